@@ -1,0 +1,75 @@
+"""Euler errors: by how much agents would change their choices if they forecast correctly."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Array
+from engine.core.rule import Rule
+from engine.core.simulation import Stream, feasible
+from engine.core.solution import SEEDS, Solution, state_array
+
+ROUNDING = 1e-17  # the floor under an error, so that its log is finite
+PATHS, PERIODS, THINNING = 10, 1000, 10
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """log10 of the `mean` and the `max` Euler error: -4 is a mistake of $1 in $10,000."""
+
+    mean: float
+    max: float
+    #: The share of the states at which the economy is undefined, today or tomorrow.
+    infeasible: float = 0.0
+
+    @classmethod
+    def of(cls, errors: Array) -> Accuracy:
+        mean, largest = np.log10(np.maximum([errors.mean(), errors.max()], ROUNDING))
+        return cls(float(mean), float(largest), float((errors == 1).mean()))
+
+
+def euler_errors(solution: Solution, **states: ArrayLike) -> Array:
+    """|1 - x̂/x| at the given states, where x̂ is the choice that correct expectations imply.
+
+    With several Euler equations it is the largest. Where the rule makes the economy undefined,
+    today or tomorrow, the error is 1.
+
+    >>> import engine
+    >>> solution = engine.solve(engine.Growth(), engine.PEA(degree=3))
+    >>> bool((engine.euler_errors(solution, k_lag=[2.5, 3.0], theta=1.0) < 1e-5).all())
+    True
+    """
+    points, shape = state_array(solution.model, states)
+    return errors_at(solution.rule, points).reshape(shape)
+
+
+def accuracy(solution: Solution, seed: int = 0) -> Accuracy:
+    """Euler errors at 1,000 states, from 10,000 periods of shocks that the solver never saw.
+
+    >>> import engine
+    >>> round(engine.accuracy(engine.solve(engine.Growth(), engine.PEA(degree=1))).mean)
+    -3
+    """
+    return Accuracy.of(errors_at(solution.rule, fresh_states(solution, seed)))
+
+
+def fresh_states(solution: Solution, seed: int = 0) -> Array:
+    """Visited states, as an array (states, points). They are NaN after a path turns infeasible."""
+    frames = solution.sample(PERIODS, int(SEEDS.check("seed", seed)), Stream.CHECK, PATHS)
+    states = frames[: len(solution.model.states), ::THINNING]
+    return states.reshape(len(states), states.shape[1] * PATHS)
+
+
+@np.errstate(all="ignore")
+def errors_at(rule: Rule, states: Array) -> Array:
+    model, system = rule.model, rule.model.system
+    frames = rule.frames(states)
+    gaps, sizes = np.split(system.euler(model.constants, frames, rule.expected(frames)), 2)
+    for size, equation in zip(sizes, system.euler_equations, strict=True):
+        if equation.assigned and not model.positive[system.frame.index(equation.left)]:
+            np.maximum(size, 1, out=size)  # a relative error means nothing near zero
+    errors = (np.abs(gaps) / np.maximum(sizes, 1e-300)).max(axis=0, initial=0)
+    return np.where(np.isfinite(errors) & feasible(model, frames), errors, 1.0)

@@ -1,0 +1,51 @@
+"""Which dampings converge, and whether agents could learn the equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.solution import Solution
+from engine.core.solve import solve
+from engine.methods.pea.method import PEA
+from engine.methods.pea.search import Beliefs
+from engine.numerics.updates import OutOfDomain
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    #: Of the derivative of S, largest real part first.
+    eigenvalues: NDArray[np.complex128]
+    #: Damped iteration converges from nearby for any λ below this. It is 0 if no λ will do.
+    max_damping: float
+
+    @property
+    def borderline(self) -> bool:
+        """A real part is so near 1 that the choice of fitted states could decide the verdict."""
+        return bool(np.any(np.abs(self.eigenvalues.real[:1] - 1) < 0.005))
+
+
+@np.errstate(all="ignore")
+def stability(solution: Solution) -> Stability:
+    """The eigenvalues e of the map S at a solution, and the bound min 2 (1 - Re e) / |1 - e|².
+
+    S is PEA's own map. For a solution by another method it is that of `PEA()`, started there.
+
+    >>> import engine
+    >>> round(engine.stability(engine.solve(engine.Growth(mu=0), engine.PEA(degree=1))).max_damping, 1)
+    0.7
+    """
+    rule = solution.rule
+    if not isinstance(rule, Beliefs):
+        return stability(solve(solution.model, PEA(), start=solution))
+    try:
+        jacobian = rule.map(rule.beta).jacobian()
+    except OutOfDomain as error:
+        raise ValueError(f"S is not defined at these beliefs: {error}.") from None
+    if not np.isfinite(jacobian).all():
+        raise ValueError("S has no finite derivative at these beliefs.")
+    gaps = -np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+    bounds = 2 * gaps.real / np.maximum(np.abs(gaps) ** 2, 1e-300)
+    return Stability(1 - gaps, max(0.0, float(bounds.min(initial=np.inf))))

@@ -1,0 +1,47 @@
+"""What a method is: a frozen value that yields ever better rules."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from engine.arrays import Array
+from engine.core.model import Model
+from engine.core.rule import Rule
+from engine.core.settings import Settings
+from engine.core.status import Status
+
+#: Another solution's rule, or coefficients with their labels if they came with any.
+Start = Rule | tuple[list[tuple[str, str]] | None, Array] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """One step of a solve."""
+
+    rule: Rule
+    #: How far the rule is from solving the method's own conditions.
+    distance: float = 0.0
+    #: Distances compare only within a round: a method starts a new one when it moves its grid.
+    round: int = 1
+    #: The method means to go on however small the distance is.
+    provisional: bool = False
+    #: Something that the user should know, such as a replaced start.
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Settings, ABC):
+    @abstractmethod
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        """Yield iterates for as long as asked. `solve` does the stopping and the recording."""
+
+    @property
+    def limits(self) -> tuple[float, int]:
+        """The distance that counts as converged, and the most iterations."""
+        return 0.0, 0
+
+    def advice(self, status: Status) -> str:
+        """What to try after a failure."""
+        return ""

@@ -1,0 +1,163 @@
+"""What a model is: parameters, a steady state and equations."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.settings import Range, Settings
+from engine.core.status import Failure, Status
+from engine.core.steady_state import find_steady_state
+from engine.equations.notation import Term, Variables
+from engine.equations.symbols import Equation, Parameter
+from engine.equations.system import System
+
+Frame = Mapping[str, Array]
+
+_SYSTEMS: dict[Hashable, System] = {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Settings):
+    """Subclass this as a frozen dataclass, and write `equations` and `steady_guess`.
+
+    Fields declared with `parameter` reach `equations` as symbols. Any other field is part of
+    the structure, and reaches it as itself.
+    """
+
+    @property
+    def signed(self) -> tuple[str, ...]:
+        """Optional: variables that can change sign, so that their logs are never taken."""
+        return ()
+
+    def equations(p: Any, v: Variables) -> None:
+        """Assign each variable of `v` in terms of the parameters `p`."""
+        raise ValueError("A model needs a method equations(p, v).")
+
+    def steady_guess(self) -> Mapping[str, float]:
+        """The deterministic steady state, exactly or roughly. A variable left out starts at 1."""
+        return {}
+
+    def rule_of_thumb(self, state: Frame) -> list[Array]:
+        """Optional: plausible but wrong values of each expectation, to start from."""
+        raise self.lacks("rule_of_thumb", "Use beliefs='linear'.")
+
+    def closed_form(self, state: Frame) -> Frame:
+        """Optional: the exact value of each variable that is not a state."""
+        raise self.lacks("closed_form", "Use a numerical method such as PEA.")
+
+    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+        """Optional: the value today of one unit of consumption tomorrow."""
+        raise self.lacks("discount_factor", "Asset prices need one.")
+
+    def lacks(self, hook: str, advice: str) -> Failure:
+        return Failure(Status.UNSUPPORTED, f"{type(self).__name__} has no {hook} at these settings. {advice}")
+
+    @classmethod
+    def ranges(cls) -> dict[str, Range]:
+        """The real parameters, with their meanings and ranges."""
+        allowed = {field.name: field.metadata.get("allowed") for field in dataclasses.fields(cls)}
+        return {name: r for name, r in allowed.items() if isinstance(r, Range) and not r.whole}
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the states. One that is inherited from yesterday ends in `_lag`."""
+        return tuple(self.system.state_names)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self.system.variables)
+
+    @property
+    def steady_state(self) -> dict[str, float]:
+        """Each variable's value where no shock has ever come and none is expected."""
+        return {name: float(self.steady_frame[self.system.row[name]]) for name in self.variables}
+
+    @cached_property
+    def numbers(self) -> dict[str, float]:
+        """The value of each symbolic parameter. A tuple counts as several, and None as none."""
+        numbers = {}
+        for name in self.ranges():
+            value = getattr(self, name)
+            if isinstance(value, tuple):
+                numbers.update({f"{name}[{i}]": x for i, x in enumerate(value)})
+            elif value is not None:
+                numbers[name] = value
+        return numbers
+
+    @property
+    def structure(self) -> Hashable:
+        """What two models must share to have the same equations."""
+        real = self.ranges()
+        fixed = [value for name, value in self.__getstate__().items() if name not in real]
+        return (type(self), *fixed, *self.numbers)
+
+    def trace(self) -> list[Equation]:
+        """Run `equations` on symbols."""
+        p = self.__getstate__()
+        for name in self.ranges():
+            if isinstance(p[name], tuple):
+                p[name] = tuple(Term(Parameter(f"{name}[{i}]")) for i in range(len(p[name])))
+            elif p[name] is not None:
+                p[name] = Term(Parameter(name))
+        equations: list[Equation] = []
+        type(self).equations(SimpleNamespace(**p), Variables(equations))
+        return equations
+
+    @cached_property
+    def system(self) -> System:
+        """The traced equations, shared by all models of the same structure."""
+        key = self.structure
+        if key not in _SYSTEMS:
+            _SYSTEMS[key] = System(self.trace(), list(self.numbers))
+        return _SYSTEMS[key]
+
+    @cached_property
+    def _steady(self) -> tuple[Array, Array]:
+        return find_steady_state(self.system, np.array(list(self.numbers.values())), self.steady_guess)
+
+    @property
+    def constants(self) -> Array:
+        """The numbers that the system's functions take: parameters, then steady-state values."""
+        return self._steady[0]
+
+    @property
+    def steady_frame(self) -> Array:
+        return self._steady[1][: len(self.system.frame)]
+
+    @property
+    def steady_psi(self) -> Array:
+        return self._steady[1][len(self.system.frame) :]
+
+    @cached_property
+    def positive(self) -> Flags:
+        """The rows of a frame whose logs may be taken."""
+        unsigned = [symbol.label not in self.signed for symbol in self.system.frame]
+        return (self.steady_frame > 1e-12) & np.array(unsigned)
+
+    @cached_property
+    def logs(self) -> Flags:
+        """The states that polynomials take in logs."""
+        return self.positive[: len(self.system.states)].copy()
+
+    @cached_property
+    def positive_psi(self) -> Flags:
+        return (self.steady_psi > 1e-300) & np.array([e.positive for e in self.system.expectations], bool)
+
+    @cached_property
+    def guarded(self) -> Flags:
+        """The rows of a frame that an economy cannot have at or below zero."""
+        system = self.system
+        labels = {symbol.label for symbol in (*system.states, *system.controls)}
+        return self.positive & np.array([symbol.label in labels for symbol in system.frame])
+
+    def named(self, frame: Array) -> dict[str, Array]:
+        """The rows of a frame, or of its states alone, by name."""
+        return dict(zip(self.system.names, frame, strict=False))

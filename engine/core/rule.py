@@ -1,0 +1,140 @@
+"""Decision rules: what every method returns, and all that an analysis needs."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from engine.arrays import Array, Flags, plain
+from engine.core.model import Model
+from engine.core.simulation import walk
+from engine.equations.system import Closure
+from engine.numerics.polynomials import Basis
+from engine.numerics.quadrature import normal_rule
+
+NODES, NODES_AT_A_KINK = 5, 15
+BATCH = 200_000  # states times nodes at a time, which bounds the memory
+
+
+def solver_nodes(model: Model) -> int:
+    return NODES_AT_A_KINK if model.system.kinks.results else NODES
+
+
+def fine_rule(model: Model) -> tuple[Array, Array]:
+    """A quadrature rule with more nodes than a solver takes by default."""
+    return normal_rule(len(model.system.shocks), 31 if model.system.kinks.results else 10, fine=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(ABC):
+    model: Model
+
+    @abstractmethod
+    def frames(self, states: Array) -> Array:
+        """The frame at each state."""
+
+    def advance(self, frames: Array, shocks: Array) -> Array:
+        """Tomorrow's states, as this rule's own simulations have them."""
+        return self.model.system.advance(self.model.constants, frames, shocks)
+
+    def path(self, start: Array, shocks: Array) -> Array:
+        """Frames (rows, periods, paths) from `start`. `shocks[:, t]` leads from t to t + 1."""
+        frames, states = [], start
+        for t in range(shocks.shape[1]):
+            frames.append(self.frames(states))
+            states = self.advance(frames[-1], shocks[:, t])
+        return np.stack(frames, axis=1)
+
+    def tomorrow(self, frames: Array, nodes: Array) -> Array:
+        """The frames that follow at each node of the shocks, with the nodes varying slowest."""
+        shocks = np.repeat(nodes, frames.shape[1], axis=1)
+        return self.frames(self.model.system.advance(self.model.constants, frames, shocks))
+
+    def expected(self, frames: Array) -> Array:
+        """The true conditional expectations of phi, if this rule is followed tomorrow."""
+        nodes, weights = fine_rule(self.model)
+        parts, size = [], max(1, BATCH // len(weights))
+        for first in range(0, frames.shape[1], size):
+            today = frames[:, first : first + size]
+            phi = self.model.system.integrand(self.model.constants, today, self.tomorrow(today, nodes))
+            parts.append(weights @ phi.reshape(len(phi), len(weights), today.shape[1]))
+        return np.concatenate(parts, axis=1)
+
+    def beliefs(self, states: Array) -> Array:
+        """The expectations on which agents act."""
+        return self.expected(self.frames(states))
+
+    @classmethod
+    def tabulate(cls, rules: Sequence[Self]) -> tuple[list[tuple[str, str]], Array]:
+        """The labels (quantity, term) of the coefficients, if any, and a row of them for each rule."""
+        return [], np.empty((len(rules), 0))
+
+
+@dataclass(frozen=True, eq=False)
+class PolynomialRule(Rule):
+    """Each quantity that the closure takes as given is a polynomial, or its exponential."""
+
+    given: str
+    basis: Basis
+    weights: Array
+    exponential: Flags
+    #: Which plain powers each polynomial may hold, if not all.
+    used: Flags | None = None
+
+    @property
+    def closure(self) -> Closure:
+        return self.model.system.closure(self.given)
+
+    def outputs(self, terms: Array) -> Array:
+        values = self.weights @ terms
+        return np.asarray(np.exp(values, out=values, where=self.exponential[:, None]))
+
+    def frames(self, states: Array) -> Array:
+        return self.closure.today(self.model.constants, states, self.outputs(self.basis(states)))
+
+    def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
+        if bounds is None:
+            bounds = np.tile([-np.inf, np.inf], (len(start), 1))
+        return walk(
+            self.closure.period.program,
+            self.model.constants,
+            self.basis.packed,
+            plain(self.weights),
+            self.exponential,
+            plain(start),
+            plain(shocks),
+            bounds,
+        )
+
+    def beliefs(self, states: Array) -> Array:
+        if self.given == "expectations":
+            return self.outputs(self.basis(states))
+        return super().beliefs(states)
+
+    @classmethod
+    def tabulate(cls, rules: Sequence[Self]) -> tuple[list[tuple[str, str]], Array]:
+        """In plain powers of the states or their logs. An exponential's constant is its scale."""
+        first = rules[0]
+        values = np.array([rule.weights @ rule.basis.expansion for rule in rules])
+        values[:, first.exponential, 0] = np.exp(values[:, first.exponential, 0].clip(max=700))
+        terms = term_labels(first.model, first.basis)
+        labels = [
+            (name, "scale" if j == 0 and exponential else term)
+            for name, exponential in zip(first.closure.names, first.exponential, strict=True)
+            for j, term in enumerate(terms)
+        ]
+        keep = np.arange(len(labels)) if first.used is None else np.flatnonzero(first.used)
+        return [labels[i] for i in keep], values.reshape(len(rules), -1)[:, keep]
+
+
+def term_labels(model: Model, basis: Basis) -> list[str]:
+    """ "constant", "log(k_lag)", "log(k_lag)*log(theta)^2" and so on."""
+    names = [f"log({x})" if logged else x for x, logged in zip(model.states, basis.logs, strict=True)]
+    return [
+        "*".join(x if n == 1 else f"{x}^{n}" for x, n in zip(names, power, strict=True) if n) or "constant"
+        for power in basis.powers
+    ]

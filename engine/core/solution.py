@@ -1,0 +1,201 @@
+"""The one kind of result that every method gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.arrays import Array
+from engine.core.method import Iterate, Method
+from engine.core.model import Model
+from engine.core.rule import Rule
+from engine.core.settings import Range
+from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, check, draw_shocks
+from engine.core.status import Status
+from engine.numerics.updates import OutOfDomain
+
+T = TypeVar("T")
+SEEDS = Range(0, 2**32 - 1, whole=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """The outcome of `solve`, or one step of `iterate`.
+
+    A failed solve keeps every iterate: see `history`, and `at` to analyse one of them.
+    """
+
+    model: Model
+    method: Method
+    status: Status
+    #: A sentence for a person.
+    reason: str
+    #: Time spent in the solver.
+    seconds: float
+    _iterates: Sequence[Iterate]
+    _count: int
+
+    def __repr__(self) -> str:
+        return f"<Solution of {type(self.model).__name__} by {type(self.method).__name__}: {self.reason}>"
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED
+
+    @property
+    def iterations(self) -> int:
+        """The number of updates. The start is iteration 0."""
+        return max(self._count - 1, 0)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the method did unasked, or ignores."""
+        return tuple(step.note for step in self._iterates[: self._count] if step.note)
+
+    def at(self, iteration: int) -> Solution:
+        """The solve as it stood at an iteration, which may be analysed like any solution."""
+        if not self._count:
+            raise ValueError(f"The solve has no iterates. {self.reason}")
+        iteration = int(Range(0, self.iterations, whole=True).check("iteration", iteration))
+        if iteration == self.iterations and self.converged:
+            return self
+        reason = f"At iteration {iteration:,}."
+        return replace(self, status=Status.RUNNING, reason=reason, _count=iteration + 1)
+
+    @property
+    def rule(self) -> Rule:
+        if self.status not in (Status.CONVERGED, Status.RUNNING):
+            raise ValueError(f"The solve failed, so there is nothing to analyse. {self.reason}")
+        return self._iterates[self._count - 1].rule
+
+    @property
+    def coefficients(self) -> pd.Series:
+        """In plain powers of the states or their logs, as in the papers.
+
+        For an exponentiated polynomial the first is its `scale`, so that degree 1 reads
+        scale * k_lag ** b2 * theta ** b3. After a failure they are those that came closest.
+        """
+        if not self._count:
+            raise ValueError(f"The solve has no coefficients. {self.reason}")
+        steps = self._iterates[: self._count]
+        usable = self.status in (Status.CONVERGED, Status.RUNNING)
+        closest = steps[-1] if usable else min(steps, key=lambda step: (-step.round, step.distance))
+        labels, (values,) = closest.rule.tabulate([closest.rule])
+        if len({quantity for quantity, _ in labels}) > 1:
+            return pd.Series(values, pd.MultiIndex.from_tuples(labels, names=["quantity", "term"]))
+        return pd.Series(values, pd.Index([term for _, term in labels], name="term"))
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """A row an iteration: the `distance` from a fixed point, the `round` and the coefficients."""
+        steps = self._iterates[: self._count]
+        columns: dict[str, ArrayLike] = {
+            "distance": np.array([step.distance for step in steps]),
+            "round": np.array([step.round for step in steps], int),
+        }
+        if steps:
+            labels, values = steps[0].rule.tabulate([step.rule for step in steps])
+            several = len({quantity for quantity, _ in labels}) > 1
+            names = [f"{quantity}: {term}" if several else term for quantity, term in labels]
+            columns.update(zip(names, values.T, strict=True))
+        return pd.DataFrame(columns, pd.RangeIndex(len(steps), name="iteration"))
+
+    def policy(self, **states: ArrayLike) -> dict[str, Array]:
+        """Every variable, in levels, at the given states, which broadcast.
+
+        A state that is left out is at its steady-state value.
+
+        >>> import engine
+        >>> solution = engine.solve(engine.Growth(mu=0), engine.PEA())
+        >>> solution.policy(k_lag=1.0, theta=[1.0, 2.0])["c"].round(4)
+        array([0.6865, 1.373 ])
+        """
+        points, shape = state_array(self.model, states)
+        with np.errstate(all="ignore"):
+            frames = self.rule.frames(points)
+        return {name: row.reshape(shape) for name, row in self.model.named(frames).items()}
+
+    def simulate(self, periods: int = 1000, seed: int = 0, **start: float) -> pd.DataFrame:
+        """A history in levels, with a column for each state and variable.
+
+        It follows a burn-in from the steady state, unless a starting state is given.
+        """
+        periods = int(Range(1, MOST_PERIODS, whole=True).check("periods", periods))
+        frames = self.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER, start=start)
+        require_feasible(self.model, frames)
+        return pd.DataFrame(frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.model.system.names)
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Share work between the analyses of this solution."""
+        memory = self.__dict__.setdefault("_memory", {})
+        if key not in memory:
+            memory[key] = compute()
+        return cast(T, memory[key])
+
+    def visited(self) -> Array:
+        """The states (states, periods) of one fixed simulation, for analyses that need a region."""
+
+        def compute() -> Array:
+            frames = self.sample(2500, 0, Stream.REGION)
+            require_feasible(self.model, frames)
+            return frames[: len(self.model.states), :, 0]
+
+        return self.remember("states", compute)
+
+    def sample(
+        self,
+        periods: int,
+        seed: int,
+        stream: Stream,
+        paths: int = 1,
+        start: Mapping[str, float] | None = None,
+    ) -> Array:
+        """Unchecked frames (rows, periods, paths), for the engine's own analyses."""
+        burn_in = 0 if start else BURN_IN
+        shocks = draw_shocks(self.model, burn_in + periods, seed, stream, paths)
+        first = np.repeat(one_state(self.model, start or {}), paths, axis=1)
+        with np.errstate(all="ignore"):
+            return np.ascontiguousarray(self.rule.path(first, shocks)[:, burn_in:])
+
+
+def require_feasible(model: Model, frames: Array, where: str | None = None) -> None:
+    try:
+        check(model, frames, where)
+    except OutOfDomain as error:
+        raise ValueError(
+            f"Under this solution {error}. It is not accurate enough there; try a higher degree."
+        ) from None
+
+
+def state_array(model: Model, states: Mapping[str, ArrayLike]) -> tuple[Array, tuple[int, ...]]:
+    """Named states as an array (states, points), and the shape that they broadcast to."""
+    if strangers := sorted(set(states) - set(model.states)):
+        raise ValueError(f"{strangers[0]} is not a state. The states are {', '.join(model.states)}.")
+    rows = []
+    for name, steady, logged in zip(model.states, model.steady_frame, model.logs, strict=False):
+        try:
+            row = np.asarray(states.get(name, steady), dtype=float)
+        except (TypeError, ValueError):
+            raise ValueError(f"{name} must be a number or an array, but it is {states[name]!r}.") from None
+        if not (valid := np.isfinite(row) & ((row > 0) | ~logged)).all():
+            kind = "positive and finite (a level, not a log)" if logged else "finite"
+            raise ValueError(f"{name} must be {kind}, but it holds {row[~valid].flat[0]}.")
+        rows.append(row)
+    shape = np.broadcast_shapes(*(row.shape for row in rows))
+    points = np.empty((len(rows), *shape))
+    for i, row in enumerate(rows):
+        points[i] = row
+    return points.reshape(len(rows), int(np.prod(shape))), shape
+
+
+def one_state(model: Model, state: Mapping[str, ArrayLike]) -> Array:
+    points, _ = state_array(model, state)
+    if points.shape[1] != 1:
+        raise ValueError(f"Give one number for each state, not arrays: got {', '.join(state)}.")
+    return points

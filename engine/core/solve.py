@@ -1,0 +1,123 @@
+"""Stopping, recording and timing, written once for all methods."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.core.method import Iterate, Method, Start
+from engine.core.model import Model
+from engine.core.solution import Solution
+from engine.core.status import Failure, Status
+from engine.numerics.updates import OutOfDomain, Stalled
+
+BLOW_UP = 1e4  # a distance this many times the smallest so far has diverged
+PATIENCE = 300  # iterations without a new smallest distance
+
+
+def solve(model: Model, method: Method, start: Solution | ArrayLike | None = None) -> Solution:
+    """Solve a model. A solve that fails does not raise: see `converged` and `reason`.
+
+    `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
+
+    >>> import engine
+    >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
+    True
+    """
+    return deque(iterate(model, method, start), maxlen=1)[0]
+
+
+def iterate(model: Model, method: Method, start: Solution | ArrayLike | None = None) -> Iterator[Solution]:
+    """The same solve, with a usable solution at each step. The last is what `solve` returns.
+
+    >>> import engine
+    >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]
+    ['running', 'converged']
+    """
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a model such as engine.Growth(), but it is {model!r}.")
+    if not isinstance(method, Method):
+        raise ValueError(f"method must be a method such as engine.PEA(), but it is {method!r}.")
+    return _solutions(model, method, _read_start(model, start))
+
+
+def _read_start(model: Model, start: Solution | ArrayLike | None) -> Start:
+    if start is None:
+        return None
+    if isinstance(start, Solution):
+        theirs, ours = start.model.system, model.system
+        if theirs.state_names != ours.state_names or len(theirs.psi) != len(ours.psi):
+            raise ValueError(
+                f"start must solve a model with the states {ours.state_names} and {len(ours.psi)} "
+                f"expectation(s), but its model has {theirs.state_names} and {len(theirs.psi)}."
+            )
+        return start.rule
+    try:
+        values = np.asarray(start, dtype=float).ravel()
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if not np.isfinite(values).all():
+        raise ValueError(f"start must be a solution or finite coefficients, but it is {start!r}.")
+    if isinstance(start, pd.Series) and not isinstance(start.index, pd.RangeIndex):
+        return [label if isinstance(label, tuple) else ("", label) for label in start.index], values
+    return None, values
+
+
+def _solutions(model: Model, method: Method, start: Start) -> Iterator[Solution]:
+    steps: list[Iterate] = []
+    source, seconds, best, status = method.iterates(model, start), 0.0, 0, Status.RUNNING
+    while status is Status.RUNNING:
+        began = time.perf_counter()
+        try:
+            with np.errstate(all="ignore"):
+                steps.append(next(source))
+            if (-steps[-1].round, steps[-1].distance) < (-steps[best].round, steps[best].distance):
+                best = len(steps) - 1
+            status, reason = _judge(steps, best, *method.limits)
+        except Failure as failure:
+            status, reason = failure.status, str(failure)
+        except OutOfDomain as error:
+            status, reason = _explain(error, steps, best)
+        except Stalled:
+            status = Status.STALLED
+            reason = (
+                f"No fixed point was found: no step improves on a distance of {steps[best].distance:.1e}."
+            )
+        seconds += time.perf_counter() - began
+        if status not in (Status.RUNNING, Status.CONVERGED):
+            reason = f"{reason} {method.advice(status)}".strip()
+        yield Solution(model, method, status, reason, seconds, steps, len(steps))
+
+
+def _judge(steps: list[Iterate], best: int, tolerance: float, most: int) -> tuple[Status, str]:
+    step, count = steps[-1], len(steps) - 1
+    if step.distance <= tolerance and not step.provisional:
+        plural = "" if count == 1 else "s"
+        return Status.CONVERGED, f"Converged in {count:,} iteration{plural}." if most else "Solved."
+    if not math.isfinite(step.distance) or step.distance > BLOW_UP * max(steps[best].distance, 1e-6):
+        return (
+            Status.DIVERGED,
+            f"Diverged: by iteration {count:,} the distance had grown to {step.distance:.2g}.",
+        )
+    if count - best >= PATIENCE:
+        return Status.DIVERGED, f"Did not settle: iteration {count:,} is no closer than iteration {best:,}."
+    if count >= most:
+        return Status.ITERATION_LIMIT, (
+            f"Too slow: after {count:,} iterations the distance is {step.distance:.1e}, "
+            f"and the tolerance is {tolerance:.0e}."
+        )
+    return Status.RUNNING, f"At iteration {count:,}."
+
+
+def _explain(error: OutOfDomain, steps: list[Iterate], best: int) -> tuple[Status, str]:
+    if not steps:
+        return Status.INFEASIBLE, f"The start is infeasible: {error}."
+    if best < len(steps) - 1:
+        return Status.DIVERGED, f"Diverged: at iteration {len(steps):,}, {error}."
+    return Status.INFEASIBLE, f"No feasible fixed point was found: at iteration {len(steps):,}, {error}."

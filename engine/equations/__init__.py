@@ -1,0 +1,1 @@
+"""The notation for models, its tracing, and the kernel that runs it."""

@@ -1,0 +1,122 @@
+"""SymPy expressions in, the kernel's instructions out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+import sympy
+
+from engine.equations import kernel as op
+from engine.equations import symbols
+from engine.equations.kernel import Program
+from engine.equations.steps import Step, needed
+from engine.equations.symbols import Expr
+
+FUNCTIONS = {
+    sympy.exp: op.EXP,
+    sympy.log: op.LOG,
+    symbols.Maximum: op.MAX,
+    symbols.Minimum: op.MIN,
+    symbols.Step: op.STEP,
+}
+
+
+def assemble(
+    inputs: Sequence[Expr], constants: Sequence[Expr], steps: Sequence[Step], results: Sequence[Expr]
+) -> Program:
+    """The inputs take the first registers. Whatever is computed twice is computed once."""
+    machine = _Assembler()
+    machine.known.update((symbol, machine.fresh()) for symbol in inputs)
+    slots = [machine.fresh(constant=True) for _ in constants]
+    machine.known.update(zip(constants, slots, strict=True))
+    for step in needed(steps, results):
+        machine.step(step)
+    outputs = [machine.value(result) for result in results]
+    return (
+        np.array(machine.setup, np.int64).reshape(-1, 4),
+        np.array(machine.code, np.int64).reshape(-1, 4),
+        np.array(machine.table, np.int64),
+        np.array(machine.initial),
+        np.array(slots, np.int64),
+        np.array(outputs, np.int64),
+    )
+
+
+class _Assembler:
+    def __init__(self) -> None:
+        self.setup: list[tuple[int, int, int, int]] = []
+        self.code: list[tuple[int, int, int, int]] = []
+        self.table: list[int] = []
+        self.initial: list[float] = []
+        self.constant: set[int] = set()
+        self.known: dict[Expr, int] = {}
+        self.emitted: dict[tuple[int, int, int], int] = {}
+
+    def fresh(self, value: float = 0.0, constant: bool = False) -> int:
+        self.initial.append(value)
+        if constant:
+            self.constant.add(len(self.initial) - 1)
+        return len(self.initial) - 1
+
+    def emit(self, operation: int, a: int, b: int) -> int:
+        if (operation, a, b) not in self.emitted:
+            constant = a in self.constant and b in self.constant
+            to = self.emitted[operation, a, b] = self.fresh(constant=constant)
+            (self.setup if constant else self.code).append((operation, to, a, b))
+        return self.emitted[operation, a, b]
+
+    def fold(self, operation: int, exprs: Sequence[Expr]) -> int:
+        """Combine constants first, so that their part is done once and not at each point."""
+        operands = sorted(map(self.value, exprs), key=lambda r: (r not in self.constant, r))
+        return reduce(lambda a, b: self.emit(operation, a, b), operands)
+
+    def value(self, expr: Expr) -> int:
+        if expr not in self.known:
+            self.known[expr] = self.translate(expr)
+        return self.known[expr]
+
+    def translate(self, expr: Expr) -> int:
+        if expr.is_Atom and expr.is_number:
+            return self.fresh(float(expr) if expr.is_extended_real else np.nan, constant=True)
+        if expr.is_Add:
+            minus = [term for term in expr.args if term.is_Mul and term.args[0] == -1]
+            plus = [term for term in expr.args if term not in minus]
+            return self.combine(op.ADD, plus or [sympy.S.Zero], op.SUB, [-term for term in minus])
+        if expr.is_Mul:
+            below = [f for f in expr.args if f.is_Pow and f.exp.is_Integer and f.exp < 0]
+            above = [f for f in expr.args if f not in below]
+            return self.combine(op.MUL, above or [sympy.S.One], op.DIV, [1 / f for f in below])
+        if expr.is_Pow:
+            if expr.exp.is_Integer and 0 < expr.exp <= 4:
+                return self.fold(op.MUL, [expr.base] * int(expr.exp))
+            if expr.exp == -1:
+                return self.emit(op.DIV, self.value(sympy.S.One), self.value(expr.base))
+            return self.emit(op.POW, self.value(expr.base), self.value(expr.exp))
+        if expr.func not in FUNCTIONS:
+            raise ValueError(f"The equations use {expr}, which the engine cannot evaluate.")
+        return self.emit(FUNCTIONS[expr.func], self.value(expr.args[0]), self.value(expr.args[-1]))
+
+    def combine(self, join: int, direct: list[Expr], undo: int, inverse: list[Expr]) -> int:
+        total = self.fold(join, direct)
+        return self.emit(undo, total, self.fold(join, inverse)) if inverse else total
+
+    def step(self, step: Step) -> None:
+        if step.kind == "assign":
+            self.known[step.unknowns[0]] = self.value(step.exprs[0])
+            return
+        unknowns = [self.fresh() for _ in step.unknowns]
+        self.known.update(zip(step.unknowns, unknowns, strict=True))
+        scratch = []
+        if step.kind == "newton":
+            scratch = [self.fresh() for _ in range(len(unknowns) + 2)]
+            for to, first in zip([*unknowns, scratch[-1]], [*step.guesses, sympy.S.Zero], strict=True):
+                self.code.append((op.COPY, to, self.value(first), self.value(first)))
+        top, outside = len(self.code), (dict(self.known), dict(self.emitted))
+        operands = [self.value(expr) for expr in (*step.exprs, *step.matrix)]
+        operation = op.NEWTON if step.kind == "newton" else op.LINEAR
+        self.code.append((operation, top, len(self.table), len(unknowns)))
+        self.table += [*unknowns, *operands, *scratch]
+        if step.kind == "newton":  # what the loop computed is one step out of date
+            self.known, self.emitted = outside

@@ -1,0 +1,134 @@
+"""What the author of a model writes with: `E`, `exp`, `log`, `maximum`, `minimum` and `v`."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from numbers import Real
+from typing import Any, NoReturn
+
+import sympy
+
+from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Shock, Variable
+
+
+def _expr(value: Term | float) -> Expr:
+    if isinstance(value, Term):
+        return value.expr
+    if isinstance(value, Real):
+        return sympy.Integer(int(value)) if float(value).is_integer() else sympy.Float(float(value), 17)
+    raise ValueError(f"An equation can hold numbers, parameters and variables, but not {value!r}.")
+
+
+def _operator(apply: Callable[[Expr, Expr], Expr]) -> Callable[[Term, Any], Term]:
+    return lambda self, other: Term(apply(self.expr, _expr(other)))
+
+
+def _reflected(apply: Callable[[Expr, Expr], Expr]) -> Callable[[Term, Any], Term]:
+    return _operator(lambda a, b: apply(b, a))
+
+
+class Term:
+    """A piece of an equation. It stands for every value at once, so it cannot be compared."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.expr = expr
+
+    __add__, __radd__ = _operator(operator.add), _reflected(operator.add)
+    __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
+    __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)
+    __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
+    __pow__, __rpow__ = _operator(operator.pow), _reflected(operator.pow)
+
+    def __neg__(self) -> Term:
+        return Term(-self.expr)
+
+    def __pos__(self) -> Term:
+        return self
+
+    def __call__(self, shift: int) -> Term:
+        if not isinstance(self.expr, Variable) or not isinstance(shift, int):
+            raise ValueError(
+                f"Only a variable takes a date, and the date is a whole number, as in v.k(-1); "
+                f"got ({self.expr})({shift!r})."
+            )
+        return Term(self.expr.shifted(shift))
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise ValueError(
+            f"{self.expr} is a symbol, so `if`, comparisons and the functions of `math` cannot "
+            "use it. Write a constraint with engine.maximum or engine.minimum, and use "
+            "engine.exp and engine.log."
+        )
+
+    __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
+
+    def __repr__(self) -> str:
+        return str(self.expr)
+
+
+def exp(x: Term | float) -> Term:
+    """The exponential, for use in equations."""
+    return Term(sympy.exp(_expr(x)))
+
+
+def log(x: Term | float) -> Term:
+    """The natural logarithm, for use in equations."""
+    return Term(sympy.log(_expr(x)))
+
+
+def maximum(a: Term | float, b: Term | float) -> Term:
+    """The larger of two values: the way to write a floor."""
+    return Term(Maximum(_expr(a), _expr(b)))
+
+
+def minimum(a: Term | float, b: Term | float) -> Term:
+    """The smaller of two values: the way to write a ceiling."""
+    return Term(Minimum(_expr(a), _expr(b)))
+
+
+def E(integrand: Term, on: Sequence[Term] | None = None, positive: bool = True) -> Term:
+    """Today's expectation of an expression in today's and tomorrow's variables.
+
+    `on` lists the only states that it depends on. An expectation that is positive at the steady
+    state is approximated by exp(polynomial); pass `positive=False` if it can change sign.
+    """
+    states = sympy.Tuple(*(_expr(state) for state in on or ()))
+    return Term(Expect(_expr(integrand), states, sympy.Integer(positive)))
+
+
+class Variables:
+    """The `v` of `equations(p, v)`. Reading `v.k` names a variable; assigning to it defines it."""
+
+    _equations: list[Equation]
+
+    def __init__(self, equations: list[Equation]) -> None:
+        object.__setattr__(self, "_equations", equations)
+
+    def __getitem__(self, name: str) -> Term:
+        if not name.isidentifier() or name.startswith("_") or hasattr(Variables, name):
+            raise ValueError(f"{name!r} cannot name a variable. Use a name such as 'k' or 'k2'.")
+        return Term(Variable.at(name))
+
+    def __setitem__(self, name: str, value: Term | float) -> None:
+        left = self[name].expr
+        if any(equation.assigned and equation.left == left for equation in self._equations):
+            raise ValueError(f"v.{name} is assigned twice. Use v.equation for a second condition.")
+        self._equations.append(Equation(left, _expr(value), f"the line for {name}", assigned=True))
+
+    def __getattr__(self, name: str) -> Term:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Term | float) -> None:
+        self[name] = value
+
+    def shock(self, name: str) -> Term:
+        """A standard normal innovation, independent of all others."""
+        return Term(Shock(name))
+
+    def equation(self, left: Term | float, right: Term | float) -> None:
+        """A condition left = right that is not solved for any one variable."""
+        label = f"equation {len(self._equations) + 1}"
+        self._equations.append(Equation(_expr(left), _expr(right), label))

@@ -1,0 +1,49 @@
+"""Sort equations into the steps that give their unknowns one after another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from engine.equations.steps import Step, assign
+from engine.equations.symbols import Equation, Expr, Variable, steady
+
+
+class Unsolvable(ValueError):
+    """The equations do not determine the unknowns."""
+
+
+def solve_in_order(equations: Sequence[Equation], unknowns: Sequence[Variable]) -> list[Step]:
+    """Match each equation to an unknown, and group those that must be solved together."""
+    if not equations:
+        return []
+    uses = np.array([[u in atoms for u in unknowns] for atoms in (e.atoms(Variable) for e in equations)])
+    match = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column")
+    if (match < 0).any():
+        idle = [e for e, row in zip(equations, uses, strict=True) if not row.any()]
+        culprit = idle[0] if idle else equations[int(np.argmin(match))]
+        missing = ", ".join(str(u) for j, u in enumerate(unknowns) if j not in match)
+        raise Unsolvable(f"{culprit.label} is left with nothing to determine, and nothing gives {missing}")
+    depends = uses[:, match]
+    count, block = csgraph.connected_components(csr_array(depends), connection="strong")
+    before = {b: sorted(set(block[depends[block == b].any(axis=0)]) - {b}) for b in range(count)}
+    steps = []
+    for b in TopologicalSorter(before).static_order():
+        members = np.flatnonzero(block == b).tolist()
+        steps.append(_step([equations[i] for i in members], [unknowns[match[i]] for i in members]))
+    return steps
+
+
+def _step(equations: list[Equation], unknowns: list[Variable]) -> Step:
+    first, unknown = equations[0], unknowns[0]
+    if len(equations) == 1 and first.left == unknown and not first.right.has(unknown):
+        return assign(unknown, first.right)
+    residuals = tuple(equation.residual for equation in equations)
+    jacobian: tuple[Expr, ...] = tuple(residual.diff(u) for residual in residuals for u in unknowns)
+    if len(equations) == 1 and not jacobian[0].has(unknown):
+        return assign(unknown, -residuals[0].subs(unknown, 0) / jacobian[0])
+    guesses = tuple(steady(u.label) for u in unknowns)
+    return Step("newton", tuple(unknowns), residuals, jacobian, guesses)

@@ -1,0 +1,98 @@
+"""The SymPy objects of which a model's equations are made."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+Expr = Any  # SymPy ships no type information
+
+
+class Parameter(sympy.Symbol):
+    """A number that is constant during a solve."""
+
+
+class Shock(sympy.Symbol):
+    """A standard normal innovation, independent of all others."""
+
+
+class Psi(sympy.Symbol):
+    """The value of one conditional expectation."""
+
+
+class Variable(sympy.Symbol):
+    """A variable at a date relative to today. It prints as `k`, `k(-1)` or `k(+1)`."""
+
+    @classmethod
+    def at(cls, label: str, shift: int = 0) -> Variable:
+        return cls(f"{label}({shift:+d})" if shift else label)
+
+    @property
+    def label(self) -> str:
+        return str(self.name.partition("(")[0])
+
+    @property
+    def shift(self) -> int:
+        return int(self.name.partition("(")[2].rstrip(")") or 0)
+
+    def shifted(self, by: int) -> Variable:
+        return Variable.at(self.label, self.shift + by)
+
+
+class Expect(sympy.Function):
+    """E(integrand), with the states that it depends on and whether it may be exponentiated."""
+
+
+class Step(sympy.Function):
+    """1 where the argument is at least zero, and 0 elsewhere."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.S.Zero
+
+
+class Maximum(sympy.Function):
+    """The larger of two values. At a tie, the derivative is that of the first."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first = Step(self.args[0] - self.args[1])
+        return first if argindex == 1 else 1 - first
+
+
+class Minimum(sympy.Function):
+    """The smaller of two values. At a tie, the derivative is that of the first."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first = Step(self.args[1] - self.args[0])
+        return first if argindex == 1 else 1 - first
+
+
+@dataclass(frozen=True)
+class Equation:
+    """left = right. `assigned` says that it was written as the definition of `left`."""
+
+    left: Expr
+    right: Expr
+    label: str
+    assigned: bool = False
+
+    @property
+    def residual(self) -> Expr:
+        return self.left - self.right
+
+    def atoms(self, kind: type) -> set[Expr]:
+        return set(self.left.atoms(kind) | self.right.atoms(kind))
+
+    def replaced(self, new: dict[Expr, Expr]) -> Equation:
+        return Equation(self.left.xreplace(new), self.right.xreplace(new), self.label, self.assigned)
+
+
+def steady(label: str) -> Parameter:
+    """The steady-state value of a variable, as a constant."""
+    return Parameter(f"{label}*")
+
+
+def in_order(symbols: Any) -> list[Expr]:
+    """A set of expressions in an order that is the same in every process."""
+    return sorted(symbols, key=str)

@@ -1,0 +1,187 @@
+"""A model's equations, as the functions that methods and analyses call.
+
+All that is known at one date is a *frame*: the states x, and below them the other variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from engine.equations import structure
+from engine.equations.function import Function
+from engine.equations.ordering import solve_in_order
+from engine.equations.steps import Step
+from engine.equations.symbols import (
+    Equation,
+    Expr,
+    Maximum,
+    Minimum,
+    Parameter,
+    Psi,
+    Shock,
+    Variable,
+    in_order,
+    steady,
+)
+
+
+def _next(symbol: Expr) -> Expr:
+    return sympy.Symbol(f"{type(symbol).__name__} {symbol}'")
+
+
+class System:
+    """Parameters stay symbols, so one system serves every setting of a model."""
+
+    def __init__(self, equations: Sequence[Equation], parameters: Sequence[str]) -> None:
+        structure.list_variables(equations)
+        self.laws, others = structure.split_exogenous(equations)
+        self.equations, self.expectations = structure.split_expectations(others)
+        structure.check_dates([*self.laws, *self.equations])
+        self.variables = structure.list_variables([*self.laws, *others])
+        self.parameters = list(parameters)
+        self.shocks = list(dict.fromkeys(s for law in self.laws for s in in_order(law.atoms(Shock))))
+        self.integrands = [expectation.integrand for expectation in self.expectations]
+        self.psi: list[Expr] = [expectation.symbol for expectation in self.expectations]
+
+        sides = [side for equation in self.equations for side in (equation.left, equation.right)]
+        self.states = structure.list_states(self.laws, sides + self.integrands, self.variables)
+        self.choices = [s for s in map(Variable.at, self.variables) if s not in self.states]
+        self.frame: list[Expr] = self.states + self.choices
+        self.names = [structure.name_of(symbol) for symbol in self.frame]
+        self.row = {name: i for i, name in enumerate(self.names)}
+        self.state_names = self.names[: len(self.states)]
+        if len(self.row) < len(self.names):
+            raise ValueError("A variable's name ends in _lag and clashes with a state. Rename it.")
+        for expectation in self.expectations:
+            if strangers := [s for s in expectation.on if s not in self.states]:
+                raise ValueError(f"E(..., on=...) lists {strangers[0]}, but the states are {self.states}.")
+
+        #: For each state, the row of today's frame that it inherits tomorrow; -1 if exogenous.
+        self.carried = np.array(
+            [self.frame.index(s.shifted(1)) if s.shift else -1 for s in self.states], np.int64
+        )
+        driven = {law.left.label for law in self.laws}
+        #: The states that choices move.
+        self.moved = [i for i, s in enumerate(self.states) if s.label not in driven]
+        self.constants = [*map(Parameter, self.parameters), *(steady(name) for name in self.variables)]
+        self._tomorrow = {symbol: _next(symbol) for symbol in (*self.frame, *self.psi)}
+        self._closures: dict[str, Closure] = {}
+
+    def function(
+        self, groups: Sequence[Sequence[Expr]], results: Sequence[Expr], steps: Sequence[Step] = ()
+    ) -> Function:
+        return Function(groups, self.constants, steps, results)
+
+    def tomorrow(self, symbols: Sequence[Expr]) -> list[Expr]:
+        return [self._tomorrow[symbol] for symbol in symbols]
+
+    @cached_property
+    def phi(self) -> list[Expr]:
+        """The integrands, in the symbols of today's and tomorrow's frames."""
+        ahead = {s.shifted(1): self._tomorrow[s] for s in self.frame if s.shift == 0}
+        return [integrand.xreplace(ahead) for integrand in self.integrands]
+
+    @cached_property
+    def motion(self) -> tuple[list[Step], list[Expr]]:
+        """The steps and results that give tomorrow's states from today's frame and the shocks."""
+        dated = {
+            s: s.shifted(1) if s.shift else self._tomorrow[s]
+            for law in self.laws
+            for s in law.atoms(Variable)
+        }
+        steps = solve_in_order(self.laws, [law.left for law in self.laws])
+        results = [s.shifted(1) if s.shift else self._tomorrow[s] for s in self.states]
+        return [step.replaced(dated) for step in steps], results
+
+    @cached_property
+    def advance(self) -> Function:
+        """(frame, shocks) -> tomorrow's states."""
+        steps, results = self.motion
+        return self.function([self.frame, self.shocks], results, steps)
+
+    @cached_property
+    def integrand(self) -> Function:
+        """(frame, tomorrow's frame) -> phi."""
+        return self.function([self.frame, self.tomorrow(self.frame)], self.phi)
+
+    @cached_property
+    def residuals(self) -> Function:
+        """(frame and psi, tomorrow's frame, shocks) -> what must be zero in expectation.
+
+        The rows are the laws of the states, today's equations, and psi = phi.
+        """
+        steps, arrivals = self.motion
+        rename = {s: sympy.Symbol(f"{s} by its law") for step in steps for s in step.unknowns}
+        results = [
+            x - law.xreplace(rename) for x, law in zip(self.tomorrow(self.states), arrivals, strict=True)
+        ]
+        results += [equation.residual for equation in self.equations]
+        results += [psi - phi for psi, phi in zip(self.psi, self.phi, strict=True)]
+        groups = [self.frame + self.psi, self.tomorrow(self.frame), self.shocks]
+        return self.function(groups, results, [step.replaced(rename) for step in steps])
+
+    @cached_property
+    def euler_equations(self) -> list[Equation]:
+        """For each expectation, the first equation that holds it."""
+        return list(dict.fromkeys(next(e for e in self.equations if psi in e.atoms(Psi)) for psi in self.psi))
+
+    @cached_property
+    def controls(self) -> list[Variable]:
+        """The variables that are assigned from an expectation."""
+        return [equation.left for equation in self.euler_equations if equation.assigned]
+
+    @cached_property
+    def euler(self) -> Function:
+        """(frame, psi) -> left - right for each Euler equation, then the size to judge it by."""
+        sizes = []
+        for e in self.euler_equations:
+            terms = [e.left] if e.assigned else [*sympy.Add.make_args(e.left), *sympy.Add.make_args(e.right)]
+            size = Maximum(terms[0], -terms[0])
+            for term in terms[1:]:
+                size = Maximum(size, Maximum(term, -term))
+            sizes.append(size)
+        return self.function([self.frame, self.psi], [e.residual for e in self.euler_equations] + sizes)
+
+    @cached_property
+    def kinks(self) -> Function:
+        """(frame, psi) -> a - b for each maximum(a, b) and minimum(a, b) in today's equations."""
+        nodes = [n for e in self.equations for kind in (Maximum, Minimum) for n in in_order(e.atoms(kind))]
+        return self.function([self.frame, self.psi], [node.args[0] - node.args[1] for node in nodes])
+
+    def closure(self, given: str) -> Closure:
+        """The model closed by a rule for its "expectations", or for "everything" chosen today."""
+        if given not in self._closures:
+            if given == "expectations":
+                self._closures[given] = Closure(self, self.psi, self.equations)
+            else:
+                self._closures[given] = Closure(self, self.choices, [])
+        return self._closures[given]
+
+
+class Closure:
+    """The functions of a model in which some quantities u are given, and `equations` give the rest."""
+
+    def __init__(self, system: System, given: Sequence[Expr], equations: Sequence[Equation]) -> None:
+        self.names = [str(symbol) for symbol in given]
+        steps = solve_in_order(equations, [s for s in system.choices if s not in given])
+        moves, arrivals = system.motion
+        later = dict(
+            zip([*system.frame, *system.psi], system.tomorrow([*system.frame, *system.psi]), strict=True)
+        )
+
+        #: (x, u) -> frame
+        self.today = system.function([system.states, given], system.frame, steps)
+        #: (x, u, shocks) -> frame, then tomorrow's x
+        self.period = system.function(
+            [system.states, given, system.shocks], system.frame + arrivals, steps + moves
+        )
+        #: (frame, tomorrow's x, tomorrow's u) -> phi
+        self.ahead = system.function(
+            [system.frame, system.tomorrow(system.states), system.tomorrow(given)],
+            system.phi,
+            [step.replaced(later) for step in steps],
+        )

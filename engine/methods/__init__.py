@@ -1,0 +1,1 @@
+"""One solver a file or folder. None names a model."""

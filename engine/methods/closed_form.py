@@ -1,0 +1,36 @@
+"""The exact solution, for the few models that have one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.method import Iterate, Method, Start
+from engine.core.model import Model
+from engine.core.rule import Rule
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClosedForm(Method):
+    """The model's own `closed_form`, as a solution that every analysis accepts.
+
+    >>> import engine
+    >>> engine.accuracy(engine.solve(engine.Growth(mu=0), engine.ClosedForm())).max < -14
+    True
+    """
+
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        rule = ExactRule(model)
+        rule.frames(model.steady_frame[: len(model.states), None])  # a model without one refuses here
+        yield Iterate(rule)
+
+
+@dataclass(frozen=True, eq=False)
+class ExactRule(Rule):
+    def frames(self, states: Array) -> Array:
+        named = self.model.named(states)
+        values = {**self.model.closed_form(named), **named}
+        return np.array([values[name] for name in self.model.system.names])

@@ -1,0 +1,160 @@
+"""The family of functions psi(beta; x) within which a fixed point is sought."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import comb
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.model import Model
+from engine.core.rule import PolynomialRule, term_labels
+from engine.core.status import Failure, Status
+from engine.equations.ordering import Unsolvable
+from engine.numerics.cloud import Cloud
+from engine.numerics.least_squares import least_squares, orthonormaliser
+from engine.numerics.polynomials import Basis, complete, restore, transform
+from engine.numerics.updates import OutOfDomain
+
+
+@dataclass(frozen=True)
+class Form:
+    """The shape of psi: its degree, the terms that it leaves out, and which are exponentiated."""
+
+    degree: int
+    omit: tuple[str, ...]
+    exponential: tuple[bool, ...]
+    terms: int
+
+    @classmethod
+    def of(cls, model: Model, degree: int, polynomial: str, omit: tuple[str, ...] = ()) -> Form:
+        try:
+            model.system.closure("expectations")
+        except Unsolvable as error:
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"Today's variables cannot be found from the expectations: {error}. Move today's "
+                "variables out of the expectation, or use Perturbation.",
+            ) from None
+        exponential = tuple(model.positive_psi & (polynomial == "exponential"))
+        return cls(degree, omit, exponential, comb(len(model.states) + degree, degree))
+
+
+class Family:
+    """Polynomials that are orthonormal over some states, so that every regression is well posed.
+
+    beta holds one block for each expectation, scaled so that a change of 0.01 in any entry
+    moves psi by about 1%.
+    """
+
+    def __init__(self, model: Model, form: Form, cloud: Cloud) -> None:
+        self.model, self.exponential = model, np.array(form.exponential, bool)
+        self.states = restore(cloud.points, model.logs)
+        self.basis = Basis(model.logs, cloud.center, cloud.whitener, complete(len(model.states), form.degree))
+        self.terms = self.basis(self.states)
+        self.used = _allowed_terms(model, self.basis, form.omit)
+        sizes = np.abs(model.steady_psi)
+        self.units = np.where(
+            self.exponential, 1.0, np.where(model.positive_psi, sizes, np.maximum(sizes, 1))
+        )
+
+        spans = {used.tobytes(): used for used in self.used}
+        found = {key: self._orthonormal(used, cloud) for key, used in spans.items()}
+        #: For each expectation, the matrix whose rows are its polynomials in the basis.
+        self.spans = [found[used.tobytes()] for used in self.used]
+        ends = np.cumsum([0, *map(len, self.spans)])
+        self.blocks = [slice(a, b) for a, b in pairwise(ends)]
+        self.size = int(ends[-1])
+        self.regressors = [span @ self.terms for span in self.spans]
+
+    def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
+        if used.all():
+            return orthonormaliser(self.terms)
+        unmixed = np.diag(1 / np.maximum(cloud.points.std(axis=1), 1e-12))
+        span = least_squares(self.terms, replace(self.basis, scale=unmixed)(self.states)[used])
+        return orthonormaliser(span @ self.terms) @ span
+
+    def weights(self, beta: Array) -> Array:
+        rows = [
+            unit * beta[block] @ span
+            for unit, block, span in zip(self.units, self.blocks, self.spans, strict=True)
+        ]
+        return np.array(rows).reshape(len(rows), len(self.basis))
+
+    def rule(self, beta: Array) -> PolynomialRule:
+        return PolynomialRule(
+            self.model, "expectations", self.basis, self.weights(beta), self.exponential, self.used
+        )
+
+    def index(self, psi: Array) -> Array:
+        """The value that each polynomial must take for psi to have these values."""
+        return np.asarray(np.log(psi, out=psi / self.units[:, None], where=self.exponential[:, None]))
+
+    def slope(self, psi: Array) -> Array:
+        """The derivative of psi by its index."""
+        return np.where(self.exponential[:, None], psi, self.units[:, None])
+
+    def fit(self, psi: Array) -> Array:
+        """The beta that comes closest to values of psi at `self.states`."""
+        index = self.index(psi)
+        if not np.isfinite(index).all():
+            raise OutOfDomain("an expectation is undefined, or not positive, at one of the fitted states")
+        blocks = [regressors @ row for regressors, row in zip(self.regressors, index, strict=True)]
+        return np.concatenate([*blocks, np.empty(0)]) / self.states.shape[1]
+
+    def read(self, labels: Sequence[tuple[str, str]] | None, values: Array) -> Array:
+        """psi at `self.states`, from coefficients in the form of `Solution.coefficients`."""
+        ours, _ = PolynomialRule.tabulate([self.rule(np.zeros(self.size))])
+        if labels is None:
+            if len(values) != len(ours):
+                wanted = ", ".join(term for _, term in ours)
+                raise ValueError(
+                    f"start must hold {len(ours)} coefficients ({wanted}), but it holds {len(values)}."
+                )
+            labels = ours
+        count, names = len(self.model.states), [str(psi) for psi in self.model.system.psi]
+        degree = max(sum(int(f.partition("^")[2] or 1) for f in term.split("*")) for _, term in labels)
+        plain = Basis(self.model.logs, np.zeros(count), np.eye(count), complete(count, degree), "ordinary")
+        column = {term: j for j, term in enumerate(term_labels(self.model, plain))}
+        index, scales = np.zeros((len(names), self.states.shape[1])), {}
+        terms = plain(self.states)
+        for (name, term), value in zip(labels, values, strict=True):
+            if (name or "psi") not in names or (term != "scale" and term not in column):
+                raise ValueError(f"start has a coefficient {name} {term!r}, but beliefs have {ours}.")
+            if term == "scale":
+                scales[names.index(name or "psi")] = value
+            else:
+                index[names.index(name or "psi")] += value * terms[column[term]]
+        for row, scale in scales.items():
+            index[row] = scale * np.exp(index[row])
+        return index
+
+
+def _allowed_terms(model: Model, basis: Basis, omit: tuple[str, ...]) -> Flags:
+    """For each expectation, the plain powers that it may hold. Omitting one omits its multiples."""
+    powers = np.array(basis.powers).reshape(len(basis), len(model.states))
+    used = np.ones((len(model.system.psi), len(basis)), bool)
+    for row, expectation in zip(used, model.system.expectations, strict=True):
+        if expectation.on:
+            row &= ~powers[:, [state not in expectation.on for state in model.system.states]].any(axis=1)
+    labels = term_labels(model, basis) if omit else []
+    for term in omit:
+        if term not in labels[1:]:
+            raise ValueError(f"omit names the term {term!r}, but the terms are {', '.join(labels[1:])}.")
+        used &= ~(powers >= powers[labels.index(term)]).all(axis=1)
+    return used
+
+
+def rule_of_thumb(model: Model, states: Array) -> Array:
+    """The model's rule of thumb, log-linearised around the steady state."""
+    count, step = len(model.states), 1e-5
+    steady = transform(model.steady_frame[:count, None], model.logs)
+    nudged = steady + step * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)])
+    values = transform(
+        np.array(model.rule_of_thumb(model.named(restore(nudged, model.logs)))), model.positive_psi
+    )
+    slopes = (values[:, 1 : count + 1] - values[:, count + 1 :]) / (2 * step)
+    return restore(values[:, :1] + slopes @ (transform(states, model.logs) - steady), model.positive_psi)

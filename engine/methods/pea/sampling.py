@@ -1,0 +1,89 @@
+"""Which states PEA fits its beliefs on: those that a simulated economy visits."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.model import Model
+from engine.core.rule import PolynomialRule, Rule
+from engine.core.simulation import BURN_IN, Stream, check, draw_shocks
+from engine.core.solution import one_state
+from engine.core.status import Failure, Status
+from engine.methods.linearisation import linearise
+from engine.methods.perturbation import TaylorRule
+from engine.numerics.cloud import Cloud
+from engine.numerics.polynomials import Basis, complete, transform
+
+HORIZON = 40  # the length of each short simulation
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Where simulations start, their shocks (drawn once), and the periods dropped at the start."""
+
+    start: Array
+    shocks: Array
+    burn_in: int
+
+    @classmethod
+    def plan(cls, model: Model, periods: int, seed: int, origin: Mapping[str, float]) -> Experiment:
+        """One long simulation from the steady state, or many short ones from `origin`."""
+        paths, length, burn_in = (max(2, periods // HORIZON), HORIZON, 0) if origin else (1, periods, BURN_IN)
+        shocks = draw_shocks(model, burn_in + length + 1, seed, Stream.SOLVER, paths)
+        return cls(np.repeat(one_state(model, origin), paths, axis=1), shocks, burn_in)
+
+    @property
+    def paths(self) -> int:
+        return int(self.start.shape[1])
+
+    @property
+    def kept(self) -> slice:
+        """The dates that are fitted, with the paths interleaved. The last has no tomorrow."""
+        return slice(self.burn_in * self.paths, -self.paths)
+
+    def cloud(self, rule: Rule) -> Cloud:
+        """The states that a rule visits, in logs where the basis takes logs."""
+        frames = rule.path(self.start, self.shocks)
+        check(rule.model, frames)
+        return Cloud(
+            transform(frames.reshape(len(frames), -1)[: len(self.start), self.kept], rule.model.logs)
+        )
+
+
+def first_rule(model: Model) -> tuple[Rule, str]:
+    """The first-order solution or, where that is not unique, constant beliefs; and a note if so."""
+    try:
+        return TaylorRule.of(
+            model, linearise(model, np.concatenate([model.positive, model.positive_psi]))
+        ), ""
+    except Failure as failure:
+        if failure.status is not Status.INDETERMINATE:
+            raise
+    count = len(model.states)
+    constant = Basis(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
+    rule = PolynomialRule(
+        model, "expectations", constant, model.steady_psi[:, None], np.zeros_like(model.positive_psi)
+    )
+    return rule, (
+        "The model has many stable solutions, so there is no linear one to start from. Beliefs that "
+        "depend on the states alone rule out bubbles; by default they start as constants."
+    )
+
+
+def state_count(model: Model, degree: int) -> int:
+    """How many states to fit on."""
+    return max(128, 3 * comb(len(model.states) + degree, degree))
+
+
+def fitting_states(cloud: Cloud, count: int) -> Cloud:
+    """A few visited states, nudged along any direction in which the economy never moves."""
+    points, flat = cloud.points[:, cloud.representatives(count)], cloud.flat_axes
+    if flat.size:
+        nudges = np.random.default_rng(0).standard_normal((flat.shape[1], points.shape[1]))
+        points = points + 0.01 * flat @ nudges
+    return Cloud(points)

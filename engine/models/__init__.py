@@ -1,0 +1,1 @@
+"""One economy a file."""

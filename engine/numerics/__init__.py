@@ -1,0 +1,1 @@
+"""Polynomials, quadrature, least squares and fixed-point steps. No economics."""

@@ -1,0 +1,83 @@
+"""Where a cloud of points lies, and a few points that stand for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Array, Integers, kernel, plain
+
+FLAT = 1e-7  # a standard deviation this far below the largest is rounding, not spread
+EDGE = 0.03  # the share of the representatives that is taken from the edges
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    points: Array
+
+    @cached_property
+    def center(self) -> Array:
+        return np.asarray(self.points.mean(axis=1))
+
+    @cached_property
+    def _axes(self) -> tuple[Array, Array]:
+        deviations = self.points - self.center[:, None]
+        variances, axes = np.linalg.eigh(deviations @ deviations.T / deviations.shape[1])
+        spreads = np.sqrt(np.maximum(variances, 0))
+        spreads[spreads <= max(FLAT * spreads.max(initial=0), 1e-11)] = 0
+        return axes, spreads
+
+    @property
+    def flat_axes(self) -> Array:
+        """The directions, in columns, along which the points do not vary."""
+        axes, spreads = self._axes
+        return axes[:, spreads == 0]
+
+    @cached_property
+    def whitener(self) -> Array:
+        """The symmetric matrix that gives deviations unit variance and no correlation."""
+        axes, spreads = self._axes
+        inverse = np.divide(1, spreads, out=np.zeros_like(spreads), where=spreads > 0)
+        return np.asarray((axes * inverse) @ axes.T)
+
+    def drift(self, other: Cloud) -> float:
+        """How far another cloud's centre or spread is from this one's, in standard deviations."""
+        axes, spreads = self._axes
+        live = spreads > 0
+        z = (axes[:, live] / spreads[live]).T @ (other.points - self.center[:, None])
+        return float(max(np.linalg.norm(z.mean(axis=1)), np.abs(z.std(axis=1) - 1).max(initial=0)))
+
+    def representatives(self, count: int) -> Integers:
+        """The indices of `count` points: mostly typical ones, with some spread out to the edges."""
+        total = self.points.shape[1]
+        if count >= total:
+            return np.arange(total)
+        edge = int(count * EDGE)
+        typical = np.linspace(0, total - 1, count - edge).astype(np.int64)
+        z = self.whitener @ (self.points - self.center[:, None])
+        return np.concatenate([typical, _farthest(plain(z), edge)])
+
+
+@kernel
+def _farthest(z: Array, count: int) -> Integers:
+    """Starting from the centre, pick each time the point farthest from all those picked."""
+    picked = np.empty(count, np.int64)
+    gaps, distance = np.full(z.shape[1], np.inf), np.empty(z.shape[1])
+    last = np.zeros(len(z))
+    for j in range(count):
+        for n in range(len(gaps)):
+            distance[n] = 0.0
+        for i in range(len(z)):
+            for n in range(len(gaps)):
+                distance[n] += (z[i, n] - last[i]) ** 2
+        best, widest = 0, -1.0
+        for n in range(len(gaps)):
+            gaps[n] = min(gaps[n], distance[n])
+            if gaps[n] > widest:
+                best, widest = n, gaps[n]
+        picked[j] = best
+        for i in range(len(z)):
+            last[i] = z[i, best]
+    return picked

@@ -1,0 +1,158 @@
+"""Polynomials in several variables, of any family with a three-term recurrence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from engine.arrays import Array, Flags, Integers, inline, kernel, plain
+
+Powers = tuple[tuple[int, ...], ...]
+Packed = tuple[Flags, Array, Array, Integers, Array]
+
+# P(n) = a z P(n-1) - b P(n-2), as n -> (a, b).
+FAMILIES = {
+    "ordinary": lambda n: (1.0, 0.0),
+    "hermite": lambda n: (n**-0.5, ((n - 1) / n) ** 0.5),
+}
+
+
+@cache
+def complete(count: int, degree: int) -> Powers:
+    """The exponents of all terms of total degree up to `degree`, lowest first."""
+    return tuple(
+        tuple(factors.count(i) for i in range(count))
+        for total in range(degree + 1)
+        for factors in combinations_with_replacement(range(count), total)
+    )
+
+
+def lowered(power: Iterable[int], variable: int, by: int = 1) -> tuple[int, ...]:
+    return tuple(n - by * (i == variable) for i, n in enumerate(power))
+
+
+@cache
+def _recurrence(powers: Powers, family: str) -> tuple[Integers, Array]:
+    """For each term: its variable, its two parents, and their factors."""
+    row = {power: j for j, power in enumerate(powers)}
+    parents, factors = np.zeros((len(powers), 3), np.int64), np.zeros((len(powers), 2))
+    for j, power in enumerate(powers[1:], start=1):
+        i = max(i for i, n in enumerate(power) if n)
+        parents[j] = i, row[lowered(power, i)], row.get(lowered(power, i, 2), 0)
+        factors[j] = FAMILIES[family](power[i])
+    return parents, factors
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Terms in z = scale @ (t - center), where t is x, or log x in the rows flagged by `logs`.
+
+    `powers` must hold every term that divides one of its terms, and list it earlier.
+    """
+
+    logs: Flags
+    center: Array
+    scale: Array
+    powers: Powers
+    family: str = "hermite"
+
+    def __len__(self) -> int:
+        return len(self.powers)
+
+    @cached_property
+    def packed(self) -> Packed:
+        parents, factors = _recurrence(self.powers, self.family)
+        return self.logs, plain(self.center), plain(self.scale), parents, factors
+
+    def __call__(self, x: Array) -> Array:
+        """Each term at each point."""
+        return _terms(self.packed, plain(x))
+
+    def derivative(self, x: Array, terms: Array, variable: int) -> Array:
+        """The derivative of `terms`, which is `self(x)`, by one row of x."""
+        return _derivative(self.packed, plain(x), terms, variable)
+
+    @cached_property
+    def expansion(self) -> Array:
+        """Row j is term j, written in plain powers of t."""
+        *_, parents, factors = self.packed
+        row = {power: j for j, power in enumerate(self.powers)}
+        below = np.array(
+            [[row.get(lowered(power, i), -1) for power in self.powers] for i in range(len(self.logs))]
+        )
+        shift = self.scale @ self.center
+        terms = np.zeros((len(self), len(self) + 1))  # the spare column is what -1 points to
+        terms[0, 0] = 1
+        for j in range(1, len(self)):
+            (i, parent, elder), (a, b) = parents[j], factors[j]
+            times_z = self.scale[i] @ terms[parent][below] - shift[i] * terms[parent, :-1]
+            terms[j, :-1] = a * times_z - b * terms[elder, :-1]
+        return terms[:, :-1]
+
+
+def transform(x: Array, logs: Flags) -> Array:
+    """Take the log of the flagged rows."""
+    t = np.array(x, dtype=float)
+    t[logs] = np.log(t[logs])
+    return t
+
+
+def restore(t: Array, logs: Flags) -> Array:
+    """Undo `transform`."""
+    x = np.array(t, dtype=float, order="C")
+    x[logs] = np.exp(x[logs])
+    return x
+
+
+@inline
+def standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array, points: int) -> None:
+    for i in range(len(logs)):
+        for n in range(points):
+            z[i, n] = 0.0
+    for k in range(len(logs)):
+        for n in range(points):
+            t = (np.log(x[k, n]) if logs[k] else x[k, n]) - center[k]
+            for i in range(len(logs)):
+                z[i, n] += scale[i, k] * t
+
+
+@inline
+def fill_terms(parents: Integers, factors: Array, z: Array, terms: Array, points: int) -> None:
+    for n in range(points):
+        terms[0, n] = 1.0
+    for j in range(1, len(parents)):
+        i, parent, elder = parents[j, 0], parents[j, 1], parents[j, 2]
+        a, b = factors[j, 0], factors[j, 1]
+        for n in range(points):
+            terms[j, n] = a * z[i, n] * terms[parent, n] - b * terms[elder, n]
+
+
+@kernel
+def _terms(basis: Packed, x: Array) -> Array:
+    logs, center, scale, parents, factors = basis
+    z, terms = np.empty(x.shape), np.empty((len(parents), x.shape[1]))
+    standardise(logs, center, scale, x, z, x.shape[1])
+    fill_terms(parents, factors, z, terms, x.shape[1])
+    return terms
+
+
+@kernel
+def _derivative(basis: Packed, x: Array, terms: Array, variable: int) -> Array:
+    logs, center, scale, parents, factors = basis
+    z, slopes = np.empty(x.shape), np.zeros(terms.shape)
+    standardise(logs, center, scale, x, z, x.shape[1])
+    for j in range(1, len(parents)):
+        i, parent, elder = parents[j, 0], parents[j, 1], parents[j, 2]
+        a, b, dz = factors[j, 0], factors[j, 1], scale[i, variable]
+        for n in range(x.shape[1]):
+            product = dz * terms[parent, n] + z[i, n] * slopes[parent, n]
+            slopes[j, n] = a * product - b * slopes[elder, n]
+    if logs[variable]:
+        for j in range(len(parents)):
+            for n in range(x.shape[1]):
+                slopes[j, n] /= x[variable, n]
+    return slopes

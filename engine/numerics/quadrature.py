@@ -1,0 +1,47 @@
+"""Rules for expectations over independent standard normal shocks."""
+
+from functools import cache
+from itertools import combinations, product
+from math import prod
+
+import numpy as np
+
+from engine.arrays import Array, plain
+
+LARGEST_PRODUCT = 256
+
+
+@cache
+def gauss_hermite(count: int, nodes: int) -> tuple[Array, Array]:
+    """The product rule: points (count, nodes ** count) and weights that sum to one."""
+    z, w = np.polynomial.hermite_e.hermegauss(nodes)
+    points = np.array(list(product(z, repeat=count))).T
+    return plain(points), np.array([prod(each) for each in product(w / w.sum(), repeat=count)], float)
+
+
+@cache
+def monomial(count: int, degree: int) -> tuple[Array, Array]:
+    """Stroud's rules: exact to degree 3 with 2n points, or to degree 5 with 2n^2 + 1."""
+    axes = np.hstack([np.eye(count), -np.eye(count)])
+    if degree == 3:
+        return count**0.5 * axes, np.full(2 * count, 0.5 / count)
+    pairs = [
+        a * axes[:, i] + b * axes[:, j]
+        for i, j in combinations(range(count), 2)
+        for a, b in product((1, -1), repeat=2)
+    ]
+    r = count + 2
+    points = np.column_stack([np.zeros(count), *(r**0.5 * axes.T), *((r / 2) ** 0.5 * p for p in pairs)])
+    return plain(points), np.r_[2 / r, [(4 - count) / (2 * r**2)] * (2 * count), [r**-2.0] * len(pairs)]
+
+
+def normal_rule(count: int, nodes: int, fine: bool = False) -> tuple[Array, Array]:
+    """Gauss-Hermite while it is affordable, and then a monomial rule.
+
+    A `fine` rule, for checking a solution, is never the coarse one that a solver would take.
+    """
+    if count <= 1 or nodes**count <= LARGEST_PRODUCT * (4 if fine else 1):
+        return gauss_hermite(count, nodes)
+    if fine and count <= 4:
+        return gauss_hermite(count, 5)
+    return monomial(count, 5 if fine or count <= 4 else 3)

@@ -1,0 +1,98 @@
+"""Three ways to look for a fixed point b = S(b). Each is a generator of ever newer guesses."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.numerics.least_squares import least_squares
+
+HALVINGS = 12
+
+
+class OutOfDomain(Exception):
+    """The map is not defined at this guess. The message says why."""
+
+
+class Stalled(Exception):
+    """No step brings the guess any closer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """A point b, the residual S(b) - b, its size, and its Jacobian on request."""
+
+    point: Array
+    residual: Array
+    distance: float
+    jacobian: Callable[[], Array]
+
+
+Map = Callable[[Array], Guess]
+
+
+def damped(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
+    """b <- (1 - damping) b + damping S(b)."""
+    while True:
+        yield guess
+        guess = evaluate(guess.point + damping * guess.residual)
+
+
+def anderson(evaluate: Map, guess: Guess, damping: float, memory: int = 30) -> Iterator[Guess]:
+    """A damped step from the mix of recent guesses that has the smallest residual."""
+    past: deque[Guess] = deque(maxlen=min(memory, len(guess.point)))
+    while True:
+        yield guess
+        step = damping * guess.residual
+        if past:
+            moves = np.array([guess.point - old.point for old in past])
+            changes = np.array([guess.residual - old.residual for old in past])
+            sizes = np.linalg.norm(changes, axis=1) + 1e-300
+            mix = least_squares(changes / sizes[:, None], guess.residual, cutoff=1e-8) / sizes
+            step = step - mix @ (moves + damping * changes)
+        past.append(guess)
+        guess, share = _backtrack(evaluate, guess, step, ceiling=10 * guess.distance)
+        if share < 1:  # the older guesses misled
+            past = deque([past[-1]], maxlen=past.maxlen)
+
+
+def newton(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
+    """Newton's step, halved until the residual falls, and then scaled by `damping`."""
+    while True:
+        yield guess
+        jacobian = guess.jacobian()
+        if not np.isfinite(jacobian).all():
+            raise Stalled
+        try:
+            step = np.linalg.solve(jacobian, -guess.residual)
+        except np.linalg.LinAlgError:
+            step = least_squares(jacobian.T, -guess.residual)
+        better, share = _backtrack(evaluate, guess, step, ceiling=guess.distance)
+        guess = better if damping == 1 else evaluate(guess.point + damping * share * step)
+
+
+def _backtrack(evaluate: Map, guess: Guess, step: Array, ceiling: float) -> tuple[Guess, float]:
+    """The first of step, step / 2, ... that ends in the domain and below the ceiling."""
+    obstacle: Exception = Stalled()
+    for halvings in range(HALVINGS):
+        share = 0.5**halvings
+        try:
+            trial = evaluate(guess.point + share * step)
+        except OutOfDomain as error:
+            obstacle = error
+        else:
+            if trial.distance < ceiling:
+                return trial, share
+            obstacle = Stalled()
+    raise obstacle
+
+
+UPDATES: dict[str, Callable[[Map, Guess, float], Iterator[Guess]]] = {
+    "damped": damped,
+    "anderson": anderson,
+    "newton": newton,
+}
