@@ -8,7 +8,12 @@
 
 from engine.analysis.accuracy import accuracy, euler_errors
 from engine.analysis.bonds import yield_curve
+from engine.analysis.constraints import binding
+from engine.analysis.contraction import contraction_rate
+from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
+from engine.analysis.iteration import anatomy
+from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.stability import stability
 from engine.core.model import Model
 from engine.core.settings import parameter
@@ -17,29 +22,53 @@ from engine.core.solve import iterate, solve
 from engine.core.status import Status
 from engine.equations.notation import E, exp, log, maximum, minimum
 from engine.methods.closed_form import ClosedForm
+from engine.methods.homotopy import homotopy
+from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
+from engine.models.blend import Blend
 from engine.models.growth import Growth
+from engine.models.habit import HabitTree
+from engine.models.irreversible import IrreversibleGrowth
+from engine.models.linear_market import LinearMarket
+from engine.models.lucas import LucasTree
+from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.warming import warm
 
 __all__ = [
     "PEA",
+    "Blend",
     "ClosedForm",
     "E",
     "Growth",
+    "HabitTree",
+    "IrreversibleGrowth",
+    "Learning",
+    "LinearMarket",
+    "LucasTree",
+    "MixedUtilityGrowth",
     "Model",
     "Perturbation",
     "Solution",
     "Status",
     "accuracy",
+    "anatomy",
+    "binding",
+    "contraction_rate",
+    "den_haan_marcet",
     "euler_errors",
     "exp",
+    "homotopy",
     "impulse_response",
     "iterate",
     "log",
     "maximum",
     "minimum",
+    "next_degree_gap",
     "parameter",
+    "path_gap",
+    "raise_degree",
+    "seed_spread",
     "solve",
     "stability",
     "warm",

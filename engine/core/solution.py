@@ -87,9 +87,7 @@ class Solution:
         usable = self.status in (Status.CONVERGED, Status.RUNNING)
         closest = steps[-1] if usable else min(steps, key=lambda step: (-step.round, step.distance))
         labels, (values,) = closest.rule.tabulate([closest.rule])
-        if len({quantity for quantity, _ in labels}) > 1:
-            return pd.Series(values, pd.MultiIndex.from_tuples(labels, names=["quantity", "term"]))
-        return pd.Series(values, pd.Index([term for _, term in labels], name="term"))
+        return labelled(labels, values)
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -162,6 +160,13 @@ class Solution:
         first = np.repeat(one_state(self.model, start or {}), paths, axis=1)
         with np.errstate(all="ignore"):
             return np.ascontiguousarray(self.rule.path(first, shocks)[:, burn_in:])
+
+
+def labelled(labels: list[tuple[str, str]], values: Array) -> pd.Series:
+    """Coefficients by term and, if they belong to several quantities, by quantity."""
+    if len({quantity for quantity, _ in labels}) > 1:
+        return pd.Series(values, pd.MultiIndex.from_tuples(labels, names=["quantity", "term"]))
+    return pd.Series(values, pd.Index([term for _, term in labels], name="term"))
 
 
 def require_feasible(model: Model, frames: Array, where: str | None = None) -> None:

@@ -39,12 +39,15 @@ class Growth(Model):
         y, i = k**self.alpha, (1 - self.mu) * k
         return {"theta": 1, "y": y, "c": y - i, "k": k, "i": i}
 
+    def marginal_utility(self, c: Array) -> Array:
+        return c**-self.gamma
+
     def rule_of_thumb(self, state: Frame) -> list[Array]:
         """Consume 90% of the steady-state share of output and remaining capital."""
         steady, k = self.steady_guess(), state["k_lag"]
         share = steady["c"] / (steady["c"] + steady["k"])
         c = 0.9 * share * (state["theta"] * k**self.alpha + self.mu * k)
-        return [c**-self.gamma / self.delta]
+        return [self.marginal_utility(c) / self.delta]
 
     def closed_form(self, state: Frame) -> Frame:
         """Brock and Mirman (1972): with log utility and full depreciation, save a fixed share."""
@@ -55,4 +58,4 @@ class Growth(Model):
         return {"y": y, "c": y - k, "k": k, "i": k}
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
-        return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma
+        return self.delta * self.marginal_utility(tomorrow["c"]) / self.marginal_utility(today["c"])

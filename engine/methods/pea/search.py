@@ -58,21 +58,24 @@ class Search:
         )
         self._check_size(periods)
         self.experiment = Experiment.plan(model, periods, method.seed, dict(method.origin))
+        self.drifted: Cloud | None = None
+
+    def begin(self, start: Start) -> tuple[BeliefMap, Guess, Cloud, str]:
+        """The first map, the first guess, the states that the map was built on, and any note."""
+        first, note = first_rule(self.model)
+        self.drifted = self._inherited_cloud(start)
+        cloud = self.drifted or self.experiment.cloud(first)
+        s = self.map_on(cloud)
+        if isinstance(s, SimulationMap) and self.method.moving_bounds:
+            s = self._bounded(s, WIDTHS[0])
+        guess, rescue = self._first_guess(s, start, first)
+        return s, guess, cloud, f"{note} {rescue}".strip()
 
     def iterates(self, start: Start) -> Iterator[Iterate]:
-        first, note = first_rule(self.model)
-        drifted = self._inherited_cloud(start)
-        cloud = drifted or self.experiment.cloud(first)
-        s = self.map_on(cloud)
-        if self.method.moving_bounds:
-            assert isinstance(s, SimulationMap)
-            s = self._bounded(s, WIDTHS[0])
-        guess, rescue = self._begin(s, start, first)
-        note = f"{note} {rescue}".strip()
-
+        s, guess, cloud, note = self.begin(start)
         for round_ in count(1):
             for steps, guess in enumerate(UPDATES[self.method.update](s, guess, self.method.damping)):  # noqa: B020
-                rule = self._beliefs(s, guess.point, drifted)
+                rule = self.beliefs(s, guess.point)
                 successor: BeliefMap | None = None
                 if isinstance(s, SimulationMap):
                     if s.bounds is not None and (guess.distance < 1e-3 or steps == 30):
@@ -80,7 +83,7 @@ class Search:
                 elif guess.distance <= self.method.limits[0]:
                     visited = self.experiment.cloud(rule)
                     if round_ < ROUNDS and cloud.drift(visited) > DRIFT:
-                        cloud = drifted = visited
+                        cloud = self.drifted = visited
                         successor = self.map_on(cloud)
                 bounded = isinstance(s, SimulationMap) and s.bounds is not None
                 yield Iterate(rule, guess.distance, round_, bounded or successor is not None, note)
@@ -102,7 +105,7 @@ class Search:
             return SimulationMap(family, self.experiment, self.method.weights)
         return QuadratureMap(family, *self.nodes)
 
-    def _beliefs(self, s: BeliefMap, beta: Array, drifted: Cloud | None) -> Beliefs:
+    def beliefs(self, s: BeliefMap, beta: Array) -> Beliefs:
         family = s.family
         return Beliefs(
             self.model,
@@ -113,10 +116,10 @@ class Search:
             family.used,
             map=s,
             beta=beta,
-            drifted=drifted,
+            drifted=self.drifted,
         )
 
-    def _begin(self, s: BeliefMap, start: Start, first: Rule) -> tuple[Guess, str]:
+    def _first_guess(self, s: BeliefMap, start: Start, first: Rule) -> tuple[Guess, str]:
         """Evaluate S at the start or, unless the caller gave it, at the first feasible substitute."""
         family = s.family
         if isinstance(start, Rule):
@@ -184,5 +187,6 @@ class Search:
                 Status.UNSUPPORTED,
                 f"Degree {self.form.degree} in {len(system.states)} states has {terms:,} terms, and at "
                 f"{points:,} points that takes {size * 8e-9:,.1f} GB; "
-                f"the limit is {LARGEST_ARRAY * 8e-9:.1f} GB. Use a lower degree, fewer periods or Anderson updates.",
+                f"the limit is {LARGEST_ARRAY * 8e-9:.1f} GB. "
+                "Use a lower degree, fewer periods or Anderson updates.",
             )

@@ -1,0 +1,89 @@
+"""Den Haan and Marcet's (1994) test: can anything that agents know predict their mistakes?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Array
+from engine.core.settings import Range
+from engine.core.simulation import MOST_PERIODS, Stream
+from engine.core.solution import SEEDS, Solution, require_feasible
+from engine.numerics.cloud import Cloud
+from engine.numerics.least_squares import orthonormaliser
+from engine.numerics.polynomials import Basis, complete, transform
+
+PERIODS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class DenHaanMarcet:
+    """One statistic a sample. For an exact solution they are χ², and 5% fall in each tail."""
+
+    statistics: Array
+    degrees_of_freedom: int
+
+    @property
+    def lower_tail(self) -> float:
+        return float((special.chdtr(self.degrees_of_freedom, self.statistics) < 0.05).mean())
+
+    @property
+    def upper_tail(self) -> float:
+        """The share of samples in which the solution is rejected at the 5% level."""
+        return float((special.chdtrc(self.degrees_of_freedom, self.statistics) < 0.05).mean())
+
+    def density(self, x: Array) -> Array:
+        """The χ² density with which to compare them."""
+        half = self.degrees_of_freedom / 2
+        return np.asarray(np.exp(special.xlogy(half - 1, x / 2) - x / 2 - special.gammaln(half)) / 2)
+
+
+@np.errstate(all="ignore")
+def den_haan_marcet(
+    solution: Solution, samples: int = 500, periods: int = 3000, instruments: int | None = None, seed: int = 0
+) -> DenHaanMarcet:
+    """T B' A⁻¹ B on fresh samples, where B is the mean of (phi - psi) h and A that of its square.
+
+    h is a complete polynomial in the states. Its degree, `instruments`, is by default one above
+    the solution's: with fewer, the test cannot see what the solution leaves out.
+
+    >>> import engine
+    >>> solution = engine.solve(engine.Growth(), engine.PEA(degree=1))
+    >>> engine.den_haan_marcet(solution, samples=50).upper_tail > 0.2
+    True
+    """
+    rule, model, count = solution.rule, solution.model, len(solution.model.states)
+    samples = int(Range(1, 10_000, whole=True).check("samples", samples))
+    degree = getattr(solution.method, "degree", 1) + 1 if instruments is None else instruments
+    degree = int(Range(0, 11, whole=True).check("instruments", degree))
+    moments = comb(count + degree, degree) * len(model.system.psi)
+    if moments > 500:
+        raise ValueError(
+            f"instruments={degree} gives {moments:,} moments, and the limit is 500. Use a lower degree."
+        )
+    periods = int(Range(max(100, 5 * moments), MOST_PERIODS // 10, whole=True).check("periods", periods))
+    seed = int(SEEDS.check("seed", seed))
+    cloud = Cloud(transform(solution.visited(), model.logs))
+    basis = Basis(model.logs, cloud.center, cloud.whitener, complete(count, degree))
+
+    statistics, rank, batch = [], 0, max(1, PERIODS_AT_ONCE // periods)
+    for first in range(0, samples, batch):
+        paths = solution.sample(periods + 1, seed + (first << 32), Stream.CHECK, min(batch, samples - first))
+        require_feasible(model, paths)
+        for frames in paths.transpose(2, 0, 1):
+            psi = rule.beliefs(frames[:count, :-1])
+            errors = model.system.integrand(model.constants, frames[:, :-1], frames[:, 1:]) - psi
+            uncertain = errors.std(axis=1) > 1e-8 * np.abs(psi).mean(axis=1)
+            if not uncertain.any():
+                raise ValueError(
+                    "The test is undefined here: agents make no forecast errors, as in Brock–Mirman."
+                )
+            errors = errors[uncertain] / errors[uncertain].std(axis=1, keepdims=True)
+            products = (errors[:, None] * basis(frames[:count, :-1])).reshape(-1, periods)
+            means = orthonormaliser(products) @ products.mean(axis=1)
+            statistics.append(periods * means @ means)
+            rank = max(rank, len(means))
+    return DenHaanMarcet(np.array(statistics), rank)

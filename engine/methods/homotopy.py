@@ -1,0 +1,67 @@
+"""Continuation: walk from a model that is easy to solve to one that is not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.method import Method
+from engine.core.model import Model
+from engine.core.settings import Range
+from engine.core.solution import Solution
+from engine.core.solve import solve
+
+HALVINGS = 8
+
+
+def homotopy(
+    first: Model, last: Model, method: Method, steps: int = 10, start: Solution | ArrayLike | None = None
+) -> Iterator[Solution]:
+    """Solve each model on the line from `first` to `last`, starting from the one before.
+
+    A step that fails is halved, up to 8 times. The final solution is that of `last`, or else the
+    failure that ended the walk. `start` is for `first`.
+
+    >>> import engine
+    >>> walk = engine.homotopy(engine.Growth(mu=0), engine.Growth(mu=1), engine.PEA(), steps=4)
+    >>> [solution.model.mu for solution in walk]
+    [0.0, 0.25, 0.5, 0.75, 1.0]
+    """
+    steps = int(Range(1, 10_000, whole=True).check("steps", steps))
+    fixed = [name for name in first.__getstate__() if name not in first.ranges()]
+    if first.structure != last.structure or any(getattr(first, n) != getattr(last, n) for n in fixed):
+        raise ValueError(
+            f"first and last may differ only in real parameters, but they are {first} and {last}."
+        )
+    return _walk(first, last, method, steps, start)
+
+
+def _walk(
+    first: Model, last: Model, method: Method, steps: int, start: Solution | ArrayLike | None
+) -> Iterator[Solution]:
+    solution = solve(first, method, start)
+    yield solution
+    done, step = 0.0, 1.0  # in units of a full step: halves add up exactly
+    while solution.converged and done < steps:
+        attempt = solve(_between(first, last, (done + step) / steps), method, solution)
+        if not attempt.converged and step > 0.5**HALVINGS:
+            step /= 2
+            continue
+        solution, done = attempt, done + step
+        if step < 1 and done % (2 * step) == 0:
+            step *= 2
+        yield solution
+
+
+def _between(first: Model, last: Model, share: float) -> Model:
+    if share == 1:
+        return last
+    moved = {}
+    for name in first.ranges():
+        a, b = getattr(first, name), getattr(last, name)
+        if a != b:
+            moved[name] = np.round(np.add(a, share * np.subtract(b, a)), 14).tolist()
+    return replace(first, **moved)

@@ -1,0 +1,44 @@
+"""The Lucas tree with habit persistence (Marcet, 1991, example 1.3)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.arrays import Array
+from engine.core.model import Frame, Model
+from engine.core.settings import parameter
+from engine.equations.notation import E, Term, Variables, exp, log
+
+
+@dataclass(frozen=True, kw_only=True)
+class HabitTree(Model):
+    """Utility depends on c - habit * c(-1), and c is the dividend d. `delta` is the discount factor.
+
+    `marginal_utility` is the worth of a unit eaten today, less the harm that it does tomorrow.
+    """
+
+    gamma: float = parameter(2.0, "risk aversion", above=0, at_most=100, slider=(0.25, 10))
+    delta: float = parameter(0.95, "discount factor", above=0, below=1, slider=(0.9, 0.995))
+    rho: float = parameter(0.9, "persistence of dividends", above=-1, below=1, slider=(0, 0.99))
+    sigma: float = parameter(0.02, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.05))
+    habit: float = parameter(0.5, "strength of habit", at_least=0, below=1, slider=(0, 0.7))
+
+    def equations(p: Any, v: Variables) -> None:
+        def u_prime(c: Term, last: Term) -> Term:
+            return exp(-p.gamma * log(c - p.habit * last))  # undefined below the habit, for any gamma
+
+        v.d = exp(p.rho * log(v.d(-1)) + p.sigma * v.shock("eps"))
+        v.c = v.d
+        v.marginal_utility = u_prime(v.d, v.d(-1)) - p.delta * p.habit * E(u_prime(v.d(+1), v.d), on=[v.d])
+        v.p = p.delta * E(v.marginal_utility(+1) * (v.p(+1) + v.d(+1)), on=[v.d]) / v.marginal_utility
+
+    def steady_guess(self) -> dict[str, float]:
+        worth = (1 - self.delta * self.habit) * (1 - self.habit) ** -self.gamma
+        return {"d": 1, "c": 1, "marginal_utility": worth, "p": self.delta / (1 - self.delta)}
+
+    def rule_of_thumb(self, state: Frame) -> list[Array]:
+        """Foresee tomorrow's dividend but no risk, and expect a payoff that is a fifth too low."""
+        d = state["d"]
+        return [(d**self.rho - self.habit * d) ** -self.gamma, 0.8 * self.steady_psi[1] + 0 * d]
+
+    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+        return self.delta * tomorrow["marginal_utility"] / today["marginal_utility"]
