@@ -57,6 +57,10 @@ class Model(Settings):
         """Optional: the value today of one unit of consumption tomorrow."""
         raise self.lacks("discount_factor", "Asset prices need one.")
 
+    def dividends(self, frame: Frame, wage: float) -> Frame:
+        """Optional: what each kind of stock pays. `wage` is for a firm that owes a fixed wage bill."""
+        raise self.lacks("dividends", "Stock prices need them.")
+
     def lacks(self, hook: str, advice: str) -> Failure:
         return Failure(Status.UNSUPPORTED, f"{type(self).__name__} has no {hook} at these settings. {advice}")
 

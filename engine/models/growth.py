@@ -59,3 +59,8 @@ class Growth(Model):
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
         return self.delta * self.marginal_utility(tomorrow["c"]) / self.marginal_utility(today["c"])
+
+    def dividends(self, frame: Frame, wage: float) -> Frame:
+        """Marcet's three: all consumption, capital's income less investment, and c less a fixed wage."""
+        c = frame["c"]
+        return {"consumption": c, "capital": self.alpha * frame["y"] - frame["i"], "fixed_wage": c - wage}

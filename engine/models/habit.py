@@ -42,3 +42,6 @@ class HabitTree(Model):
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
         return self.delta * tomorrow["marginal_utility"] / today["marginal_utility"]
+
+    def dividends(self, frame: Frame, wage: float) -> Frame:
+        return {"consumption": frame["c"], "fixed_wage": frame["c"] - wage}

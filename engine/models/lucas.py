@@ -96,3 +96,7 @@ class LucasTree(Model):
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma
+
+    def dividends(self, frame: Frame, wage: float) -> Frame:
+        """The tree's own fruit is all of consumption only if there is no labour income."""
+        return {"consumption": frame["c"], "tree": self.paid(frame["d"]), "fixed_wage": frame["c"] - wage}
