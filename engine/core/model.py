@@ -61,6 +61,31 @@ class Model(Settings):
         """Optional: what each kind of stock pays. `wage` is for a firm that owes a fixed wage bill."""
         raise self.lacks("dividends", "Stock prices need them.")
 
+    def utility(self, frame: Frame) -> Array:
+        """Optional: one period's utility, where the equations solve a planner's problem."""
+        raise self.lacks("utility", "Value function iteration needs one. Use Projection or PEA.")
+
+    def box(self) -> Mapping[str, tuple[float, float]]:
+        """Optional: the lowest and highest level of each state that a grid should cover.
+
+        A state that is left out gets its range from the linear solution.
+        """
+        return {}
+
+    @property
+    def unit_root(self) -> str:
+        """Optional: what wanders for ever, such as "the distribution of wealth". Give a `box` too."""
+        return ""
+
+    def require_stationary(self, who: str, advice: str = "Use Projection, which works on a box.") -> None:
+        """Refuse on behalf of a method or an analysis that needs the economy to have a long run."""
+        if self.unit_root:
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"{who} needs a stationary economy, but in {type(self).__name__} {self.unit_root} "
+                f"has a unit root. {advice}",
+            )
+
     def lacks(self, hook: str, advice: str) -> Failure:
         return Failure(Status.UNSUPPORTED, f"{type(self).__name__} has no {hook} at these settings. {advice}")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -67,6 +67,31 @@ class Rule(ABC):
     def beliefs(self, states: Array) -> Array:
         """The expectations on which agents act."""
         return self.expected(self.frames(states))
+
+    @property
+    def box(self) -> Mapping[str, tuple[float, float]]:
+        """The range of each state beyond which this rule is an extrapolation, where that is known."""
+        return self.model.box() if self.model.unit_root else {}
+
+    def outside(self, frames: Array) -> Flags:
+        """For each state, where these frames (or states alone) lie beyond the box."""
+        ends = [self.box.get(name, (-np.inf, np.inf)) for name in self.model.states]
+        flags = [(row < low) | (row > high) for row, (low, high) in zip(frames, ends, strict=False)]
+        return np.array(flags, bool).reshape(len(ends), *frames.shape[1:])
+
+    def excursion(self, path: Array) -> str:
+        """A sentence on where a path (rows, periods) leaves the box; empty if it never does."""
+        outside = self.outside(path)
+        if not outside.any():
+            return ""
+        periods = outside.any(axis=0)
+        first = int(periods.argmax())
+        name = self.model.states[int(outside[:, first].argmax())]
+        low, high = self.box[name]
+        return (
+            f"In period {first:,} {name} is outside the box of the solution, {low:.4g} to {high:.4g}. "
+            f"In {periods.sum():,} of {len(periods):,} periods the rule is an extrapolation."
+        )
 
     @classmethod
     def tabulate(cls, rules: Sequence[Self]) -> tuple[list[tuple[str, str]], Array]:

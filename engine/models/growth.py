@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from scipy import special
+
 from engine.arrays import Array
 from engine.core.model import Frame, Model
 from engine.core.settings import parameter
@@ -38,6 +41,10 @@ class Growth(Model):
         k = (self.alpha / (1 / self.delta - self.mu)) ** (1 / (1 - self.alpha))
         y, i = k**self.alpha, (1 - self.mu) * k
         return {"theta": 1, "y": y, "c": y - i, "k": k, "i": i}
+
+    def utility(self, frame: Frame) -> Array:
+        """(c^(1 - gamma) - 1) / (1 - gamma), which is log c at gamma = 1."""
+        return np.asarray(special.boxcox(frame["c"], 1 - self.gamma))
 
     def marginal_utility(self, c: Array) -> Array:
         return c**-self.gamma

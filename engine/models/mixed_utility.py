@@ -34,6 +34,10 @@ class MixedUtilityGrowth(Growth):
         v.k = v.y + p.mu * v.k(-1) - v.c
         v.i = v.y - v.c
 
+    def utility(self, frame: Frame) -> Array:
+        exponential = -np.exp(-self.absolute * frame["c"]) / self.absolute
+        return (1 - self.weight) * super().utility(frame) + self.weight * exponential
+
     def marginal_utility(self, c: Array) -> Array:
         return (1 - self.weight) * c**-self.gamma + self.weight * np.exp(-self.absolute * c)
 
