@@ -1,0 +1,80 @@
+"""The models in a user's own file. A Python file is run, so its path never comes from a browser."""
+
+import dataclasses
+import hashlib
+import inspect
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+import engine
+from engine import Model
+
+
+def load_models(path: str | Path) -> dict[str, Model]:
+    """By name: the model of a .mod file, or each model class and instance that a .py file defines.
+
+    Any mistake in the file is a ValueError that gives its line.
+    """
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".py", ".mod"):
+        raise ValueError(f"{path} is neither a Python file (.py) nor a Dynare file (.mod).")
+    if not path.is_file():
+        raise ValueError(f"There is no file {path}.")
+    if path.suffix.lower() == ".mod":
+        return {path.stem: engine.read_mod(path)}  # type: ignore[attr-defined, unused-ignore]
+    try:
+        models = _models_in(_run(path))
+        for model in models.values():
+            model.system  # noqa: B018  (traces the equations, so that a mistake in them shows now)
+    except (Exception, SystemExit) as error:
+        raise ValueError(_located(error, path)) from error
+    if not models:
+        raise ValueError(
+            f"{path} defines no model. It needs a subclass of engine.Model with a default for each "
+            "parameter, or a line such as patient = engine.Growth(delta=0.99)."
+        )
+    return models
+
+
+def _run(path: Path) -> ModuleType:
+    data = path.read_bytes()
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")
+    module = ModuleType(f"pealab_model_{hashlib.sha256(data).hexdigest()[:12]}")
+    module.__file__ = str(path.resolve())
+    sys.modules[module.__name__] = module
+    cloudpickle.register_pickle_by_value(module)  # the workers of a sweep cannot import it
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    exec(compile(text, module.__file__, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _models_in(module: ModuleType) -> dict[str, Model]:
+    models = {}
+    for name, value in vars(module).items():
+        if name.startswith("_"):
+            continue
+        if isinstance(value, Model):
+            models[name] = value
+        elif inspect.isclass(value) and issubclass(value, Model) and value.__module__ == module.__name__:
+            if any(isinstance(member, dataclasses.Field) for member in vars(value).values()):
+                raise ValueError(f"Put @dataclass(frozen=True, kw_only=True) above class {name}.")
+            if all(p.default is not p.empty for p in inspect.signature(value).parameters.values()):
+                models[name] = value()
+    return models
+
+
+def _located(error: BaseException, path: Path) -> str:
+    file = str(path.resolve())
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    message = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError) and error.filename == file:
+        lines, message = [error.lineno], error.msg
+    return f"{path}, line {lines[-1]}: {message}" if lines else f"{path}: {message}"
