@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -31,6 +31,21 @@ class Model(Settings):
     Fields declared with `parameter` reach `equations` as symbols. Any other field is part of
     the structure, and reaches it as itself.
     """
+
+    @property
+    def title(self) -> str:
+        """What messages call this model."""
+        return type(self).__name__
+
+    @property
+    def log_linear(self) -> bool:
+        """Whether perturbation takes logs by default."""
+        return True
+
+    @property
+    def auxiliary(self) -> tuple[str, ...]:
+        """Helper variables, which results leave out."""
+        return ()
 
     @property
     def signed(self) -> tuple[str, ...]:
@@ -82,18 +97,25 @@ class Model(Settings):
         if self.unit_root:
             raise Failure(
                 Status.UNSUPPORTED,
-                f"{who} needs a stationary economy, but in {type(self).__name__} {self.unit_root} "
+                f"{who} needs a stationary economy, but in {self.title} {self.unit_root} "
                 f"has a unit root. {advice}",
             )
 
     def lacks(self, hook: str, advice: str) -> Failure:
-        return Failure(Status.UNSUPPORTED, f"{type(self).__name__} has no {hook} at these settings. {advice}")
+        return Failure(Status.UNSUPPORTED, f"{self.title} has no {hook} at these settings. {advice}")
 
     @classmethod
     def ranges(cls) -> dict[str, Range]:
         """The real parameters, with their meanings and ranges."""
         allowed = {field.name: field.metadata.get("allowed") for field in dataclasses.fields(cls)}
         return {name: r for name, r in allowed.items() if isinstance(r, Range) and not r.whole}
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """The same model with these parameters changed."""
+        names = [field.name for field in dataclasses.fields(self) if field.init]
+        if strangers := [name for name in values if name not in names]:
+            raise ValueError(f"{self.title} has no parameter {strangers[0]!r}. It has {', '.join(names)}.")
+        return dataclasses.replace(self, **values)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -102,7 +124,7 @@ class Model(Settings):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return tuple(self.system.variables)
+        return tuple(name for name in self.system.variables if name not in self.auxiliary)
 
     @property
     def steady_state(self) -> dict[str, float]:

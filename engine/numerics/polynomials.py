@@ -17,6 +17,7 @@ Packed = tuple[Flags, Array, Array, Integers, Array]
 # P(n) = a z P(n-1) - b P(n-2), as n -> (a, b).
 FAMILIES = {
     "ordinary": lambda n: (1.0, 0.0),
+    "chebyshev": lambda n: (1.0, 0.0) if n == 1 else (2.0, 1.0),
     "hermite": lambda n: (n**-0.5, ((n - 1) / n) ** 0.5),
 }
 
