@@ -1,0 +1,40 @@
+"""Named series, and what "percent" means for those that have no log."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """`values` (names, points). `typical` is the steady state of a positive series, and 0 for any other."""
+
+    names: Sequence[str]
+    values: Array
+    typical: Array
+    units: Sequence[str]
+
+    def in_units(self, units: str) -> Measured:
+        """For "percent", values whose differences are in percent wherever that has a meaning."""
+        if units != "percent":
+            return self
+        values, labels = self.values.copy(), list(self.units)
+        for i in np.flatnonzero(self.typical > 0):
+            if values[i].min() > 1e-10 * self.typical[i]:  # a constraint at zero may leave rounding
+                values[i], labels[i] = 100 * np.log(values[i]), "percent"
+            else:
+                values[i], labels[i] = 100 * values[i] / self.typical[i], "percent of steady state"
+        return replace(self, values=values, units=labels)
+
+
+def variables_of(model: Model, frames: Array) -> Measured:
+    """The model's variables in frames (rows, points)."""
+    rows = [model.system.row[name] for name in model.variables]
+    typical = np.where(model.positive[rows], model.steady_frame[rows], 0.0)
+    return Measured(model.variables, frames[rows], typical, ["level"] * len(rows))
