@@ -1,0 +1,1 @@
+"""One model solved at many settings: in series, on all cores or on a cluster."""

@@ -1,0 +1,77 @@
+"""What is recorded at one point of a sweep."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from engine.analysis.accuracy import accuracy
+from engine.core.method import Method
+from engine.core.model import Model
+from engine.core.solution import Solution
+from engine.core.solve import solve
+from engine.sweeps.points import Point, at
+
+Row = dict[str, Any]
+Measure = Callable[[Solution], Mapping[str, float]]
+PERIODS = 10_000
+
+
+def summary(solution: Solution) -> dict[str, float]:
+    """log10 Euler errors, and each variable's mean and standard deviation under one set of shocks."""
+    errors, variables = accuracy(solution), solution.model.variables
+    row = {"euler_error_mean": errors.mean, "euler_error_max": errors.max}
+    for name, series in zip(variables, solution.simulate(PERIODS)[list(variables)].to_numpy().T, strict=True):
+        row.update({f"mean_{name}": series.mean(), f"sd_{name}": series.std()})
+    return row
+
+
+def failed(status: str, reason: str) -> Row:
+    return {"converged": False, "status": status, "reason": reason, "iterations": 0}
+
+
+def row_at(job: bytes, point: Point) -> Row:
+    """What a worker runs. `job` is the model, method and measure, pickled once for all points."""
+    with _libraries().limit(limits=1):  # so that sums round alike on every machine
+        return _row(*_unpacked(job), point)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@lru_cache(maxsize=4)
+def _unpacked(job: bytes) -> tuple[Model, Method, Measure]:
+    model, method, measure = pickle.loads(job)
+    return model, method, measure
+
+
+def _row(model: Model, method: Method, measure: Measure, point: Point) -> Row:
+    try:
+        solution = solve(*at(model, method, point))
+    except ValueError as error:
+        return failed("invalid", str(error))
+    except Exception as error:  # in a model's own code, say: it must not cost the other points
+        return failed("error", f"{type(error).__name__}: {error}")
+    row = {
+        "converged": solution.converged,
+        "status": solution.status.value,
+        "reason": solution.reason,
+        "iterations": solution.iterations,
+    }
+    if not solution.converged:
+        return row
+    try:
+        measured = measure(solution)
+    except (ValueError, ArithmeticError) as error:
+        return row | {"status": "not measured", "reason": f"{solution.reason} {error}"}
+    if not hasattr(measured, "items"):
+        raise ValueError(f"measure must return numbers by name, such as {{'k': 3.1}}, but gave {measured!r}.")
+    if taken := [name for name, _ in measured.items() if name in row or name in point]:
+        raise ValueError(f"measure gives {taken[0]!r}, which is a column already. Use another name.")
+    return row | {str(name): float(value) for name, value in measured.items()}
