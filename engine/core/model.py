@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
@@ -100,6 +100,10 @@ class Model(Settings):
                 f"{who} needs a stationary economy, but in {self.title} {self.unit_root} "
                 f"has a unit root. {advice}",
             )
+
+    def alternatives(self) -> Iterator[tuple[str, Model]]:
+        """Optional: near models to suggest when the Blanchard-Kahn count fails, each with a sentence."""
+        yield from ()
 
     def lacks(self, hook: str, advice: str) -> Failure:
         return Failure(Status.UNSUPPORTED, f"{self.title} has no {hook} at these settings. {advice}")

@@ -1,0 +1,90 @@
+"""The box of states that a grid covers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.model import Model
+from engine.core.rule import Rule
+from engine.core.settings import Range
+from engine.core.status import Failure, Status
+from engine.numerics.polynomials import restore, transform
+
+Ends = Mapping[str, tuple[float, float]] | Sequence[tuple[str, tuple[float, float]]]
+
+WIDTH = 3.0  # standard deviations on each side of the steady state
+LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
+HORIZON = 1000
+
+
+def read_ends(box: Ends) -> tuple[tuple[str, tuple[float, float]], ...]:
+    """A user's box, checked and hashable."""
+    try:
+        pairs = sorted((name, (low, high)) for name, (low, high) in dict(box).items())
+    except (TypeError, ValueError):
+        raise ValueError(f"box must be ranges such as {{'k_lag': (1, 9)}}, but it is {box!r}.") from None
+    checked = []
+    for name, (low, high) in pairs:
+        low = Range().check(f"the low end of {name} in box", low)
+        checked.append((name, (low, Range(low, above=True).check(f"the high end of {name} in box", high))))
+    return tuple(checked)
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """From `low` to `high` in each state, or in its log where flagged."""
+
+    logs: Flags
+    low: Array
+    high: Array
+
+    @classmethod
+    def around(cls, linear: Rule, given: Ends, width: float, logs: bool) -> Box:
+        """The ranges that are given, else the model's own, else `width` deviations of the linear rule."""
+        model = linear.model
+        ranges = {**model.box(), **dict(given)}
+        ends = np.zeros((len(model.states), 2))
+        if set(ranges) != set(model.states):
+            steady = transform(model.steady_frame[: len(ends), None], model.logs)
+            ends = restore(steady + width * np.outer(_spreads(linear, steady), [-1, 1]), model.logs)
+        for name, pair in ranges.items():
+            ends[_row(model, name, pair[0])] = pair
+        flags = model.logs & logs
+        low, high = transform(ends, flags).T
+        return cls(flags, low, high)
+
+    def states(self, points: Array) -> Array:
+        """The states, in levels, that stand for points of [-1, 1]^n."""
+        return restore(self.low[:, None] + (points + 1) / 2 * (self.high - self.low)[:, None], self.logs)
+
+    def named(self, model: Model) -> dict[str, tuple[float, float]]:
+        ends = restore(np.column_stack([self.low, self.high]), self.logs).tolist()
+        return {name: (low, high) for name, (low, high) in zip(model.states, ends, strict=True)}
+
+
+def _row(model: Model, name: str, low: float) -> int:
+    if name not in model.states:
+        raise Failure(
+            Status.UNSUPPORTED, f"box names {name!r}, but the states are {', '.join(model.states)}."
+        )
+    row = model.states.index(name)
+    if model.logs[row] and low <= 0:
+        raise Failure(
+            Status.UNSUPPORTED, f"box must give {name} in levels, above 0, but it starts at {low:g}."
+        )
+    return row
+
+
+def _spreads(linear: Rule, steady: Array) -> Array:
+    """Long-run standard deviations: the root of the summed squares of all impulse responses."""
+    model, count = linear.model, len(linear.model.system.shocks)
+    shocks = np.zeros((count, HORIZON, count + 1))
+    shocks[:, 0, 1:] = np.eye(count)
+    start = np.repeat(restore(steady, model.logs), count + 1, axis=1)
+    paths = transform(linear.path(start, shocks)[: len(steady)], model.logs)
+    spreads = np.sqrt(((paths[:, :, 1:] - paths[:, :, :1]) ** 2).sum(axis=(1, 2)))
+    return np.maximum(spreads, LEAST_SPREAD * np.where(model.logs, 1, np.maximum(np.abs(steady[:, 0]), 1)))

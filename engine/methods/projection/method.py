@@ -1,0 +1,150 @@
+"""Projection's settings, and the loop that joins its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.method import Iterate, Method, Start
+from engine.core.model import Model
+from engine.core.rule import solver_nodes
+from engine.core.settings import Range, choice, parameter, whole
+from engine.core.status import Failure, Status
+from engine.methods.projection.box import Ends, read_ends
+from engine.methods.projection.conditions import Conditions
+from engine.methods.projection.residual import Problem
+from engine.methods.projection.size import require_affordable
+from engine.methods.projection.space import Layout, Space
+from engine.methods.projection.start import begin
+from engine.methods.projection.unknowns import Unknowns
+from engine.numerics.quadrature import normal_rule
+from engine.numerics.updates import UPDATES, Guess
+
+DEGREES = {"polynomial": (1, 40), "smolyak": (1, 6), "spline": (3, 400)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Projection(Method):
+    """Make the Euler equation hold on a grid over a box of states. Every choice below is independent.
+
+    Judd's own method is `Projection(basis="tensor", logs=False, nodes=8)`.
+
+    >>> import engine
+    >>> round(engine.accuracy(engine.solve(engine.Growth(), engine.Projection(degree=6))).mean)
+    -7
+    """
+
+    #: One for all states, or one for each. For Smolyak it is the level; for splines, their count less one.
+    degree: int | Sequence[int] = 4
+    #: By default "tensor" for one or two states, and "complete" for more.
+    basis: str | None = choice(None, "complete", "tensor", "smolyak", "spline")
+    polynomials: str = choice("chebyshev", "ordinary")
+    #: By default Chebyshev zeros, Smolyak's points for his basis, and the knots for splines.
+    grid: str | None = choice(None, "chebyshev", "uniform", "smolyak")
+    #: Points a side, one for all states or one for each. By default degree + 1.
+    points: int | Sequence[int] | None = None
+    weighting: str = choice("galerkin", "collocation", "least_squares")
+    #: "damped" is successive approximation, and "time" is time iteration.
+    update: str = choice("newton", "damped", "anderson", "time")
+    #: λ, the share of each step that is taken.
+    damping: float = parameter(1.0, "λ", above=0)
+    #: By default the policy, unless the equations have a kink or do not spell it out.
+    approximate: str | None = choice(None, "policy", "expectation")
+    #: Work in the logs of the positive states and unknowns.
+    logs: bool = choice(True, False)
+    #: Ranges in levels, such as {"k_lag": (1, 9)}. They come before the model's own.
+    box: Ends = ()
+    #: Standard deviations each way for a state with no range: by default 3, or fewer if infeasible.
+    width: float | None = parameter(None, above=0, at_most=20)
+    #: Quadrature nodes for each shock: by default 5, or 15 where the equations have a kink.
+    nodes: int | None = whole(None, 2, 101)
+    #: On the root-mean-square relative residual that the conditions see, before any damping.
+    tolerance: float = parameter(1e-11, above=0, below=1)
+    max_iterations: int = whole(2000, 1, 100_000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "box", read_ends(self.box))
+        kind = self.basis if self.basis in DEGREES else "polynomial"
+        degree = _counts(f"degree of a {kind} basis", self.degree, *DEGREES[kind])
+        object.__setattr__(self, "degree", degree)
+        if self.points is not None:
+            object.__setattr__(self, "points", _counts("points", self.points, 2, 2000))
+        grids = {"smolyak": ["smolyak"], "spline": ["uniform"], "tensor": ["chebyshev", "uniform"]}
+        if self.basis in grids and self.grid not in (None, *grids[self.basis]):
+            raise ValueError(
+                f"grid={self.grid!r} cannot determine a {self.basis} basis. Use {grids[self.basis][0]!r}."
+            )
+        if self.points is not None and "smolyak" in (self.basis, self.grid):
+            raise ValueError(f"points is {self.points}, but a Smolyak grid takes its size from the degree.")
+        if self.basis == "spline" and self.polynomials != "chebyshev":
+            raise ValueError(f"polynomials={self.polynomials!r} has no meaning for basis='spline'.")
+
+    @property
+    def limits(self) -> tuple[float, int]:
+        return self.tolerance, self.max_iterations
+
+    def layout(self, model: Model) -> Layout:
+        degrees = _for_each_state(model, "degree", self.degree)
+        sides = least = tuple(n + 1 for n in degrees)
+        if self.points is not None:
+            sides = _for_each_state(model, "points", self.points)
+        if any(side < n for side, n in zip(sides, least, strict=True)):
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"points is {self.points}, but degree {self.degree} needs {least} or more.",
+            )
+        grid = self.grid or ("smolyak" if self.basis == "smolyak" else "chebyshev")
+        if self.basis == "spline":
+            grid = "knots" if sides == least else "uniform"
+        basis = self.basis or ("tensor" if len(degrees) <= 2 and grid != "smolyak" else "complete")
+        return Layout(basis, self.polynomials, degrees, grid, sides, self.weighting == "collocation")
+
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        layout, unknowns = self.layout(model), Unknowns.of(model, self.approximate, self.logs)
+        quadrature = normal_rule(len(model.system.shocks), self.nodes or solver_nodes(model))
+        squares = self.weighting == "least_squares" and len(unknowns) > 0
+        require_affordable(layout, unknowns, len(quadrature[1]), self.update == "newton", squares)
+
+        def first(space: Space, index: Array) -> tuple[Conditions, Guess]:
+            conditions = Conditions(Problem(unknowns, space, *quadrature), squares, self.update == "time")
+            return conditions, conditions(space.fit(index).ravel())
+
+        space, (conditions, guess), note = begin(
+            unknowns, layout, start, first, ends=self.box, width=self.width, logs=self.logs
+        )
+        update = UPDATES["damped" if self.update == "time" else self.update]
+        for step in update(conditions, guess, self.damping):
+            coordinates = step.point.reshape(len(unknowns), len(space.basis))
+            yield Iterate(unknowns.rule(space, coordinates), step.distance, note=note)
+            note = ""
+
+    def advice(self, status: Status) -> str:
+        if status not in (Status.DIVERGED, Status.INFEASIBLE, Status.STALLED, Status.ITERATION_LIMIT):
+            return ""
+        if self.polynomials == "ordinary":
+            return "Ordinary polynomials are badly conditioned; try Chebyshev's."
+        if self.update != "newton" or self.damping != 1:
+            return "Try another λ, or Newton updates with λ = 1."
+        return (
+            "Try another degree, or another box: the economy should not leave it, nor its corners be absurd."
+        )
+
+
+def _counts(name: str, value: int | Sequence[int], least: int, most: int) -> int | tuple[int, ...]:
+    allowed = Range(least, most, whole=True)
+    if isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 1 and len(value):
+        return tuple(int(allowed.check(f"each {name}", item)) for item in value)
+    return int(allowed.check(name, value))
+
+
+def _for_each_state(model: Model, name: str, value: int | Sequence[int]) -> tuple[int, ...]:
+    if isinstance(value, int):
+        return (value,) * len(model.states)
+    if len(value) != len(model.states):
+        states = ", ".join(model.states)
+        raise Failure(Status.UNSUPPORTED, f"{name} is {value}, but it needs one number for each of {states}.")
+    return tuple(value)

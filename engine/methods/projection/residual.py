@@ -1,0 +1,124 @@
+"""The one residual: what correct expectations imply at each point of the grid, less the guess."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.simulation import check, feasible
+from engine.methods.projection.space import Space, sum_over_nodes
+from engine.methods.projection.unknowns import Unknowns
+from engine.numerics.updates import OutOfDomain
+
+NEWTON_STEPS, HALVINGS = 30, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    unknowns: Unknowns
+    space: Space
+    nodes: Array
+    probabilities: Array
+
+    @cached_property
+    def shocks(self) -> Array:
+        return np.repeat(self.nodes, self.space.states.shape[1], axis=1)
+
+    def by_node(self, values: Array) -> Array:
+        """Split the last axis into nodes and points."""
+        return values.reshape(*values.shape[:-1], len(self.probabilities), self.space.states.shape[1])
+
+    def mean(self, values: Array) -> Array:
+        return self.probabilities @ self.by_node(values)
+
+
+class Residual:
+    """Act on the index `today` now and on the rule's `weights` tomorrow. `gap` is the mistake."""
+
+    def __init__(self, problem: Problem, today: Array, weights: Array) -> None:
+        unknowns, states, model = problem.unknowns, problem.space.states, problem.unknowns.model
+        self.problem, self.today, self.weights = problem, today, weights
+        self.values = unknowns.values(today)
+        self.frames = unknowns.closure.today(model.constants, states, self.values)
+        self.later = model.system.advance(model.constants, self.frames, problem.shocks)
+        self.terms = problem.space.basis(self.later)
+        self.values_later = unknowns.values(weights @ self.terms)
+        phi = unknowns.closure.ahead(model.constants, self.frames, self.later, self.values_later)
+        self.psi = problem.mean(phi)
+        self.implied = unknowns.implied(states, self.psi)
+        self.gap = unknowns.index(self.implied) - today
+
+    @property
+    def defined(self) -> Flags:
+        unknowns = self.problem.unknowns
+        positive = self.problem.by_node(self.values_later[unknowns.guarded] > 0).all(axis=(0, 1))
+        return np.asarray(
+            positive & np.isfinite(self.gap).all(axis=0) & feasible(unknowns.model, self.frames)
+        )
+
+    def require_defined(self) -> None:
+        if not self.defined.all():
+            check(self.problem.unknowns.model, self.frames, "at a point of the grid")
+            raise OutOfDomain("the economy is undefined one period after a point of the grid")
+
+    @cached_property
+    def slopes(self) -> tuple[Array, Array]:
+        """The gap's derivatives by today's index at its point, and by tomorrow's at each node."""
+        problem, unknowns, states = self.problem, self.problem.unknowns, self.problem.space.states
+        system, constants, closure = unknowns.model.system, unknowns.model.constants, unknowns.closure
+        by_frame, by_state, by_later = closure.ahead.jacobian(
+            constants, self.frames, self.later, self.values_later
+        )
+        by_later = by_later * unknowns.slope(self.values_later)
+
+        # Today's choices reach phi directly, and through the states that they leave behind.
+        by_frame = problem.mean(by_frame)
+        for i in system.moved:
+            index_by_state = self.weights @ problem.space.basis.derivative(self.later, self.terms, i)
+            total = by_state[:, i] + np.einsum("eun,un->en", by_later, index_by_state)
+            by_frame[:, system.carried[i]] += problem.mean(total)
+        frame_by_index = closure.today.jacobian(constants, states, self.values)[1] * unknowns.slope(
+            self.values
+        )
+        now = np.einsum("ewn,wun->eun", by_frame, frame_by_index)
+        later = problem.by_node(by_later) * problem.probabilities[:, None]
+
+        if unknowns.rows is not None:
+            by_psi = system.closure("expectations").today.jacobian(constants, states, self.psi)[1][
+                unknowns.rows
+            ]
+            now, later = np.einsum("gen,eun->gun", by_psi, now), np.einsum("gen,euqn->guqn", by_psi, later)
+        scale = unknowns.slope(self.implied)
+        return now / scale[:, None] - np.eye(len(unknowns))[:, :, None], later / scale[:, None, None]
+
+    def derivative(self, row: int, column: int) -> Array:
+        """One unknown's gap by another's coordinates, today and tomorrow alike: (terms, points)."""
+        (now, later), space = self.slopes, self.problem.space
+        return now[row, column] * space.orthonormal + space.span @ sum_over_nodes(
+            self.terms, later[row, column]
+        )
+
+    def best_response(self) -> Array:
+        """The index that closes the gap at each point while tomorrow's rule stays as it is."""
+        current = self
+        for _ in range(NEWTON_STEPS):
+            size = np.abs(current.gap).max(axis=0, initial=0)
+            slopes = current.slopes[0].transpose(2, 0, 1)
+            if not (np.abs(np.linalg.det(slopes)) > 0).all():
+                break
+            step = -np.linalg.solve(slopes, current.gap.T[:, :, None])[:, :, 0].T
+            if np.abs(step).max(initial=0) < 1e-7:  # the error left is the square of this
+                return np.asarray(current.today + step)
+            for _ in range(HALVINGS):
+                trial = Residual(self.problem, current.today + step, self.weights)
+                worse = ~(trial.defined & (np.abs(trial.gap).max(axis=0) < size + 1e-12))
+                if not worse.any():
+                    break
+                step[:, worse] /= 2
+            else:
+                break
+            current = trial
+        raise OutOfDomain("no choice today satisfies the Euler equation at a point of the grid")
