@@ -14,6 +14,7 @@ from engine.numerics.polynomials import transform
 from engine.numerics.recursion import recur
 
 STABLE = 1 + 1e-6  # a unit root counts as stable
+MOST_ROOTS_SHOWN = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,29 +34,49 @@ class Linear:
 
     def deviations(self, start: Array, shocks: Array) -> Array:
         """Paths of x, shaped (states, periods, paths). `shocks[:, t]` leads from t to t + 1."""
-        _, periods, paths = shocks.shape
-        pushes = self.impact @ shocks[:, :-1].reshape(len(shocks), (periods - 1) * paths)
+        return self.propagate(start, np.tensordot(self.impact, shocks[:, :-1], 1))
+
+    def propagate(self, start: Array, pushes: Array) -> Array:
+        """Paths of x' = transition x + push, with one period more than `pushes`."""
+        periods, paths = pushes.shape[1] + 1, pushes.shape[2]
+        pushes = pushes.reshape(len(start), (periods - 1) * paths)
         forcing = np.concatenate([start, pushes], axis=1)
         x = recur(plain(self.transition[:, :, None]), plain(forcing[:, None]), paths)
         return x[:, 0, paths:].reshape(len(start), periods, paths)
 
 
+def steady_point(model: Model) -> Array:
+    """The steady frame, with psi below it."""
+    return np.concatenate([model.steady_frame, model.steady_psi])
+
+
+def all_logs(model: Model) -> Flags:
+    """The rows of `steady_point` whose logs may be taken."""
+    return np.concatenate([model.positive, model.positive_psi])
+
+
+def natural_units(model: Model, logs: Flags) -> Array:
+    """Marginal utility can be 1e-10 or 1e10, so linear algebra works in relative deviations."""
+    sizes = np.abs(steady_point(model))
+    return np.where(logs | (sizes > 1e-6), sizes, 1.0)
+
+
+def steady_jacobian(model: Model) -> list[Array]:
+    """The derivatives of the residuals by today's point, tomorrow's frame and the shocks."""
+    quiet = np.zeros((len(model.system.shocks), 1))
+    parts = model.system.residuals.jacobian(
+        model.constants, steady_point(model)[:, None], model.steady_frame[:, None], quiet
+    )
+    if not all(np.isfinite(part).all() for part in parts):
+        raise Failure(Status.UNSUPPORTED, "The equations have no finite derivative at the steady state.")
+    return [part[:, :, 0] for part in parts]
+
+
 def linearise(model: Model, logs: Flags) -> Linear:
     """Solve A E[y'] + B y = 0 for the one path that does not explode."""
-    system, count = model.system, len(model.system.states)
-    point = np.concatenate([model.steady_frame, model.steady_psi])
-    quiet = np.zeros((len(system.shocks), 1))
-    now, ahead, hit = (
-        part[:, :, 0]
-        for part in system.residuals.jacobian(
-            model.constants, point[:, None], model.steady_frame[:, None], quiet
-        )
-    )
-    if not all(np.isfinite(part).all() for part in (now, ahead, hit)):
-        raise Failure(Status.UNSUPPORTED, "The equations have no finite derivative at the steady state.")
-
-    # Marginal utility can be 1e-10 or 1e10, so work in relative deviations and balance the rows.
-    units = np.where(logs | (np.abs(point) > 1e-6), np.abs(point), 1.0)
+    count, point = len(model.states), steady_point(model)
+    now, ahead, hit = steady_jacobian(model)
+    units = natural_units(model, logs)
     a, b = np.zeros_like(now), now * units
     a[:, : ahead.shape[1]] = ahead * units[: ahead.shape[1]]
     sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
@@ -69,7 +90,7 @@ def linearise(model: Model, logs: Flags) -> Linear:
         )
     finite = bottom > 1e-9 * top
     roots = np.sort(top[finite] / bottom[finite])
-    _check_blanchard_kahn(roots, count)
+    _check_blanchard_kahn(model, roots)
     z11, z21 = z[:count, :count], z[count:, :count]
     if count and np.linalg.cond(z11) > 1e11:
         raise Failure(
@@ -91,19 +112,29 @@ def linearise(model: Model, logs: Flags) -> Linear:
     )
 
 
-def _check_blanchard_kahn(roots: Array, states: int) -> None:
-    stable = int((roots < STABLE).sum())
+def _check_blanchard_kahn(model: Model, roots: Array) -> None:
+    stable, states = int((roots < STABLE).sum()), len(model.states)
     if stable == states:
         return
-    counts = (
-        f"the linearised model has {stable} stable root(s) for {states} state(s), and needs one for each "
-        f"(Blanchard and Kahn). The moduli of its roots are {', '.join(f'{root:.4g}' for root in roots)}."
-    )
     if stable > states:
-        raise Failure(
-            Status.INDETERMINATE,
-            f"Many stable solutions exist, so expectations are not pinned down: {counts}",
-        )
-    raise Failure(
-        Status.NO_STABLE_SOLUTION, f"There is no stable solution, since every path explodes: {counts}"
+        status = Status.INDETERMINATE
+        verdict = "Many stable solutions exist, so expectations are not pinned down (indeterminacy)"
+    else:
+        status, verdict = Status.NO_STABLE_SOLUTION, "There is no stable solution, since every path explodes"
+    nearest = np.sort(roots[np.argsort(np.abs(np.log(roots + 1e-300)))[:MOST_ROOTS_SHOWN]])
+    moduli = ", ".join(f"{root:.4g}" for root in nearest.round(10))
+    which = (
+        "its eigenvalues" if len(nearest) == len(roots) else f"the {len(nearest)} eigenvalues nearest to 1"
     )
+    sentences = [
+        f"{verdict}: the linearised model has {_counted(stable, 'stable root')} and "
+        f"{_counted(len(roots) - stable, 'explosive root')} for {_counted(states, 'state')}.",
+        "Blanchard and Kahn's condition asks for exactly one stable root (of modulus at most 1) a state.",
+        f"The moduli of {which} are {moduli}." if moduli else "",
+        getattr(model, "root_advice", lambda status: "")(status),
+    ]
+    raise Failure(status, " ".join(filter(None, sentences)))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log, maximum
+
+_NODES, _WEIGHTS = special.roots_sh_legendre(80)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,16 +86,25 @@ class LucasTree(Model):
         return [share * psi + 0 * state["d"] for share, psi in zip((0.8, 1), self.steady_psi, strict=True)]
 
     def closed_form(self, state: Frame) -> Frame:
-        """The sum of discounted dividends, each of which is lognormal."""
-        if self.wage or self.longer_lags or self.intercept is not None:
-            raise self.lacks("closed_form", "It needs log dividends with one lag, and no labour income.")
-        d, power = state["d"], 1 - self.gamma
-        horizon = 1 + int(-37 / np.log(max(abs(self.rho) * self.delta, 1e-16)))
-        j = np.arange(1, horizon + 1)
-        variance = self.sigma**2 * (1 - self.rho ** (2 * j)) / (1 - self.rho**2)
-        weights = self.delta**j * np.exp(power**2 * variance / 2)
-        weights[-1] /= 1 - self.delta  # by then today is forgotten, and the rest is a geometric sum
-        return {"c": d, "p": d**self.gamma * (np.exp(power * np.log(d)[..., None] * self.rho**j) @ weights)}
+        """The sum of discounted dividends: p = c^gamma times the sum of delta^j E[c_j^(1 - gamma)]."""
+        if self.wage:
+            raise self.lacks("closed_form", "It needs wage = 0.")
+        lags = np.array([self.rho, *self.longer_lags])
+        names = ["d", "d_lag", *(f"d_lag{j}" for j in range(2, len(lags)))][: len(lags)]
+        recent, steady = np.stack([state[name] for name in names], axis=-1), self.steady_guess()["d"]
+        gaps = np.log(recent) if self.intercept is None else recent - steady
+        memory = _forecast_weights(lags, self.delta)
+        spreads = self.sigma * np.sqrt(np.cumsum(memory[:, 0] ** 2))
+        discounts = self.delta ** np.arange(1, len(memory))
+        discounts[-1] /= 1 - self.delta  # by then today is forgotten, and the rest is a geometric sum
+        power, total = 1 - self.gamma, np.zeros(gaps.shape[:-1])
+        for discount, weights, spread in zip(discounts, memory[1:], spreads, strict=False):
+            if self.intercept is None:
+                total += discount * np.exp(power * gaps @ weights + (power * spread) ** 2 / 2)
+            else:
+                total += discount * _floored_moment(steady + gaps @ weights, spread, self.floor, power)
+        c = self.paid(state["d"])
+        return {"c": c, "p": c**self.gamma * total}
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma
@@ -100,3 +112,21 @@ class LucasTree(Model):
     def dividends(self, frame: Frame, wage: float) -> Frame:
         """The tree's own fruit is all of consumption only if there is no labour income."""
         return {"consumption": frame["c"], "tree": self.paid(frame["d"]), "fixed_wage": frame["c"] - wage}
+
+
+def _forecast_weights(lags: Array, delta: float) -> Array:
+    """Row j forecasts an autoregression j periods ahead, for as long as today still matters."""
+    companion = np.vstack([lags, np.eye(len(lags))[:-1]])
+    rows = [np.eye(len(lags))[0]]
+    while delta ** len(rows) * np.abs(rows[-1]).max() > 1e-16:
+        rows.append(rows[-1] @ companion)
+    return np.array([*rows, rows[-1] @ companion])
+
+
+def _floored_moment(mean: Array, spread: float, floor: float, power: float) -> Array:
+    """E[max(d, floor)^power] for a normal d. The nodes crowd near the floor, where the power bends."""
+    low = np.clip((floor - mean) / max(spread, 1e-100), -9, 9)[..., None]
+    z = low + (9 - low) * _NODES**2
+    values = np.maximum(mean[..., None] + spread * z, floor) ** power
+    above = (values * np.exp(-(z**2) / 2) * (9 - low)) @ (_NODES * _WEIGHTS) * (2 / np.pi) ** 0.5
+    return np.asarray(above + floor**power * special.ndtr(low[..., 0]) * (low[..., 0] > -9))
