@@ -17,6 +17,14 @@ STABLE = 1 + 1e-6  # a unit root counts as stable
 MOST_ROOTS_SHOWN = 12
 
 
+class RootFailure(Failure):
+    """Blanchard and Kahn's conditions do not hold. `roots` is as in `Linear`."""
+
+    def __init__(self, status: Status, reason: str, roots: Array) -> None:
+        super().__init__(status, reason)
+        self.roots = roots
+
+
 @dataclass(frozen=True, eq=False)
 class Linear:
     """y = steady + slopes x and x' = transition x + impact e, in logs where flagged.
@@ -93,10 +101,11 @@ def linearise(model: Model, logs: Flags) -> Linear:
     _check_blanchard_kahn(model, roots)
     z11, z21 = z[:count, :count], z[count:, :count]
     if count and np.linalg.cond(z11) > 1e11:
-        raise Failure(
+        raise RootFailure(
             Status.NO_STABLE_SOLUTION,
             "There is no stable solution: a state explodes, and no choice can hold it back "
             "(the rank condition fails).",
+            roots,
         )
     inverse = np.linalg.inv(z11)
     transition = z11 @ np.linalg.solve(s[:count, :count], t[:count, :count]) @ inverse
@@ -131,9 +140,9 @@ def _check_blanchard_kahn(model: Model, roots: Array) -> None:
         f"{_counted(len(roots) - stable, 'explosive root')} for {_counted(states, 'state')}.",
         "Blanchard and Kahn's condition asks for exactly one stable root (of modulus at most 1) a state.",
         f"The moduli of {which} are {moduli}." if moduli else "",
-        getattr(model, "root_advice", lambda status: "")(status),
+        model.diagnosis() if hasattr(model, "diagnosis") else "",
     ]
-    raise Failure(status, " ".join(filter(None, sentences)))
+    raise RootFailure(status, " ".join(filter(None, sentences)), roots)
 
 
 def _counted(number: int, noun: str) -> str:

@@ -104,7 +104,7 @@ def _known_terms(model: Model, linear: Linear, jacobian: Array) -> Array:
 
 @lru_cache(maxsize=32)
 def _directional(system: System) -> Function:
-    """(inputs, direction) -> the residuals' derivative in that direction, which can be differentiated again."""
+    """(inputs, direction) -> the residuals' derivative in that direction."""
     first = system.residuals.derivative
     rename = {s: sympy.Symbol(f"first {s}") for step in first.steps for s in step.unknowns}
     direction = [sympy.Symbol(f"direction {j}") for j in range(len(first.inputs))]
