@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import comb
+from math import comb, isfinite
 
 import numpy as np
 
@@ -68,7 +68,9 @@ class Family:
         ends = np.cumsum([0, *map(len, self.spans)])
         self.blocks = [slice(a, b) for a, b in pairwise(ends)]
         self.size = int(ends[-1])
-        self.regressors = [span @ self.terms for span in self.spans]
+        regressors = {key: span @ self.terms for key, span in found.items()}
+        self.regressors = [regressors[used.tobytes()] for used in self.used]
+        self._scaled = [unit * span for unit, span in zip(self.units, self.spans, strict=True)]
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
         if used.all():
@@ -78,20 +80,15 @@ class Family:
         return orthonormaliser(span @ self.terms) @ span
 
     def weights(self, beta: Array) -> Array:
-        rows = [
-            unit * beta[block] @ span
-            for unit, block, span in zip(self.units, self.blocks, self.spans, strict=True)
-        ]
-        return np.array(rows).reshape(len(rows), len(self.basis))
+        weights = np.empty((len(self.spans), len(self.terms)))
+        for e, block in enumerate(self.blocks):
+            np.dot(beta[block], self._scaled[e], out=weights[e])
+        return weights
 
     def rule(self, beta: Array) -> PolynomialRule:
         return PolynomialRule(
             self.model, "expectations", self.basis, self.weights(beta), self.exponential, self.used
         )
-
-    def index(self, psi: Array) -> Array:
-        """The value that each polynomial must take for psi to have these values."""
-        return np.asarray(np.log(psi, out=psi / self.units[:, None], where=self.exponential[:, None]))
 
     def slope(self, psi: Array) -> Array:
         """The derivative of psi by its index."""
@@ -99,11 +96,13 @@ class Family:
 
     def fit(self, psi: Array) -> Array:
         """The beta that comes closest to values of psi at `self.states`."""
-        index = self.index(psi)
-        if not np.isfinite(index).all():
+        beta = np.empty(self.size)
+        for e, block in enumerate(self.blocks):
+            index = np.log(psi[e]) if self.exponential[e] else psi[e] / self.units[e]
+            np.dot(self.regressors[e], index, out=beta[block])
+        if not isfinite(beta @ beta):
             raise OutOfDomain("an expectation is undefined, or not positive, at one of the fitted states")
-        blocks = [regressors @ row for regressors, row in zip(self.regressors, index, strict=True)]
-        return np.concatenate([*blocks, np.empty(0)]) / self.states.shape[1]
+        return beta / self.states.shape[1]
 
     def read(self, labels: Sequence[tuple[str, str]] | None, values: Array) -> Array:
         """psi at `self.states`, from coefficients in the form of `Solution.coefficients`."""
