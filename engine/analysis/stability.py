@@ -11,7 +11,7 @@ from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.methods.pea.method import PEA
 from engine.methods.pea.search import Beliefs
-from engine.numerics.updates import OutOfDomain
+from engine.numerics.updates import OutOfDomain, spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +41,6 @@ def stability(solution: Solution) -> Stability:
     if not isinstance(rule, Beliefs):
         return stability(solve(solution.model, PEA(), start=solution))
     try:
-        jacobian = rule.map(rule.beta).jacobian()
+        return Stability(*spectrum(rule.map(rule.beta)))
     except OutOfDomain as error:
         raise ValueError(f"S is not defined at these beliefs: {error}.") from None
-    if not np.isfinite(jacobian).all():
-        raise ValueError("S has no finite derivative at these beliefs.")
-    gaps = -np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
-    bounds = 2 * gaps.real / np.maximum(np.abs(gaps) ** 2, 1e-300)
-    return Stability(1 - gaps, max(0.0, float(bounds.min(initial=np.inf))))

@@ -45,3 +45,7 @@ class Method(Settings, ABC):
     def advice(self, status: Status) -> str:
         """What to try after a failure."""
         return ""
+
+    def diagnose(self, status: Status, closest: Iterate | None) -> str:
+        """The advice, for a method that can say more by looking at its closest iterate."""
+        return self.advice(status)

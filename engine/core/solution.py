@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -123,11 +124,22 @@ class Solution:
         """A history in levels, with a column for each state and variable.
 
         It follows a burn-in from the steady state, unless a starting state is given.
+        `attrs["excursion"]` says where the path leaves the box of a solution that has one.
         """
         periods = int(Range(1, MOST_PERIODS, whole=True).check("periods", periods))
         frames = self.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER, start=start)
-        require_feasible(self.model, frames)
-        return pd.DataFrame(frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.model.system.names)
+        excursion = self.rule.excursion(frames[:, :, 0])
+        try:
+            require_feasible(self.model, frames)
+        except ValueError as error:
+            raise ValueError(f"{error} {excursion}".strip()) from None
+        if excursion and self.model.unit_root:
+            warnings.warn(excursion, UserWarning, stacklevel=2)
+        table = pd.DataFrame(
+            frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.model.system.names
+        )
+        table.attrs["excursion"] = excursion
+        return table
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Share work between the analyses of this solution."""

@@ -91,7 +91,8 @@ def _solutions(model: Model, method: Method, start: Start) -> Iterator[Solution]
             )
         seconds += time.perf_counter() - began
         if status not in (Status.RUNNING, Status.CONVERGED):
-            reason = f"{reason} {method.advice(status)}".strip()
+            with np.errstate(all="ignore"):
+                reason = f"{reason} {method.diagnose(status, steps[best] if steps else None)}".strip()
         yield Solution(model, method, status, reason, seconds, steps, len(steps))
 
 

@@ -4,11 +4,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import sympy
+
 from engine.core.model import Model
 from engine.core.settings import parameter
-from engine.equations.symbols import Equation, Parameter, steady
+from engine.equations.symbols import Equation, Expr, Parameter, Variable, steady
 
-PERSISTENCE = 0.8
+PERSISTENCE, IMPACT = 0.8, 0.1
+RESPONSE = 0.5  # of the controls to the states: constant consumption cannot be afforded in a slump
 WEIGHT = "blend weight"
 
 
@@ -16,7 +19,8 @@ WEIGHT = "blend weight"
 class Blend(Model):
     """At weight 1 this is `model`. At weight 0 no belief can make the economy explode.
 
-    There the controls stay at the steady state, and each endogenous state follows a stable AR(1).
+    There each endogenous state follows a stable AR(1) and the controls follow the states, in logs
+    where they are positive.
     The paper drives that process by extra shocks. Here the first exogenous variable drives it,
     so that all weights have the same states and one solution can start the next.
     """
@@ -35,7 +39,7 @@ class Blend(Model):
 
     @property
     def structure(self) -> Hashable:
-        return Blend, self.model.structure
+        return Blend, self.model.structure, self.model.positive.tobytes()
 
     @property
     def signed(self) -> tuple[str, ...]:
@@ -47,14 +51,26 @@ class Blend(Model):
     def trace(self) -> list[Equation]:
         system, weight = self.model.system, Parameter(WEIGHT)
         inherited = {system.states[i].label for i in system.moved}
-        drive = sum(law.left - steady(law.left.label) for law in system.laws[:1])
-        equations = []
-        for equation in self.model.trace():
-            x = equation.left
-            if equation.assigned and (x in system.controls or x.label in inherited):
-                linear = rest = steady(x.label)
-                if x.label in inherited:
-                    linear += PERSISTENCE * (x.shifted(-1) - rest) + 0.1 * rest * drive
-                equation = replace(equation, right=weight * equation.right + (1 - weight) * linear)
-            equations.append(equation)
-        return equations
+        positive = {
+            symbol.label for symbol, flag in zip(system.frame, self.model.positive, strict=True) if flag
+        }
+
+        def deviation(x: Variable) -> Expr:
+            return sympy.log(x / steady(x.label)) if x.label in positive else x - steady(x.label)
+
+        drive = sum(deviation(law.left) for law in system.laws[:1])
+        wealth = sum(deviation(system.states[i]) for i in system.moved) / max(len(system.moved), 1)
+
+        def blended(x: Variable, own: Expr) -> Expr:
+            if x.label in inherited:
+                move = PERSISTENCE * deviation(x.shifted(-1)) + IMPACT * drive
+            elif x in system.controls:
+                move = RESPONSE * (wealth + drive)
+            else:
+                return own
+            rest = steady(x.label)
+            return weight * own + (1 - weight) * (
+                rest * sympy.exp(move) if x.label in positive else rest + move
+            )
+
+        return [replace(e, right=blended(e.left, e.right)) if e.assigned else e for e in self.model.trace()]

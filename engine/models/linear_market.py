@@ -6,6 +6,7 @@ from typing import Any
 from engine.arrays import Array
 from engine.core.model import Frame, Model
 from engine.core.settings import parameter
+from engine.core.status import Failure, Status
 from engine.equations.notation import E, Variables
 
 
@@ -30,6 +31,11 @@ class LinearMarket(Model):
         return ("z", "p")
 
     def steady_guess(self) -> dict[str, float]:
+        if self.b == 1:
+            raise Failure(
+                Status.NO_STEADY_STATE,
+                "At b = 1 the steady price a / (1 − b) is undefined. Take b a little above or below 1.",
+            )
         return {"z": 0, "p": self.a / (1 - self.b)}
 
     def rule_of_thumb(self, state: Frame) -> list[Array]:

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Array
 from engine.numerics.least_squares import least_squares
 
 HALVINGS = 12
+CRAWL = 30  # Newton steps in a row that may be cut to a sixteenth or less
 
 
 class OutOfDomain(Exception):
@@ -62,17 +64,32 @@ def anderson(evaluate: Map, guess: Guess, damping: float, memory: int = 30) -> I
 
 def newton(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
     """Newton's step, halved until the residual falls, and then scaled by `damping`."""
+    crawled = 0
     while True:
         yield guess
         jacobian = guess.jacobian()
-        if not np.isfinite(jacobian).all():
+        if crawled >= CRAWL or not np.isfinite(jacobian).all():
             raise Stalled
         try:
             step = np.linalg.solve(jacobian, -guess.residual)
         except np.linalg.LinAlgError:
             step = least_squares(jacobian.T, -guess.residual)
         better, share = _backtrack(evaluate, guess, step, ceiling=guess.distance)
+        crawled = crawled + 1 if share <= 1 / 16 else 0
         guess = better if damping == 1 else evaluate(guess.point + damping * share * step)
+
+
+def spectrum(guess: Guess) -> tuple[NDArray[np.complex128], float]:
+    """The eigenvalues e of S, largest real part first, and the bound min 2 (1 - Re e) / |1 - e|².
+
+    Damped iteration converges from nearby for any damping below the bound, which may be 0.
+    """
+    jacobian = guess.jacobian()
+    if not np.isfinite(jacobian).all():
+        raise OutOfDomain("its derivative is not finite")
+    gaps = -np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+    bounds = 2 * gaps.real / np.maximum(np.abs(gaps) ** 2, 1e-300)
+    return 1 - gaps, max(0.0, float(bounds.min(initial=np.inf)))
 
 
 def _backtrack(evaluate: Map, guess: Guess, step: Array, ceiling: float) -> tuple[Guess, float]:

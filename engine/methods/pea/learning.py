@@ -15,9 +15,11 @@ from engine.core.settings import choice, parameter, whole
 from engine.core.simulation import MOST_PERIODS, Stream, apply_rule, draw_shocks
 from engine.core.status import Failure, Status
 from engine.equations.kernel import Program, registers, run
+from engine.methods.pea.diagnosis import nearby_stability, repelled
 from engine.methods.pea.method import PEA
 from engine.methods.pea.search import Search
 from engine.numerics.polynomials import Packed, fill_terms, standardise
+from engine.numerics.updates import spectrum
 
 REPORTS = 200
 FORGETTING = 4  # the gain falls like this many times 1/t: plain 1/t is slow when S has roots near 1
@@ -51,6 +53,7 @@ class Learning(Method):
         return self.tolerance, REPORTS + 1
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        model.require_stationary("Learning")
         search = Search(PEA(degree=self.degree, seed=self.seed, beliefs=self.beliefs, update="damped"), model)
         s, guess, _, note = search.begin(start)
         family, system = s.family, model.system
@@ -87,22 +90,23 @@ class Learning(Method):
                 )
             guess = s(np.concatenate([row[:size] for row, size in zip(beta, sizes, strict=True)]))
             rule = search.beliefs(s, guess.point)
-            repelled = last == self.periods and np.linalg.eigvals(guess.jacobian()).real.max() > 0.005
-            yield Iterate(rule, guess.distance, provisional=last < self.periods or repelled)
-        if repelled:
-            raise Failure(
-                Status.DIVERGED, "Beliefs move away from the equilibrium: S has an eigenvalue above 1."
-            )
+            unstable = last == self.periods and spectrum(guess)[0].real.max(initial=0) > 1.005
+            yield Iterate(rule, guess.distance, provisional=last < self.periods or unstable)
+        if unstable:
+            raise Failure(Status.DIVERGED, "Beliefs do not settle.")
         raise Failure(
             Status.ITERATION_LIMIT,
             f"After {self.periods:,} periods beliefs are still {guess.distance:.1%} from their refit. "
             "Use more periods or another gain.",
         )
 
-    def advice(self, status: Status) -> str:
-        return "If a smaller gain does not help, the equilibrium cannot be learnt." * (
-            status is Status.DIVERGED
-        )
+    def diagnose(self, status: Status, closest: Iterate | None) -> str:
+        found = nearby_stability(closest)
+        if found and found[0] > 1:
+            return (
+                f"{repelled(found[0])}: the equilibrium cannot be learnt. PEA with Newton updates finds it."
+            )
+        return "Try a smaller gain." if status in (Status.DIVERGED, Status.INFEASIBLE) and closest else ""
 
 
 @kernel

@@ -10,6 +10,7 @@ from engine.core.model import Model
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.simulation import MOST_PERIODS
 from engine.core.status import Status
+from engine.methods.pea.diagnosis import nearby_stability, repelled
 from engine.methods.pea.search import Search
 
 
@@ -77,6 +78,19 @@ class PEA(Method):
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         yield from Search(self, model).iterates(start)
+
+    def diagnose(self, status: Status, closest: Iterate | None) -> str:
+        if self.update == "damped" and (found := nearby_stability(closest)):
+            largest, bound = found
+            if largest > 1:
+                return f"{repelled(largest)} and no λ converges. Use Newton updates."
+            if self.damping >= bound:
+                return f"Try a smaller λ (below {bound:.3g}), or Newton updates."
+            if status is Status.ITERATION_LIMIT and self.damping < bound / 2:
+                return f"Try a larger λ (below {bound:.3g}), or Newton updates."
+            if status is not Status.ITERATION_LIMIT:
+                return "The steps overshoot a stable fixed point. Try a smaller λ, or Newton updates."
+        return self.advice(status)
 
     def advice(self, status: Status) -> str:
         newton = "" if self.update == "newton" else ", or Newton updates"

@@ -53,7 +53,9 @@ class QuadratureMap:
         frames, phi = self.expect(beta)
         check(self.model, frames, "at one of the fitted states")
         residual = self.family.fit(phi) - beta
-        return Guess(beta, residual, float(residual @ residual) ** 0.5, partial(self._jacobian, beta, frames, phi))
+        return Guess(
+            beta, residual, float(residual @ residual) ** 0.5, partial(self._jacobian, beta, frames, phi)
+        )
 
     def _jacobian(self, beta: Array, frames: Array, phi: Array) -> Array:
         """The derivative of S(beta) - beta, by the chain rule."""

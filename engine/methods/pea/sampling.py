@@ -57,18 +57,17 @@ class Experiment:
 
 def first_rule(model: Model) -> tuple[Rule, str]:
     """The first-order solution or, where that is not unique, constant beliefs; and a note if so."""
+    count = len(model.states)
+    logs = np.concatenate([model.logs, model.positive[count:], model.positive_psi])
     try:
-        return TaylorRule.of(
-            model, linearise(model, np.concatenate([model.positive, model.positive_psi]))
-        ), ""
+        return TaylorRule.of(model, linearise(model, logs)), ""
     except Failure as failure:
         if failure.status is not Status.INDETERMINATE:
             raise
-    count = len(model.states)
+    # Exactly at the steady state, an iteration could rest on an equilibrium that it can never reach.
+    psi = model.steady_psi + 0.01 * np.where(model.positive_psi, model.steady_psi, 1)
     constant = Basis(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
-    rule = PolynomialRule(
-        model, "expectations", constant, model.steady_psi[:, None], np.zeros_like(model.positive_psi)
-    )
+    rule = PolynomialRule(model, "expectations", constant, psi[:, None], np.zeros_like(model.positive_psi))
     return rule, (
         "The model has many stable solutions, so there is no linear one to start from. Beliefs that "
         "depend on the states alone rule out bubbles; by default they start as constants."

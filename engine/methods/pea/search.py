@@ -50,6 +50,7 @@ class Search:
 
     def __init__(self, method: PEA, model: Model) -> None:
         self.method, self.model = method, model
+        model.require_stationary("PEA")
         self.simulated = method.integration == "simulation"
         self.form = Form.of(model, method.degree, method.polynomial, tuple(method.omit))
         self.nodes = normal_rule(len(model.system.shocks), method.nodes or solver_nodes(model))
