@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +83,22 @@ def steady_jacobian(model: Model) -> list[Array]:
 
 def linearise(model: Model, logs: Flags) -> Linear:
     """Solve A E[y'] + B y = 0 for the one path that does not explode."""
+    try:
+        return _linearise(model, logs)
+    except RootFailure as failure:
+        raise RootFailure(failure.status, f"{failure} {_hint(model)}".strip(), failure.roots) from None
+
+
+def _hint(model: Model) -> str:
+    """The sentence for the first of the model's alternatives that has one stable solution."""
+    for sentence, other in model.alternatives():
+        with suppress(ValueError):
+            _linearise(other, all_logs(other))
+            return sentence
+    return ""
+
+
+def _linearise(model: Model, logs: Flags) -> Linear:
     count, point = len(model.states), steady_point(model)
     now, ahead, hit = steady_jacobian(model)
     units = natural_units(model, logs)
@@ -140,7 +157,6 @@ def _check_blanchard_kahn(model: Model, roots: Array) -> None:
         f"{_counted(len(roots) - stable, 'explosive root')} for {_counted(states, 'state')}.",
         "Blanchard and Kahn's condition asks for exactly one stable root (of modulus at most 1) a state.",
         f"The moduli of {which} are {moduli}." if moduli else "",
-        model.diagnosis() if hasattr(model, "diagnosis") else "",
     ]
     raise RootFailure(status, " ".join(filter(None, sentences)), roots)
 

@@ -36,7 +36,7 @@ class Perturbation(Method):
     logs: bool | None = choice(None, True, False)
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
-        in_logs = getattr(model, "log_linear", True) if self.logs is None else self.logs
+        in_logs = model.log_linear if self.logs is None else self.logs
         linear = linearise(model, all_logs(model) & in_logs)
         rule = TaylorRule.of(model, linear, curvature(model, linear) if self.order == 2 else None)
         yield Iterate(rule, note=IGNORES_KINKS if model.system.kinks.results else "")

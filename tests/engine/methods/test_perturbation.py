@@ -157,6 +157,14 @@ def test_a_blanchard_kahn_failure_is_explained(model, status, words):
     assert [word for word in words if word not in solution.reason] == []
 
 
+def test_the_first_alternative_that_solves_is_suggested():
+    class Helpful(Forward):
+        def alternatives(self):
+            yield from [("Raise b.", Helpful(b=5)), ("Lower b.", Helpful()), ("Zero b.", Helpful(b=0))]
+
+    assert solve(Helpful(b=4), Perturbation()).reason.endswith("0.5. Lower b.")
+
+
 def test_a_unit_root_is_allowed():
     assert solve(Forward(rho=1), Perturbation(order=2)).policy(z=3.0)["p"] == pytest.approx(6)
 

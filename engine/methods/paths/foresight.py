@@ -1,0 +1,121 @@
+"""Decide today as if no shock will ever come again (Fair and Taylor, 1983)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from engine.arrays import Array, Flags, plain
+from engine.core.rule import Rule
+from engine.equations.system import System
+from engine.methods.endowment import exogenous_paths
+from engine.methods.linearisation import Linear, natural_units, steady_jacobian
+from engine.methods.paths.stacked import Layout, solve_paths
+from engine.numerics.polynomials import restore, transform
+
+BATCH = 1_000_000  # numbers in the paths that are solved at a time
+STAGES = 16  # on the way from the steady state to a state where Newton's method failed
+
+
+@dataclass(frozen=True, eq=False)
+class ForesightRule(Rule):
+    """Where no path is found, the frame is NaN."""
+
+    #: It gives the first guess.
+    linear: Linear
+    #: The slopes by which the last date follows its states.
+    ending: Array
+    horizon: int
+
+    def frames(self, states: Array) -> Array:
+        return self._today(states)[: len(self.model.system.frame)]
+
+    def beliefs(self, states: Array) -> Array:
+        return self._today(states)[len(self.model.system.frame) :]
+
+    def _today(self, states: Array) -> Array:
+        size = max(1, BATCH // (self.horizon * len(self.linear.steady)))
+        today = np.empty((len(self.linear.steady), states.shape[1]))
+        for first in range(0, states.shape[1], size):
+            today[:, first : first + size] = self.plans(states[:, first : first + size])[:, 0]
+        today[: len(states)] = states
+        return today
+
+    def plans(self, states: Array) -> Array:
+        """The paths (rows, dates, states) that agents foresee. The rows are the frame, then psi."""
+        paths, solved = self._newton(self._guess(states))
+        if len(failed := np.flatnonzero(~solved & np.isfinite(states).all(axis=0))):
+            paths[:, :, failed], solved[failed] = self._approach(states[:, failed])
+        paths[:, :, ~solved] = np.nan
+        return paths
+
+    def _guess(self, states: Array) -> Array:
+        """The linear solution's path, with the exogenous variables on their exact one."""
+        linear, count = self.linear, len(states)
+        quiet = np.zeros((len(self.model.system.shocks), self.horizon + 1, states.shape[1]))
+        x = linear.deviations(transform(states, linear.logs[:count]) - linear.steady[:count, None], quiet)
+        paths = restore(linear.steady[:, None, None] + np.tensordot(linear.slopes, x, 1), linear.logs)
+        paths[self._exogenous] = exogenous_paths(self.model, states, quiet)[self._exogenous]
+        return paths
+
+    def _newton(self, paths: Array) -> tuple[Array, Flags]:
+        linear, count = self.linear, len(self.model.states)
+        last = transform(paths[:count, -1], linear.logs[:count]) - linear.steady[:count, None]
+        paths[count:, -1] = restore(linear.steady[:, None] + self.ending @ last, linear.logs)[count:]
+        stacked = plain(paths.transpose(2, 0, 1))
+        solved = solve_paths(_layout(self.model.system), self.model.constants, *self._scaling, stacked)
+        return stacked.transpose(1, 2, 0), solved
+
+    def _approach(self, states: Array) -> tuple[Array, Flags]:
+        """Start from the steady state, and let each solution be the guess for a state further out."""
+        logs, count = self._scaling[0][:, 0], len(states)
+        steady, target = self.linear.steady[:count, None], transform(states, self.linear.logs[:count])
+        correction, solved = np.zeros((len(logs), 1, 1)), np.zeros(states.shape[1], bool)
+        for share in np.linspace(0, 1, STAGES + 1)[1:]:
+            guess = self._guess(restore(steady + share * (target - steady), self.linear.logs[:count]))
+            paths, solved = self._newton(restore(transform(guess, logs) + correction, logs))
+            correction = transform(paths, logs) - transform(guess, logs)
+        return paths, solved
+
+    @cached_property
+    def _exogenous(self) -> list[int]:
+        return [i for i in range(len(self.model.states)) if i not in self.model.system.moved]
+
+    @cached_property
+    def _scaling(self) -> tuple[Flags, Array, Array, Array]:
+        """Only what must stay positive moves in logs: investment, say, may cross zero."""
+        model, linear, count = self.model, self.linear, len(self.model.states)
+        logs = linear.logs & np.concatenate([model.guarded, model.positive_psi])
+        units = natural_units(model, linear.logs)
+        now, ahead, _ = steady_jacobian(model)
+        sizes = np.abs(np.hstack([now * units, ahead * units[: ahead.shape[1]]])).max(axis=1)[count:]
+        scale, moved = np.where(linear.logs, 1.0, units), model.system.moved
+        terminal = self.ending[count:, moved] * scale[moved] / scale[count:, None]
+        return np.column_stack([logs, linear.logs]), units, plain(sizes), plain(terminal)
+
+
+@lru_cache(maxsize=32)
+def _layout(system: System) -> Layout:
+    """The residuals after the laws of motion, with only those derivatives that are not always zero."""
+    residuals, count = system.residuals, len(system.states)
+    today = system.frame + system.psi
+    rows = [*system.moved, *range(count, len(today))]
+    width, entries, slopes = len(residuals.inputs), [], []
+    for i in range(count, len(today)):
+        for j, row in enumerate(rows):
+            for ahead in range(2 if row < len(system.frame) else 1):
+                if (slope := residuals.derivative.results[i * width + ahead * len(today) + row]) != 0:
+                    entries.append((i - count, j, ahead))
+                    slopes.append(slope)
+    function = system.function(
+        [today, system.tomorrow(today)], [*residuals.results[count:], *slopes], residuals.derivative.steps
+    )
+    inherits = [rows.index(system.carried[i]) for i in system.moved]
+    return (
+        function.program,
+        np.array(entries, np.int64).reshape(-1, 3),
+        np.array(rows, np.int64),
+        np.array(inherits, np.int64),
+    )

@@ -1,0 +1,171 @@
+"""Quadrature on a grid (Tauchen and Hussey, 1991), with Nyström's extension to every other state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Array, Flags, Integers
+from engine.core.method import Iterate, Method, Start
+from engine.core.model import Model
+from engine.core.settings import whole
+from engine.core.status import Failure, Status
+from engine.methods.endowment import EndowmentRule, exogenous_paths, nearby_states, require_endowment
+from engine.numerics.polynomials import restore, transform
+from engine.numerics.quadrature import gauss_hermite
+
+MOST_UNKNOWNS = 4000
+DEFAULT_NODES, DEFAULT_POINTS = 41, 400
+NEGLIGIBLE = 1e-14  # a move this improbable is left out: the economy may be undefined there
+BATCH = 200_000  # states times nodes at a time
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tauchen(Method):
+    """Replace the shocks of an endowment economy by a Markov chain, and solve one linear system.
+
+    >>> import engine
+    >>> round(float(engine.solve(engine.LucasTree(), engine.Tauchen(nodes=41)).policy(d=1.0)["p"]), 3)
+    19.016
+    """
+
+    #: For each exogenous state: by default 41, or fewer if the grid would pass 400 points.
+    nodes: int | None = whole(None, 2, 201)
+
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        require_endowment(model, "Tauchen")
+        chain = Chain(model, self.nodes)
+        yield Iterate(NystromRule(model, chain, chain.solve()))
+
+
+class Chain:
+    """Gauss-Hermite nodes for each exogenous variable and its lags, and the odds of moving to them."""
+
+    def __init__(self, model: Model, nodes: int | None) -> None:
+        self.model, system = model, model.system
+        self.current = np.flatnonzero(system.carried < 0)
+        self.logs, self.spreads = _normal_laws(model, self.current)
+        self.centers = transform(model.steady_frame[self.current], self.logs)
+
+        #: The states on which some expectation depends: the grid spans only these.
+        needed = {s for e in system.expectations for s in e.on or system.states}
+        self.spanned = [
+            i
+            for i, s in enumerate(system.states)
+            if any(other.label == s.label and other.shift <= s.shift for other in needed)
+        ]
+        self.depth = 1 + max((-system.states[i].shift for i in self.spanned), default=0)
+        affordable = int(DEFAULT_POINTS ** (1 / max(len(self.spanned), 1)) + 1e-9)
+        self.nodes = nodes or min(DEFAULT_NODES, max(affordable, 3))
+        self._check_size()
+        self.z, self.weights = gauss_hermite(len(self.current), self.nodes)
+        self.arrivals = restore(self.centers[:, None] + self.spreads[:, None] * self.z, self.logs)
+        labels = [system.states[i].label for i in self.current]
+        self.axes = [np.unique(self.arrivals[labels.index(system.states[i].label)]) for i in self.spanned]
+
+    def _check_size(self) -> None:
+        points = self.nodes ** max(len(self.spanned), len(self.current) * self.depth)
+        if (unknowns := points * max(len(self.model.system.psi), 1)) > MOST_UNKNOWNS:
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"{self.nodes} nodes for each exogenous state make a grid of {points:,} points and "
+                f"{unknowns:,} unknowns, and the limit is {MOST_UNKNOWNS:,}. Use fewer nodes, or "
+                "MonteCarlo or PEA, whose cost barely grows with the number of states.",
+            )
+
+    def step(self, states: Array) -> tuple[Array, Array, Array]:
+        """Today's frames, the states that may follow (nodes varying slowest), and their probabilities."""
+        model, system = self.model, self.model.system
+        frames = system.closure("expectations").today(model.constants, states, model.steady_psi[:, None])
+        quiet = system.advance(model.constants, frames, np.zeros((len(system.shocks), 1)))
+        means = (transform(quiet[self.current], self.logs) - self.centers[:, None]) / self.spreads[:, None]
+        # The node's weight, times the density given today over the density at the steady state.
+        odds = special.softmax(np.log(self.weights)[:, None] + self.z.T @ means, axis=0)
+        later = np.tile(quiet, len(self.weights))
+        later[self.current] = np.repeat(self.arrivals, states.shape[1], axis=1)
+        return frames, later, np.where(odds < NEGLIGIBLE, 0, odds)
+
+    def index(self, states: Array) -> Integers:
+        """The place in the grid of states that lie on it."""
+        place = np.zeros(states.shape[1], np.int64)
+        for axis, row in zip(self.axes, states[self.spanned], strict=True):
+            place = place * self.nodes + np.searchsorted((axis[1:] + axis[:-1]) / 2, row)
+        return place
+
+    def solve(self) -> Array:
+        """psi on the grid, from psi = sum of odds (a + B psi'), in deviations from the steady state."""
+        model, count, points = self.model, len(self.model.steady_psi), self.nodes ** len(self.spanned)
+        grid = np.repeat(model.steady_frame[: len(model.states), None], points, axis=1)
+        for i, axis in zip(self.spanned, np.meshgrid(*self.axes, indexing="ij"), strict=True):
+            grid[i] = axis.ravel()
+        frames, later, odds = self.step(grid)
+        ahead, steady = model.system.closure("expectations").ahead, model.steady_psi[:, None]
+        phi = _weighted(ahead(model.constants, frames, later, steady), odds).sum(axis=1)
+        slopes = _weighted(ahead.jacobian(model.constants, frames, later, steady)[2], odds)
+        if not (np.isfinite(phi).all() and np.isfinite(slopes).all()):
+            raise Failure(
+                Status.INFEASIBLE,
+                "The economy is undefined at a node of the grid. Try fewer nodes or smaller shocks.",
+            )
+        matrix = np.zeros((points, points, count, count))
+        moves = np.tile(np.arange(points), len(odds)), self.index(later)
+        np.add.at(matrix, moves, slopes.reshape(count, count, odds.size).transpose(2, 0, 1))
+        system = np.eye(count * points) - matrix.transpose(2, 0, 3, 1).reshape(count * points, count * points)
+        try:
+            return steady + np.linalg.solve(system, (phi - steady).ravel()).reshape(count, points)
+        except np.linalg.LinAlgError:
+            raise Failure(Status.INDETERMINATE, "The equations on the grid have no one solution.") from None
+
+
+@dataclass(frozen=True, eq=False)
+class NystromRule(EndowmentRule):
+    """From any state, each lag in turn is replaced by a node, until the state is on the grid."""
+
+    chain: Chain
+    values: Array
+
+    def beliefs(self, states: Array) -> Array:
+        size = max(1, BATCH // len(self.chain.weights) ** self.chain.depth)
+        batches = np.split(states, range(size, states.shape[1], size), axis=1)
+        return np.concatenate([self._extend(batch, self.chain.depth) for batch in batches], axis=1)
+
+    def _extend(self, states: Array, depth: int) -> Array:
+        if depth == 0:
+            return self.values[:, self.chain.index(states)]
+        frames, later, odds = self.chain.step(states)
+        ahead = self.model.system.closure("expectations").ahead
+        phi = ahead(self.model.constants, frames, later, self._extend(later, depth - 1))
+        return np.asarray(_weighted(phi, odds).sum(axis=1))
+
+
+def _weighted(values: Array, odds: Array) -> Array:
+    """Values (..., moves) times their odds, as (..., nodes, states)."""
+    return np.where(odds == 0, 0, values.reshape(*values.shape[:-1], *odds.shape) * odds)
+
+
+def _normal_laws(model: Model, current: Integers) -> tuple[Flags, Array]:
+    """For each exogenous variable, whether it or its log is normal given today, and its deviation."""
+    count, shocks = len(current), len(model.system.shocks)
+    draws = np.random.default_rng(0).standard_normal((shocks, 2, 8))
+    starts = nearby_states(model, 8)
+    hit, quiet = (exogenous_paths(model, starts, e)[current, 1] for e in (draws, 0 * draws))
+    logs, spreads = np.zeros(count, bool), np.zeros(count)
+    unused = list(draws[:, 0])
+    for i in range(count):
+        for logged in (False, True):
+            moves = np.log(hit[i] / quiet[i]) if logged else hit[i] - quiet[i]
+            for j, draw in enumerate(unused):
+                slope = moves @ draw / (draw @ draw)
+                if not spreads[i] and np.abs(moves - slope * draw).max() < 1e-7 * abs(slope):
+                    logs[i], spreads[i] = logged, abs(slope)
+                    del unused[j]
+        if not spreads[i]:
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"Tauchen needs each exogenous variable, or its log, to have a normal shock of its own, "
+                f"of a constant size above zero. {model.states[current[i]]} has none. Use PEA or MonteCarlo.",
+            )
+    return logs, spreads
