@@ -20,6 +20,10 @@ FUNCTIONS = {
     symbols.Maximum: op.MAX,
     symbols.Minimum: op.MIN,
     symbols.Step: op.STEP,
+    symbols.Sine: op.SIN,
+    symbols.Cosine: op.COS,
+    symbols.Arctangent: op.ATAN,
+    symbols.Erfc: op.ERFC,
 }
 
 

@@ -4,11 +4,13 @@ An instruction is (operation, target, a, b). Registers are the rows of an array 
 its columns, so one instruction serves many points.
 """
 
+import math
+
 import numpy as np
 
 from engine.arrays import Array, Integers, inline, kernel
 
-ADD, SUB, MUL, DIV, POW, EXP, LOG, MAX, MIN, STEP, COPY, LINEAR, NEWTON = range(13)
+ADD, SUB, MUL, DIV, POW, EXP, LOG, MAX, MIN, STEP, COPY, LINEAR, NEWTON, SIN, COS, ATAN, ERFC = range(17)
 
 # Instructions that need only constants, the others, the operands of linear systems, the first
 # value of each register, the registers of the constants, and those of the results.
@@ -69,8 +71,16 @@ def _rare(op: int, to: int, a: int, b: int, table: Integers, r: Array, points: i
             r[to, n] = x if x <= y or x != x else y
         elif op == STEP:
             r[to, n] = 1.0 if x >= 0 else 0.0
-        else:
+        elif op == COPY:
             r[to, n] = x
+        elif op == SIN:
+            r[to, n] = np.sin(x)
+        elif op == COS:
+            r[to, n] = np.cos(x)
+        elif op == ATAN:
+            r[to, n] = np.arctan(x)
+        else:
+            r[to, n] = math.erfc(x)
     return False
 
 

@@ -6,27 +6,33 @@ from collections.abc import Sequence
 from graphlib import TopologicalSorter
 
 import numpy as np
+from scipy import optimize
 from scipy.sparse import csgraph, csr_array
 
+from engine.arrays import Flags
+from engine.equations.algebra import isolate
 from engine.equations.steps import Step, assign
-from engine.equations.symbols import Equation, Expr, Variable, steady
+from engine.equations.symbols import Equation, Expr, Psi, Variable, steady
 
 
 class Unsolvable(ValueError):
     """The equations do not determine the unknowns."""
 
 
+def incidence(equations: Sequence[Equation], unknowns: Sequence[Variable]) -> Flags:
+    """Which unknowns each equation holds."""
+    rows = [[u in atoms for u in unknowns] for atoms in (e.atoms(Variable) for e in equations)]
+    return np.array(rows, bool).reshape(len(equations), len(unknowns))
+
+
 def solve_in_order(equations: Sequence[Equation], unknowns: Sequence[Variable]) -> list[Step]:
     """Match each equation to an unknown, and group those that must be solved together."""
     if not equations:
         return []
-    uses = np.array([[u in atoms for u in unknowns] for atoms in (e.atoms(Variable) for e in equations)])
+    uses = incidence(equations, unknowns)
     match = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column")
     if (match < 0).any():
-        idle = [e for e, row in zip(equations, uses, strict=True) if not row.any()]
-        culprit = idle[0] if idle else equations[int(np.argmin(match))]
-        missing = ", ".join(str(u) for j, u in enumerate(unknowns) if j not in match)
-        raise Unsolvable(f"{culprit.label} is left with nothing to determine, and nothing gives {missing}")
+        raise _blame(equations, unknowns, uses)
     depends = uses[:, match]
     count, block = csgraph.connected_components(csr_array(depends), connection="strong")
     before = {b: sorted(set(block[depends[block == b].any(axis=0)]) - {b}) for b in range(count)}
@@ -37,6 +43,15 @@ def solve_in_order(equations: Sequence[Equation], unknowns: Sequence[Variable]) 
     return steps
 
 
+def _blame(equations: Sequence[Equation], unknowns: Sequence[Variable], uses: Flags) -> Unsolvable:
+    """Serve the equations without an expectation first, so that the one left over has one."""
+    worth = uses * np.array([1 if equation.atoms(Psi) else 2 for equation in equations])[:, None]
+    match = {i: j for i, j in zip(*optimize.linear_sum_assignment(-worth), strict=True) if uses[i, j]}
+    culprit = next(equation for i, equation in enumerate(equations) if i not in match)
+    missing = ", ".join(str(u) for j, u in enumerate(unknowns) if j not in match.values())
+    return Unsolvable(f"{culprit.label} is left with nothing to determine, and nothing gives {missing}")
+
+
 def _step(equations: list[Equation], unknowns: list[Variable]) -> Step:
     first, unknown = equations[0], unknowns[0]
     if len(equations) == 1 and first.left == unknown and not first.right.has(unknown):
@@ -45,5 +60,7 @@ def _step(equations: list[Equation], unknowns: list[Variable]) -> Step:
     jacobian: tuple[Expr, ...] = tuple(residual.diff(u) for residual in residuals for u in unknowns)
     if len(equations) == 1 and not jacobian[0].has(unknown):
         return assign(unknown, -residuals[0].subs(unknown, 0) / jacobian[0])
+    if len(equations) == 1 and (explicit := isolate(first, unknown)) is not None:
+        return assign(unknown, explicit)
     guesses = tuple(steady(u.label) for u in unknowns)
     return Step("newton", tuple(unknowns), residuals, jacobian, guesses)

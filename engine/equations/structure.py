@@ -16,9 +16,11 @@ class Expectation:
     positive: bool
 
 
-def name_of(symbol: Variable) -> str:
-    """`k` today, `k_lag` yesterday, `k_lag2` the day before."""
+def name_of(symbol: Variable, variables: Sequence[str] = ()) -> str:
+    """`k` today, `k_lag` yesterday, `k_lag2` the day before; `k_lag_` if a variable is `k_lag`."""
     suffix = {0: "", -1: "_lag"}.get(symbol.shift, f"_lag{-symbol.shift}")
+    while suffix and symbol.label + suffix in variables:
+        suffix += "_"
     return symbol.label + suffix
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,6 +67,30 @@ class Minimum(sympy.Function):
     def fdiff(self, argindex: int = 1) -> Expr:
         first = Step(self.args[1] - self.args[0])
         return first if argindex == 1 else 1 - first
+
+
+# SymPy's own versions of these rewrite themselves into functions that the kernel lacks.
+class Sine(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return Cosine(self.args[0])
+
+
+class Cosine(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return -Sine(self.args[0])
+
+
+class Arctangent(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / (1 + self.args[0] ** 2)
+
+
+class Erfc(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return -2 / math.sqrt(math.pi) * sympy.exp(-(self.args[0] ** 2))
+
+
+KINKS = (Maximum, Minimum, Step)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ All that is known at one date is a *frame*: the states x, and below them the oth
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,8 +14,10 @@ import sympy
 from engine.equations import structure
 from engine.equations.function import Function
 from engine.equations.ordering import solve_in_order
+from engine.equations.statics import Statics
 from engine.equations.steps import Step
 from engine.equations.symbols import (
+    KINKS,
     Equation,
     Expr,
     Maximum,
@@ -34,16 +36,28 @@ def _next(symbol: Expr) -> Expr:
 
 
 class System:
-    """Parameters stay symbols, so one system serves every setting of a model."""
+    """Parameters stay symbols, so one system serves every setting of a model.
 
-    def __init__(self, equations: Sequence[Equation], parameters: Sequence[str]) -> None:
+    `shocks` gives their order, if not that of the equations. `logarithms` names the variables
+    that are logs already, so that a plain difference in them is a relative error.
+    """
+
+    def __init__(
+        self,
+        equations: Sequence[Equation],
+        parameters: Sequence[str],
+        shocks: Sequence[Shock] = (),
+        logarithms: Collection[str] = (),
+    ) -> None:
         structure.list_variables(equations)
         self.laws, others = structure.split_exogenous(equations)
         self.equations, self.expectations = structure.split_expectations(others)
         structure.check_dates([*self.laws, *self.equations])
         self.variables = structure.list_variables([*self.laws, *others])
         self.parameters = list(parameters)
-        self.shocks = list(dict.fromkeys(s for law in self.laws for s in in_order(law.atoms(Shock))))
+        self.logarithms = logarithms
+        found = [shock for law in self.laws for shock in in_order(law.atoms(Shock))]
+        self.shocks = list(dict.fromkeys([*shocks, *found]))
         self.integrands = [expectation.integrand for expectation in self.expectations]
         self.psi: list[Expr] = [expectation.symbol for expectation in self.expectations]
 
@@ -51,11 +65,9 @@ class System:
         self.states = structure.list_states(self.laws, sides + self.integrands, self.variables)
         self.choices = [s for s in map(Variable.at, self.variables) if s not in self.states]
         self.frame: list[Expr] = self.states + self.choices
-        self.names = [structure.name_of(symbol) for symbol in self.frame]
+        self.names = [structure.name_of(symbol, self.variables) for symbol in self.frame]
         self.row = {name: i for i, name in enumerate(self.names)}
         self.state_names = self.names[: len(self.states)]
-        if len(self.row) < len(self.names):
-            raise ValueError("A variable's name ends in _lag and clashes with a state. Rename it.")
         for expectation in self.expectations:
             if strangers := [s for s in expectation.on if s not in self.states]:
                 raise ValueError(f"E(..., on=...) lists {strangers[0]}, but the states are {self.states}.")
@@ -125,6 +137,13 @@ class System:
         return self.function(groups, results, [step.replaced(rename) for step in steps])
 
     @cached_property
+    def statics(self) -> Statics:
+        """The equations of the steady state."""
+        certain = dict(zip(self.psi, self.integrands, strict=True))
+        equations = [*self.laws, *(equation.replaced(certain) for equation in self.equations)]
+        return Statics(equations, self.variables, self.parameters)
+
+    @cached_property
     def euler_equations(self) -> list[Equation]:
         """For each expectation, the first equation that holds it."""
         return list(dict.fromkeys(next(e for e in self.equations if psi in e.atoms(Psi)) for psi in self.psi))
@@ -143,7 +162,7 @@ class System:
             size = Maximum(terms[0], -terms[0])
             for term in terms[1:]:
                 size = Maximum(size, Maximum(term, -term))
-            sizes.append(size)
+            sizes.append(sympy.S.One if e.assigned and e.left.label in self.logarithms else size)
         return self.function([self.frame, self.psi], [e.residual for e in self.euler_equations] + sizes)
 
     @cached_property
@@ -151,6 +170,12 @@ class System:
         """(frame, psi) -> a - b for each maximum(a, b) and minimum(a, b) in today's equations."""
         nodes = [n for e in self.equations for kind in (Maximum, Minimum) for n in in_order(e.atoms(kind))]
         return self.function([self.frame, self.psi], [node.args[0] - node.args[1] for node in nodes])
+
+    @cached_property
+    def kinked(self) -> bool:
+        """Whether any equation, law or expectation has a kink or a jump."""
+        parts = [*(e.residual for e in (*self.laws, *self.equations)), *self.integrands]
+        return any(part.has(*KINKS) for part in parts)
 
     def closure(self, given: str) -> Closure:
         """The model closed by a rule for its "expectations", or for "everything" chosen today."""

@@ -1,0 +1,90 @@
+"""The little algebra that models need: solving for one variable, moving dates, and plain values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import sympy
+
+from engine.equations import symbols
+from engine.equations.symbols import Equation, Expr, Variable
+
+OPERATIONS: dict[type, Callable[..., float]] = {
+    sympy.Add: lambda *terms: sum(terms),
+    sympy.Mul: lambda *factors: math.prod(factors),
+    sympy.Pow: np.power,
+    sympy.exp: np.exp,
+    sympy.log: np.log,
+    symbols.Maximum: np.maximum,
+    symbols.Minimum: np.minimum,
+    symbols.Step: lambda x: float(x >= 0),
+    symbols.Sine: np.sin,
+    symbols.Cosine: np.cos,
+    symbols.Arctangent: np.arctan,
+    symbols.Erfc: math.erfc,
+    symbols.Expect: lambda integrand: integrand,
+}
+
+
+@np.errstate(all="ignore")
+def value(expr: Expr, known: Mapping[str, float]) -> float:
+    """An expression in floating point, with a variable the same at every date. NaN if undefined."""
+
+    def walk(node: Expr) -> float:
+        if node.is_Symbol:
+            return known[node.label if isinstance(node, Variable) else node.name]
+        if node.is_Atom:
+            return float(node) if node.is_extended_real else math.nan
+        parts = node.args[:1] if isinstance(node, symbols.Expect) else node.args
+        return float(OPERATIONS[node.func](*map(walk, parts)))
+
+    return walk(expr)
+
+
+def shifted(expr: Expr, by: int) -> Expr:
+    return expr.xreplace({symbol: symbol.shifted(by) for symbol in expr.atoms(Variable)})
+
+
+def lead(expr: Expr) -> int:
+    """How many periods an expression looks ahead."""
+    return max([0, *(symbol.shift for symbol in expr.atoms(Variable))])
+
+
+def isolate(
+    equation: Equation, unknown: Variable, sign: Callable[[Expr], float] = lambda _: 1
+) -> Expr | None:
+    """What `unknown` equals, if it stands in one place and each operation around it can be undone.
+
+    `sign` gives the sign of an expression where the equation is used, so that nothing is
+    divided by zero and no root is taken of a negative number.
+    """
+    side, other = equation.left, equation.right
+    if other.has(unknown):
+        side, other = (equation.residual, sympy.S.Zero) if side.has(unknown) else (other, side)
+    while side != unknown:
+        inner = [part for part in side.args if part.has(unknown)]
+        if len(inner) != 1:
+            return None
+        rest = [part for part in side.args if part != inner[0]]
+        if side.is_Add:
+            other -= sympy.Add(*rest)
+        elif side.is_Mul and abs(sign(sympy.Mul(*rest))) == 1:
+            other /= sympy.Mul(*rest)
+        elif side.func is sympy.log:
+            other = sympy.exp(other)
+        elif other.is_zero:
+            return None
+        elif side.func is sympy.exp:
+            other = sympy.log(other)
+        elif side.is_Pow and side.exp == -1:
+            other = 1 / other
+        elif side.is_Pow and side.base == inner[0] and not side.exp.is_Integer:
+            if sign(side.base) != 1 or abs(sign(side.exp)) != 1:
+                return None
+            other **= 1 / side.exp
+        else:
+            return None
+        side = inner[0]
+    return other
