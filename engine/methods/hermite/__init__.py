@@ -1,0 +1,1 @@
+"""Judd's projection method for markets with private information."""
