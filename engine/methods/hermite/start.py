@@ -20,7 +20,7 @@ from engine.numerics.updates import OutOfDomain
 def first_rule(market: Market, scenarios: Scenarios, degree: int) -> MarketRule:
     """A linear guess: traders share the risk by their tolerance for it, and weigh mean against variance."""
     states, chances, forecast = scenarios.states, scenarios.weights, scenarios.forecast
-    risk = chances @ scenarios.expect((scenarios.payoffs - forecast) ** 2)
+    risk = float(chances @ scenarios.expect((scenarios.payoffs - forecast) ** 2))
     tolerance = -1 / market.marginal_utility(np.array(market.gammas), np.zeros(market.traders))[1]
     bets = _boldness(market, tolerance, risk)[:, None] * (states[: market.traders] - market.prior_mean)
     left_over = market.supply(states) - bets.sum(axis=0)
