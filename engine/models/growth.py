@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -43,8 +42,8 @@ class Growth(Model):
         return {"theta": 1, "y": y, "c": y - i, "k": k, "i": i}
 
     def utility(self, frame: Frame) -> Array:
-        """(c^(1 - gamma) - 1) / (1 - gamma), which is log c at gamma = 1."""
-        return np.asarray(special.boxcox(frame["c"], 1 - self.gamma))
+        c, power = frame["c"], 1 - self.gamma
+        return np.log(c) if abs(power) < 1e-7 else c**power / power
 
     def marginal_utility(self, c: Array) -> Array:
         return c**-self.gamma

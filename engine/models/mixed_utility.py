@@ -24,7 +24,8 @@ class MixedUtilityGrowth(Growth):
 
     def equations(p: Any, v: Variables) -> None:
         def marginal_utility(c: Term) -> Term:
-            return (1 - p.weight) * c**-p.gamma + p.weight * exp(-p.absolute * c)
+            power = exp(-p.gamma * log(c))  # c ** -1 would let Newton find a root with negative consumption
+            return (1 - p.weight) * power + p.weight * exp(-p.absolute * c)
 
         v.theta = exp(p.rho * log(v.theta(-1)) + p.sigma * v.shock("eps"))
         v.y = v.theta * v.k(-1) ** p.alpha

@@ -40,9 +40,9 @@ class Splines:
     def derivative(self, x: Array, terms: Array, variable: int) -> Array:
         return self._matrix(x, variable)
 
-    def combine(self, weights: Array, x: Array, variable: int = -1) -> Array:
-        """`weights @ self(x)`, or its derivative by a variable, without building the matrix."""
-        rows, values = self._entries(x, variable)
+    def combine(self, weights: Array, x: Array) -> Array:
+        """`weights @ self(x)`, without building the matrix."""
+        rows, values = self._entries(x, -1)
         return np.asarray((weights[:, rows] * values).sum(axis=2))
 
     def _entries(self, x: Array, variable: int) -> tuple[Integers, Array]:

@@ -17,6 +17,7 @@ from engine.numerics.polynomials import restore, transform
 Ends = Mapping[str, tuple[float, float]] | Sequence[tuple[str, tuple[float, float]]]
 
 WIDTH = 3.0  # standard deviations on each side of the steady state
+SPLINE_WIDTH = 4.0  # splines extrapolate worse than polynomials, and lose less by a wide box
 LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
 HORIZON = 1000
 

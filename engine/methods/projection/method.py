@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,11 +19,12 @@ from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem
 from engine.methods.projection.size import require_affordable
 from engine.methods.projection.space import Layout, Space
-from engine.methods.projection.start import begin
+from engine.methods.projection.start import Attempts
 from engine.methods.projection.unknowns import Unknowns
 from engine.numerics.quadrature import normal_rule
-from engine.numerics.updates import UPDATES, Guess
+from engine.numerics.updates import UPDATES, Stalled
 
+PATIENCE = 15  # Newton steps within which the distance must halve
 DEGREES = {"polynomial": (1, 40), "smolyak": (1, 6), "spline": (3, 400)}
 
 
@@ -57,8 +59,10 @@ class Projection(Method):
     logs: bool = choice(True, False)
     #: Ranges in levels, such as {"k_lag": (1, 9)}. They come before the model's own.
     box: Ends = ()
-    #: Standard deviations each way for a state with no range: by default 3, or fewer if infeasible.
+    #: Standard deviations each way for a state with no range: by default 3 (splines 4), or fewer.
     width: float | None = parameter(None, above=0, at_most=20)
+    #: How Chebyshev polynomials go on outside the box: by default as tangents only where there is a kink.
+    extrapolate: str | None = choice(None, "polynomial", "tangent")
     #: Quadrature nodes for each shock: by default 5, or 15 where the equations have a kink.
     nodes: int | None = whole(None, 2, 101)
     #: On the root-mean-square relative residual that the conditions see, before any damping.
@@ -80,6 +84,10 @@ class Projection(Method):
             )
         if self.points is not None and "smolyak" in (self.basis, self.grid):
             raise ValueError(f"points is {self.points}, but a Smolyak grid takes its size from the degree.")
+        if self.extrapolate == "polynomial" and self.basis == "spline":
+            raise ValueError("extrapolate='polynomial' has no meaning for basis='spline'.")
+        if self.extrapolate == "tangent" and self.polynomials == "ordinary":
+            raise ValueError("extrapolate='tangent' needs polynomials='chebyshev'.")
         if self.basis == "spline" and self.polynomials != "chebyshev":
             raise ValueError(f"polynomials={self.polynomials!r} has no meaning for basis='spline'.")
 
@@ -101,26 +109,31 @@ class Projection(Method):
         if self.basis == "spline":
             grid = "knots" if sides == least else "uniform"
         basis = self.basis or ("tensor" if len(degrees) <= 2 and grid != "smolyak" else "complete")
-        return Layout(basis, self.polynomials, degrees, grid, sides, self.weighting == "collocation")
+        tangents = self.extrapolate == "tangent" if self.extrapolate else bool(model.system.kinks.results)
+        return Layout(
+            basis, self.polynomials, degrees, grid, sides, self.weighting == "collocation", tangents
+        )
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         layout, unknowns = self.layout(model), Unknowns.of(model, self.approximate, self.logs)
         quadrature = normal_rule(len(model.system.shocks), self.nodes or solver_nodes(model))
         squares = self.weighting == "least_squares" and len(unknowns) > 0
-        require_affordable(layout, unknowns, len(quadrature[1]), self.update == "newton", squares)
+        newton = self.update == "newton"
+        require_affordable(layout, unknowns, len(quadrature[1]), newton, squares)
 
-        def first(space: Space, index: Array) -> tuple[Conditions, Guess]:
+        def search(space: Space, index: Array) -> Iterator[Iterate]:
             conditions = Conditions(Problem(unknowns, space, *quadrature), squares, self.update == "time")
-            return conditions, conditions(space.fit(index).ravel())
+            update = UPDATES["damped" if self.update == "time" else self.update]
+            recent: deque[float] = deque(maxlen=PATIENCE)
+            for guess in update(conditions, conditions(space.fit(index).ravel()), self.damping):
+                coordinates = guess.point.reshape(len(unknowns), len(space.basis))
+                yield Iterate(unknowns.rule(space, coordinates), guess.distance)
+                recent.append(guess.distance)
+                if newton and self.damping >= 1 and len(recent) == PATIENCE and recent[-1] > recent[0] / 2:
+                    raise Stalled
 
-        space, (conditions, guess), note = begin(
-            unknowns, layout, start, first, ends=self.box, width=self.width, logs=self.logs
-        )
-        update = UPDATES["damped" if self.update == "time" else self.update]
-        for step in update(conditions, guess, self.damping):
-            coordinates = step.point.reshape(len(unknowns), len(space.basis))
-            yield Iterate(unknowns.rule(space, coordinates), step.distance, note=note)
-            note = ""
+        attempts = Attempts(unknowns, layout, self.box, self.width, self.logs, persist=newton)
+        yield from attempts.iterates(start, search)
 
     def advice(self, status: Status) -> str:
         if status not in (Status.DIVERGED, Status.INFEASIBLE, Status.STALLED, Status.ITERATION_LIMIT):

@@ -15,6 +15,7 @@ from engine.methods.projection.box import Box
 from engine.numerics import grids
 from engine.numerics.polynomials import Basis
 from engine.numerics.splines import Splines, spline_points
+from engine.numerics.tangents import Tangents
 
 TERMS = {"complete": grids.truncated, "tensor": grids.tensor, "smolyak": grids.smolyak}
 LINES = {"chebyshev": grids.chebyshev_zeros, "uniform": grids.uniform, "knots": spline_points}
@@ -31,6 +32,8 @@ class Layout:
     sides: tuple[int, ...]
     #: Keep only as many points as there are terms.
     square: bool = False
+    #: Continue Chebyshev polynomials along their tangents outside the box.
+    tangents: bool = False
 
     @property
     def terms(self) -> int:
@@ -50,7 +53,8 @@ class Layout:
             center, scale = (box.low + box.high) / 2, np.diag(2 / (box.high - box.low))
             if self.polynomials == "ordinary":  # the powers of the states as they stand
                 center, scale = 0 * center, np.eye(len(center))
-            basis = Basis(box.logs, center, scale, TERMS[self.basis](self.degrees), self.polynomials)
+            kind = Tangents if self.tangents and self.polynomials == "chebyshev" and self.degrees else Basis
+            basis = kind(box.logs, center, scale, TERMS[self.basis](self.degrees), self.polynomials)
         if self.grid == "smolyak":
             states = box.states(grids.smolyak_grid(self.degrees))
         else:

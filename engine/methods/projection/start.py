@@ -2,73 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.method import Start
+from engine.core.method import Iterate, Start
 from engine.core.rule import Rule
 from engine.core.status import Failure
 from engine.methods.pea.sampling import first_rule
-from engine.methods.projection.box import WIDTH, Box, Ends
+from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Box, Ends
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.unknowns import Unknowns
 from engine.numerics.polynomials import Basis
-from engine.numerics.updates import OutOfDomain
+from engine.numerics.updates import OutOfDomain, Stalled
 
-T = TypeVar("T")
 NARROWER = (2.0, 1.5, 1.0)
 
+#: The iterates of a method on a space, from the index of the unknowns on its grid.
+Search = Callable[[Space, Array], Iterator[Iterate]]
 
-def begin(
-    unknowns: Unknowns,
-    layout: Layout,
-    start: Start,
-    evaluate: Callable[[Space, Array], T],
-    *,
-    ends: Ends,
-    width: float | None,
-    logs: bool,
-) -> tuple[Space, T, str]:
-    """The space, what `evaluate` makes of the first index on its grid, and a note on any rescue.
 
-    Unless the caller gave the start, an infeasible one yields to the rule of thumb, and then an
-    automatic box shrinks.
-    """
-    model = unknowns.model
-    linear, note = first_rule(model)
-    options: dict[str, Callable[[Space], Array]] = {
-        "the linear solution": lambda space: unknowns.under(linear, space.states),
-        "the rule of thumb": lambda space: unknowns.implied(
-            space.states, np.array(model.rule_of_thumb(model.named(space.states)))
-        ),
-    }
-    if start is not None:
-        options = {"the start": lambda space: _given(unknowns, space, start)}
-    automatic = width is None and start is None and {*model.box(), *dict(ends)} != set(model.states)
-    asked, fault = next(iter(options)), None
-    for reach in (width or WIDTH, *(NARROWER if automatic else ())):
-        space = layout.on(Box.around(linear, ends, reach, logs))
-        for name, values in options.items():
+@dataclass(frozen=True, eq=False)
+class Attempts:
+    """Unless the caller gave the start, one that fails yields to the next, each in a new round."""
+
+    unknowns: Unknowns
+    layout: Layout
+    ends: Ends
+    width: float | None
+    logs: bool
+    #: Also try again after a failure later than the start. A divergent iteration is left to be seen.
+    persist: bool
+
+    def iterates(self, start: Start, search: Search) -> Iterator[Iterate]:
+        linear, note = first_rule(self.unknowns.model)
+        fault: Exception | None = None
+        round_, why = 1, ""
+        for name, space, index in self._starts(linear, start):
+            began = False
             try:
-                index = unknowns.index(values(space))
                 if not np.isfinite(index).all():
                     raise OutOfDomain("a choice is undefined, or not positive, at a point of the grid")
-                first = evaluate(space, index)
-            except OutOfDomain as error:
-                fault = fault or error
-            except Failure:  # the model has no rule of thumb
-                if fault is None:
+                for step in search(space, index):
+                    rescue = f"Started from {name}, because {why}." if why else ""
+                    yield replace(step, round=round_, note="" if began else f"{note} {rescue}".strip())
+                    began = True
+            except (OutOfDomain, Stalled) as error:
+                if began and not self.persist:
                     raise
-            else:
-                narrowed = f" on a box of {reach:g} standard deviations" if reach != (width or WIDTH) else ""
-                rescue = f"Started from {name}{narrowed}, because under {asked} {fault}." if fault else ""
-                return space, first, f"{note} {rescue}".strip()
-    assert fault is not None
-    raise fault
+                fault, why = fault or error, why or f"from {name} {str(error) or 'no fixed point was found'}"
+                round_, note = round_ + began, "" if began else note
+        assert fault is not None
+        raise fault
+
+    def _starts(self, linear: Rule, start: Start) -> Iterator[tuple[str, Space, Array]]:
+        """The linear solution, then the rule of thumb; then the same on ever smaller automatic boxes."""
+        unknowns, model = self.unknowns, self.unknowns.model
+        first = self.width or (SPLINE_WIDTH if self.layout.basis == "spline" else WIDTH)
+        automatic = self.width is None and {*model.box(), *dict(self.ends)} != set(model.states)
+        for width in (first, *(w for w in NARROWER if automatic)):
+            space = self.layout.on(Box.around(linear, self.ends, width, self.logs))
+            if start is not None:
+                yield "the start", space, unknowns.index(_given(unknowns, space, start))
+                return
+            where = f" on a box of {width:g} standard deviations" if width != first else ""
+            yield f"the linear solution{where}", space, unknowns.index(unknowns.under(linear, space.states))
+            with suppress(Failure):  # the model may have no rule of thumb
+                psi = np.array(model.rule_of_thumb(model.named(space.states)))
+                yield f"the rule of thumb{where}", space, unknowns.index(unknowns.implied(space.states, psi))
 
 
 def _given(unknowns: Unknowns, space: Space, start: Start) -> Array:
@@ -89,6 +93,6 @@ def _given(unknowns: Unknowns, space: Space, start: Start) -> Array:
         weights[place[label]] = value
     weights, basis = weights.reshape(blank.weights.shape), space.basis
     if isinstance(basis, Basis):
-        basis = replace(basis, center=0 * basis.center, scale=np.eye(len(basis.center)), family="ordinary")
+        basis = Basis(basis.logs, 0 * basis.center, np.eye(len(basis.center)), basis.powers, "ordinary")
         weights[unknowns.exponential, 0] = np.log(weights[unknowns.exponential, 0])
     return replace(blank, weights=weights).outputs(basis(space.states))

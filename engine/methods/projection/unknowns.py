@@ -20,6 +20,7 @@ from engine.equations.system import Closure, System
 from engine.methods.projection.box import Box
 from engine.methods.projection.space import Space
 from engine.numerics.splines import Splines
+from engine.numerics.tangents import Tangents
 
 
 @lru_cache(maxsize=64)
@@ -104,7 +105,7 @@ class Unknowns:
         return np.asarray(self.units[:, None] * coordinates @ space.span)
 
     def rule(self, space: Space, coordinates: Array) -> GridRule:
-        kind = SplineRule if isinstance(space.basis, Splines) else GridRule
+        kind = {Splines: SplineRule, Tangents: StraightRule}.get(type(space.basis), GridRule)
         given = "expectations" if self.rows is None else "policy"
         weights = self.weights(space, coordinates)
         return kind(self.model, given, space.basis, weights, self.exponential, region=space.box)  # type: ignore[arg-type]
@@ -125,10 +126,10 @@ class GridRule(PolynomialRule):
         return self.region.named(self.model)
 
 
-class SplineRule(GridRule):
-    """The same with splines for polynomials."""
+class StraightRule(GridRule):
+    """Its basis runs straight on outside the box, which the simulation kernel cannot follow."""
 
-    basis: Splines  # type: ignore[assignment]
+    basis: Splines | Tangents  # type: ignore[assignment]
 
     def frames(self, states: Array) -> Array:
         values = self.basis.combine(self.weights, states)
@@ -137,6 +138,10 @@ class SplineRule(GridRule):
 
     def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
         return Rule.path(self, start, shocks)
+
+
+class SplineRule(StraightRule):
+    basis: Splines
 
     @classmethod
     def tabulate(cls, rules: Sequence[Self]) -> tuple[list[tuple[str, str]], Array]:

@@ -1,0 +1,86 @@
+"""Value function iteration, with Howard's improvement, for a planner with one stock to carry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.method import Iterate, Method, Start
+from engine.core.model import Model
+from engine.core.rule import solver_nodes
+from engine.core.settings import choice, parameter, whole
+from engine.core.status import Status
+from engine.methods.bellman import Bellman, Planner
+from engine.methods.projection.box import Ends, read_ends
+from engine.methods.projection.size import require_affordable
+from engine.methods.projection.space import Layout, Space
+from engine.methods.projection.start import Attempts
+from engine.methods.projection.unknowns import Unknowns
+from engine.numerics.quadrature import normal_rule
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueIteration(Method):
+    """Iterate on Bellman's equation V(x) = max u + delta E V(x'), with a continuous choice.
+
+    The model needs `utility`, one endogenous state, and one expectation: that of the marginal
+    value of the state. The Euler equation's integrand is never used.
+
+    >>> import engine
+    >>> solution = engine.solve(engine.Growth(), engine.ValueIteration())
+    >>> round(float(solution.policy()["c"]), 4)
+    1.1426
+    """
+
+    #: V has degree + 1 splines, or Chebyshev polynomials, for each state: by default 20, or 9.
+    degree: int | None = whole(None, 3, 60)
+    #: Polynomials are more accurate while V is smooth and gentle; splines fail less often.
+    basis: str = choice("spline", "tensor")
+    #: After each maximisation, replace V by the value of keeping that policy for ever.
+    howard: bool = choice(True, False)
+    #: `box`, `width` and `nodes` are as in `Projection`.
+    box: Ends = ()
+    width: float | None = parameter(None, above=0, at_most=20)
+    nodes: int | None = whole(None, 2, 101)
+    #: On the root-mean-square relative change that a maximisation makes in the marginal value.
+    tolerance: float = parameter(1e-9, above=0, below=1)
+    max_iterations: int = whole(5000, 1, 100_000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "box", read_ends(self.box))
+
+    @property
+    def limits(self) -> tuple[float, int]:
+        return self.tolerance, self.max_iterations
+
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        planner, unknowns = Planner.of(model), Unknowns.of(model, "expectation", logs=True)
+        kinked, count = bool(model.system.kinks.results), len(model.states)
+        basis = self.basis
+        degree = self.degree or (19 if basis == "spline" else 8)
+        grid = "knots" if basis == "spline" else "chebyshev"
+        layout = Layout(basis, "chebyshev", (degree,) * count, grid, (degree + 1,) * count, tangents=kinked)
+        quadrature = normal_rule(len(model.system.shocks), self.nodes or solver_nodes(model))
+        require_affordable(layout, unknowns, len(quadrature[1]), newton=False, squares=False)
+
+        def search(space: Space, first: Array) -> Iterator[Iterate]:
+            bellman, index = Bellman(planner, space, *quadrature), first[0]
+            values = bellman.for_ever(index)
+            while True:
+                best = bellman.maximise(index, values)
+                distance = float(np.sqrt(np.mean((best - index) ** 2)))
+                yield Iterate(unknowns.rule(space, space.fit(index[None])), distance)
+                index, values = best, bellman.for_ever(best) if self.howard else bellman.once(best, values)
+
+        attempts = Attempts(unknowns, layout, self.box, self.width, logs=True, persist=True)
+        yield from attempts.iterates(start, search)
+
+    def advice(self, status: Status) -> str:
+        if status is Status.ITERATION_LIMIT and not self.howard:
+            return "Try howard=True."
+        failed = status in (Status.DIVERGED, Status.INFEASIBLE)
+        return "Try splines of a higher degree, or another box." if failed else ""
