@@ -1,0 +1,5 @@
+"""Dynare text in, a model out. Nothing in a file is ever run.
+
+The text goes through `text`, `macros`, `statements` and `reader` to become a `Source`.
+`calibration` gives a source its numbers, and `translation` its system of equations.
+"""

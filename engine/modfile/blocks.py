@@ -1,0 +1,138 @@
+"""The blocks of a file: `model`, `steady_state_model`, `initval` and `shocks`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+import sympy
+
+from engine.equations.symbols import Equation, Expr, Parameter, Variable
+from engine.modfile.errors import MOST_EQUATIONS, MOST_TERMS, ModFileError, excerpt, unsupported
+from engine.modfile.expressions import build, measure
+from engine.modfile.grammar import Parser, options_of
+from engine.modfile.names import Names
+from engine.modfile.source import Assignment, Moment, Source
+from engine.modfile.statements import Statement
+from engine.modfile.vocabulary import REFUSED_OPTIONS
+
+
+def refuse_options(options: Iterable[str], line: int) -> None:
+    for option in options:
+        if option in REFUSED_OPTIONS:
+            advice = "Write the bound with max or min." if option == "mcp" else ""
+            raise unsupported(option, REFUSED_OPTIONS[option], line, advice)
+
+
+class Blocks:
+    def __init__(self, source: Source, names: Names, parse: Parser) -> None:
+        self.source, self.names, self.parse = source, names, parse
+        self.terms = 0
+        #: The first line that gives a shock a path, as perfect foresight does.
+        self.foreseen: int | None = None
+
+    def model(self, statements: Iterable[Statement]) -> None:
+        source, scope = self.source, self.names.in_model()
+        for statement in statements:
+            tree, line = self.parse(statement, "equation"), statement.line
+            if tree.data == "local":
+                self._local(str(tree.children[0]), build(tree.children[1], statement, scope), line)
+                continue
+            *groups, left, right = tree.children
+            tags = {name: text for group in groups for name, text in options_of(group, statement).items()}
+            refuse_options(tags, line)
+            sides = [sympy.S.Zero if x is None else build(x, statement, scope) for x in (left, right)]
+            if groups:
+                line = statement.line_at(re.search(r"\]\s*(?=[^\]]*\Z)", statement.bare).end())  # type: ignore[union-attr]
+            for side in sides:
+                self._count(side, line)
+            name = f"'{excerpt(tags['name'])}', " if tags.get("name") else ""
+            number = len(source.static_equations if "static" in tags else source.equations) + 1
+            if number > MOST_EQUATIONS:
+                raise ModFileError(f"the model has more than {MOST_EQUATIONS} equations, the limit.", line)
+            equation = Equation(sides[0], sides[1], f"equation {number} ({name}line {line})")
+            if "static" not in tags:
+                source.equations.append(equation)
+            if "dynamic" not in tags:
+                source.static_equations.append(equation)
+
+    def _local(self, name: str, expr: Expr, line: int) -> None:
+        if name in self.names.kinds or name in self.names.locals:
+            raise ModFileError(f"the local #{name} has a name that is already in use.", line)
+        if expr.args and not expr.atoms(Variable) and not any("*" in x.name for x in expr.free_symbols):
+            self.source.locals.append(Assignment(f"#{name}#", expr, line))
+            expr = Parameter(f"#{name}#")
+        self.names.locals[name] = expr
+
+    def _count(self, expr: Expr, line: int) -> None:
+        self.terms += measure(expr, MOST_TERMS, line)
+        if self.terms > MOST_TERMS:
+            raise ModFileError(f"the equations have more than {MOST_TERMS:,} terms, the limit.", line)
+        if expr.has(sympy.nan) or expr in (sympy.oo, -sympy.oo):
+            raise ModFileError("this equation divides by zero, or has another undefined number.", line)
+
+    def steady_state_model(self, statements: Iterable[Statement]) -> None:
+        steps = self.source.steady_state_model = self.source.steady_state_model or []
+        temporaries = {step.name for step in steps}
+        for statement in statements:
+            if statement.bare.startswith("["):
+                function = re.search(r"=\s*(\w+)|$", statement.bare)[1] or "[…] = …"  # type: ignore[index]
+                raise unsupported(excerpt(function), "an external steady-state function", statement.line)
+            name, tree = self.parse(statement, "assignment").children
+            if self.names.kinds.get(name) == "varexo":
+                raise ModFileError(f"{name} is a shock, so only initval can give its value.", statement.line)
+            expr = build(tree, statement, self.names.outside(temporaries))
+            steps.append(Assignment(str(name), expr, statement.line))
+            temporaries.add(str(name))
+
+    def initval(self, statements: Iterable[Statement]) -> None:
+        for statement in statements:
+            name, tree = self.parse(statement, "assignment").children
+            if self.names.kind(str(name), statement.line) == "parameters":
+                raise ModFileError(f"{name} is a parameter. Assign it outside initval.", statement.line)
+            expr = build(tree, statement, self.names.outside())
+            self.source.script.append(Assignment(str(name), expr, statement.line))
+
+    def shocks(self, statements: Iterator[Statement]) -> None:
+        for statement in statements:
+            word = _first_word(statement)
+            if word == "values" and self.foreseen:
+                continue
+            if word not in ("var", "corr"):
+                raise _not_a_shock(statement)
+            if swallowed := re.search(r"\s(stderr|periods|var|corr)\b", statement.bare):
+                raise statement.unfinished(swallowed.start())
+            _, *pair, tree = self.parse(statement, "shock").children
+            shocks, line = tuple(str(name) for name in pair if name), statement.line
+            kinds = {self.names.kind(name, line) for name in shocks}
+            if tree is None and len(shocks) == 1 and word == "var":
+                previous, statement = statement, next(statements, statement)
+                if (word := _first_word(statement)) == "periods":
+                    self.foreseen = self.foreseen or statement.line
+                    self.source.skipped.append((line, f"the perfect-foresight path of {shocks[0]}"))
+                    continue
+                if word != "stderr":
+                    raise _not_a_shock(previous)
+                tree = self.parse(statement, "stderr").children[1]
+            if tree is None or (word == "corr" and len(shocks) == 1) or len(set(shocks)) < len(shocks):
+                raise _not_a_shock(statement)
+            if kinds == {"var"}:
+                self.source.skipped.append((line, f"the measurement error of {', '.join(shocks)}"))
+            elif kinds != {"varexo"}:
+                raise ModFileError(
+                    f"the shocks block names {', '.join(shocks)}, but takes only varexo.", line
+                )
+            else:
+                expr = build(tree, statement, self.names.outside())
+                self.source.script.append(Moment(word, shocks, expr, statement.line))
+
+
+def _first_word(statement: Statement) -> str:
+    return re.split(r"\W", statement.bare, maxsplit=1)[0].lower()
+
+
+def _not_a_shock(statement: Statement) -> ModFileError:
+    forms = "`var e; stderr 0.1;`, `var e = 0.01;`, `var e, u = 0.001;` or `corr e, u = 0.5;`"
+    return ModFileError(
+        f"`{excerpt(statement.text)}` does not fit the shocks block. Write {forms}", statement.line
+    )

@@ -1,0 +1,45 @@
+"""What can be wrong with a file, and how large one may be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MOST_BYTES = 500_000
+MOST_EXPANDED = 1_000_000  # characters, after the macros
+MOST_MACRO_STEPS = 200_000  # operations, lines written and elements built
+MOST_TOKENS = 60_000  # names, numbers and signs that are parsed
+MOST_NESTING = 40  # of operations in an expression, and of macro directives
+MOST_TERMS = 20_000  # names and numbers in the equations, with each # local written out
+MOST_EQUATIONS = 300
+MOST_DATED = 600  # variables, with one more for each period of a lag or of a lead beyond the first
+MOST_NAME = 100  # characters
+
+
+class ModFileError(ValueError):
+    """A mistake in a file, or something in it that is not supported. `line` counts from 1."""
+
+    def __init__(self, problem: str, line: int | None = None) -> None:
+        super().__init__(problem, line)
+        self.problem, self.line = problem, line
+
+    def __str__(self) -> str:
+        if self.line is None:
+            return self.problem
+        return f"Line {self.line}: {self.problem}"
+
+
+def unsupported(name: str, what: str, line: int, advice: str = "") -> ModFileError:
+    problem = f"{name} ({what}) is not supported, and skipping it could change the model. {advice}"
+    return ModFileError(problem.strip(), line)
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    text = " ".join(text[: 10 * length].split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    lower = {other.lower(): other for other in known if other != name}
+    close = get_close_matches(name.lower(), lower, n=1, cutoff=0.7)
+    return f" Did you mean {lower[close[0]]}?" if close else ""

@@ -1,0 +1,145 @@
+"""A parsed expression as a SymPy one, built node by node and kept within the limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from engine.equations.algebra import shifted, value
+from engine.equations.symbols import Expr, Variable, steady
+from engine.modfile.errors import MOST_DATED, MOST_NESTING, MOST_TERMS, ModFileError, unsupported
+from engine.modfile.functions import COMPARISONS, FUNCTIONS, number
+from engine.modfile.statements import Statement
+from engine.modfile.vocabulary import REFUSED_FUNCTIONS
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What names mean in one part of a file."""
+
+    #: The meaning of a name that is used on a line. It raises if there is none.
+    meaning: Callable[[str, int], Expr]
+    declared: Callable[[str], bool]
+    #: Whether this is the model block, where names take dates.
+    dated: bool = False
+
+
+def build(tree: Any, statement: Statement, scope: Scope) -> Expr:
+    return _Builder(statement, scope).expr(tree, 0)
+
+
+def measure(expr: Expr, most: int, line: int) -> int:
+    """The names and numbers in an expression. Counting stops soon after `most`."""
+    count, stack = 0, [(expr, 0)]
+    while stack and count <= most:
+        node, depth = stack.pop()
+        if depth > MOST_NESTING:
+            raise _too_deep(line)
+        count += not node.args
+        stack += [(part, depth + 1) for part in node.args]
+    return count
+
+
+def _too_deep(line: int) -> ModFileError:
+    advice = "Give a part of it a variable of its own."
+    return ModFileError(f"an expression nests more than {MOST_NESTING} deep, the limit. {advice}", line)
+
+
+@dataclass(frozen=True)
+class _Builder:
+    statement: Statement
+    scope: Scope
+
+    def expr(self, node: Any, depth: int) -> Expr:
+        if depth > MOST_NESTING:
+            raise _too_deep(self.statement.line)
+        first = node.children[0]
+        if node.data == "number":
+            return number(float(first.lower().replace("d", "e")))
+        if node.data == "name":
+            if first.lower() in ("inf", "nan") and not self.scope.declared(first):
+                return number(float(first))
+            return self.scope.meaning(str(first), self.line(first))
+        parts = [x if isinstance(x, str) else None for x in node.children]
+        if node.data == "call":
+            return self.call(first, node.children[1:], depth + 1)
+        values = [self.expr(x, depth + 1) for x in node.children if not isinstance(x, str)]
+        signs = [sign for sign in parts if sign]
+        if node.data == "signed":
+            return -values[0] if first == "-" else values[0]
+        if node.data == "comparison":
+            return self.apply(lambda a, b: COMPARISONS[signs[0]](a - b), values)
+        if node.data == "power":
+            return self.apply(sympy.Pow, values)
+        pairs = list(zip(["", *signs], values, strict=True))
+        if node.data == "sum":
+            return self.tidy(sympy.Add(*(-x if sign == "-" else x for sign, x in pairs)))
+        return self.tidy(
+            sympy.Mul(
+                *(self.apply(sympy.Pow, [x, sympy.S.NegativeOne]) if sign == "/" else x for sign, x in pairs)
+            )
+        )
+
+    def line(self, token: Any) -> int:
+        return int(self.statement.lines[token.line - 1])
+
+    def apply(self, function: Callable[..., Expr], arguments: list[Expr]) -> Expr:
+        """Numbers alone are worked out in floating point, where a huge power is just infinite."""
+        if all(x.is_Number for x in arguments):
+            stand_ins = sympy.symbols(f"x:{len(arguments)}")
+            known = {str(x): value(y, {}) for x, y in zip(stand_ins, arguments, strict=True)}
+            return number(value(function(*stand_ins), known))
+        return self.tidy(function(*arguments))
+
+    def tidy(self, expr: Expr) -> Expr:
+        """Keep every number that SymPy has formed within the range of floating point."""
+        if measure(expr, MOST_TERMS, self.statement.line) > MOST_TERMS:
+            raise ModFileError(
+                f"an expression has more than {MOST_TERMS:,} terms, the limit.", self.statement.line
+            )
+        wild = [
+            x
+            for x in expr.atoms(sympy.Number)
+            if (x.is_Rational and max(abs(x.p), x.q) > 1000) or (x.is_Float and not 1e-300 < abs(x) < 1e300)
+        ]
+        expr = expr.xreplace({x: number(float(sympy.Float(x))) for x in wild})
+        if expr.args and expr.has(sympy.oo, -sympy.oo) and not isinstance(expr, sympy.Function):
+            return expr if not self.scope.dated else number(math.nan)
+        return number(math.nan) if expr.has(sympy.zoo, sympy.I, sympy.AccumBounds) else expr
+
+    def call(self, token: Any, nodes: list[Any], depth: int) -> Expr:
+        name, line = token.lower(), self.line(token)
+        if self.scope.declared(token) and (self.scope.dated or name not in FUNCTIONS):
+            return self.at_date(token, [self.expr(node, depth) for node in nodes])
+        if name in REFUSED_FUNCTIONS:
+            raise unsupported(token, REFUSED_FUNCTIONS[name], line)
+        if name in ("steady_state", "diff") and self.scope.dated and len(nodes) == 1:
+            inner = self.expr(nodes[0], depth)
+            if name == "diff":
+                return self.tidy(inner - shifted(inner, -1))
+            return inner.xreplace({symbol: steady(symbol.label) for symbol in inner.atoms(Variable)})
+        if name not in FUNCTIONS:
+            if self.scope.dated and len(nodes) == 1 and nodes[0].data in ("number", "signed"):
+                self.scope.meaning(str(token), line)
+            advice = "It is not one of Dynare's built-in functions, nor a declared name."
+            raise unsupported(f"{token}(…)", "an external function", line, advice)
+        function, counts = FUNCTIONS[name]
+        if len(nodes) not in counts:
+            wanted = " or ".join(map(str, counts))
+            raise ModFileError(f"{token} takes {wanted} argument(s), but it has {len(nodes)}.", line)
+        return self.apply(function, [self.expr(node, depth) for node in nodes])
+
+    def at_date(self, token: Any, dates: list[Expr]) -> Expr:
+        line, date = self.line(token), dates[0]
+        if len(dates) != 1 or not date.is_Number or not value(date, {}).is_integer():
+            problem = f"{token}(…) needs a whole number as its date, as in {token}(-1). Is a * missing?"
+            raise ModFileError(problem, line)
+        if not self.scope.dated:
+            raise ModFileError(f"{token} has a date here, but only the model block has dates.", line)
+        if abs(date) > MOST_DATED:
+            raise ModFileError(f"{token} has a lead or lag above {MOST_DATED}, which is the limit.", line)
+        return shifted(self.scope.meaning(str(token), line), int(date))

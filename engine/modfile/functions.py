@@ -1,0 +1,84 @@
+"""Dynare's operators and built-in functions, in the terms of the kernel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import sympy
+from sympy import exp, log, sqrt
+
+from engine.equations.symbols import Arctangent, Cosine, Erfc, Expr, Maximum, Minimum, Sine, Step
+
+
+def _sign(x: Expr) -> Expr:
+    return Step(x) - Step(-x)
+
+
+def _abs(x: Expr) -> Expr:
+    """As in Dynare, its slope at zero is zero."""
+    return (Maximum(x, -x) + Maximum(-x, x)) / 2
+
+
+def _asin(x: Expr) -> Expr:
+    return 2 * Arctangent(x / (1 + sqrt(1 - x**2)))
+
+
+def _normcdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
+    return Erfc((mean - x) / sd / math.sqrt(2)) / 2
+
+
+def _normpdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
+    return exp(-(((x - mean) / sd) ** 2) / 2) / sd / math.sqrt(2 * math.pi)
+
+
+_UNARY: dict[str, Callable[[Expr], Expr]] = {
+    "exp": exp,
+    "log": log,
+    "ln": log,
+    "log10": lambda x: log(x) / math.log(10),
+    "sqrt": sqrt,
+    "cbrt": lambda x: _sign(x) * _abs(x) ** (1 / 3),
+    "abs": _abs,
+    "sign": _sign,
+    "sin": Sine,
+    "cos": Cosine,
+    "tan": lambda x: Sine(x) / Cosine(x),
+    "asin": _asin,
+    "acos": lambda x: math.pi / 2 - _asin(x),
+    "atan": Arctangent,
+    "sinh": lambda x: (exp(x) - exp(-x)) / 2,
+    "cosh": lambda x: (exp(x) + exp(-x)) / 2,
+    "tanh": lambda x: 1 - 2 / (exp(2 * x) + 1),
+    "asinh": lambda x: log(x + sqrt(x**2 + 1)),
+    "acosh": lambda x: log(x + sqrt(x**2 - 1)),
+    "atanh": lambda x: log((1 + x) / (1 - x)) / 2,
+    "erf": lambda x: 1 - Erfc(x),
+    "erfc": Erfc,
+}
+
+#: Each function, with the numbers of arguments that it may take.
+FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
+    **{name: (function, (1,)) for name, function in _UNARY.items()},
+    "max": (Maximum, (2,)),
+    "min": (Minimum, (2,)),
+    "normcdf": (_normcdf, (1, 3)),
+    "normpdf": (_normpdf, (1, 3)),
+}
+
+#: Of the left side less the right. True is 1 and false is 0.
+COMPARISONS: dict[str, Callable[[Expr], Expr]] = {
+    ">=": Step,
+    "<=": lambda gap: Step(-gap),
+    ">": lambda gap: 1 - Step(-gap),
+    "<": lambda gap: 1 - Step(gap),
+    "==": lambda gap: Step(gap) * Step(-gap),
+    "!=": lambda gap: 1 - Step(gap) * Step(-gap),
+}
+
+
+def number(x: float) -> Expr:
+    """Only small whole numbers are exact, since SymPy would work out any power of those."""
+    if math.isfinite(x) and x == int(x) and abs(x) <= 16:
+        return sympy.Integer(int(x))
+    return sympy.Float(x, precision=53)

@@ -1,0 +1,257 @@
+"""The expressions of Dynare's macro language: booleans, numbers, strings, tuples and arrays."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Tree
+
+from engine.modfile.errors import MOST_MACRO_STEPS, MOST_NESTING, ModFileError
+
+GRAMMAR = r"""
+define: NAME ["(" names ")"] ["=" value]
+loop: pattern "in" union ["when" value]
+names: NAME ("," NAME)*
+?pattern: NAME | "(" names ")"
+
+?value: both | value "||" both -> either
+?both: equality | both "&&" equality -> both
+?equality: order | equality EQUALITY order -> binary
+?order: member | order ORDER member -> binary
+?member: union | member "in" union -> member
+?union: range | union SET range -> binary
+?range: sum | sum ":" sum [":" sum] -> range
+?sum: product | sum (PLUS | MINUS) product -> binary
+?product: unary | product TIMES unary -> binary
+?unary: power | (PLUS | MINUS | NOT) unary -> unary | CAST unary -> cast
+?power: item | item POWER unary -> binary
+?item: atom | item "[" value ("," value)* "]" -> index
+?atom: NUMBER -> number | STRING -> string | NAME -> name
+    | NAME "(" [value ("," value)*] ")" -> call
+    | "(" value ")" | "(" value ("," value)+ ")" -> tuple | "(" value "," ")" -> tuple
+    | "[" [value ("," value)*] "]" -> array
+    | "[" value "for" loop "]" -> comprehension
+    | "[" value "when" value "]" -> selection
+
+CAST.2: /\((bool|real|string|tuple|array)\)/
+EQUALITY: "==" | "!="
+ORDER: /[<>]=?/
+SET: "|" | "&"
+PLUS: "+"
+MINUS: "-"
+NOT: "!"
+TIMES: "*" | "/"
+POWER: "^"
+NAME: /[A-Za-z_][A-Za-z0-9_]*/
+NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?/
+STRING: /"[^"]*"/
+%ignore /\s+/ | /(\/\/|%).*/
+"""
+ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(math, name) for name in ("exp", "log", "log10", "sqrt", "cbrt", "erf", "erfc", "gamma")},
+    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "lgamma")},
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "trunc": math.trunc,
+    "ln": math.log,
+    "mod": math.fmod,
+    "length": len,
+    "sum": math.fsum,
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
+    "sign": lambda x: (x > 0) - (x < 0),
+    "normpdf": lambda x, mean=0, sd=1: math.exp(-(((x - mean) / sd) ** 2) / 2) / sd / math.sqrt(2 * math.pi),
+    "normcdf": lambda x, mean=0, sd=1: math.erfc((mean - x) / sd / math.sqrt(2)) / 2,
+    "isempty": lambda x: not len(x),
+    "isboolean": lambda x: type(x) is bool,
+    "isreal": lambda x: type(x) is float,
+    "isstring": lambda x: type(x) is str,
+    "istuple": lambda x: type(x) is tuple,
+    "isarray": lambda x: type(x) is list,
+}
+
+
+@cache
+def parser() -> Lark:
+    return Lark(GRAMMAR, parser="lalr", start=["value", "define", "loop"])
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A macro function."""
+
+    arguments: list[str]
+    body: Tree
+
+
+def show(x: Any) -> str:
+    """A value as `@{…}` writes it."""
+    if isinstance(x, list | tuple):
+        return ("[{}]" if isinstance(x, list) else "({})").format(", ".join(map(show, x)))
+    return str(x).lower() if isinstance(x, bool) else f"{x:.15g}" if isinstance(x, float) else str(x)
+
+
+def truth(x: Any) -> bool:
+    if not isinstance(x, bool | float):
+        raise ValueError("a condition must be true, false or a number")
+    return bool(x)
+
+
+class Evaluator:
+    """Every operation and every element that it builds is paid for, from one budget."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, Any] = {"true": True, "false": False}
+        self.spent = 0.0
+
+    def spend(self, steps: float = 1) -> None:
+        self.spent += steps
+        if not self.spent <= MOST_MACRO_STEPS:
+            raise ModFileError(f"the macros take more than {MOST_MACRO_STEPS:,} steps, which is the limit.")
+
+    def weigh(self, x: Any, depth: int = 0) -> None:
+        if depth > MOST_NESTING:
+            raise ModFileError(f"an array is nested more than {MOST_NESTING} deep, which is the limit.")
+        self.spend(1 + len(x) / 10 if isinstance(x, str) else 1)
+        for item in x if isinstance(x, list | tuple) else ():
+            self.weigh(item, depth + 1)
+
+    def value(self, node: Any, local: Mapping[str, Any], depth: int = 0) -> Any:
+        if depth > 3 * MOST_NESTING:
+            raise ModFileError(f"a macro nests or calls itself more than {3 * MOST_NESTING} deep.")
+        result = self._value(node, local, depth + 1)
+        result = float(result) if type(result) is int else result
+        self.weigh(result)
+        return result
+
+    def rounds(self, loop: Tree, local: Mapping[str, Any], depth: int = 0) -> Iterator[dict[str, Any]]:
+        """The values of a loop's names, for each element that passes its `when`."""
+        pattern, items, condition = loop.children
+        names = [str(pattern)] if isinstance(pattern, Token) else [_name(x) for x in pattern.children]
+        if not isinstance(elements := self.value(items, local, depth), list):
+            raise ValueError("a loop needs an array, such as 1:3")
+        for element in elements:
+            parts = [element] if len(names) == 1 else element
+            bound = {**local, **dict(zip(names, parts, strict=True))}
+            if condition is None or truth(self.value(condition, bound, depth)):
+                yield bound
+
+    def _value(self, node: Tree, local: Mapping[str, Any], depth: int) -> Any:
+        def of(child: Any) -> Any:
+            return self.value(child, local, depth)
+
+        parts: list[Any] = [child for child in node.children if child is not None]
+        match node.data:
+            case "number":
+                return float(parts[0].lower().replace("d", "e"))
+            case "string":
+                return str(parts[0][1:-1])
+            case "name":
+                found = local.get(parts[0], self.names.get(parts[0]))
+                if found is None or isinstance(found, Definition):
+                    raise ModFileError(f"the macro variable {parts[0]} is not defined. Use @#define.")
+                return found
+            case "either":
+                return truth(of(parts[0])) or truth(of(parts[1]))
+            case "both":
+                return truth(of(parts[0])) and truth(of(parts[1]))
+            case "member":
+                return of(parts[0]) in of(parts[1])
+            case "binary":
+                return self._binary(of(parts[0]), str(parts[1]), of(parts[2]))
+            case "unary":
+                x = of(parts[1])
+                return not truth(x) if parts[0] == "!" else -x if parts[0] == "-" else +x
+            case "cast":
+                return _cast(parts[0][1:-1], of(parts[1]))
+            case "range":
+                first, step, last = map(of, parts) if len(parts) == 3 else (of(parts[0]), 1, of(parts[1]))
+                count = max(0, math.floor((last - first) / step + 1e-10) + 1)
+                self.spend(count)
+                return [first + i * step for i in range(count)]
+            case "index":
+                return _index(of(parts[0]), [of(part) for part in parts[1:]])
+            case "array" | "tuple":
+                return (list if node.data == "array" else tuple)(map(of, parts))
+            case "comprehension":
+                return [self.value(parts[0], bound, depth) for bound in self.rounds(parts[1], local, depth)]
+            case "selection":  # [x in items when condition]
+                if parts[0].data != "member":
+                    raise ValueError("`when` must follow `name in array`")
+                pattern, items = parts[0].children
+                loop = Tree("loop", [pattern, items, parts[1]])
+                return [self.value(pattern, bound, depth) for bound in self.rounds(loop, local, depth)]
+        name, arguments = str(parts[0]), parts[1:]
+        if name == "defined":
+            return _name(*arguments) in local or _name(*arguments) in self.names
+        if isinstance(function := self.names.get(name), Definition):
+            bound = dict(zip(function.arguments, map(of, arguments), strict=True))
+            return self.value(function.body, {**local, **bound}, depth)
+        if name not in FUNCTIONS:
+            raise ModFileError(f"the macro function {name} is not defined.")
+        return FUNCTIONS[name](*map(of, arguments))
+
+    def _binary(self, a: Any, sign: str, b: Any) -> Any:
+        if sign in ("==", "!="):
+            return (a == b) == (sign == "==")
+        if isinstance(a, list) and sign == "^" and b >= 1:
+            product = a
+            for _ in range(int(b) - 1):
+                self.weigh(product := self._binary(product, "*", a))
+            return product
+        if isinstance(a, list) and isinstance(b, list) and sign in "-*|&":
+            self.spend(len(a) * len(b) / (1 if sign == "*" else 20))
+            if sign == "*":
+                return [(*_cast("tuple", x), *_cast("tuple", y)) for x, y in itertools.product(a, b)]
+            if sign == "|":
+                return a + [y for y in b if y not in a]
+            return [x for x in a if (x in b) == (sign == "&")]
+        if sign not in ARITHMETIC or (type(a) is not type(b) and {type(a), type(b)} != {bool, float}):
+            raise ValueError(f"{sign} cannot join these two kinds of value")
+        return ARITHMETIC[sign](a, b)
+
+
+def _name(node: Any) -> str:
+    if isinstance(node, Tree) and node.data != "name":
+        raise ValueError("a name is needed here")
+    return str(node.children[0] if isinstance(node, Tree) else node)
+
+
+def _cast(kind: str, x: Any) -> Any:
+    if kind in ("tuple", "array"):
+        return (tuple if kind == "tuple" else list)(x if isinstance(x, list | tuple) else [x])
+    if kind == "string":
+        return show(x)
+    if isinstance(x, list | tuple):
+        (x,) = x
+    x = {"true": 1, "false": 0}.get(x.lower(), x) if isinstance(x, str) else x
+    return float(x) if kind == "real" else bool(float(x))
+
+
+def _index(whole: Any, indices: list[Any]) -> Any:
+    places = [i for index in indices for i in (index if isinstance(index, list) else [index])]
+    if not all(1 <= i <= len(whole) and i == int(i) for i in places):
+        raise ValueError(f"an index must be a whole number from 1 to {len(whole)}")
+    picked = [whole[int(i) - 1] for i in places]
+    if isinstance(whole, str):
+        return "".join(picked)
+    return picked[0] if len(indices) == 1 and not isinstance(indices[0], list) else picked

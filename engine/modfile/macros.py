@@ -1,0 +1,156 @@
+"""Expand `@#` directives and `@{…}`, and remember the line from which each new line came."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from lark import UnexpectedInput
+
+from engine.modfile.errors import MOST_EXPANDED, MOST_NESTING, ModFileError, excerpt, unsupported
+from engine.modfile.macro_values import Definition, Evaluator, parser, show, truth
+
+DIRECTIVE = re.compile(r"[ \t]*@#[ \t]*([A-Za-z]*)(.*)")
+INSERT = re.compile(r"@\{([^}]*)(\}?)")
+OPENERS = ("if", "ifdef", "ifndef", "for")
+
+Line = tuple[int, str]
+
+
+@dataclass
+class Expansion:
+    lines: list[Line] = field(default_factory=list)
+    #: What stopped the expansion. It matters only if the model has not ended by then.
+    fault: ModFileError | None = None
+
+
+def expand(text: str) -> Expansion:
+    expander = _Expander()
+    try:
+        expander.run(_join_continued(text), 0)
+    except ModFileError as error:
+        return Expansion(expander.written, error)
+    return Expansion(expander.written)
+
+
+def _join_continued(text: str) -> list[Line]:
+    """A directive that ends in two backslashes goes on in the next line."""
+    groups: list[tuple[int, list[str]]] = []
+    continued = False
+    for number, line in enumerate(text.split("\n"), 1):
+        if not continued:
+            groups.append((number, []))
+        continued = line.rstrip().endswith("\\\\") and (continued or bool(DIRECTIVE.match(line)))
+        groups[-1][1].append(line.rstrip()[:-2] if continued else line)
+    return [(number, " ".join(parts)) for number, parts in groups]
+
+
+class _Expander(Evaluator):
+    def __init__(self) -> None:
+        super().__init__()
+        self.written: list[Line] = []
+        self.size = 0
+        self.parsed: dict[tuple[str, str], Any] = {}
+
+    def run(self, lines: Sequence[Line], depth: int) -> None:
+        at = 0
+        while at < len(lines):
+            number, text = lines[at]
+            at += 1
+            with _located(number, text):
+                self.spend(1 if depth else 0)
+                if not (match := DIRECTIVE.match(text)):
+                    self.write(number, text)
+                elif (word := match[1].lower()) not in OPENERS:
+                    self.directive(word, match[2], number)
+                elif depth >= MOST_NESTING:
+                    raise ModFileError(f"directives are nested more than {MOST_NESTING} deep, the limit.")
+                else:
+                    marks = self.marks(lines, at - 1, "endfor" if word == "for" else "endif")
+                    self.block(lines, marks, depth + 1)
+                    at = marks[-1] + 1
+
+    def marks(self, lines: Sequence[Line], first: int, closer: str) -> list[int]:
+        """The places of a block's opening, of each `elseif` or `else`, and of its end."""
+        marks, level = [first], 0
+        for at in range(first + 1, len(lines)):
+            self.spend(0.1)
+            word = match[1].lower() if (match := DIRECTIVE.match(lines[at][1])) else ""
+            if level == 0 and word == closer:
+                return [*marks, at]
+            if level == 0 and word in ("else", "elseif") and closer == "endif":
+                marks.append(at)
+            level += (word in OPENERS) - (word in ("endif", "endfor"))
+            if level < 0:
+                break
+        raise ModFileError(f"this directive has no @#{closer}.")
+
+    def block(self, lines: Sequence[Line], marks: list[int], depth: int) -> None:
+        for first, last in zip(marks, marks[1:], strict=False):  # noqa: RUF007
+            number, text = lines[first]
+            match, body = DIRECTIVE.match(text), lines[first + 1 : last]
+            assert match
+            word, rest = match[1].lower(), match[2]
+            with _located(number, text):
+                if word == "for":
+                    for bound in self.rounds(self.parse(rest, "loop"), {}):
+                        self.names.update(bound)
+                        self.run(body, depth)
+                elif word == "else" or self.holds(word, rest):
+                    return self.run(body, depth)
+
+    def holds(self, word: str, condition: str) -> bool:
+        if word in ("ifdef", "ifndef"):
+            return (self.parse(condition, "define").children[0] in self.names) == (word == "ifdef")
+        return truth(self.value(self.parse(condition), {}))
+
+    def directive(self, word: str, rest: str, number: int) -> None:
+        if word == "define":
+            name, arguments, body = self.parse(rest, "define").children
+            if arguments is not None and body is not None:
+                self.names[str(name)] = Definition(list(map(str, arguments.children)), body)
+            else:
+                self.names[str(name)] = True if body is None else self.value(body, {})
+        elif word in ("include", "includepath"):
+            raise unsupported(f"@#{word}", "another file", number, "Paste that file's text here.")
+        elif word == "error":
+            raise ModFileError(f"@#error says: {excerpt(show(self.value(self.parse(rest), {})), 200)}")
+        elif word in ("else", "elseif", "endif", "endfor"):
+            raise ModFileError(f"@#{word} has no directive that opens it.")
+        elif word not in ("echo", "echomacrovars", "line"):
+            raise ModFileError(f"@#{excerpt(word)} is not a macro directive.")
+
+    def write(self, number: int, text: str) -> None:
+        def insert(match: re.Match[str]) -> str:
+            if not match[2]:
+                raise ModFileError("@{ has no closing }.")
+            return show(self.value(self.parse(match[1]), {}))
+
+        if "@{" in text and not text.lstrip().startswith(("//", "%")):
+            text = INSERT.sub(insert, text)
+        self.size += len(text) + 1
+        if self.size > MOST_EXPANDED:
+            raise ModFileError(f"the macros expand to more than {MOST_EXPANDED:,} characters, the limit.")
+        self.written.append((number, text))
+
+    def parse(self, text: str, start: str = "value") -> Any:
+        if (text, start) not in self.parsed:
+            self.spend(len(text) + 5)
+            self.parsed[text, start] = parser().parse(text, start)
+        return self.parsed[text, start]
+
+
+@contextmanager
+def _located(number: int, text: str) -> Iterator[None]:
+    try:
+        yield
+    except ModFileError as error:
+        raise ModFileError(error.problem, error.line or number) from None
+    except UnexpectedInput:
+        raise ModFileError(f"the macro in `{excerpt(text)}` cannot be read.", number) from None
+    except (ValueError, ArithmeticError, TypeError) as error:
+        why = "a value is of the wrong kind" if isinstance(error, TypeError) else excerpt(str(error), 100)
+        raise ModFileError(f"the macro in `{excerpt(text)}` cannot be worked out: {why}.", number) from None

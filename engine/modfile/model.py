@@ -1,0 +1,253 @@
+"""A Dynare file as a model like any other."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.model import Model
+from engine.core.settings import Range
+from engine.core.steady_state import steady_point
+from engine.equations.statics import must_be_positive
+from engine.equations.symbols import Equation, Variable, steady
+from engine.equations.system import System
+from engine.modfile.calibration import Calibration, calibrate
+from engine.modfile.errors import MOST_BYTES, ModFileError, did_you_mean
+from engine.modfile.reader import read_source
+from engine.modfile.source import Source
+from engine.modfile.steady import steady_state
+from engine.modfile.text import decode
+from engine.modfile.translation import loading, translate
+
+ALTERNATIVES = 4  # each costs a reading of the file and a solve
+
+
+def read_mod(path: str | os.PathLike[str]) -> ModFile:
+    """The model in a Dynare file, as it stands at its first `stoch_simul`.
+
+    Nothing in the file is run. A mistake in it, or something that is not supported and could
+    change the answer, raises `ValueError` with its line.
+
+    >>> import engine
+    >>> model = engine.read_mod(engine.example_mod("growth"))
+    >>> round(model.with_values({"alpha": 0.3}).steady_state["k"], 4)
+    2.6257
+    """
+    if not isinstance(path, str | os.PathLike) or "\n" in str(path):
+        raise ValueError("path must name a .mod file. For a model's text, use engine.parse_mod(text).")
+    path = Path(path).expanduser()
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
+    for ending in ("_steadystate.m", "_steadystate2.m"):
+        if (other := path.with_name(path.stem + ending)).exists():
+            raise ModFileError(
+                f"{other.name} (an external steady-state file) is not supported, and skipping it could "
+                "change the model. Write its formulas in a steady_state_model block, and move it away."
+            )
+    return parse_mod(data, path.stem)
+
+
+def parse_mod(text: str | bytes, name: str = "model") -> ModFile:
+    """The same as `read_mod`, from a file's contents.
+
+    >>> import engine
+    >>> engine.parse_mod("var x; varexo e; model; x = 1 + 0.5*x(-1) + e; end;").steady_state
+    {'x': 2.0}
+    """
+    if not isinstance(text, str | bytes):
+        raise ValueError(f"text must be the contents of a .mod file, but it is {text!r}.")
+    return ModFile(text=decode(text), name=name)
+
+
+def example_mod(name: str) -> Path:
+    """The path of one of the example files, such as "growth" or "new_keynesian"."""
+    paths = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.mod"))}
+    if name not in paths:
+        raise ValueError(f"name must be one of {', '.join(paths)}, but it is {name!r}.")
+    return paths[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModFile(Model):
+    """What `read_mod` returns. Change its parameters with `with_values`."""
+
+    text: str = field(repr=False)
+    name: str = "model"
+    #: The values that stand in for the file's own.
+    changes: tuple[tuple[str, float], ...] = ()
+    #: Variables to treat as if `predetermined_variables` listed them too.
+    predetermined: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        self.calibration  # noqa: B018  (reading the file is what checks it)
+
+    @cached_property
+    def source(self) -> Source:
+        return read_source(self.text, self.predetermined)
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return calibrate(self.source, dict(self.changes))
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+    @property
+    def log_linear(self) -> bool:
+        return False
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self.source.variables)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The long name of each variable, shock and parameter that has one."""
+        return {name: label.long_name for name, label in self.source.labels.items() if label.long_name}
+
+    @property
+    def options(self) -> dict[str, str]:
+        """Those of `stoch_simul`, as text. They change no solve."""
+        return dict(self.source.options)
+
+    @property
+    def listed(self) -> tuple[str, ...]:
+        """The variables that `stoch_simul` lists, or else all."""
+        return tuple(dict.fromkeys(self.source.listed or self.source.variables))
+
+    @property
+    def skipped(self) -> tuple[tuple[int, str], ...]:
+        """The line and the text of each statement that was passed over."""
+        return tuple(self.source.skipped)
+
+    @cached_property
+    def numbers(self) -> dict[str, float]:
+        """The value of all that `with_values` can set: the parameters, and `stderr_e` for a shock e."""
+        source, calibration = self.source, self.calibration
+        sizes = zip(source.sizes.values(), calibration.sizes.tolist(), strict=True)
+        return {name: calibration.numbers[name] for name in source.settable} | dict(sizes)
+
+    @property
+    def calibrated(self) -> dict[str, float]:
+        """The parameters that `steady_state_model` works out from the others."""
+        results = {step.name for step in self.source.steady_state_model or ()}
+        return {name: self.calibration.numbers[name] for name in self.source.parameters if name in results}
+
+    def ranges(self) -> dict[str, Range]:  # type: ignore[override]
+        """A file gives no ranges, so a slider goes some way to each side of the file's value."""
+        own, labels = replace(self, changes=()).numbers, self.labels
+        ranges = {name: Range(about=labels.get(name, ""), slider=_around(own[name])) for name in own}
+        usual = max((own[name] for name in self.source.sizes.values()), default=0) or 0.01
+        for shock, name in self.source.sizes.items():
+            about = f"size of {labels.get(shock, shock)}"
+            ranges[name] = Range(0, about=about, slider=(0, 3 * (own[name] or usual)))
+        return ranges
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """As if the file had assigned these values, so that what it derives from them follows."""
+        changes = dict(self.changes)
+        for name, x in values.items():
+            if name in self.calibrated:
+                raise ValueError(f"{name} is worked out by steady_state_model. Set what it depends on.")
+            if name not in self.numbers:
+                advice = (
+                    did_you_mean(str(name), self.numbers) or f" It has {', '.join(self.numbers) or 'none'}."
+                )
+                raise ValueError(f"{self.name} has no parameter {name!r}.{advice}")
+            changes[name] = (Range(0) if name in self.source.sizes.values() else Range()).check(name, x)
+        return replace(self, changes=tuple(sorted(changes.items())))
+
+    def alternatives(self) -> Iterator[tuple[str, Model]]:
+        """The commonest slip: a stock dated at the start of the period, as k and k(+1)."""
+        source = self.source
+        early = [x for x in source.variables if min(source.dates[x]) == 0 < max(source.dates[x])]
+        stocks = [x for x in early if any(_accumulates(e, x) for e in source.equations)]
+        stocks.sort(key=lambda name: not name.lower().startswith("k"))
+        for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
+            line = f"predetermined_variables {' '.join(names)};"
+            advice = (
+                f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is the stock "
+                f"at the start of the period, add `{line}`: with that line the model has one stable solution."
+            )
+            yield advice, replace(self, predetermined=tuple(names))
+
+    @property
+    def structure(self) -> Hashable:
+        return self.system
+
+    @property
+    def steady_state(self) -> dict[str, float]:
+        return dict(zip(self.variables, self._values.tolist(), strict=True))
+
+    @cached_property
+    def _values(self) -> Array:
+        return steady_state(self.source, self.calibration, bool(self.changes))
+
+    @cached_property
+    def _translated(self) -> tuple[System, dict[str, float]]:
+        source, factor = self.source, self.calibration.factor
+        known = dict.fromkeys(source.shocks, 0.0) | self.calibration.numbers | self.steady_state
+        known |= {steady(name).name: known[name] for name in source.variables}
+        stated = {name for moment in source.moments for name in moment.shocks}
+        pattern = []
+        for i, shock in enumerate(source.shocks):
+            for j, innovation in enumerate(source.shocks):
+                if factor[i, j] or (i == j and (shock in stated or self.calibration.sizes[i])):
+                    pattern.append((shock, innovation))
+                    known[loading(shock, innovation)] = factor[i, j]
+        return translate(source, tuple(pattern), known).system, known
+
+    @cached_property
+    def system(self) -> System:
+        return self._translated[0]
+
+    @cached_property
+    def _steady(self) -> tuple[Array, Array]:
+        system, known = self._translated
+        parameters = np.array([known[name] for name in system.parameters])
+        return steady_point(system, parameters, np.array([known[name] for name in system.variables]))
+
+    @property
+    def signed(self) -> tuple[str, ...]:
+        return tuple(self.system.variables if self.source.linear else self.system.logarithms)
+
+    @cached_property
+    def logs(self) -> Flags:
+        """Only the states that the equations themselves need to be positive."""
+        needed = must_be_positive(self.source.sides)
+        flags = [state.label in needed for state in self.system.states]
+        return self.positive[: len(flags)] & np.array(flags, bool)
+
+    @cached_property
+    def guarded(self) -> Flags:
+        """A file does not say which variables must be positive, so only undefined values are faults."""
+        return np.zeros(len(self.system.frame), bool)
+
+
+def _accumulates(equation: Equation, name: str) -> bool:
+    """Whether an equation has this variable, and no other, at a later date."""
+    return {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
+
+
+def _around(x: float) -> tuple[float, float]:
+    """A share or a persistence stays below 1, and nothing changes sign."""
+    if x == 0 or not math.isfinite(x):
+        return 0.0, 1.0
+    if 0.5 <= x < 1:
+        return max(0.0, 1 - 10 * (1 - x)), max(1 - (1 - x) / 10, 0.99)
+    if 1 < x < 1.05:  # a gross rate
+        return 1.0, 1 + 5 * (x - 1)
+    low, high = abs(x) / 4, min(2 * abs(x), 0.99) if abs(x) < 1 else 4 * abs(x)
+    return (low, high) if x > 0 else (-high, -low)

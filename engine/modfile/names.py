@@ -1,0 +1,57 @@
+"""What each name means in each part of a file."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from engine.equations.symbols import Expr, Parameter, Variable
+from engine.modfile.errors import ModFileError, did_you_mean, unsupported
+from engine.modfile.expressions import Scope
+from engine.modfile.source import Source
+
+
+class Names:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        #: "var", "varexo" or "parameters", for each declared name.
+        self.kinds: dict[str, str] = {}
+        self.locals: dict[str, Expr] = {}
+        #: Undeclared names that were assigned a number.
+        self.numbers: set[str] = set()
+        #: Names that MATLAB sets to something that only MATLAB could work out, with the line.
+        self.opaque: dict[str, int] = {}
+
+    def undeclared(self, name: str, line: int) -> ModFileError:
+        advice = did_you_mean(name, self.kinds) or " Add it to var, varexo or parameters."
+        return ModFileError(f"{name} is not declared.{advice}", line)
+
+    def kind(self, name: str, line: int) -> str:
+        if name not in self.kinds:
+            raise self.undeclared(name, line)
+        return self.kinds[name]
+
+    def in_model(self) -> Scope:
+        def meaning(name: str, line: int) -> Expr:
+            if name in self.locals:
+                return self.locals[name]
+            if name in self.numbers and name not in self.kinds:
+                raise ModFileError(f"{name} has a value but is not declared. Add it to parameters.", line)
+            self.source.first_use.setdefault(name, line)
+            return Parameter(name) if self.kind(name, line) == "parameters" else Variable.at(name)
+
+        return Scope(meaning, lambda name: name in self.kinds or name in self.locals, dated=True)
+
+    def outside(self, temporaries: Collection[str] = ()) -> Scope:
+        """Outside the model block, every name stands for the number that it holds at that point."""
+
+        def meaning(name: str, line: int) -> Expr:
+            if name in self.kinds or name in temporaries or name in self.numbers:
+                return Parameter(name)
+            if name in self.opaque:
+                what = f"a value that MATLAB works out on line {self.opaque[name]}"
+                raise unsupported(name, what, line, "Write the number itself.")
+            if name == "pi":
+                return Parameter("pi!")
+            raise self.undeclared(name, line)
+
+        return Scope(meaning, lambda name: name in self.kinds)
