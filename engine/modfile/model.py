@@ -178,8 +178,8 @@ class ModFile(Model):
         for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
             line = f"predetermined_variables {' '.join(names)};"
             advice = (
-                f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is the stock "
-                f"at the start of the period, add `{line}`: with that line the model has one stable solution."
+                f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is "
+                f"the stock at the start of the period, add `{line}`: the model then has one stable solution."
             )
             yield advice, replace(self, predetermined=tuple(names))
 
