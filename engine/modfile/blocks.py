@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy
 
@@ -17,9 +17,9 @@ from engine.modfile.statements import Statement
 from engine.modfile.vocabulary import REFUSED_OPTIONS
 
 
-def refuse_options(options: Iterable[str], line: int) -> None:
-    for option in options:
-        if option in REFUSED_OPTIONS:
+def refuse_options(options: Mapping[str, str], line: int) -> None:
+    for option, setting in options.items():
+        if option in REFUSED_OPTIONS and (option, setting) != ("qz_criterium", "1.000001"):
             advice = "Write the bound with max or min." if option == "mcp" else ""
             raise unsupported(option, REFUSED_OPTIONS[option], line, advice)
 

@@ -31,7 +31,7 @@ class Expectations:
 
     def expect(self, expr: Expr, name: bool = False) -> Expr:
         """Today's expectation of `expr`. With `name`, each E(…) in it is a new variable."""
-        groups: dict[Expr, list[Expr]] = {}
+        groups: dict[Expr, list[tuple[Expr, Expr]]] = {}
         known = []
         for today, later in self.pieces(expr):
             if later == ONE:
@@ -97,8 +97,13 @@ class Expectations:
             return sympy.Mul(*todays), sympy.Mul(*laters)
         if expr.is_Pow and not lead(expr.exp) and not expr.exp.atoms(Variable):
             today, later = self.factors(expr.base)
-            if today != ONE and (expr.exp.is_Integer or self.sign(today) == 1):
-                return _power(today, expr.exp, self.sign), later**expr.exp
+            if today != ONE and expr.exp.is_Integer:
+                return today**expr.exp, later**expr.exp
+            if today.atoms(Variable) and self._tame(today, expr.exp):
+                parts = [(x.base, x.exp) if x.is_Pow else (x, ONE) for x in sympy.Mul.make_args(today)]
+                if all(self._tame(x, n * expr.exp) for x, n in parts):  # so that like powers combine
+                    return sympy.Mul(*(x ** (n * expr.exp) for x, n in parts)), later**expr.exp
+                return today**expr.exp, later**expr.exp
         if expr.func is sympy.exp:
             pieces = self.pieces(expr.args[0])
             if known := [a for a, b in pieces if b == ONE]:
@@ -106,13 +111,9 @@ class Expectations:
                 return sympy.exp(sympy.Add(*known)), sympy.exp(later)
         return ONE, expr
 
-
-def _power(base: Expr, exponent: Expr, sign: Callable[[Expr], float]) -> Expr:
-    """(a / b)^n as a^n b^-n where that is safe, so that like powers combine."""
-    parts = [part.as_base_exp() if part.is_Pow else (part, ONE) for part in sympy.Mul.make_args(base)]
-    if all(sign(x) == 1 for x, _ in parts):
-        return sympy.Mul(*(x ** (n * exponent) for x, n in parts))
-    return base**exponent
+    def _tame(self, base: Expr, exponent: Expr) -> bool:
+        """Whether a power is real, and far from overflowing, when it stands alone."""
+        return self.sign(base) == 1 and self.sign(100**2 - (exponent * sympy.log(base)) ** 2) == 1
 
 
 def _constant_part(expr: Expr) -> tuple[Expr, Expr]:

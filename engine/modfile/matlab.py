@@ -21,6 +21,7 @@ INTERNALS = re.compile(
     r"(?:^|,)\s*(M_\.(?:params|Sigma_e|Correlation_matrix)|oo_\.(?:exo_)?steady_state|options_\.qz_criterium"
     r"|(?:M_|oo_)(?=\s*=))[^=]*=(?!=)"
 )
+DEFAULT_BOUNDARY = re.compile(r"options_\.qz_criterium\s*=\s*(1\s*\+\s*1e-0?6|1\.000001)\s*")
 BRANCH = re.compile(r"(?:^|,)\s*(if|switch|try|end|endif)\b")
 TARGETS = re.compile(r"(?:^|,)\s*(?:\[([\w\s,~]*)\]|(\w+)(?:[({.][^=,]*)?)\s*[-+*/]?=(?!=)")
 
@@ -39,6 +40,8 @@ class Matlab:
     def read(self, statement: Statement) -> Assignment | None:
         """The assignment of a plain number to an undeclared name, if that is what the line is."""
         bare, line = statement.bare, statement.line
+        if DEFAULT_BOUNDARY.fullmatch(bare):
+            return None
         if found := DANGEROUS.search(bare) or INTERNALS.search(bare[:1000]):
             advice = "Assign each parameter directly, as in `beta = 0.99;`."
             raise unsupported(found[1] or found[2], SETS_PARAMETERS, line, advice)
