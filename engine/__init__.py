@@ -26,6 +26,7 @@ from engine.methods.homotopy import homotopy
 from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
+from engine.methods.projection.method import Projection
 from engine.models.blend import Blend
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
@@ -49,6 +50,7 @@ __all__ = [
     "MixedUtilityGrowth",
     "Model",
     "Perturbation",
+    "Projection",
     "Solution",
     "Status",
     "accuracy",
