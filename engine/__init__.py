@@ -34,6 +34,7 @@ from engine.models.irreversible import IrreversibleGrowth
 from engine.models.linear_market import LinearMarket
 from engine.models.lucas import LucasTree
 from engine.models.mixed_utility import MixedUtilityGrowth
+from engine.sweeps.table import sweep
 from engine.warming import warm
 
 __all__ = [
@@ -73,6 +74,7 @@ __all__ = [
     "seed_spread",
     "solve",
     "stability",
+    "sweep",
     "warm",
     "yield_curve",
 ]
