@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Range:
@@ -44,6 +46,8 @@ class Choice:
     options: tuple[Any, ...]
 
     def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
         if not any(isinstance(value, type(option)) and value == option for option in self.options):
             raise ValueError(
                 f"{name} must be one of {', '.join(map(repr, self.options))}, but it is {value!r}."

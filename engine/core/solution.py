@@ -204,7 +204,11 @@ def state_array(model: Model, states: Mapping[str, ArrayLike]) -> tuple[Array, t
             kind = "positive and finite (a level, not a log)" if logged else "finite"
             raise ValueError(f"{name} must be {kind}, but it holds {row[~valid].flat[0]}.")
         rows.append(row)
-    shape = np.broadcast_shapes(*(row.shape for row in rows))
+    try:
+        shape = np.broadcast_shapes(*(row.shape for row in rows))
+    except ValueError:
+        shapes = ", ".join(f"{name} {row.shape}" for name, row in zip(model.states, rows, strict=True))
+        raise ValueError(f"The states must broadcast together, but their shapes are {shapes}.") from None
     points = np.empty((len(rows), *shape))
     for i, row in enumerate(rows):
         points[i] = row

@@ -30,6 +30,9 @@ def homotopy(
     >>> [solution.model.mu for solution in walk]
     [0.0, 0.25, 0.5, 0.75, 1.0]
     """
+    for name, model in (("first", first), ("last", last)):
+        if not isinstance(model, Model):
+            raise ValueError(f"{name} must be a model such as engine.Growth(), but it is {model!r}.")
     steps = int(Range(1, 10_000, whole=True).check("steps", steps))
     fixed = [name for name in first.__getstate__() if name not in first.ranges()]
     if first.structure != last.structure or any(getattr(first, n) != getattr(last, n) for n in fixed):

@@ -46,17 +46,17 @@ def damped(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
 
 def anderson(evaluate: Map, guess: Guess, damping: float, memory: int = 30) -> Iterator[Guess]:
     """A damped step from the mix of recent guesses that has the smallest residual."""
-    past: deque[Guess] = deque(maxlen=min(memory, len(guess.point)))
+    past: deque[tuple[Array, Array]] = deque(maxlen=min(memory, len(guess.point)))
     while True:
         yield guess
         step = damping * guess.residual
         if past:
-            moves = np.array([guess.point - old.point for old in past])
-            changes = np.array([guess.residual - old.residual for old in past])
+            moves = np.array([guess.point - point for point, _ in past])
+            changes = np.array([guess.residual - residual for _, residual in past])
             sizes = np.linalg.norm(changes, axis=1) + 1e-300
             mix = least_squares(changes / sizes[:, None], guess.residual, cutoff=1e-8) / sizes
             step = step - mix @ (moves + damping * changes)
-        past.append(guess)
+        past.append((guess.point, guess.residual))  # a whole guess would pin its simulation in memory
         guess, share = _backtrack(evaluate, guess, step, ceiling=10 * guess.distance)
         if share < 1:  # the older guesses misled
             past = deque([past[-1]], maxlen=past.maxlen)

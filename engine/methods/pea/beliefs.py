@@ -19,6 +19,8 @@ from engine.numerics.least_squares import least_squares, orthonormaliser
 from engine.numerics.polynomials import Basis, complete, restore, transform
 from engine.numerics.updates import OutOfDomain
 
+HIGHEST_DEGREE = 10
+
 
 @dataclass(frozen=True)
 class Form:
@@ -115,14 +117,19 @@ class Family:
                 )
             labels = ours
         count, names = len(self.model.states), [str(psi) for psi in self.model.system.psi]
-        degree = max(sum(int(f.partition("^")[2] or 1) for f in term.split("*")) for _, term in labels)
+        degree = max((_degree(str(term)) for _, term in labels), default=0)
         plain = Basis(self.model.logs, np.zeros(count), np.eye(count), complete(count, degree), "ordinary")
         column = {term: j for j, term in enumerate(term_labels(self.model, plain))}
         index, scales = np.zeros((len(names), self.states.shape[1])), {}
         terms = plain(self.states)
         for (name, term), value in zip(labels, values, strict=True):
             if (name or "psi") not in names or (term != "scale" and term not in column):
-                raise ValueError(f"start has a coefficient {name} {term!r}, but beliefs have {ours}.")
+                known = ", ".join(
+                    f"{quantity} {label}" if len(names) > 1 else label for quantity, label in ours
+                )
+                raise ValueError(
+                    f"start has a coefficient {f'{name} {term}'.strip()!r}, but beliefs have {known}."
+                )
             if term == "scale":
                 scales[names.index(name or "psi")] = value
             else:
@@ -130,6 +137,13 @@ class Family:
         for row, scale in scales.items():
             index[row] = scale * np.exp(index[row])
         return index
+
+
+def _degree(term: str) -> int:
+    """Of a term such as "log(k_lag)^2*z", or 0 if no polynomial of ours could hold it."""
+    powers = [factor.partition("^")[2] or "1" for factor in term.split("*")]
+    degree = sum(map(int, powers)) if all(power.isdecimal() for power in powers) else 0
+    return degree if degree <= HIGHEST_DEGREE else 0
 
 
 def _allowed_terms(model: Model, basis: Basis, omit: tuple[str, ...]) -> Flags:

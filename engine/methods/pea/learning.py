@@ -15,6 +15,7 @@ from engine.core.settings import choice, parameter, whole
 from engine.core.simulation import MOST_PERIODS, Stream, apply_rule, draw_shocks
 from engine.core.status import Failure, Status
 from engine.equations.kernel import Program, registers, run
+from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import nearby_stability, repelled
 from engine.methods.pea.method import PEA
 from engine.methods.pea.search import Search
@@ -37,7 +38,7 @@ class Learning(Method):
     True
     """
 
-    degree: int = whole(1, 1, 10)
+    degree: int = whole(1, 1, HIGHEST_DEGREE)
     periods: int = whole(400_000, 1000, MOST_PERIODS)
     seed: int = whole(0, 0, 2**32 - 1)
     #: The weight on the newest observation.

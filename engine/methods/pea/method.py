@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.core.method import Iterate, Method, Start
@@ -10,6 +10,7 @@ from engine.core.model import Model
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.simulation import MOST_PERIODS
 from engine.core.status import Status
+from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import nearby_stability, repelled
 from engine.methods.pea.search import Search
 
@@ -25,7 +26,7 @@ class PEA(Method):
     [1.5333, -0.33, -1.0]
     """
 
-    degree: int = whole(2, 1, 10)
+    degree: int = whole(2, 1, HIGHEST_DEGREE)
     #: λ, the share of each step that is taken.
     damping: float = parameter(1.0, "λ", above=0)
     integration: str = choice("quadrature", "simulation")
@@ -54,7 +55,8 @@ class PEA(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if isinstance(self.omit, str) or not all(isinstance(term, str) for term in self.omit):
+        listed = isinstance(self.omit, Collection) and not isinstance(self.omit, str)
+        if not listed or not all(isinstance(term, str) for term in self.omit):
             raise ValueError(
                 f"omit must be a list of terms such as ['log(k_lag)^2'], but it is {self.omit!r}."
             )
