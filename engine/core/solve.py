@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine.core.market import Market
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.solution import Solution
@@ -51,11 +52,15 @@ def _read_start(model: Model, start: Solution | ArrayLike | None) -> Start:
     if start is None:
         return None
     if isinstance(start, Solution):
-        theirs, ours = start.model.system, model.system
-        if theirs.state_names != ours.state_names or len(theirs.psi) != len(ours.psi):
+        theirs = start.model
+        if theirs.states != model.states:
             raise ValueError(
-                f"start must solve a model with the states {ours.state_names} and {len(ours.psi)} "
-                f"expectation(s), but its model has {theirs.state_names} and {len(theirs.psi)}."
+                f"start must solve a model with the states {model.states}, but its model has {theirs.states}."
+            )
+        if not isinstance(model, Market) and len(theirs.system.psi) != len(model.system.psi):
+            raise ValueError(
+                f"start must solve a model with {len(model.system.psi)} expectation(s), "
+                f"but its model has {len(theirs.system.psi)}."
             )
         return start.rule
     try:
