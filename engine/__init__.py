@@ -27,6 +27,7 @@ from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
+from engine.methods.value_iteration import ValueIteration
 from engine.models.blend import Blend
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
@@ -54,6 +55,7 @@ __all__ = [
     "Projection",
     "Solution",
     "Status",
+    "ValueIteration",
     "accuracy",
     "anatomy",
     "binding",
