@@ -111,7 +111,9 @@ class Bellman:
             low, high = np.where(excess < 0, index, low), np.where(excess > 0, index, high)
             settled = (np.abs(excess) < 1e-10) | (high - low < 1e-12)
             if settled.all():
-                return index
+                if np.abs(excess).max() < 1e-6:  # else the bracket closed on a jump
+                    return index
+                break
             trial = index - np.clip(excess / slope, -REACH, REACH)
             slow = count > 8 and count % 2 == 0  # secants can creep, so then bisect every other time
             bisect = ~((low < trial) & (trial < high)) | (slow & np.isfinite(high - low))
