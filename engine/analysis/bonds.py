@@ -2,31 +2,63 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from engine.analysis.pricing import Pricing
+from engine.analysis.pricing import UNVISITED, Outlook, Pricing, worth
 from engine.arrays import Array, Integers
 from engine.core.settings import Range
 from engine.core.solution import Solution, one_state
 
-DEGREE = 6
+DEGREE, CHECKING_DEGREE = 6, 8
 LONGEST = 2000
+DOUBTFUL = 5e-4  # a gap between the yields of the two degrees, per period
 
 
 def yield_curve(solution: Solution, maturities: Iterable[int], **state: float) -> pd.Series:
     """-log(price) / maturity of riskless real bonds, per period. The default state is the steady state.
+
+    It warns where the yields depend on the polynomials with which they are computed.
 
     >>> import engine
     >>> solution = engine.solve(engine.Growth(), engine.PEA(degree=3))
     >>> engine.yield_curve(solution, [1, 10]).round(4).tolist()
     [0.0511, 0.0489]
     """
-    lengths = read_maturities(maturities)
-    values = yields_at(solution, lengths, one_state(solution.model, state))[:, 0]
+    lengths, point = read_maturities(maturities), one_state(solution.model, state)
+    values = yields_at(solution, lengths, point)[:, 0]
+    if doubt := doubt_about_yields(solution, lengths, point):
+        warnings.warn(doubt, stacklevel=2)
     return pd.Series(values, pd.Index(lengths, name="maturity"), name="yield")
+
+
+def term_structure(solution: Solution, maturities: Iterable[int], **state: float) -> pd.DataFrame:
+    """By maturity: a bond's `price`, `yield` and `forward` rate, and the two parts of its yield.
+
+    These are `expected_rates`, the mean of the one-period yields expected over its life, and the
+    `term_premium`. The forward rate is for the bond's last period. Rates are per period.
+
+    >>> import engine
+    >>> solution = engine.solve(engine.Growth(), engine.PEA(degree=3))
+    >>> engine.term_structure(solution, [10]).round(4).loc[10].tolist()
+    [0.6131, 0.0489, 0.0477, 0.0508, -0.0019]
+    """
+    lengths, point = read_maturities(maturities), one_state(solution.model, state)
+    every = np.arange(1, lengths.max() + 1)
+    yields, expected = (part[:, 0] for part in split_yields(solution, len(every), point))
+    if doubt := doubt_about_yields(solution, lengths, point):
+        warnings.warn(doubt, stacklevel=2)
+    columns = {
+        "price": np.exp(-every * yields),
+        "yield": yields,
+        "forward": np.diff(every * yields, prepend=0),
+        "expected_rates": expected,
+        "term_premium": yields - expected,
+    }
+    return pd.DataFrame(columns, pd.Index(every, name="maturity")).loc[lengths]
 
 
 def read_maturities(maturities: Iterable[int]) -> Integers:
@@ -38,15 +70,48 @@ def read_maturities(maturities: Iterable[int]) -> Integers:
 
 
 @np.errstate(all="ignore")
-def yields_at(solution: Solution, maturities: Integers, states: Array) -> Array:
+def yields_at(solution: Solution, maturities: Integers, states: Array, degree: int = DEGREE) -> Array:
     """Yields (maturities, states). The first period is integrated at each state itself."""
+    pricing, outlook = Pricing.of(solution, degree), Outlook.at(solution, states)
+    rows = pricing.log_bonds(int(maturities.max()))[maturities - 2]
+    tomorrow = np.exp(np.tensordot(rows, pricing.terms_at(outlook.later), 1)) / outlook.worth_later
+    tomorrow[maturities == 1] = 1
+    return _defined(-np.log((tomorrow * outlook.discounts).sum(axis=1)) / maturities[:, None])
+
+
+@np.errstate(all="ignore")
+def fitted_yields(solution: Solution, maturities: Integers, frames: Array) -> Array:
+    """Yields (maturities, points) straight from the polynomials, for thousands of points at once."""
     pricing = Pricing.of(solution, DEGREE)
-    discounts, later = pricing.one_step(states)
-    tomorrow = pricing.log_bonds(int(maturities.max()))[maturities - 1] @ pricing.basis(later[: len(states)])
-    prices = (np.exp(tomorrow).reshape(len(maturities), *discounts.shape) * discounts).sum(axis=1)
-    yields = -np.log(prices) / maturities[:, None]
+    rows = np.column_stack(
+        [-pricing.log_bonds(int(maturities.max()))[maturities - 1], np.ones(len(maturities))]
+    )
+    terms = np.vstack([pricing.terms_at(frames), np.log(worth(solution.model, frames))])
+    return _defined((rows / maturities[:, None]) @ terms)
+
+
+@np.errstate(all="ignore")
+def split_yields(solution: Solution, longest: int, states: Array) -> tuple[Array, Array]:
+    """Yields (maturities from 1, states), and the means of the short rates expected until then."""
+    every, pricing = np.arange(1, longest + 1), Pricing.of(solution, DEGREE)
+    yields = yields_at(solution, every, states)
+    rates = np.vstack([yields[:1], pricing.short_rates(longest)[:-1] @ pricing.basis(states)])
+    return yields, _defined(rates.cumsum(axis=0) / every[:, None])
+
+
+def doubt_about_yields(solution: Solution, maturities: Integers, states: Array) -> str:
+    """A sentence if another degree of polynomial gives other yields, and otherwise nothing."""
+    ours = yields_at(solution, maturities, states)
+    try:
+        gap = np.abs(yields_at(solution, maturities, states, CHECKING_DEGREE) - ours).max()
+    except ValueError:
+        return f"Long yields are unreliable here: {UNVISITED}"
+    if gap < DOUBTFUL:
+        return ""
+    return f"Yields may be off by {1e4 * gap:,.0f} basis points a period: {UNVISITED}"
+
+
+def _defined(yields: Array) -> Array:
     if not np.isfinite(yields).all():
-        raise ValueError(
-            "Bond prices are undefined here: the state is too far from those that the economy visits."
-        )
-    return np.asarray(yields)
+        raise ValueError(f"Bond prices are undefined here: {UNVISITED}")
+    return yields

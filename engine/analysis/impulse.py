@@ -117,6 +117,7 @@ class Experiment:
                 f"A projection averages over all states, so it cannot start from {', '.join(self.state)}. "
                 "Use kind='generalised' for that."
             )
+        self.solution.model.require_stationary("A projection", "Use kind='generalised'.")
         draws = max(SIMULATED, 10 * periods) if self.draws is None else self.draws
         allowed = Range(max(10 * BATCHES, 2 * periods), MOST_PERIODS, whole=True)
         return self._simulate(int(allowed.check("draws", draws)), seed)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
-from engine.analysis.series import variables_of
+from engine.analysis.series import output_of, variables_of
 from engine.arrays import Array
 from engine.core.settings import Choice, Range
 from engine.core.simulation import MOST_PERIODS, Stream
@@ -42,9 +42,9 @@ def moments(
     Choice(("percent", "level")).check("units", units)
     Range(0, 1e10, above=True).check("smoothing", smoothing)
     periods = int(Range(10, MOST_PERIODS, whole=True).check("periods", periods))
-    if output is None:
-        usual = (name for name in model.variables if name.lower() in ("y", "output", "gdp"))
-        output = next(usual, model.variables[0])
+    if filter == "raw":
+        model.require_stationary("A raw moment", "Use filter='growth' or 'hp'.")
+    output = output_of(model) if output is None else output
     anchor = model.variables.index(Choice(model.variables).check("output", output))
 
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER)

@@ -1,13 +1,21 @@
-"""One period of discounting, as an operator on polynomials in the states."""
+"""One period of discounting, as an operator on polynomials in the states.
+
+What is fitted is a price times `worth`, today's marginal utility, as in Marcet's equation 3.6.
+That product is an expectation, so it is smoother than the price where a constraint binds.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from math import comb
 
 import numpy as np
 
+from engine.analysis.accuracy import errors_at
 from engine.arrays import Array, kernel, plain
-from engine.core.rule import solver_nodes
+from engine.core.model import Model
+from engine.core.rule import Rule, solver_nodes
 from engine.core.solution import Solution, require_feasible
 from engine.methods.pea.sampling import fitting_states
 from engine.numerics.cloud import Cloud
@@ -16,6 +24,57 @@ from engine.numerics.polynomials import Basis, complete, restore, transform
 from engine.numerics.quadrature import normal_rule
 
 MOST_TERMS = 250
+WIDEN = 1.3  # prices weigh bad states more heavily than the economy visits them
+UNVISITED = (
+    "they rest on states that the economy hardly ever visits, where the solution is a guess. "
+    "Try less risk aversion, or smaller or less persistent shocks."
+)
+
+
+def worth(model: Model, frames: Array) -> Array:
+    """Marginal utility, up to a constant: the discount factor from the steady state to these frames."""
+    return _discount(model, model.steady_frame, frames)
+
+
+def _discount(model: Model, today: Array, later: Array) -> Array:
+    factors = np.broadcast_to(model.discount_factor(model.named(today), model.named(later)), later.shape[1:])
+    if not ((factors > 0) & np.isfinite(factors)).all():
+        raise ValueError(
+            "Prices are undefined: marginal utility is not a positive number at some states. "
+            "Try smaller shocks."
+        )
+    return factors
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Frames `today` (rows, states) and `later` (rows, nodes, states), and the discount factors between."""
+
+    model: Model
+    today: Array
+    later: Array
+    factors: Array
+    weights: Array
+
+    @classmethod
+    def at(cls, solution: Solution, states: Array) -> Outlook:
+        rule, model = solution.rule, solution.model
+        nodes, weights = normal_rule(len(model.system.shocks), solver_nodes(model) + 2)
+        today = rule.frames(states)
+        require_feasible(model, today, "at a state where a price is needed")
+        later = rule.tomorrow(today, nodes)
+        require_feasible(model, later, "one period after a state where a price is needed")
+        later = later.reshape(len(later), len(weights), -1)
+        return cls(model, today, later, _discount(model, today, later), weights)
+
+    @cached_property
+    def discounts(self) -> Array:
+        """The price today of one unit that is paid at each node."""
+        return self.weights[:, None] * self.factors
+
+    @cached_property
+    def worth_later(self) -> Array:
+        return worth(self.model, self.later)
 
 
 class Pricing:
@@ -26,48 +85,74 @@ class Pricing:
         return solution.remember(("pricing", degree), lambda: cls(solution, degree))
 
     def __init__(self, solution: Solution, degree: int) -> None:
-        self.rule, model = solution.rule, solution.model
+        self.model = model = solution.model
+        worth(model, model.steady_frame[:, None])  # a model without a discount factor refuses here
         count = len(model.states)
         degree = max(d for d in range(1, degree + 1) if d == 1 or comb(count + d, d) <= MOST_TERMS)
-        self.nodes, self.weights = normal_rule(len(model.system.shocks), solver_nodes(model) + 2)
-        history = solution.visited()
-        visited = Cloud(transform(history, model.logs))
+        visited = Cloud(transform(solution.visited(), model.logs))
         cloud = fitting_states(visited, max(100, 4 * comb(count + degree, degree)))
-        self.states = restore(cloud.points, model.logs)
-        self.basis = Basis(model.logs, cloud.center, cloud.whitener, complete(count, degree))
-        self.discounts, self.later = self.one_step(self.states)
-        self.terms_later = self.basis(self.later[:count])
-        terms = self.basis(self.states)
-        span = orthonormaliser(terms)
-        #: Values at `states` in, coefficients out.
-        self.fit = span.T @ span @ terms / terms.shape[1]
-        self._bonds = np.zeros((1, len(self.basis)))
+        self.outlook = Outlook.at(solution, _widened(solution.rule, cloud))
+        self.basis = Basis(model.logs, cloud.center, cloud.whitener / WIDEN, complete(count, degree))
+        self.terms, self.terms_later = self.terms_at(self.outlook.today), self.terms_at(self.outlook.later)
+        span = orthonormaliser(self.terms)
+        #: Values at the states in, coefficients out.
+        self.fit = span.T @ span @ self.terms / self.terms.shape[1]
+        #: The outlook's discounts, for prices that are multiplied by `worth`.
+        self.discounts = self.outlook.discounts * worth(model, self.outlook.today) / self.outlook.worth_later
+        self._bonds = self.fit[None] @ np.log((self.discounts * self.outlook.worth_later).sum(axis=0))
 
-    def one_step(self, states: Array) -> tuple[Array, Array]:
-        """Weights times discount factors (nodes, states), and tomorrow's frames."""
-        model = self.rule.model
-        today = self.rule.frames(states)
-        later = self.rule.tomorrow(today, self.nodes)
-        require_feasible(model, today, "at a state where a price is needed")
-        require_feasible(model, later, "one period after a state where a price is needed")
-        shaped = later.reshape(len(later), len(self.weights), -1)
-        return self.weights[:, None] * model.discount_factor(model.named(today), model.named(shaped)), later
+    def terms_at(self, frames: Array) -> Array:
+        """Each term at frames of any shape."""
+        count = len(self.basis.logs)
+        return self.basis(frames[:count].reshape(count, frames[0].size)).reshape(-1, *frames.shape[1:])
+
+    def operator(self, weights: Array) -> Array:
+        """The matrix that takes the coefficients of f to those of the sum over nodes of weights * f'."""
+        return np.asarray(self.fit @ np.einsum("jqn,qn->nj", self.terms_later, weights))
 
     def log_bonds(self, longest: int) -> Array:
-        """Row j holds the coefficients of log P_j, from P_j = E[M' P'_{j-1}] and P_0 = 1."""
-        if len(self._bonds) <= longest:
-            self._bonds = _roll_back(
-                plain(self.discounts), plain(self.terms_later.T), plain(self.fit), longest
-            )
-        return self._bonds
+        """Row j - 1 holds the coefficients of log(worth P_j), from P_j = E[M' P'_{j-1}] and P_0 = 1."""
+        bonds = self._bonds
+        if len(bonds) < longest:
+            later = plain(self.terms_later.reshape(len(self.basis), -1).T)
+            bonds = self._bonds = _roll_back(bonds[0], plain(self.discounts), later, plain(self.fit), longest)
+        return bonds[:longest]
+
+    def short_rates(self, longest: int) -> Array:
+        """Row j - 1 holds the coefficients of the one-period yield that is expected j periods ahead."""
+        weights = self.outlook.weights
+        step = self.operator(np.broadcast_to(weights[:, None], self.discounts.shape))
+        rows = [self.fit @ (weights @ np.log(self.outlook.worth_later)) - step @ self._bonds[0]]
+        for _ in range(longest - 1):
+            rows.append(step @ rows[-1])
+        return np.array(rows)
+
+
+def _widened(rule: Rule, cloud: Cloud) -> Array:
+    """The cloud's states, each as far out as the solution still makes sense."""
+
+    def scaled(scales: Array) -> Array:
+        return restore(scales * cloud.points + (1 - scales) * cloud.center[:, None], rule.model.logs)
+
+    scales = np.full(cloud.points.shape[1], WIDEN)
+    for smaller in (1.0, 0.7):
+        states = scaled(scales)
+        errors = errors_at(rule, states)
+        poor = (errors > np.clip(10 * np.median(errors), 0.01, 0.5)) | rule.outside(states).any(axis=0)
+        if not poor.any():
+            break
+        scales[poor] = smaller
+    return scaled(scales)
 
 
 @kernel
-def _roll_back(discounts: Array, terms_later: Array, fit: Array, longest: int) -> Array:
+def _roll_back(first: Array, discounts: Array, terms_later: Array, fit: Array, longest: int) -> Array:
     nodes, states = discounts.shape
-    rows, log_price = np.zeros((longest + 1, len(fit))), np.empty(states)
-    for j in range(longest):
-        later = np.dot(terms_later, rows[j])
+    rows, log_price = np.zeros((longest, len(fit))), np.empty(states)
+    for i in range(len(first)):
+        rows[0, i] = first[i]
+    for j in range(1, longest):
+        later = np.dot(terms_later, rows[j - 1])
         for n in range(states):
             price = 0.0
             for q in range(nodes):
@@ -75,5 +160,5 @@ def _roll_back(discounts: Array, terms_later: Array, fit: Array, longest: int) -
             log_price[n] = np.log(price)
         new = np.dot(fit, log_price)
         for i in range(len(new)):
-            rows[j + 1, i] = new[i]
+            rows[j, i] = new[i]
     return rows

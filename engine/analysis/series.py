@@ -38,3 +38,9 @@ def variables_of(model: Model, frames: Array) -> Measured:
     rows = [model.system.row[name] for name in model.variables]
     typical = np.where(model.positive[rows], model.steady_frame[rows], 0.0)
     return Measured(model.variables, frames[rows], typical, ["level"] * len(rows))
+
+
+def output_of(model: Model) -> str:
+    """The variable that marks the business cycle: y, or else the first."""
+    usual = (name for name in model.variables if name.lower() in ("y", "output", "gdp"))
+    return next(usual, model.variables[0])
