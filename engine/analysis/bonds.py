@@ -8,12 +8,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from engine.analysis.pricing import UNVISITED, Outlook, Pricing, worth
+from engine.analysis.pricing import HIGH, LOW, UNVISITED, Outlook, Pricing, worth
 from engine.arrays import Array, Integers
 from engine.core.settings import Range
 from engine.core.solution import Solution, one_state
 
-DEGREE, CHECKING_DEGREE = 6, 8
 LONGEST = 2000
 DOUBTFUL = 5e-4  # a gap between the yields of the two degrees, per period
 
@@ -70,9 +69,9 @@ def read_maturities(maturities: Iterable[int]) -> Integers:
 
 
 @np.errstate(all="ignore")
-def yields_at(solution: Solution, maturities: Integers, states: Array, degree: int = DEGREE) -> Array:
+def yields_at(solution: Solution, maturities: Integers, states: Array, checking: bool = False) -> Array:
     """Yields (maturities, states). The first period is integrated at each state itself."""
-    pricing, outlook = Pricing.of(solution, degree), Outlook.at(solution, states)
+    pricing, outlook = _pricing(solution, checking), Outlook.at(solution, states)
     rows = pricing.log_bonds(int(maturities.max()))[maturities - 2]
     tomorrow = np.exp(np.tensordot(rows, pricing.terms_at(outlook.later), 1)) / outlook.worth_later
     tomorrow[maturities == 1] = 1
@@ -82,7 +81,7 @@ def yields_at(solution: Solution, maturities: Integers, states: Array, degree: i
 @np.errstate(all="ignore")
 def fitted_yields(solution: Solution, maturities: Integers, frames: Array) -> Array:
     """Yields (maturities, points) straight from the polynomials, for thousands of points at once."""
-    pricing = Pricing.of(solution, DEGREE)
+    pricing = _pricing(solution)
     rows = np.column_stack(
         [-pricing.log_bonds(int(maturities.max()))[maturities - 1], np.ones(len(maturities))]
     )
@@ -93,7 +92,7 @@ def fitted_yields(solution: Solution, maturities: Integers, frames: Array) -> Ar
 @np.errstate(all="ignore")
 def split_yields(solution: Solution, longest: int, states: Array) -> tuple[Array, Array]:
     """Yields (maturities from 1, states), and the means of the short rates expected until then."""
-    every, pricing = np.arange(1, longest + 1), Pricing.of(solution, DEGREE)
+    every, pricing = np.arange(1, longest + 1), _pricing(solution)
     yields = yields_at(solution, every, states)
     rates = np.vstack([yields[:1], pricing.short_rates(longest)[:-1] @ pricing.basis(states)])
     return yields, _defined(rates.cumsum(axis=0) / every[:, None])
@@ -103,12 +102,18 @@ def doubt_about_yields(solution: Solution, maturities: Integers, states: Array) 
     """A sentence if another degree of polynomial gives other yields, and otherwise nothing."""
     ours = yields_at(solution, maturities, states)
     try:
-        gap = np.abs(yields_at(solution, maturities, states, CHECKING_DEGREE) - ours).max()
+        gap = np.abs(yields_at(solution, maturities, states, checking=True) - ours).max()
     except ValueError:
         return f"Long yields are unreliable here: {UNVISITED}"
     if gap < DOUBTFUL:
         return ""
     return f"Yields may be off by {1e4 * gap:,.0f} basis points a period: {UNVISITED}"
+
+
+def _pricing(solution: Solution, checking: bool = False) -> Pricing:
+    """The low degree is enough for bonds, unless a constraint binds."""
+    degrees = (HIGH, LOW) if solution.model.system.kinks.results else (LOW, HIGH)
+    return Pricing.of(solution, degrees[checking])
 
 
 def _defined(yields: Array) -> Array:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.pricing import UNVISITED, Pricing, worth
+from engine.analysis.pricing import HIGH, LOW, UNVISITED, Pricing, worth
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.solution import Solution
 
-DEGREE, CHECKING_DEGREE = 8, 6
 DOUBTFUL = 0.02  # a typical gap between the prices of the two degrees, as a share of their size
 
 Payoff = Callable[[Array], Array]
@@ -69,7 +68,7 @@ class Stock:
         self.solution, self.model = solution, solution.model
         self.wage = Range(0).check("wage", wage)
         self.name = Choice(dividend_names(self.model)).check("dividend", dividend)
-        self.pricing = Pricing.of(solution, DEGREE)
+        self.pricing = Pricing.of(solution, HIGH)
 
         # Dividends of either sign can hide an error, so the model's first must always pass the check.
         first = dividend_names(self.model)[0]
@@ -94,7 +93,7 @@ class Stock:
 
     def _claim(self, key: Hashable, payoff: Payoff) -> Claim:
         def compute() -> Claim:
-            other = Pricing.of(self.solution, CHECKING_DEGREE)
+            other = Pricing.of(self.solution, LOW)
             claim, check = Claim.solve(self.pricing, payoff), Claim.solve(other, payoff)
             states = self.solution.visited()[:, ::10]
             ours, theirs = claim(self.pricing.basis(states)), check(other.basis(states))

@@ -23,6 +23,7 @@ from engine.numerics.least_squares import orthonormaliser
 from engine.numerics.polynomials import Basis, complete, restore, transform
 from engine.numerics.quadrature import normal_rule
 
+LOW, HIGH = 6, 8  # the degree that one price takes checks the other
 MOST_TERMS = 250
 WIDEN = 1.3  # prices weigh bad states more heavily than the economy visits them
 UNVISITED = (
@@ -46,6 +47,15 @@ def _discount(model: Model, today: Array, later: Array) -> Array:
     return factors
 
 
+def _quadrature(model: Model) -> tuple[Array, Array]:
+    """Gauss-Hermite nodes are too far apart in the middle to find a kink, so even ones are used there."""
+    if model.system.kinks.results and len(model.system.shocks) == 1:
+        nodes = np.linspace(-5.5, 5.5, 45)
+        density = np.exp(-(nodes**2) / 2)
+        return nodes[None], density / density.sum()
+    return normal_rule(len(model.system.shocks), solver_nodes(model) + 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """Frames `today` (rows, states) and `later` (rows, nodes, states), and the discount factors between."""
@@ -59,7 +69,7 @@ class Outlook:
     @classmethod
     def at(cls, solution: Solution, states: Array) -> Outlook:
         rule, model = solution.rule, solution.model
-        nodes, weights = normal_rule(len(model.system.shocks), solver_nodes(model) + 2)
+        nodes, weights = _quadrature(model)
         today = rule.frames(states)
         require_feasible(model, today, "at a state where a price is needed")
         later = rule.tomorrow(today, nodes)
