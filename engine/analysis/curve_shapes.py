@@ -54,34 +54,29 @@ def classify(yields: Array, per_year: int) -> Integers:
 
 @dataclass(frozen=True, eq=False)
 class ShapeMap:
-    """The curve's shape over two states, each as 100 times its log distance from the steady state."""
+    """The curve's shape over two states, whose logs are measured in standard deviations from their means."""
 
-    solution: Solution
-    #: The states along the two axes, the cells' centres, and `shapes` (y, x): places in SHAPES, or NaN.
-    names: tuple[str, str]
-    x: Array
-    y: Array
+    #: The states along x and y, with the mean and the standard deviation of the log of each.
+    names: tuple[str, ...]
+    means: Array
+    spreads: Array
+    #: The cells' centres along either axis, and `shapes` (y, x): places in SHAPES, or NaN.
+    grid: Array
     shapes: Array
 
-    def locate(self, states: pd.DataFrame | dict[str, float]) -> tuple[Array, Array]:
-        """Where states lie on the map."""
-        model = self.solution.model
-        x, y = (100 * np.log(np.asarray(states[n]) / model.named(model.steady_frame)[n]) for n in self.names)
-        return x, y
+    def locate(self, states: pd.DataFrame | dict[str, float]) -> Array:
+        """The x and y of states."""
+        logs = np.log([states[name] for name in self.names])
+        return np.asarray(((logs.T - self.means) / self.spreads).T)
 
     def state(self, x: float, y: float) -> dict[str, float]:
         """The state at a point or, if the map is blank there, at the nearest cell that is not."""
-        rows, columns = np.nonzero(np.isfinite(self.shapes))
-        across, up = (
-            (self.x[columns] - x) / (self.x[1] - self.x[0]),
-            (self.y[rows] - y) / (self.y[1] - self.y[0]),
-        )
-        nearest = np.hypot(across, up).argmin()
-        if max(abs(across[nearest]), abs(up[nearest])) > 0.5:
-            x, y = self.x[columns[nearest]], self.y[rows[nearest]]
-        model = self.solution.model
-        steady = model.named(model.steady_frame)
-        return {n: float(steady[n] * np.exp(z / 100)) for n, z in zip(self.names, (x, y), strict=True)}
+        cells = self.grid[np.argwhere(np.isfinite(self.shapes))[:, ::-1]]
+        point = np.array([x, y])
+        nearest = cells[np.linalg.norm(cells - point, axis=1).argmin()]
+        if np.abs(nearest - point).max() > (self.grid[1] - self.grid[0]) / 2:
+            point = nearest
+        return dict(zip(self.names, np.exp(self.means + self.spreads * point).tolist(), strict=True))
 
 
 @np.errstate(all="ignore")
@@ -103,15 +98,14 @@ def shape_map(solution: Solution, per_year: int = 1, cells: int = 80) -> ShapeMa
     cloud = Cloud(transform(solution.visited(), model.logs))
     if cloud.flat_axes.size:
         raise ValueError("A map needs two states that move apart, and these do not. Make the shocks larger.")
-    axes = cloud.center[:, None] + REACH * cloud.points.std(axis=1)[:, None] * np.linspace(-1, 1, cells)
-    grid = np.array(np.meshgrid(*axes)).reshape(2, -1)
-    inside = np.flatnonzero(np.linalg.norm(cloud.whitener @ (grid - cloud.center[:, None]), axis=0) <= REACH)
-    frames = solution.rule.frames(restore(grid[:, inside], model.logs))
+    spreads, grid = cloud.points.std(axis=1), np.linspace(-REACH, REACH, cells)
+    gaps = spreads[:, None] * np.reshape(np.meshgrid(grid, grid), (2, -1))
+    inside = np.flatnonzero(np.linalg.norm(cloud.whitener @ gaps, axis=0) <= REACH)
+    frames = solution.rule.frames(restore(cloud.center[:, None] + gaps[:, inside], model.logs))
     usable = feasible(model, frames)
     shapes = np.full(cells * cells, np.nan)
     shapes[inside[usable]] = classify(fitted_yields(solution, maturities, frames[:, usable]), per_year)
-    x, y = 100 * (axes - np.log(model.steady_frame[:2, None]))
-    return ShapeMap(solution, (model.states[0], model.states[1]), x, y, shapes.reshape(cells, cells))
+    return ShapeMap(model.states, cloud.center, spreads, grid, shapes.reshape(cells, cells))
 
 
 def yield_history(solution: Solution, per_year: int = 1, periods: int = 300, seed: int = 0) -> pd.DataFrame:

@@ -27,9 +27,9 @@ def test_curves_hump_late_in_a_recession_and_dip_in_a_boom(name, per_year, longe
 @given(st.integers(0, 19), st.integers(0, 19))
 def test_each_cell_has_the_shape_of_its_curve_and_a_blank_leads_to_the_nearest_cell(column, row):
     found = engine.shape_map(solved("quarterly"), 4, 20)
-    state = found.state(found.x[column], found.y[row])
+    state = found.state(found.grid[column], found.grid[row])
     x, y = found.locate(state)
-    landed = np.abs(found.y - y).argmin(), np.abs(found.x - x).argmin()
+    landed = np.abs(found.grid - y).argmin(), np.abs(found.grid - x).argmin()
     assert (landed == (row, column)) == np.isfinite(found.shapes[row, column])
     curve = engine.yield_curve(solved("quarterly"), range(1, 161), **state)
     assert engine.curve_shape(curve, 4) == SHAPES[int(found.shapes[landed])]

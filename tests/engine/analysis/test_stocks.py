@@ -127,3 +127,12 @@ def test_bad_requests_are_named():
         engine.wage_for_volatility(solution, 0.001)
     with pytest.raises(ValueError, match="has no dividends"):
         engine.stock_price(engine.solve(engine.LinearMarket(), engine.PEA(degree=1)))
+
+
+def test_the_cycle_runs_through_standard_deviations_of_output():
+    solution = engine.solve(engine.LucasTree(rho=0.6), engine.Perturbation())
+    table = engine.stock_cycle(solution)
+    np.testing.assert_allclose(np.log(table["d"]), 0.025 * table.index, atol=0.004)
+    np.testing.assert_allclose(table["price"], engine.stock_price(solution, d=table["d"]))
+    with pytest.raises(ValueError, match="no cycle"):
+        engine.stock_cycle(engine.solve(engine.LucasTree(sigma=0), engine.Perturbation()))
