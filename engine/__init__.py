@@ -15,6 +15,7 @@ from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.stability import stability
+from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
 from engine.core.model import Model
 from engine.core.settings import parameter
 from engine.core.solution import Solution
@@ -61,6 +62,7 @@ __all__ = [
     "binding",
     "contraction_rate",
     "den_haan_marcet",
+    "equity_premium",
     "euler_errors",
     "exp",
     "homotopy",
@@ -76,7 +78,10 @@ __all__ = [
     "seed_spread",
     "solve",
     "stability",
+    "stock_price",
+    "stock_returns",
     "sweep",
+    "wage_for_volatility",
     "warm",
     "yield_curve",
 ]
