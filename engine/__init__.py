@@ -7,7 +7,7 @@
 """
 
 from engine.analysis.accuracy import accuracy, euler_errors
-from engine.analysis.bonds import yield_curve
+from engine.analysis.bonds import term_structure, yield_curve
 from engine.analysis.constraints import binding
 from engine.analysis.contraction import contraction_rate
 from engine.analysis.forecast_errors import den_haan_marcet
@@ -81,6 +81,7 @@ __all__ = [
     "stock_price",
     "stock_returns",
     "sweep",
+    "term_structure",
     "wage_for_volatility",
     "warm",
     "yield_curve",
