@@ -1,0 +1,1 @@
+"""Experiments on particular models: unlike an analysis, each may name its model and its method."""

@@ -1,0 +1,64 @@
+"""How time grows with the number of agents and of countries."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from engine.studies.agents_table import COMPLETE, agents_table
+
+pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
+
+COUNTRIES = """
+import resource, sys
+import engine
+from threadpoolctl import threadpool_limits
+
+threadpool_limits(1)
+model, method = engine.Countries(count=int(sys.argv[1])), engine.PEA(degree=2, update="anderson")
+first, *later = [engine.solve(model, method) for _ in range(4)]
+error = engine.accuracy(first).mean
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print(len(first.coefficients), first.seconds, min(each.seconds for each in later), error, peak)
+"""
+
+
+def test_agents(capsys):
+    agents_table([case for case in COMPLETE if case[1] == 1])  # traces each model
+    table = agents_table()
+    assert (table["mean"] <= table["published"]).all()
+    lines = [
+        "| Agents | Degree | Coefficients | Seconds | Against one agent | Mean error | Published | Max error |",
+        "|---|---|---|---|---|---|---|---|",
+    ]
+    for (agents, degree, basis), row in table.iterrows():
+        ratio = row["seconds"] / table["seconds"][1, degree, basis]
+        lines.append(
+            f"| {agents} | {degree} | {row['coefficients']} | {row['seconds']:.3f} | {ratio:,.1f} "
+            f"| {row['mean']:.2f} | {row['published']:.1f} | {row['max']:.2f} |"
+        )
+    with capsys.disabled():
+        print("", *lines, sep="\n")
+
+
+def test_countries(capsys):
+    """Each size runs in a fresh process, so that its peak memory is its own."""
+    runs = {}
+    for count in 1, 2, 5, 10:
+        command = [sys.executable, "-c", COUNTRIES, str(count)]
+        runs[count] = [
+            float(x) for x in subprocess.check_output(command, cwd=Path(__file__).parents[2]).split()
+        ]
+    lines = [
+        "| Countries | Terms | First solve, s | Later solves, s | Against two | Mean error | Peak memory, MB |",
+        "|---|---|---|---|---|---|---|",
+    ]
+    for count, (coefficients, first, later, error, peak) in runs.items():
+        assert 10**error <= 2e-4
+        lines.append(
+            f"| {count} | {coefficients / count:.0f} | {first:.2f} | {later:.3f} | {later / runs[2][2]:.1f} "
+            f"| {error:.2f} | {peak:.0f} |"
+        )
+    with capsys.disabled():
+        print("", *lines, sep="\n")
