@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from engine.analysis.pooling import pooled_forecast
+from engine.analysis.pooling import pooled_equilibrium, pooled_forecast
 from engine.arrays import Array
 from engine.core.market import Market
-from engine.core.settings import Range
+from engine.core.settings import Choice, Range
 from engine.core.simulation import Stream
 from engine.core.solution import SEEDS, Solution
 from engine.core.trading import Scenarios
@@ -88,3 +88,18 @@ def revelation(solution: Solution) -> pd.Series:
     shares = {"p": explained(price)} | {name: explained(y) for name, y in signals.items()}
     shares |= {f"p, {name}": explained(price, y) for name, y in signals.items()}
     return pd.Series(shares, name="revealed").rename_axis("view")
+
+
+def signal_slice(solution: Solution, signal: str = "y1") -> pd.DataFrame:
+    """The price and the holdings as one signal moves two standard deviations each way, and all else stays.
+
+    `pooled` is the price if every signal were public.
+    """
+    market = market_rule(solution).model
+    j = market.states.index(Choice(market.states[: market.traders]).check("signal", signal))
+    spread = np.sqrt(market.covariance(market.variances(1)[0][0])[j, j])
+    values = market.prior_mean + spread * np.linspace(-2, 2, 41)
+    frame = solution.policy(**{signal: values})
+    columns = {name: frame[name] for name in market.variables}
+    columns["pooled"] = pooled_equilibrium(market, **{signal: values})["p"]
+    return pd.DataFrame(columns, pd.Index(values, name=signal))

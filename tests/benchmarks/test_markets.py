@@ -29,7 +29,7 @@ def test_agents(capsys):
     table = agents_table()
     assert (table["mean"] <= table["published"]).all()
     lines = [
-        "| Agents | Degree | Coefficients | Seconds | Against one agent | Mean error | Published | Max error |",
+        "| Agents | Degree | Coefficients | Seconds | Against one | Mean error | Published | Max error |",
         "|---|---|---|---|---|---|---|---|",
     ]
     for (agents, degree, basis), row in table.iterrows():
@@ -51,7 +51,7 @@ def test_countries(capsys):
             float(x) for x in subprocess.check_output(command, cwd=Path(__file__).parents[2]).split()
         ]
     lines = [
-        "| Countries | Terms | First solve, s | Later solves, s | Against two | Mean error | Peak memory, MB |",
+        "| Countries | Terms | First solve, s | Later solves, s | Against two | Mean error | Peak MB |",
         "|---|---|---|---|---|---|---|",
     ]
     for count, (coefficients, first, later, error, peak) in runs.items():
