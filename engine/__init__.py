@@ -30,6 +30,7 @@ from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
 from engine.methods.value_iteration import ValueIteration
 from engine.models.blend import Blend
+from engine.models.countries import Countries
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
 from engine.models.irreversible import IrreversibleGrowth
@@ -43,6 +44,7 @@ __all__ = [
     "PEA",
     "Blend",
     "ClosedForm",
+    "Countries",
     "E",
     "Growth",
     "HabitTree",
