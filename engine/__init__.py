@@ -7,6 +7,7 @@
 """
 
 from engine.analysis.accuracy import accuracy, euler_errors
+from engine.analysis.bond_regressions import yield_curve_by_regression
 from engine.analysis.bonds import term_structure, yield_curve
 from engine.analysis.constraints import binding
 from engine.analysis.contraction import contraction_rate
@@ -87,4 +88,5 @@ __all__ = [
     "wage_for_volatility",
     "warm",
     "yield_curve",
+    "yield_curve_by_regression",
 ]
