@@ -37,6 +37,7 @@ from engine.models.habit import HabitTree
 from engine.models.irreversible import IrreversibleGrowth
 from engine.models.linear_market import LinearMarket
 from engine.models.lucas import LucasTree
+from engine.models.many_agents import ManyAgents
 from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.sweeps.table import sweep
 from engine.warming import warm
@@ -53,6 +54,7 @@ __all__ = [
     "Learning",
     "LinearMarket",
     "LucasTree",
+    "ManyAgents",
     "MixedUtilityGrowth",
     "Model",
     "Perturbation",
