@@ -39,6 +39,7 @@ from engine.models.linear_market import LinearMarket
 from engine.models.lucas import LucasTree
 from engine.models.many_agents import ManyAgents
 from engine.models.mixed_utility import MixedUtilityGrowth
+from engine.modfile.model import example_mod, parse_mod, read_mod
 from engine.sweeps.table import sweep
 from engine.warming import warm
 
@@ -69,6 +70,7 @@ __all__ = [
     "den_haan_marcet",
     "equity_premium",
     "euler_errors",
+    "example_mod",
     "exp",
     "homotopy",
     "impulse_response",
@@ -78,8 +80,10 @@ __all__ = [
     "minimum",
     "next_degree_gap",
     "parameter",
+    "parse_mod",
     "path_gap",
     "raise_degree",
+    "read_mod",
     "seed_spread",
     "solve",
     "stability",
