@@ -7,6 +7,7 @@
 """
 
 from engine.analysis.accuracy import accuracy, euler_errors
+from engine.analysis.asset_responses import asset_response
 from engine.analysis.bond_regressions import yield_curve_by_regression
 from engine.analysis.bonds import term_structure, yield_curve
 from engine.analysis.constraints import binding
@@ -65,6 +66,7 @@ __all__ = [
     "ValueIteration",
     "accuracy",
     "anatomy",
+    "asset_response",
     "binding",
     "contraction_rate",
     "den_haan_marcet",
