@@ -35,6 +35,7 @@ from engine.models.blend import Blend
 from engine.models.countries import Countries
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
+from engine.models.information import GammaGaussianMarket, GrossmanMarket
 from engine.models.irreversible import IrreversibleGrowth
 from engine.models.linear_market import LinearMarket
 from engine.models.lucas import LucasTree
@@ -50,6 +51,8 @@ __all__ = [
     "ClosedForm",
     "Countries",
     "E",
+    "GammaGaussianMarket",
+    "GrossmanMarket",
     "Growth",
     "HabitTree",
     "IrreversibleGrowth",
