@@ -12,6 +12,7 @@ from engine.analysis.bond_regressions import yield_curve_by_regression
 from engine.analysis.bonds import term_structure, yield_curve
 from engine.analysis.constraints import binding
 from engine.analysis.contraction import contraction_rate
+from engine.analysis.curve_shapes import curve_shape, shape_map, yield_history
 from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
@@ -72,6 +73,7 @@ __all__ = [
     "asset_response",
     "binding",
     "contraction_rate",
+    "curve_shape",
     "den_haan_marcet",
     "equity_premium",
     "euler_errors",
@@ -90,6 +92,7 @@ __all__ = [
     "raise_degree",
     "read_mod",
     "seed_spread",
+    "shape_map",
     "solve",
     "stability",
     "stock_price",
@@ -100,4 +103,5 @@ __all__ = [
     "warm",
     "yield_curve",
     "yield_curve_by_regression",
+    "yield_history",
 ]
