@@ -26,6 +26,7 @@ from engine.core.solve import iterate, solve
 from engine.core.status import Status
 from engine.equations.notation import E, exp, log, maximum, minimum
 from engine.methods.closed_form import ClosedForm
+from engine.methods.hermite.method import HermiteProjection
 from engine.methods.homotopy import homotopy
 from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
@@ -56,6 +57,7 @@ __all__ = [
     "GrossmanMarket",
     "Growth",
     "HabitTree",
+    "HermiteProjection",
     "IrreversibleGrowth",
     "Learning",
     "LinearMarket",
