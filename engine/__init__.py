@@ -16,6 +16,7 @@ from engine.analysis.curve_shapes import curve_shape, shape_map, yield_history
 from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
+from engine.analysis.marcet import marcet_table
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.stability import stability
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
@@ -85,6 +86,7 @@ __all__ = [
     "impulse_response",
     "iterate",
     "log",
+    "marcet_table",
     "maximum",
     "minimum",
     "next_degree_gap",
