@@ -17,6 +17,7 @@ from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
 from engine.analysis.marcet import marcet_table
+from engine.analysis.market_errors import market_errors
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.stability import stability
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
@@ -87,6 +88,7 @@ __all__ = [
     "iterate",
     "log",
     "marcet_table",
+    "market_errors",
     "maximum",
     "minimum",
     "next_degree_gap",
