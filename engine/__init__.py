@@ -20,6 +20,7 @@ from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.stability import stability
+from engine.analysis.stock_cycle import stock_cycle
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
 from engine.core.model import Model
 from engine.core.settings import parameter
@@ -101,6 +102,7 @@ __all__ = [
     "shape_map",
     "solve",
     "stability",
+    "stock_cycle",
     "stock_price",
     "stock_returns",
     "sweep",
