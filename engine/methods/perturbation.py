@@ -39,7 +39,7 @@ class Perturbation(Method):
         in_logs = model.log_linear if self.logs is None else self.logs
         linear = linearise(model, all_logs(model) & in_logs)
         rule = TaylorRule.of(model, linear, curvature(model, linear) if self.order == 2 else None)
-        yield Iterate(rule, note=IGNORES_KINKS if model.system.kinks.results else "")
+        yield Iterate(rule, note=IGNORES_KINKS if model.system.kinked else "")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,0 +1,1 @@
+"""A fair race between methods: error against time, as each is refined."""

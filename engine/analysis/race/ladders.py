@@ -1,0 +1,72 @@
+"""The contenders, each as a ladder of ever finer settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from engine.core.method import Method
+from engine.core.model import Model
+from engine.methods.paths.methods import ExtendedPath, MonteCarlo
+from engine.methods.pea.method import PEA
+from engine.methods.perturbation import Perturbation
+from engine.methods.projection.method import Projection
+from engine.methods.tauchen import Tauchen
+from engine.methods.value_iteration import ValueIteration
+
+#: Each rung's settings in words, and the method that has them.
+Ladder = Mapping[str, Method]
+
+SAMPLES = ((1, 1000), (2, 4000), (2, 16_000), (3, 64_000))  # degree and periods
+DRAWS, HORIZON = (8, 32, 128), 80
+
+
+def _has_kinked_policy(model: Model) -> bool:
+    return bool(model.system.kinks.results and model.system.moved)
+
+
+def _nodes(model: Model, degree: int) -> int | None:
+    """Past degree 4 the default quadrature, and not the polynomial, would limit a smooth model."""
+    return 9 if degree > 4 and not model.system.kinks.results else None
+
+
+def _projection(model: Model) -> Ladder:
+    if _has_kinked_policy(model):
+        splines = {f"{n} splines a state": Projection(degree=n - 1, basis="spline") for n in (16, 32)}
+        return {**{f"degree {n}": Projection(degree=n) for n in (2, 4, 8)}, **splines}
+    return {f"degree {n}": Projection(degree=n, nodes=_nodes(model, n)) for n in (1, 2, 4, 6, 8, 12)}
+
+
+def _value_iteration(model: Model) -> Ladder:
+    polynomials = {
+        f"degree {n}": ValueIteration(degree=n, basis="tensor", nodes=_nodes(model, n)) for n in (8, 12)
+    }
+    sizes = (8, 16, 32) if _has_kinked_policy(model) else (8, 16)
+    splines = {f"{n} splines a state": ValueIteration(degree=n - 1) for n in sizes}
+    return splines if _has_kinked_policy(model) else {**splines, **polynomials}
+
+
+LADDERS: dict[str, Callable[[Model], Ladder]] = {
+    "PEA": lambda model: {f"degree {n}": PEA(degree=n, nodes=_nodes(model, n)) for n in (1, 2, 3, 4, 6, 8)},
+    "PEA by simulation": lambda _: {
+        f"degree {n}, {periods:,} periods": PEA(degree=n, integration="simulation", periods=periods)
+        for n, periods in SAMPLES
+    },
+    "Projection": _projection,
+    "Value iteration": _value_iteration,
+    "Perturbation": lambda _: {f"order {n}": Perturbation(order=n) for n in (1, 2)},
+    "Extended path": lambda _: {f"horizon {n}": ExtendedPath(horizon=n) for n in (3, 12, 50, 200)},
+    "Stochastic extended path": lambda _: {
+        f"{n} draws": ExtendedPath(draws=n, horizon=HORIZON) for n in DRAWS
+    },
+    "Monte Carlo": lambda _: {f"{n} draws": MonteCarlo(draws=n, horizon=HORIZON) for n in DRAWS},
+    "Tauchen": lambda _: {f"{n} nodes": Tauchen(nodes=n) for n in (5, 9, 15, 25, 41)},
+}
+
+#: One setting each, for models with many states.
+FOR_MANY_STATES: dict[str, Method] = {
+    "Perturbation, order 1": Perturbation(order=1),
+    "Perturbation, order 2": Perturbation(order=2),
+    "PEA, degree 2": PEA(degree=2, update="anderson"),
+    "Projection, Smolyak grid": Projection(degree=2, basis="smolyak", update="anderson"),
+    "Projection, tensor grid": Projection(degree=2, basis="tensor", update="anderson"),
+}
