@@ -31,6 +31,7 @@ from engine.equations.notation import E, exp, log, maximum, minimum
 from engine.methods.closed_form import ClosedForm
 from engine.methods.hermite.method import HermiteProjection
 from engine.methods.homotopy import homotopy
+from engine.methods.paths.methods import ExtendedPath, MonteCarlo
 from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
@@ -56,6 +57,7 @@ __all__ = [
     "ClosedForm",
     "Countries",
     "E",
+    "ExtendedPath",
     "GammaGaussianMarket",
     "GrossmanMarket",
     "Growth",
@@ -68,6 +70,7 @@ __all__ = [
     "ManyAgents",
     "MixedUtilityGrowth",
     "Model",
+    "MonteCarlo",
     "Perturbation",
     "Projection",
     "Solution",
