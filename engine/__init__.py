@@ -19,6 +19,7 @@ from engine.analysis.iteration import anatomy
 from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
+from engine.analysis.revelation import revelation, trades
 from engine.analysis.stability import stability
 from engine.analysis.stock_cycle import stock_cycle
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
@@ -101,6 +102,7 @@ __all__ = [
     "path_gap",
     "raise_degree",
     "read_mod",
+    "revelation",
     "seed_spread",
     "shape_map",
     "solve",
@@ -110,6 +112,7 @@ __all__ = [
     "stock_returns",
     "sweep",
     "term_structure",
+    "trades",
     "wage_for_volatility",
     "warm",
     "yield_curve",
