@@ -23,6 +23,7 @@ from engine.analysis.revelation import revelation, trades
 from engine.analysis.stability import stability
 from engine.analysis.stock_cycle import stock_cycle
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
+from engine.analysis.us_stocks import US_STOCKS
 from engine.core.model import Model
 from engine.core.settings import parameter
 from engine.core.solution import Solution
@@ -54,6 +55,7 @@ from engine.warming import warm
 
 __all__ = [
     "PEA",
+    "US_STOCKS",
     "Blend",
     "ClosedForm",
     "Countries",
