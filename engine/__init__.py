@@ -38,6 +38,7 @@ from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
+from engine.methods.tauchen import Tauchen
 from engine.methods.value_iteration import ValueIteration
 from engine.models.blend import Blend
 from engine.models.countries import Countries
@@ -78,6 +79,7 @@ __all__ = [
     "Projection",
     "Solution",
     "Status",
+    "Tauchen",
     "ValueIteration",
     "accuracy",
     "anatomy",
