@@ -18,6 +18,7 @@ from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
 from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
+from engine.analysis.pooling import pooled_equilibrium
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.revelation import revelation, trades
 from engine.analysis.stability import stability
@@ -104,6 +105,7 @@ __all__ = [
     "parameter",
     "parse_mod",
     "path_gap",
+    "pooled_equilibrium",
     "raise_degree",
     "read_mod",
     "revelation",
