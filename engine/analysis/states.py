@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
+from engine.analysis.bonds import yields_at
 from engine.core.solution import Solution, require_feasible
 
 RECESSION = (-1.0,) * 8 + (0.0,) * 8
@@ -31,3 +33,12 @@ def precautionary_gaps(solution: Solution) -> dict[str, float]:
     model, rest = solution.model, state_after(solution, [0.0] * 2000)
     moved = [i for i in model.system.moved if model.logs[i]]
     return {model.states[i]: 100 * (rest[model.states[i]] / float(model.steady_frame[i]) - 1) for i in moved}
+
+
+def cycle_yields(solution: Solution, longest: int) -> pd.DataFrame:
+    """Yields per period, by maturity, in a recession, at the steady state and in a boom."""
+    shocks = {"recession": RECESSION, "steady state": (), "boom": BOOM}
+    states = np.transpose([list(state_after(solution, sizes).values()) for sizes in shocks.values()])
+    maturities = np.arange(1, longest + 1)
+    yields = yields_at(solution, maturities, states)
+    return pd.DataFrame(yields, pd.Index(maturities, name="maturity"), list(shocks))

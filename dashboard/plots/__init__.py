@@ -1,0 +1,36 @@
+"""Tables in, plots out. The pages and the lessons draw the same ones."""
+
+from dashboard.plots.axes import Axis
+from dashboard.plots.cards import Note, Plot, Table
+from dashboard.plots.convergence import coefficient_plot, distance_plot
+from dashboard.plots.marks import Arrows, Band, Bars, Dots, Heatmap, Level, Line, Shade, Words
+from dashboard.plots.palette import Style, nth, style
+from dashboard.plots.responses import history_plot, response_plot
+from dashboard.plots.state_space import error_plot, policy_plot
+from dashboard.plots.term_structure import term_structure_plot
+
+__all__ = [
+    "Arrows",
+    "Axis",
+    "Band",
+    "Bars",
+    "Dots",
+    "Heatmap",
+    "Level",
+    "Line",
+    "Note",
+    "Plot",
+    "Shade",
+    "Style",
+    "Table",
+    "Words",
+    "coefficient_plot",
+    "distance_plot",
+    "error_plot",
+    "history_plot",
+    "nth",
+    "policy_plot",
+    "response_plot",
+    "style",
+    "term_structure_plot",
+]

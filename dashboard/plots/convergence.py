@@ -1,0 +1,44 @@
+"""How a solve went, from `Solution.history`."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from dashboard.plots.axes import Axis
+from dashboard.plots.cards import Plot
+from dashboard.plots.marks import Dots, Level, Line, Mark
+from dashboard.plots.palette import GREY, INK, Style, nth
+from dashboard.plots.words import term
+
+TITLE = "Fixed-point iteration"
+ITERATION = Axis("iteration", include=(0, 5), whole=True)
+MOST_COEFFICIENTS = 6
+
+
+def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int | None = None) -> Plot:
+    """The distance from a fixed point at each iteration, with a dot at iteration `at`."""
+    distance = np.maximum(history["distance"].to_numpy(), 1e-16)
+    marks: list[Mark] = [Line(history.index, distance, label="gap between beliefs β and their refit S(β)")]
+    if tolerance:
+        marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
+    if at is not None:
+        marks.append(Dots([at], [distance[at]], style=Style(INK), size=8))
+    hint = "A straight fall is steady convergence. A rise means that λ is too large."
+    return Plot(TITLE, ITERATION, Axis("relative gap in ψ", log=True, include=(1,)), marks, hint=hint)
+
+
+def coefficient_plot(history: pd.DataFrame, at: int | None = None) -> Plot:
+    """How far the first few coefficients of ψ have moved from where they began."""
+    table = history.drop(columns=["distance", "round"]).iloc[:, :MOST_COEFFICIENTS]
+    moved = table - table.iloc[0]
+    scales = [name for name in table if name.endswith("scale")]
+    moved[scales] = np.log(table[scales].clip(lower=1e-300) / table[scales].iloc[0].clip(lower=1e-300))
+    marks: list[Mark] = [
+        Line(moved.index, moved[name], label=term(name).replace("scale", "log scale"), style=nth(n))
+        for n, name in enumerate(moved)
+    ]
+    if at is not None:
+        marks.append(Level(x=at))
+    hint = "Beliefs are rational once no coefficient moves any more."
+    return Plot(TITLE, ITERATION, Axis("change since the start", include=(0,)), marks, hint=hint)

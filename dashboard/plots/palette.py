@@ -1,0 +1,56 @@
+"""One colour and one dash for each variable and method, safe for colour-blind readers (Okabe and Ito)."""
+
+from dataclasses import dataclass
+
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
+GREY = "#808a96"
+#: Black on a light page and white on a dark one.
+INK = "ink"
+
+DASHES = {"solid": (), "dashed": (7, 4), "dotted": (2, 3), "dashdot": (8, 3, 2, 3)}
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str = BLUE
+    dash: str = "solid"
+
+
+_COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
+_NAMED = {
+    "c": Style(BLUE),
+    "k": Style(RED, "dashed"),
+    "y": Style(GREEN, "dashdot"),
+    "i": Style(PURPLE, "dotted"),
+    "p": Style(ORANGE),
+    "d": Style(GREEN, "dashdot"),
+    "z": Style(GREEN, "dashdot"),
+    "theta": Style(SKY, "dashed"),
+    "multiplier": Style(ORANGE),
+    "recession": Style(RED, "dashed"),
+    "steady state": Style(GREY),
+    "boom": Style(BLUE, "dashdot"),
+    "damped": Style(BLUE),
+    "anderson": Style(GREEN, "dashed"),
+    "newton": Style(RED, "dashdot"),
+    "quadrature": Style(BLUE),
+    "simulation": Style(SKY, "dashed"),
+    "PEA": Style(BLUE),
+    "Learning": Style(SKY, "dotted"),
+    "Projection": Style(RED, "dashed"),
+    "Perturbation": Style(GREEN, "dashdot"),
+    "ExtendedPath": Style(PURPLE, "dotted"),
+    "Tauchen": Style(ORANGE, "dashed"),
+    "ValueIteration": Style(GREY, "dashdot"),
+    "exact": Style(INK, "dotted"),
+    "published": Style(INK, "dashed"),
+}
+
+
+def style(name: str, position: int = 0) -> Style:
+    """The style of a well-known name. Any other gets the one for its `position` among its fellows."""
+    return _NAMED.get(name) or nth(position)
+
+
+def nth(position: int) -> Style:
+    return Style(_COLOURS[position % len(_COLOURS)], list(DASHES)[position % len(DASHES)])

@@ -1,0 +1,60 @@
+"""Paths over time: impulse responses and simulated histories."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from dashboard.plots.axes import Axis
+from dashboard.plots.cards import Plot
+from dashboard.plots.marks import Band, Level, Line, Mark
+from dashboard.plots.palette import style
+from dashboard.plots.words import variable
+
+TITLE, HISTORY = "Impulse response", "A simulated history"
+
+
+def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "period") -> Plot:
+    """Some columns of `engine.impulse_response`, for a shock of one standard deviation."""
+    factors, table = _factors(response, names), as_drawn(response, names)
+    marks: list[Mark] = [Level(y=0)]
+    hint = "Which variable moves most on impact, and which lingers longest?"
+    for n, name in enumerate(names):
+        label = variable(name) + " (level × 100)" * (factors[name] != 1)
+        line = Line(table.index, table[name], label=label, style=style(name, n))
+        if f"se({name})" in response:
+            margin = 2 * factors[name] * response[f"se({name})"]
+            marks.append(Band(table.index, table[name] - margin, table[name] + margin, style=line.style))
+            hint = "Estimated from one simulated history. The bands are two standard errors."
+        marks.append(line)
+    percent = any(response.attrs["units"][name] != "level" for name in names)
+    x = Axis(f"{period}s after a shock of +1σ", whole=True)
+    y = Axis("% above the unshocked path" if percent else "change in level")
+    return Plot(TITLE, x, y, marks, hint=hint)
+
+
+def as_drawn(response: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    factors = _factors(response, names)
+    return pd.DataFrame({name: response[name].to_numpy() * factors[name] for name in names}, response.index)
+
+
+def distinct(response: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    """The names whose lines would not hide an earlier one's exactly, as where c is the dividend."""
+    return list({response[name].to_numpy().tobytes(): name for name in reversed(names)}.values())[::-1]
+
+
+def _factors(response: pd.DataFrame, names: Sequence[str]) -> dict[str, int]:
+    """A response in levels is multiplied by 100 where it shares its axis with ones in percent."""
+    levels = {name: response.attrs["units"][name] == "level" for name in names}
+    return {name: 100 if level and not all(levels.values()) else 1 for name, level in levels.items()}
+
+
+def history_plot(history: pd.DataFrame, names: Sequence[str], period: str = "period") -> Plot:
+    """Some columns of `Solution.simulate`."""
+    marks = [
+        Line(history.index, history[name], label=variable(name), style=style(name, n), width=1.5)
+        for n, name in enumerate(names)
+    ]
+    hint = "The shocks stay the same as the settings move."
+    return Plot(HISTORY, Axis(period, whole=True), Axis("level"), marks, hint=hint)

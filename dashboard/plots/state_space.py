@@ -1,0 +1,78 @@
+"""Plots over the states: Euler errors and decision rules."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from bokeh.palettes import Viridis256
+from contourpy import LineType, contour_generator
+
+from dashboard.plots.axes import Axis
+from dashboard.plots.cards import Plot
+from dashboard.plots.marks import Dots, Heatmap, Line, Mark
+from dashboard.plots.palette import GREY, RED, Style, style
+from dashboard.plots.words import symbol, variable
+from engine.analysis.region import ErrorMap
+
+ERRORS, POLICY = "Euler errors", "Policy and law of motion"
+SCALE = (-10.0, -1.0)  # fixed, so that better looks better
+PALETTE = Viridis256[::4]
+_RELATIVE = {True: "÷ its steady state", False: "− its steady state"}
+
+
+def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
+    """A heatmap over the first two states, or a curve if there is one. `unit` is what the error is in."""
+    logs = np.log10(np.maximum(errors.values, 1e-16))
+    label, (first, *others) = f"log₁₀ error{f' in {unit}' * bool(unit)}", errors.grids
+    x = _state_axis(errors.ratios, first, errors.grids[first])
+    if not others:
+        seen = errors.visited[first]
+        marks: list[Mark] = [
+            Line(errors.grids[first], logs, label=label),
+            Dots(
+                seen, np.full(len(seen), -15.6), label="visited states", style=Style(GREY), size=4, alpha=0.4
+            ),
+        ]
+        hint = "Lower is better: −4 is a mistake of $1 in $10,000."
+        return Plot(ERRORS, x, Axis(label, limits=(-16.4, 0.4)), marks, hint=hint)
+    across, up = errors.grids.values()
+    seen = errors.visited.to_numpy().T
+    marks = [
+        Heatmap(across, up, logs, SCALE, PALETTE, label=label),
+        Dots(*seen, label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
+    ]
+    if errors.binding.any():
+        outline = contour_generator(
+            across, up, errors.binding.astype(float), line_type=LineType.ChunkCombinedNan
+        )
+        for points in outline.lines(0.5)[0]:
+            if points is not None:
+                marks.append(
+                    Line(
+                        *np.transpose(points), label="constraint starts to bind", style=Style(RED), width=2.5
+                    )
+                )
+    hint = "Darker is better, and it matters most where the economy goes."
+    return Plot(ERRORS, x, _state_axis(errors.ratios, others[0], up, long=False), marks, hint=hint)
+
+
+def policy_plot(policy: pd.DataFrame) -> Plot:
+    """The columns of `engine.analysis.region.policy_slice`, with a 45° line if one is the next state."""
+    state, grid, ratios = str(policy.index.name), policy.index.to_numpy(), policy.attrs["ratios"]
+    marks: list[Mark] = [
+        Line(grid, policy[name], label=variable(name), style=style(name, n)) for n, name in enumerate(policy)
+    ]
+    hint = "How choices respond to the state. Other states are at rest."
+    if (stock := state.removesuffix("_lag")) in policy and stock != state:
+        marks.insert(0, Line(grid, grid, label="45° line", style=Style(GREY), width=1))
+        hint = f"Without shocks, {symbol(stock)} rests where its line crosses the 45° line."
+    ratio = all(ratios[name] for name in policy)
+    y = Axis(
+        f"choice {_RELATIVE[ratio]}" if ratio or not any(map(ratios.get, policy)) else "relative", log=ratio
+    )
+    return Plot(POLICY, _state_axis(ratios, state, grid), y, marks, hint=hint)
+
+
+def _state_axis(ratios: dict[str, bool], name: str, grid: np.ndarray, long: bool = True) -> Axis:
+    label = f"{variable(name) if long else symbol(name)} {_RELATIVE[ratios[name]]}"
+    return Axis(label, limits=(float(grid[0]), float(grid[-1])), log=ratios[name])

@@ -1,0 +1,23 @@
+"""Yield curves."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from dashboard.plots.axes import Axis
+from dashboard.plots.cards import Plot
+from dashboard.plots.marks import Line
+from dashboard.plots.palette import style
+
+TITLE = "Term structure"
+
+
+def term_structure_plot(yields: pd.DataFrame, per_year: int = 1) -> Plot:
+    """A curve for each column of yields per period, indexed by maturity in periods."""
+    years = yields.index.to_numpy() / per_year
+    marks = [
+        Line(years, 100 * per_year * yields[name].to_numpy(), label=str(name), style=style(name, n))
+        for n, name in enumerate(yields)
+    ]
+    hint = "Rates are high over horizons in which consumption is expected to grow."
+    return Plot(TITLE, Axis("maturity, years", include=(0,)), Axis("real yield, % a year"), marks, hint=hint)

@@ -1,0 +1,52 @@
+"""The engine's names and numbers, as a reader should see them."""
+
+from __future__ import annotations
+
+import re
+
+from engine.analysis.accuracy import Accuracy
+
+GREEK = {
+    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "theta": "θ", "lambda": "λ",
+    "mu": "μ", "rho": "ρ", "sigma": "σ", "psi": "ψ", "phi": "φ", "eps": "ε", "habit": "h",
+}
+MEANINGS = {
+    "c": "consumption", "k": "capital", "y": "output", "i": "investment", "theta": "productivity",
+    "p": "price", "d": "dividend", "z": "demand", "w": "labour income",
+    "k_lag": "inherited capital", "d_lag": "last dividend",
+}
+POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def symbol(name: str) -> str:
+    """θ for theta, and k₋₁ for k_lag."""
+    stem = name.removesuffix("_lag")
+    return GREEK.get(stem, stem) + "₋₁" * (stem != name)
+
+
+def variable(name: str) -> str:
+    """ "consumption c" for c."""
+    return f"{MEANINGS[name]} {symbol(name)}" if name in MEANINGS else symbol(name).replace("_", " ")
+
+
+def term(label: str) -> str:
+    """ "log k₋₁ · log² θ" for the coefficient of log(k_lag)*log(theta)^2."""
+    label = re.sub(r"[A-Za-z_]+", lambda name: symbol(name[0]), label)
+    label = re.sub(r"log\((.+?)\)(\^\d+)?", lambda m: f"log{m[2] or ''} {m[1]}", label)
+    return re.sub(r"\^(\d+)", lambda m: m[1].translate(POWERS), label).replace("*", " · ")
+
+
+def typical_error(accuracy: Accuracy) -> str:
+    """ "$1 in $60,000 (log₁₀ = −4.8)"."""
+    if accuracy.mean < -13:
+        return "none but rounding"
+    dollars = float(f"{10**-accuracy.mean:.2g}")
+    size, unit = next(((s, u) for s, u in _LARGE if dollars >= s), (1, ""))
+    return f"$1 in ${dollars / size:,.6g}{unit} (log₁₀ = {accuracy.mean:.1f})".replace("-", "−")
+
+
+_LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
+
+
+def duration(seconds: float) -> str:
+    return f"{max(seconds * 1000, 1):.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
