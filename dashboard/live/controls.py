@@ -1,0 +1,184 @@
+"""The controls of a page. Each names one setting, and checks whatever a link or a browser sends for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass
+from typing import Any
+
+from dashboard.plots.axes import number
+
+Settings = Mapping[str, Any]
+
+
+class BadValue(ValueError):
+    """Says what is wrong, and carries the value to use instead."""
+
+    def __init__(self, problem: str, instead: Any) -> None:
+        super().__init__(problem)
+        self.instead = instead
+
+
+def quoted(raw: Any) -> str:
+    text = str(raw)
+    return f"“{text[:40]}{'…' * (len(text) > 40)}”"
+
+
+@dataclass(frozen=True)
+class Control:
+    #: The key in the settings and in the link.
+    name: str
+    #: What it is, in plain words.
+    label: str
+    _: KW_ONLY
+    #: "side", "more" (folded away), or the position of the card that holds it, from 0.
+    place: str | int = "side"
+    #: A longer explanation, shown on hover.
+    help: str = ""
+    #: A change puts each other setting whose name begins with one of these back to its default.
+    resets: tuple[str, ...] = ()
+
+    def read(self, raw: Any) -> Any:
+        """The checked value. None asks for the default."""
+        raise NotImplementedError
+
+    def describe(self, value: Any) -> str:
+        return f"{self.label}: {value}"
+
+    def spec(self) -> dict[str, Any]:
+        """What the browser needs to build it."""
+        return {"kind": type(self).__name__.lower(), **asdict(self)}
+
+
+@dataclass(frozen=True)
+class Slider(Control):
+    """A number can also be typed beside it."""
+
+    default: float
+    low: float
+    high: float
+    #: By default a round hundredth of the range.
+    step: float | None = None
+    _: KW_ONLY
+    symbol: str = ""
+    log: bool = False
+    whole: bool = False
+
+    def read(self, raw: Any) -> float:
+        if raw is None:
+            return self._typed(self.default)
+        try:
+            x = float(str(raw).strip().replace("−", "-").replace(",", "."))
+        except ValueError:
+            x = math.nan
+        if not math.isfinite(x):
+            raise BadValue(f"{quoted(raw)} is not a number", self.read(None))
+        if not self.low <= x <= self.high:
+            problem = f"{quoted(raw)} is outside {number(self.low)} to {number(self.high)}"
+            raise BadValue(problem, self._typed(min(max(x, self.low), self.high)))
+        if self.whole and not x.is_integer():
+            raise BadValue(f"{quoted(raw)} is not a whole number", round(x))
+        return self._typed(x)
+
+    def _typed(self, x: float) -> float:
+        return round(x) if self.whole else float(x)
+
+    def describe(self, value: Any) -> str:
+        return f"{self.symbol or self.label} = {number(value, 4)}"
+
+
+@dataclass(frozen=True)
+class Player(Control):
+    """Plays or scrubs through 0 to `Picture.lengths[name]`. The value −1 is the last of them."""
+
+    default: int = -1
+    #: The time that a whole play should take.
+    seconds: float = 6.0
+
+    def read(self, raw: Any) -> int:
+        return int(Slider(self.name, self.label, self.default, -1, 10**7, whole=True).read(raw))
+
+    def describe(self, value: Any) -> str:
+        return f"{self.label} {'last' if value < 0 else value}"
+
+
+@dataclass(frozen=True)
+class Menu(Control):
+    """One of `options`, which maps each value to its label. The default is the first, unless given."""
+
+    options: Mapping[str, str]
+    default: str | None = None
+
+    def read(self, raw: Any) -> str:
+        if raw is None:
+            return self.default or next(iter(self.options))
+        if str(raw) not in self.options:
+            raise BadValue(f"{quoted(raw)} is not one of {', '.join(self.options)}", self.read(None))
+        return str(raw)
+
+    def describe(self, value: Any) -> str:
+        return super().describe(self.options[value])
+
+    def spec(self) -> dict[str, Any]:
+        return {**super().spec(), "options": list(self.options.items())}
+
+
+@dataclass(frozen=True)
+class Buttons(Menu):
+    """A menu whose few options are all in plain view."""
+
+
+@dataclass(frozen=True)
+class Switch(Control):
+    default: bool = False
+
+    def read(self, raw: Any) -> bool:
+        word = str(self.default if raw is None else raw).lower()
+        if word not in ("true", "false", "1", "0", "on", "off"):
+            raise BadValue(f"{quoted(raw)} is neither true nor false", self.default)
+        return word in ("true", "1", "on")
+
+    def describe(self, value: Any) -> str:
+        return super().describe("on" if value else "off")
+
+
+@dataclass(frozen=True)
+class Editor(Control):
+    """Text to type, paste, drop or upload, in the left column. `Picture.marks[name]` flags a line."""
+
+    default: str = ""
+    #: In characters.
+    longest: int = 500_000
+    #: The endings that the upload button offers.
+    accept: str = ""
+
+    def read(self, raw: Any) -> str:
+        if raw is not None and len(str(raw)) > self.longest:
+            raise BadValue(f"the text is longer than {self.longest:,} characters", "")
+        return self.default if raw is None else str(raw)
+
+    def describe(self, value: Any) -> str:
+        return f"another {self.label.lower()}"
+
+    def spec(self) -> dict[str, Any]:
+        return {**super().spec(), "default": None}
+
+
+@dataclass(frozen=True)
+class Presets:
+    """A menu that sets the listed values and resets all others. It shows the preset that matches, if any."""
+
+    options: Mapping[str, Settings]
+    label: str = "Preset"
+
+    def spec(self, settings: Settings) -> dict[str, Any]:
+        matching: Sequence[str] = [
+            name
+            for name, values in self.options.items()
+            if all(settings.get(key, value) == value for key, value in values.items())
+        ]
+        chosen = max(matching, key=lambda name: len(self.options[name]), default="")
+        options = [(name, dict(values)) for name, values in self.options.items()]
+        spec = {"kind": "presets", "name": "preset", "place": "side"}
+        return {**spec, "label": self.label, "options": options, "chosen": chosen}

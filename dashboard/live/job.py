@@ -1,0 +1,117 @@
+"""From what a browser asks for to a stream of reports. Nothing here raises: a failure is a picture."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dashboard.live import warmup
+from dashboard.live.controls import quoted
+from dashboard.live.page import Form, Page, Picture, Progress, View
+from dashboard.plots.cards import Note
+from dashboard.plots.layers import Look
+
+FORMAT = 1  # of links
+MOST_SECONDS = 300  # for one picture
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    id: int
+    page: str = ""
+    view: str = ""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    #: The values of the pinned result.
+    pin: Mapping[str, Any] | None = None
+    look: Look = field(default_factory=Look)
+    #: The format version, if the values come from a link. Then an unknown name is worth a notice.
+    link: str | None = None
+    #: The settings have jumped, so the axes need not stay.
+    jump: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    request: Request
+    page: Page
+    view: View
+    notices: tuple[str, ...]
+    form: Form | None = None
+    picture: Picture | None = None
+    progress: Progress | None = None
+    pinned: Report | None = None
+    visible: bool = False
+    done: bool = False
+
+    def shows(self, view: View, form: Form) -> bool:
+        return (
+            self.done and self.view is view and self.form is not None and self.form.settings == form.settings
+        )
+
+
+def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) -> Iterator[Report]:
+    """`known` holds finished reports, whose pictures need not be computed again."""
+    report = _locate(request, pages)
+    for progress in warmup.waiting():
+        yield replace(report, progress=progress)
+    try:
+        form = report.view.form(request.values)
+        strangers = [name for name in request.values if name not in form.settings and request.link]
+        unknown = [
+            f"The link's {quoted(name)} is no setting here, and was left out." for name in strangers[:9]
+        ]
+        report = replace(report, form=form, notices=(*report.notices, *form.notices, *unknown))
+        if request.pin is not None:
+            pinned = replace(report, form=report.view.form(request.pin))
+            report = replace(report, pinned=(yield from _finish(pinned, report, known)))
+        report = yield from _finish(report, report, known)
+    except Exception as error:
+        report = replace(report, picture=_failure(error), visible=True, done=True)
+    yield report
+
+
+def _locate(request: Request, pages: Mapping[str, Page]) -> Report:
+    notices = []
+    if request.link not in (None, str(FORMAT)):
+        notices.append(f"The link has format {quoted(request.link)}, and was read as format {FORMAT}.")
+    page = pages.get(request.page) or next(iter(pages.values()))
+    view = next((view for view in page.views if view.slug == request.view), page.views[0])
+    for kind, asked, found in (("page", request.page, page), ("view", request.view, view)):
+        if asked and asked != found.slug:
+            notices.append(f"There is no {kind} {quoted(asked)}. Showing {found.title}.")
+    return Report(request, page, view, tuple(notices))
+
+
+def _finish(wanted: Report, shown: Report, known: list[Report]) -> Generator[Report, None, Report]:
+    """Compute one picture. Its unfinished states are shown only if it is the one on show."""
+    assert wanted.form is not None
+    picture = next((old.picture for old in known if old.shows(wanted.view, wanted.form)), None)
+    steps, began = wanted.view.compute(wanted.form.settings), time.monotonic()
+    try:
+        while picture is None:
+            step = next(steps)
+            if isinstance(step, Picture) and step.progress is None:
+                picture = step
+            elif time.monotonic() - began > MOST_SECONDS:
+                raise ValueError(f"Stopped after {MOST_SECONDS} seconds. Choose lighter settings.")
+            elif isinstance(step, Picture) and wanted is shown:
+                shown = wanted = replace(shown, picture=step, progress=step.progress)
+                yield replace(shown, visible=True)
+            else:
+                yield replace(shown, progress=step.progress if isinstance(step, Picture) else step)
+    except Exception as error:
+        picture = _failure(error)
+    return replace(wanted, picture=picture, progress=None, visible=True, done=True)
+
+
+def _failure(error: Exception) -> Picture:
+    reason = str(error)
+    if not isinstance(error, ValueError):
+        log.error("A page could not be computed", exc_info=error)
+        reason = "PEA Lab has a fault at these settings; the server's log has the details. Try Undo or Reset."
+    return Picture(reason, [Note("Nothing to show", reason, blank=True, wide=True)], tone="failed")

@@ -1,0 +1,112 @@
+"""What a page is: controls that give settings, and a function from settings to pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import engine
+from dashboard.live.controls import BadValue, Control, Presets, Settings
+from dashboard.plots.cards import Card, Plot
+
+MOST_PLOTS = 4
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Long work is under way. Yielding it is also the chance to be stopped."""
+
+    text: str
+    #: From 0 to 1, if known.
+    share: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    #: The result in a sentence or two.
+    headline: str
+    #: Two to a row. At most four are plots; four cards fit the screen without scrolling.
+    cards: Sequence[Card]
+    _: KW_ONLY
+    #: "good", "warning" or "failed".
+    tone: str = "good"
+    #: Set this while more is to come. A picture without it is the last.
+    progress: Progress | None = None
+    #: For a slider's name, a value to mark and its caption. For an editor's, a line and what is wrong.
+    marks: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    #: For a player's name, its last position.
+    lengths: Mapping[str, int] = field(default_factory=dict)
+    #: Python that prints the main numbers, for "Copy as Python".
+    script: str = ""
+    #: Whose equations to show.
+    model: engine.Model | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.plots) > MOST_PLOTS:
+            raise TypeError(f"A picture holds at most {MOST_PLOTS} plots. Put the others in another view.")
+
+    @property
+    def plots(self) -> list[Plot]:
+        return [card for card in self.cards if isinstance(card, Plot)]
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A view's controls, with the checked value of each, and what was wrong with the values given."""
+
+    controls: Sequence[Control | Presets]
+    settings: Settings
+    notices: Sequence[str]
+
+    @property
+    def named(self) -> dict[str, Control]:
+        return {control.name: control for control in self.controls if isinstance(control, Control)}
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Both functions run off the event loop, so they may be slow. Neither may keep any state."""
+
+    slug: str
+    title: str
+    #: A generator. The settings that it is handed hold the value of each control yielded so far.
+    controls: Callable[[Settings], Iterable[Control | Presets]]
+    #: A generator that ends with a finished picture. A ValueError from it is shown as a failure.
+    compute: Callable[[Settings], Iterator[Picture | Progress]]
+
+    def form(self, values: Mapping[str, Any]) -> Form:
+        settings: dict[str, Any] = {}
+        controls, notices = [], []
+        for control in self.controls(settings):
+            controls.append(control)
+            if isinstance(control, Control):
+                try:
+                    settings[control.name] = control.read(values.get(control.name))
+                except BadValue as bad:
+                    settings[control.name] = bad.instead
+                    notices.append(f"For {control.name}, {bad}. Using {control.describe(bad.instead)}.")
+        return Form(controls, settings, notices)
+
+    def picture(self, **values: Any) -> Picture:
+        """The finished picture, with no server: for tests and scripts."""
+        form = self.form(values)
+        if problems := [*form.notices, *(f"{name} is no setting." for name in {*values} - {*form.settings})]:
+            raise ValueError(" ".join(problems))
+        return next(p for p in self.compute(form.settings) if isinstance(p, Picture) and not p.progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """Its views are tabs. They share the settings that have the same name."""
+
+    slug: str
+    title: str
+    views: Sequence[View]
+    #: Its place in the navigation.
+    order: int
+    #: The file names of the lessons that go with it, without the ending.
+    lessons: Sequence[str] = ()
+
+    def view(self, slug: str) -> View:
+        return {view.slug: view for view in self.views}[slug]

@@ -1,0 +1,94 @@
+"""One open browser tab: it sends requests, and gets its figures updated and a reply."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from bokeh.core.properties import String
+from bokeh.document import Document
+from bokeh.model import DataModel
+
+from dashboard.live.canvas import Canvas
+from dashboard.live.job import Report, Request, reports
+from dashboard.live.page import MOST_PLOTS, Page
+from dashboard.live.reply import reply
+from dashboard.live.worker import Latest
+from dashboard.plots.cards import Plot
+from dashboard.plots.layers import Look
+
+#: Answers a question about what is on show, such as a plot's data. It may raise ValueError.
+Service = Callable[[Report, Any], Any]
+
+
+class Channel(DataModel):
+    """JSON each way. The browser writes `request` and `question`; the server writes the others."""
+
+    request = String("")
+    reply = String("")
+    question = String("")
+    answer = String("")
+
+
+class Visit:
+    def __init__(self, doc: Document, pages: Mapping[str, Page], services: Mapping[str, Service]) -> None:
+        self._doc, self._pages, self._services = doc, pages, services
+        self._canvases = [Canvas(f"figure{n}") for n in range(MOST_PLOTS)]
+        self._channel, self._worker = Channel(name="channel"), Latest(self._show)
+        self._last: Report | None = None
+        self._jumped = False
+        for root in (*(canvas.figure for canvas in self._canvases), self._channel):
+            doc.add_root(root)
+        self._channel.on_change("request", self._on_request)
+        self._channel.on_change("question", self._on_question)
+        doc.on_session_destroyed(lambda _: self._worker.stop())
+
+    def _on_request(self, attr: str, old: str, new: str) -> None:
+        fields = json.loads(new)
+        request = Request(**{**fields, "look": Look(**fields.get("look", {}))})
+        self._jumped |= request.jump
+        known = [report for report in (self._last, self._last and self._last.pinned) if report]
+        self._worker.request(reports(request, self._pages, known))
+
+    def _on_question(self, attr: str, old: str, new: str) -> None:
+        number, name, argument = json.loads(new)
+        try:
+            if self._last is None:
+                raise ValueError("Wait for the first picture.")
+            answer = {"value": self._services[name](self._last, argument)}
+        except ValueError as error:
+            answer = {"error": str(error)}
+        self._channel.answer = json.dumps({"id": number, **answer})
+
+    async def _show(self, report: Report) -> None:
+        drawn = asyncio.Event()
+
+        def paint() -> None:  # Bokeh's models need the document's lock, which only its callbacks hold
+            self._doc.hold("combine")
+            try:
+                self._paint(report)
+            finally:
+                self._doc.unhold()
+                drawn.set()
+
+        self._doc.add_next_tick_callback(paint)
+        await drawn.wait()
+
+    def _paint(self, report: Report) -> None:
+        message = reply(report)
+        if report.picture:
+            pinned = report.pinned and report.pinned.picture
+            ghosts = [*(pinned.cards if pinned else ()), *[None] * len(report.picture.cards)]
+            pairs = [
+                pair for pair in zip(report.picture.cards, ghosts, strict=False) if isinstance(pair[0], Plot)
+            ]
+            for canvas, (plot, ghost) in zip(self._canvases, pairs, strict=False):
+                assert isinstance(plot, Plot)
+                if self._jumped:
+                    canvas.forget_axes()
+                canvas.draw(plot, report.request.look, ghost if isinstance(ghost, Plot) else None)
+            self._jumped &= not report.request.jump
+            self._last = report
+        self._channel.reply = json.dumps(message, allow_nan=False, default=lambda value: value.item())
