@@ -1,8 +1,10 @@
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
 import engine  # noqa: F401  (loads the BLAS libraries that are limited below)
+from tests.browser.driver import QUIET, Lab, Server, chromium_path
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -13,3 +15,29 @@ def one_thread():
     """The matrices are small, so more threads only add noise and waiting."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not chromium_path():
+        pytest.skip("No Chromium is on the PATH. On Debian: apt-get install chromium")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def lab(browser, server):
+    """A new tab. A console error, a request to another host or a traceback in the log fails the test."""
+    tab, before = Lab(browser, server.url), len(server.log)
+    yield tab
+    tab.context.close()
+    assert tab.problems == []
+    assert "Traceback" not in server.log[before:], server.log[before:]

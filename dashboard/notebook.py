@@ -1,0 +1,134 @@
+"""The dashboard's plots and controls in a notebook: `setup` once, then `show` and `interact`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+import engine
+from dashboard.live.canvas import Canvas
+from dashboard.live.controls import Control, Menu, Slider, Switch
+from dashboard.plots import legend
+from dashboard.plots.axes import number
+from dashboard.plots.cards import Card, Note, Plot, Table
+from dashboard.plots.layers import Look
+
+__all__ = ["Menu", "Slider", "Switch", "interact", "setup", "show"]
+
+WIDTH, HEIGHT = 390, 250  # of each of two plots side by side
+PAPER = {"background": "#fff", "color": "#1c2430", "border-radius": "6px", "padding": "4px"}
+
+
+def setup() -> None:
+    """Load the plotting code into the page, with no need of the internet, and warm the solvers."""
+    pn.extension(inline=True)
+    print("Preparing the solvers (up to a minute the first time, then seconds)…", end=" ", flush=True)
+    engine.warm()
+    print("ready.")
+
+
+def show(*cards: Card) -> pn.viewable.Viewable:
+    """Plots and tables side by side. Make it the last line of a cell."""
+    board = _Board()
+    board.draw(cards)
+    return board.layout
+
+
+def interact(make: Callable[..., Card | Sequence[Card]], *controls: Control) -> pn.viewable.Viewable:
+    """Controls above the cards that `make` returns. It gets each control's value by its name.
+
+    A ValueError, such as the engine's for a failed solve, is shown in the place of the cards.
+    """
+    widgets, board = {control.name: _widget(control) for control in controls}, _Board()
+
+    def update(*_: Any) -> None:
+        try:
+            cards = make(**{name: widget.value for name, widget in widgets.items()})
+        except ValueError as error:
+            cards = Note("Nothing to show", str(error), blank=True)
+        board.draw([cards] if isinstance(cards, Card) else cards)
+
+    for widget in widgets.values():
+        widget.param.watch(update, "value")
+    update()
+    return pn.Column(pn.FlexBox(*widgets.values()), board.layout, sizing_mode="stretch_width")
+
+
+def _widget(control: Control) -> pn.widgets.Widget:
+    if isinstance(control, Menu):
+        options = {label: value for value, label in control.options.items()}
+        return pn.widgets.Select(name=control.label, options=options, value=control.read(None), width=240)
+    if isinstance(control, Switch):
+        return pn.widgets.Checkbox(name=control.label, value=control.default, align="end")
+    if not isinstance(control, Slider):
+        raise ValueError(f"A notebook takes a Slider, a Menu or a Switch, but this is {control!r}.")
+    common = {"name": f"{control.symbol} {control.label}".strip(), "value": control.read(None), "width": 240}
+    if control.log:
+        ladder = [
+            control.read(
+                min(max(round(x) if control.whole else float(f"{x:.2g}"), control.low), control.high)
+            )
+            for x in np.geomspace(control.low, control.high, 41)
+        ]
+        options = {number(x): x for x in sorted({*ladder, control.read(None)})}
+        return pn.widgets.DiscreteSlider(options=options, **common)
+    if control.whole:
+        return pn.widgets.IntSlider(
+            start=int(control.low), end=int(control.high), step=int(control.step or 1), **common
+        )
+    step = control.step or 10 ** np.floor(np.log10((control.high - control.low) / 50))
+    return pn.widgets.FloatSlider(
+        start=control.low, end=control.high, step=step, format="0[.][0000]", **common
+    )
+
+
+class _Board:
+    """Each card's figure is drawn once, and later cards in its place are written to it."""
+
+    def __init__(self) -> None:
+        self.layout = pn.FlexBox(sizing_mode="stretch_width")
+        self._slots: list[_Slot] = []
+
+    def draw(self, cards: Sequence[Card]) -> None:
+        self._slots += [_Slot() for _ in cards[len(self._slots) :]]
+        for slot, card in zip(self._slots, cards, strict=False):
+            slot.draw(card, alone=len(cards) == 1)
+        if len(self.layout) != len(cards):
+            self.layout.objects = [slot.layout for slot in self._slots[: len(cards)]]
+
+
+class _Slot:
+    def __init__(self) -> None:
+        self._canvas, self._words = Canvas(), pn.pane.HTML(sizing_mode="stretch_width", margin=0)
+        self._canvas.figure.update(sizing_mode="stretch_width", height=HEIGHT)
+        self._figure = pn.pane.Bokeh(self._canvas.figure, sizing_mode="stretch_width", margin=0)
+        self.layout = pn.Column(self._words, self._figure, styles=PAPER, margin=2)
+
+    def draw(self, card: Card, alone: bool) -> None:
+        self.layout.width = int(WIDTH * (1.7 if alone or card.wide else 1))
+        self._words.object = _html(card)
+        self._figure.visible = isinstance(card, Plot)
+        if isinstance(card, Plot):
+            self._canvas.draw(card, Look())
+            pn.io.push_notebook(self._figure)
+
+
+def _html(card: Card) -> str:
+    head = f"<b>{escape(card.title)}</b> <i>{escape(card.tag)}</i><br><small>{escape(card.hint)}</small>"
+    if isinstance(card, Plot):
+        keys = [
+            f'<span style="white-space:nowrap;margin-right:1em"><svg width="{entry["width"]}" height="12">'
+            f"{entry['swatch']}</svg> {escape(entry['label'])}</span>"
+            for entry in legend.entries(card)
+        ]
+        return f"{head}<div>{' '.join(keys)}</div>"
+    if isinstance(card, Table):
+        return head + card.table().to_html(
+            index=False, border=0, float_format=lambda x: number(x, card.digits)
+        )
+    assert isinstance(card, Note)
+    return f'{head}<p style="white-space:pre-line">{escape(card.text)}</p>'

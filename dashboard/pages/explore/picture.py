@@ -1,0 +1,93 @@
+"""Solve, choose which solution to show, and say in words how it went."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import engine
+from dashboard.live.controls import Settings
+from dashboard.live.page import Picture, Progress
+from dashboard.live.solves import solving
+from dashboard.pages.economies import source
+from dashboard.pages.explore.cards import Scene
+from dashboard.pages.explore.controls import method_of, model_of
+from dashboard.plots.axes import number
+from dashboard.plots.words import duration, symbol, typical_error
+from engine.analysis.states import precautionary_gaps
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model, method = model_of(settings), method_of(settings)
+    run = yield from solving(model, method)
+    fixed = run
+    newton = replace(method, update="newton", damping=1.0, beliefs="linear")
+    if not run.converged and newton != method:
+        fixed = yield from solving(model, newton, "Trying Newton's method")
+
+    scrubbed = 0 <= settings["iteration"] < run.iterations
+    at = settings["iteration"] if scrubbed else run.iterations
+    if scrubbed:
+        shown, label = run.at(at), f"iteration {at:,}"
+    else:
+        shown, label = fixed, "" if run.converged else "Newton's fixed point"
+    cards = Scene(settings, run, at, shown, label, fixed).cards()
+    yield Picture(
+        " ".join(_sentences(settings, run, shown, fixed)),
+        cards,
+        tone="good" if run.converged else "warning" if fixed.converged else "failed",
+        marks=_stable_limit(fixed),
+        lengths={"iteration": run.iterations},
+        script=_script(shown, at if scrubbed else None),
+        model=model,
+    )
+
+
+def _sentences(
+    settings: Settings, run: engine.Solution, shown: engine.Solution, fixed: engine.Solution
+) -> Iterator[str]:
+    yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else run.reason
+    if shown.status is engine.Status.RUNNING:
+        yield f"Typical error at iteration {shown.iterations:,}: {typical_error(engine.accuracy(shown))}."
+    elif shown.converged:
+        error = typical_error(engine.accuracy(shown))
+        yield f"Typical error: {error}." if shown is run else f"Newton's method finds it, with error {error}."
+    elif fixed is not run:
+        yield "Newton's method fails too."
+    if settings["linear"] and fixed.converged:
+        try:
+            gaps = precautionary_gaps(fixed)
+        except ValueError:
+            gaps = {}
+        for name, gap in gaps.items():
+            side, stock = "above" if gap >= 0 else "below", symbol(name.removesuffix("_lag"))
+            yield f"Risk makes {stock} rest {abs(gap):.2f}% {side} the steady state; log-linear misses this."
+    yield from run.notes
+
+
+def _stable_limit(fixed: engine.Solution) -> dict[str, tuple[float, str]]:
+    try:
+        limit = engine.stability(fixed).max_damping
+    except ValueError:
+        return {}
+    text = (
+        f"damped steps are stable below λ = {number(limit, 3)}" if limit else "no λ makes damped steps stable"
+    )
+    return {"damping": (limit, text)}
+
+
+def _script(shown: engine.Solution, at: int | None) -> str:
+    lines = [
+        "import engine",
+        "",
+        f"model = {source(shown.model)}",
+        f"solution = engine.solve(model, {source(shown.method)})" + ("" if at is None else f".at({at})"),
+        "print(solution.reason)",
+    ]
+    if shown.converged or at is not None:
+        lines += [
+            "print(solution.coefficients)",
+            "print(engine.accuracy(solution))",
+            "print(engine.impulse_response(solution))",
+        ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,110 @@
+"""Guided tours, read from small TOML files. The format is described in docs/dashboard.md."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dashboard.live.controls import quoted
+from dashboard.pages import all_pages
+from dashboard.text_files import read_text
+
+LONGEST, MOST_STEPS = 50_000, 50
+STEP_KEYS = ("question", "explanation", "set", "page", "view", "start")
+
+_folders = [Path(__file__).parent / "tour_files"]
+
+
+def add_folder(folder: Path) -> None:
+    """Its tours are read now, so that a mistake in one shows before the lecture."""
+    if not list(folder.glob("*.toml")):
+        raise ValueError(f"There is no .toml file in {folder}.")
+    _folders.append(folder)
+    all_tours.cache_clear()
+    all_tours()
+
+
+@cache
+def all_tours() -> list[dict[str, Any]]:
+    tours = []
+    for path in (path for folder in _folders for path in sorted(folder.glob("*.toml"))):
+        try:
+            tours.append(read_tour(read_text(path)))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+    return tours
+
+
+def read_tour(text: str) -> dict[str, Any]:
+    """The title and the steps, each with the page and settings `before` and `after` it is revealed."""
+    if len(text) > LONGEST:
+        raise ValueError(f"A tour may have {LONGEST:,} characters, and this has {len(text):,}.")
+    try:
+        tour = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"This is not TOML: {error}.") from None
+    _only(tour, ("title", "step"), "The tour")
+    steps = tour.get("step")
+    if not isinstance(steps, list) or not 1 <= len(steps) <= MOST_STEPS:
+        raise ValueError(f"A tour needs from 1 to {MOST_STEPS} steps, each under a line [[step]].")
+    place: dict[str, Any] = {"page": next(iter(all_pages())), "view": "", "values": {}}
+    told = []
+    for n, step in enumerate(steps, start=1):
+        where = f"Step {n}"
+        _only(step, STEP_KEYS, where)
+        fresh = "page" in step or "start" in step
+        page = step.get("page", place["page"])
+        view = step.get("view", "" if "page" in step else place["view"])
+        values = _values(step, "start", where) if fresh else place["values"]
+        before = _place(page, view, values, where)
+        place = _place(page, view, {**values, **_values(step, "set", where)}, where)
+        told.append(
+            {
+                "question": _text(step, "question", where),
+                "explanation": _text(step, "explanation", where),
+                "before": {**before, "pin": None, "jump": fresh or n == 1},
+                "after": {**place, "pin": values if "set" in step else None, "jump": False},
+            }
+        )
+    return {"title": _text(tour, "title", "The tour"), "steps": told}
+
+
+def _only(table: Any, keys: tuple[str, ...], where: str) -> None:
+    if not isinstance(table, dict):
+        raise ValueError(f"{where} must stand under a line [[step]].")
+    if strangers := [key for key in table if key not in keys]:
+        raise ValueError(f"{where} has {quoted(strangers[0])}, but it may have only {', '.join(keys)}.")
+
+
+def _text(table: Mapping[str, Any], key: str, where: str) -> str:
+    if not isinstance(text := table.get(key), str) or not text.strip():
+        raise ValueError(f'{where} needs a line {key} = "…".')
+    return " ".join(text.split())
+
+
+def _values(step: Mapping[str, Any], key: str, where: str) -> dict[str, Any]:
+    values = step.get(key, {})
+    if not isinstance(values, dict) or not all(isinstance(x, str | int | float) for x in values.values()):
+        raise ValueError(f'{where}: write {key} as in {key} = {{ gamma = 2, update = "newton" }}.')
+    return values
+
+
+def _place(page: Any, view: Any, values: dict[str, Any], where: str) -> dict[str, Any]:
+    pages = all_pages()
+    if not isinstance(page, str) or page not in pages:
+        raise ValueError(f"{where}: there is no page {quoted(page)}. The pages are {', '.join(pages)}.")
+    views = [view.slug for view in pages[page].views]
+    if (view := view or views[0]) not in views:
+        raise ValueError(f"{where}: there is no view {quoted(view)}. The views are {', '.join(views)}.")
+    form = pages[page].view(view).form(values)
+    if form.notices:
+        raise ValueError(f"{where}: {form.notices[0].partition(' Using ')[0]}")
+    known = {name for other in pages[page].views for name in other.form(values).settings}
+    if strangers := [name for name in values if name not in known]:
+        raise ValueError(
+            f"{where}: {quoted(strangers[0])} is no setting. They are {', '.join(form.settings)}."
+        )
+    return {"page": page, "view": view, "values": values}
