@@ -7,13 +7,32 @@ import re
 from engine.analysis.accuracy import Accuracy
 
 GREEK = {
-    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "theta": "θ", "lambda": "λ",
-    "mu": "μ", "rho": "ρ", "sigma": "σ", "psi": "ψ", "phi": "φ", "eps": "ε", "habit": "h",
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "delta": "δ",
+    "theta": "θ",
+    "lambda": "λ",
+    "mu": "μ",
+    "rho": "ρ",
+    "sigma": "σ",
+    "psi": "ψ",
+    "phi": "φ",
+    "eps": "ε",
+    "habit": "h",
 }
 MEANINGS = {
-    "c": "consumption", "k": "capital", "y": "output", "i": "investment", "theta": "productivity",
-    "p": "price", "d": "dividend", "z": "demand", "w": "labour income",
-    "k_lag": "inherited capital", "d_lag": "last dividend",
+    "c": "consumption",
+    "k": "capital",
+    "y": "output",
+    "i": "investment",
+    "theta": "productivity",
+    "p": "price",
+    "d": "dividend",
+    "z": "demand",
+    "w": "labour income",
+    "k_lag": "inherited capital",
+    "d_lag": "last dividend",
 }
 POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
