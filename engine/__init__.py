@@ -21,6 +21,7 @@ from engine.analysis.market_errors import market_errors
 from engine.analysis.pooling import pooled_equilibrium
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.revelation import revelation, trades
+from engine.analysis.sampling_error import standard_errors
 from engine.analysis.stability import stability
 from engine.analysis.stock_cycle import stock_cycle
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
@@ -113,6 +114,7 @@ __all__ = [
     "shape_map",
     "solve",
     "stability",
+    "standard_errors",
     "stock_cycle",
     "stock_price",
     "stock_returns",
