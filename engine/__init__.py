@@ -53,6 +53,7 @@ from engine.models.lucas import LucasTree
 from engine.models.many_agents import ManyAgents
 from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.modfile.model import example_mod, parse_mod, read_mod
+from engine.studies.wealth import aggregation_gap, type_responses, wealth_shares
 from engine.sweeps.table import sweep
 from engine.warming import warm
 
@@ -84,6 +85,7 @@ __all__ = [
     "Tauchen",
     "ValueIteration",
     "accuracy",
+    "aggregation_gap",
     "anatomy",
     "asset_response",
     "binding",
@@ -121,8 +123,10 @@ __all__ = [
     "sweep",
     "term_structure",
     "trades",
+    "type_responses",
     "wage_for_volatility",
     "warm",
+    "wealth_shares",
     "yield_curve",
     "yield_curve_by_regression",
     "yield_history",
