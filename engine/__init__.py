@@ -19,6 +19,7 @@ from engine.analysis.iteration import anatomy
 from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
 from engine.analysis.pooling import pooled_equilibrium
+from engine.analysis.race.standings import race
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.revelation import revelation, trades
 from engine.analysis.sampling_error import standard_errors
@@ -109,6 +110,7 @@ __all__ = [
     "parse_mod",
     "path_gap",
     "pooled_equilibrium",
+    "race",
     "raise_degree",
     "read_mod",
     "revelation",
