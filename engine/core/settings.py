@@ -33,8 +33,13 @@ class Range:
 
     def check(self, name: str, value: Any) -> float:
         if isinstance(value, Real) and not isinstance(value, bool):
-            x = float(value) if abs(value) < 1e308 else math.nan  # type: ignore[operator]
-            inside = self.low <= x <= self.high and not (self.whole and not x.is_integer())
+            try:
+                x = float(value)
+            except OverflowError:
+                x = math.nan
+            inside = (
+                math.isfinite(x) and self.low <= x <= self.high and not (self.whole and not x.is_integer())
+            )
             if inside and not (self.above and x == self.low) and not (self.below and x == self.high):
                 return int(x) if self.whole else x
         about = f" ({self.about})" if self.about else ""

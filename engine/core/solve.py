@@ -106,7 +106,9 @@ def _judge(steps: list[Iterate], best: int, tolerance: float, most: int) -> tupl
     if step.distance <= tolerance and not step.provisional:
         plural = "" if count == 1 else "s"
         return Status.CONVERGED, f"Converged in {count:,} iteration{plural}." if most else "Solved."
-    if not math.isfinite(step.distance) or step.distance > BLOW_UP * max(steps[best].distance, 1e-6):
+    if not math.isfinite(step.distance) or step.distance > BLOW_UP * max(
+        steps[best].distance, tolerance, 1e-6
+    ):
         return (
             Status.DIVERGED,
             f"Diverged: by iteration {count:,} the distance had grown to {step.distance:.2g}.",
