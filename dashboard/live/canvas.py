@@ -13,6 +13,7 @@ from dashboard.plots.figure import new_figure
 from dashboard.plots.layers import COLUMNS, Layers, Look
 
 FONT = "system-ui, sans-serif"
+ONE_ROW = 20  # characters
 
 
 class Canvas:
@@ -34,7 +35,8 @@ class Canvas:
         self._set_axis("x", plot.x, layers.x)
         self._set_axis("y", plot.y, layers.y)
         widest = max(map(len, plot.y.ticks(layers.y).values()), default=0)
-        self.figure.min_border_left = round((26 + 6.5 * max(widest, 5)) * look.scale**0.7)
+        rows = _wrapped(plot.y.label).count("\n") + 1
+        self.figure.min_border_left = round((10 + 14 * rows + 6.5 * max(widest, 4)) * look.scale**0.7)
         if layers.heatmap and self._is_new("colours", layers.heatmap.colours):
             palette, (low, high) = layers.heatmap.colours
             self.figure.renderers[0].glyph.color_mapper.update(palette=list(palette), low=low, high=high)
@@ -58,7 +60,8 @@ class Canvas:
         self._shown[side] = axis, span
         drawn = (self.figure.below if side == "x" else self.figure.left)[0]
         if self._is_new(f"{side} label", axis.label):
-            drawn.axis_label = PlainText(axis.label)  # a plain string could be read as TeX
+            label = axis.label if side == "x" else _wrapped(axis.label)
+            drawn.axis_label = PlainText(label)  # a plain string could be read as TeX
         if self._is_new(f"{side} span", (axis, span)):
             getattr(self.figure, f"{side}_range").update(start=span[0], end=span[1])
             ticks = axis.ticks(span)
@@ -80,6 +83,15 @@ class Canvas:
         self.figure.update(
             min_border_top=6, min_border_right=14, min_border_bottom=round(36 * look.scale**0.7)
         )
+
+
+def _wrapped(label: str) -> str:
+    """A long upright label in two even rows, since a figure can be low."""
+    spaces = [n for n, letter in enumerate(label) if letter == " "]
+    if len(label) <= ONE_ROW or not spaces:
+        return label
+    middle = min(spaces, key=lambda n: abs(2 * n - len(label)))
+    return f"{label[:middle]}\n{label[middle + 1 :]}"
 
 
 def _fingerprint(value: Any) -> Any:

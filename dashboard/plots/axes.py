@@ -69,8 +69,9 @@ class Axis:
                 x: number(10**x) if plain else "10" + f"{x:.0f}".translate(RAISED)
                 for x in _multiples(low, high, whole=True)
             }
-        values = [m * 10.0**e for e in range(math.floor(low), math.ceil(high)) for m in (1, 2, 5)]
-        if high - low < 0.8:
+        rungs = (1, 2, 5) if high - low > 1.1 else (1, 1.5, 2, 3, 5, 7)
+        values = [m * 10.0**e for e in range(math.floor(low), math.floor(high) + 1) for m in rungs]
+        if high - low < 0.5:
             values = _multiples(10**low, 10**high, self.whole)
         return {math.log10(x): number(x) for x in values if x > 0 and low <= math.log10(x) <= high}
 

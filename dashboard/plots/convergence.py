@@ -25,7 +25,7 @@ def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int
     if at is not None:
         marks.append(Dots([at], [distance[at]], style=Style(INK), size=8))
     hint = "A straight fall is steady convergence. A rise means that λ is too large."
-    return Plot(TITLE, ITERATION, Axis("relative gap in ψ", log=True, include=(1,)), marks, hint=hint)
+    return Plot(TITLE, ITERATION, Axis("relative gap in ψ", log=True), marks, hint=hint)
 
 
 def coefficient_plot(history: pd.DataFrame, at: int | None = None) -> Plot:

@@ -62,7 +62,9 @@ def _original() -> Plot:
     figure.renderers[0].glyph.color_mapper.nan_color = (0, 0, 0, 0)
     for axis, grid in zip(figure.axis, figure.grid, strict=True):
         axis.update(ticker=FixedTicker(), major_tick_in=0, major_tick_out=3, axis_label_standoff=2)
-        axis.update(axis_label_text_font_style="normal", major_label_standoff=3)
+        axis.update(
+            axis_label_text_font_style="normal", major_label_standoff=3, axis_label_text_line_height=1.1
+        )
         grid.update(axis=axis, ticker=None)
     return figure
 

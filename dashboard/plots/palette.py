@@ -38,12 +38,12 @@ _NAMED = {
     "PEA": Style(BLUE),
     "Learning": Style(SKY, "dotted"),
     "Projection": Style(RED, "dashed"),
-    "Perturbation": Style(GREEN, "dashdot"),
+    "Perturbation": Style(INK, "dashed"),
     "ExtendedPath": Style(PURPLE, "dotted"),
     "Tauchen": Style(ORANGE, "dashed"),
-    "ValueIteration": Style(GREY, "dashdot"),
+    "ValueIteration": Style(GREEN, "dashdot"),
     "exact": Style(INK, "dotted"),
-    "published": Style(INK, "dashed"),
+    "published": Style(INK, "dashdot"),
 }
 
 

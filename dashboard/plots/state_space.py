@@ -16,7 +16,7 @@ from engine.analysis.region import ErrorMap
 
 ERRORS, POLICY = "Euler errors", "Policy and law of motion"
 SCALE = (-10.0, -1.0)  # fixed, so that better looks better
-PALETTE = Viridis256[::4]
+PALETTE = Viridis256[:240:4]  # white dots would not show on the brightest yellow
 _RELATIVE = {True: "÷ its steady state", False: "− its steady state"}
 
 

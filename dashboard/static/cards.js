@@ -13,8 +13,8 @@ export function cardFrame(position) {
       legend: el("div", {class: "legend"}), body: el("div", {class: "body"}), foot: el("div", {class: "inset under"}),
     }
     frame.zoom = el("button", {class: "zoom", "aria-pressed": "false", title: "Full screen", onclick: () => zoom(frame)})
-    const bar = el("div", {class: "bar"}, frame.title, frame.tag, frame.tools, frame.zoom)
-    frame.node = el("section", {class: "card"}, bar, frame.hint, frame.legend, frame.body, frame.foot)
+    const bar = el("div", {class: "bar"}, frame.title, frame.tools, frame.zoom)
+    frame.node = el("section", {class: "card"}, bar, frame.hint, frame.legend, el("div", {class: "anchor"}, frame.tag), frame.body, frame.foot)
     cardFrames.push(frame)
   }
   return cardFrames[position]

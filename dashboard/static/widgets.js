@@ -82,7 +82,7 @@ export function player(spec, page) {
   function display(at) {
     range.value = at
     range.style.setProperty("--filled", last ? at / last : 0)
-    setText(count, `${spec.label} ${at} of ${last}`)
+    setText(count, `${spec.label} ${at.toLocaleString("en")} of ${last.toLocaleString("en")}`)
   }
   function choose(at) {
     display(at)

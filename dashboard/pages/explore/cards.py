@@ -52,7 +52,8 @@ class Scene:
             return Note(convergence.TITLE, self.run.reason, blank=True)
         if self.settings["show"] == "coefficients":
             return convergence.coefficient_plot(history, self.at)
-        return convergence.distance_plot(history, self.run.method.limits[0], self.at)
+        heading_there = self.run.status in (engine.Status.CONVERGED, engine.Status.ITERATION_LIMIT)
+        return convergence.distance_plot(history, self.run.method.limits[0] * heading_there, self.at)
 
     def _analysis(self, title: str, make: Callable[[], Plot]) -> Card:
         if not self.shown.converged and self.shown.status is not engine.Status.RUNNING:

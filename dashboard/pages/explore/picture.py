@@ -36,7 +36,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         " ".join(_sentences(settings, run, shown, fixed)),
         cards,
         tone="good" if run.converged else "warning" if fixed.converged else "failed",
-        marks=_stable_limit(fixed),
+        marks=_stable_limit(fixed, method.update),
         lengths={"iteration": run.iterations},
         script=_script(shown, at if scrubbed else None),
         model=model,
@@ -50,8 +50,8 @@ def _sentences(
     if shown.status is engine.Status.RUNNING:
         yield f"Typical error at iteration {shown.iterations:,}: {typical_error(engine.accuracy(shown))}."
     elif shown.converged:
-        error = typical_error(engine.accuracy(shown))
-        yield f"Typical error: {error}." if shown is run else f"Newton's method finds it, with error {error}."
+        whose = "" if shown is run else " at Newton's fixed point"
+        yield f"Typical error{whose}: {typical_error(engine.accuracy(shown))}."
     elif fixed is not run:
         yield "Newton's method fails too."
     if settings["linear"] and fixed.converged:
@@ -65,15 +65,13 @@ def _sentences(
     yield from run.notes
 
 
-def _stable_limit(fixed: engine.Solution) -> dict[str, tuple[float, str]]:
+def _stable_limit(fixed: engine.Solution, update: str) -> dict[str, tuple[float, str]]:
     try:
         limit = engine.stability(fixed).max_damping
     except ValueError:
         return {}
-    text = (
-        f"damped steps are stable below λ = {number(limit, 3)}" if limit else "no λ makes damped steps stable"
-    )
-    return {"damping": (limit, text)}
+    text = f"largest stable λ: {number(limit, 3)}" if limit else "no λ is stable"
+    return {"damping": (limit, text if update == "damped" else f"{text} (if damped)")}
 
 
 def _script(shown: engine.Solution, at: int | None) -> str:
@@ -81,7 +79,8 @@ def _script(shown: engine.Solution, at: int | None) -> str:
         "import engine",
         "",
         f"model = {source(shown.model)}",
-        f"solution = engine.solve(model, {source(shown.method)})" + ("" if at is None else f".at({at})"),
+        f"method = {source(shown.method)}",
+        "solution = engine.solve(model, method)" + ("" if at is None else f".at({at})"),
         "print(solution.reason)",
     ]
     if shown.converged or at is not None:
