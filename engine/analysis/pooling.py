@@ -44,8 +44,8 @@ def pooled_equilibrium(market: Market, **states: ArrayLike) -> dict[str, Array]:
     is Grossman's or the traders are equally averse to risk. It is NaN where a trader could be ruined.
 
     >>> import engine
-    >>> engine.pooled_equilibrium(engine.GammaGaussianMarket(), y1=0.35, y3=-0.15)["p"].round(4)
-    np.float64(1.0477)
+    >>> engine.pooled_equilibrium(engine.GammaGaussianMarket(), y1=[0.35], y3=-0.15)["p"].round(4)
+    array([1.0477])
     """
     if not isinstance(market, Market):
         raise ValueError(f"market must be a market such as engine.GrossmanMarket(), but it is {market!r}.")

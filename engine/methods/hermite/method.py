@@ -27,8 +27,8 @@ class HermiteProjection(Method):
 
     >>> import engine
     >>> solution = engine.solve(engine.GammaGaussianMarket(), engine.HermiteProjection(degree=3))
-    >>> solution.policy(y1=0.35, y2=0.1, y3=-0.15)["p"].round(4)
-    array(1.048)
+    >>> round(float(solution.policy(y1=0.35, y2=0.1, y3=-0.15)["p"]), 4)
+    1.048
     """
 
     degree: int = whole(3, 1, 4)
