@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 
 import engine
-from engine import PEA, Growth, LucasTree, Perturbation, solve
+from engine import PEA, Countries, Growth, LucasTree, Perturbation, solve
 from engine.analysis.race import heat, studies
 from engine.analysis.race.course import Course
 from engine.analysis.race.standings import race, racing
 from engine.core.method import Method
-from engine.models.countries import Countries
+
+
+class Explosive(engine.Model):
+    def equations(p, v):
+        v.x = 2 * v.x(-1) + v.shock("e")
 
 
 def last(steps):
@@ -96,7 +100,7 @@ def test_the_course_reaches_beyond_the_visited_states(along):
         ((Growth(), {"mine": PEA()}), "must map settings to methods"),
         ((Growth(), None, "k"), "along must be one of 'k_lag', 'theta'"),
         (("growth",), "model must be"),
-        ((engine.HabitTree(habit=0.95, sigma=0.1),), "no visited states"),
+        ((Explosive(),), "no visited states.*no stable solution"),
     ],
 )
 def test_bad_requests(arguments, words):
