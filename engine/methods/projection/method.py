@@ -53,7 +53,7 @@ class Projection(Method):
     update: str = choice("newton", "damped", "anderson", "time")
     #: λ, the share of each step that is taken.
     damping: float = parameter(1.0, "λ", above=0)
-    #: By default the policy, unless the equations have a kink or do not spell it out.
+    #: By default the policy, unless it has a kink, is implicit, or has more states than the expectation.
     approximate: str | None = choice(None, "policy", "expectation")
     #: Work in the logs of the positive states and unknowns.
     logs: bool = choice(True, False)
@@ -147,9 +147,10 @@ class Projection(Method):
         )
 
 
-def _counts(name: str, value: int | Sequence[int], least: int, most: int) -> int | tuple[int, ...]:
+def _counts(name: str, value: object, least: int, most: int) -> int | tuple[int, ...]:
     allowed = Range(least, most, whole=True)
-    if isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 1 and len(value):
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, list | tuple) and value:
         return tuple(int(allowed.check(f"each {name}", item)) for item in value)
     return int(allowed.check(name, value))
 

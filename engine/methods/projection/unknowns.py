@@ -53,7 +53,8 @@ class Unknowns:
         system = model.system
         if approximate is None:
             explicit = all(equation.assigned for equation in system.equations if equation.atoms(Psi))
-            approximate = "policy" if explicit and not system.kinks.results else "expectation"
+            simpler = system.kinks.results or any(expectation.on for expectation in system.expectations)
+            approximate = "policy" if explicit and not simpler else "expectation"
         try:
             system.closure("expectations")
         except Unsolvable as error:

@@ -11,6 +11,7 @@ from engine import Projection, Status, solve
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem, Residual
 from engine.methods.projection.unknowns import Unknowns
+from engine.models.countries import Countries
 from engine.numerics.quadrature import normal_rule
 
 GROWTH = engine.Growth(gamma=2, sigma=0.03)
@@ -76,9 +77,7 @@ def test_each_weighting_meets_its_own_definition():
     )
 
 
-@pytest.mark.parametrize(
-    "model", [GROWTH, engine.HabitTree(), engine.Countries(count=2)], ids=lambda m: m.title
-)
+@pytest.mark.parametrize("model", [GROWTH, engine.HabitTree(), Countries(count=2)], ids=lambda m: m.title)
 @pytest.mark.parametrize(
     "options",
     [
@@ -121,7 +120,7 @@ def test_a_path_that_leaves_the_box_is_reported():
 
 
 def test_an_infeasible_box_shrinks_and_says_so_unless_it_was_asked_for():
-    model = engine.HabitTree(habit=0.7, sigma=0.03)
+    model = engine.HabitTree(habit=0.6)
     rescued = solve(model, Projection())
     assert rescued.converged
     assert "standard deviations" in rescued.notes[-1]
@@ -173,7 +172,7 @@ def test_the_analyses_and_pickling_work(basis):
     ids=str,
 )
 def test_a_request_that_is_too_large_is_refused_with_its_size_and_a_way_out(method, words):
-    refused = solve(engine.Countries(count=10), method)
+    refused = solve(Countries(count=10), method)
     assert refused.status is Status.UNSUPPORTED
     assert [word for word in words if word not in refused.reason] == []
 

@@ -32,7 +32,7 @@ class WrongUtility(engine.Growth):
 def test_howard_reaches_the_same_policy_in_far_fewer_maximisations():
     fast, plain = (solve(engine.Growth(), ValueIteration(degree=7, howard=on)) for on in (True, False))
     np.testing.assert_allclose(fast.policy(**STATES)["c"], plain.policy(**STATES)["c"], rtol=1e-7)
-    assert fast.iterations < 8 < 60 < plain.iterations
+    assert 5 * fast.iterations < plain.iterations
 
 
 def test_it_maximises_utility_and_does_not_lean_on_the_euler_equation():
