@@ -1,0 +1,1 @@
+"""The subcommands of `pealab`, and what they share."""

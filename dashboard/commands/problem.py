@@ -1,0 +1,84 @@
+"""The model and the method that a command line names."""
+
+import argparse
+import inspect
+import re
+from pathlib import Path
+from typing import Any
+
+import engine
+from dashboard.commands.values import assignments, value
+from dashboard.model_files import load_models
+from engine.core.method import Method
+from engine.sweeps.points import at, require_settable
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        help=f"a Dynare file (.mod), a Python file (.py, or .py:NAME if it holds several models), "
+        f"or one of {', '.join(built_in(engine.Model))}",
+    )
+    parser.add_argument(
+        "--method",
+        help=f"one of {', '.join(built_in(Method))} (default: pea, or perturbation for a .mod file)",
+    )
+    parser.add_argument(
+        "--set",
+        metavar="NAME=VALUE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="parameters of the model and settings of the method, such as gamma=2 degree=3. In the "
+        "built-in models delta is the discount factor and mu is one minus depreciation",
+    )
+
+
+def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
+    model = _model(arguments.model)
+    usual = "perturbation" if arguments.model.lower().endswith(".mod") else "pea"
+    method = _pick(built_in(Method), arguments.method or usual, "method")()
+    texts = assignments(arguments.set)
+    require_settable(model, method, texts)
+    current = {**method.__getstate__(), **model.__getstate__(), **model.numbers}
+    return at(model, method, {name: value(text, current.get(name)) for name, text in texts.items()})
+
+
+def built_in(base: type) -> dict[str, Any]:
+    """The engine's public models or methods that need no argument, by names such as lucas-tree."""
+    return {
+        re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower(): kind
+        for name in engine.__all__
+        if inspect.isclass(kind := getattr(engine, name)) and issubclass(kind, base) and kind is not base
+        if all(p.default is not p.empty for p in inspect.signature(kind).parameters.values())
+    }
+
+
+def _model(text: str) -> engine.Model:
+    if named := re.fullmatch(r"(.+\.py):(\w+)", text, re.IGNORECASE):
+        model: engine.Model = _pick(load_models(named[1]), named[2], f"model of {named[1]}")
+    elif Path(text).suffix:
+        (first, model), *others = load_models(text).items()
+        if others:
+            names = ", ".join([first, *dict(others)])
+            raise ValueError(f"{text} defines {names}. Name one, as in {text}:{first}.")
+    else:
+        model = _pick(built_in(engine.Model), text, "built-in model")()
+    return model
+
+
+def _pick(options: dict[str, Any], wanted: str, kind: str) -> Any:
+    """By its name or its name's beginning, whatever the case and the dashes."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"[-_ ]", "", name).lower()
+
+    for matches in (
+        [name for name in options if name == wanted],
+        [name for name in options if bare(name) == bare(wanted)],
+        [name for name in options if bare(name).startswith(bare(wanted))],
+    ):
+        if len(matches) == 1:
+            return options[matches[0]]
+    raise ValueError(f"{wanted!r} does not name a {kind}. Choose from {', '.join(options)}.")

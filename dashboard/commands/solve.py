@@ -1,0 +1,118 @@
+"""`pealab solve`."""
+
+import argparse
+import dataclasses
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+import engine
+from dashboard.commands import output
+from dashboard.commands.problem import add_problem_arguments, problem
+from engine import Solution
+
+
+def _responses(solution: Solution, periods: int | None, units: str) -> pd.DataFrame:
+    shocks = [str(shock) for shock in solution.model.system.shocks] or [None]  # type: ignore[list-item]
+    tables = {s: engine.impulse_response(solution, periods or 40, shock=s, units=units) for s in shocks}
+    return pd.concat(tables, names=["shock"])
+
+
+TABLES: dict[str, Callable[[Solution, argparse.Namespace], pd.DataFrame]] = {
+    "impulse": lambda solution, given: _responses(solution, given.periods, given.units),
+    "simulation": lambda solution, given: solution.simulate(given.periods or 1000, given.seed),
+    "coefficients": lambda solution, _: solution.coefficients.to_frame("coefficient"),
+    "history": lambda solution, _: solution.history,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s MODEL [options]"
+    parser.epilog = "Example: pealab solve growth --set gamma=2 degree=3 --csv responses.csv"
+    add_problem_arguments(parser)
+    output.add_output_arguments(parser, as_json="the report", as_csv="the --table")
+    parser.add_argument(
+        "--table",
+        choices=TABLES,
+        help="a table to add to the report (default for --csv: impulse, the responses to each shock)",
+    )
+    parser.add_argument("--periods", type=int, help="length of the responses (40) or the simulation (1000)")
+    parser.add_argument("--units", choices=("percent", "level"), default="percent", help="of the responses")
+    parser.add_argument("--seed", type=int, default=0, help="of the simulation (default: 0)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    output.files(arguments)
+    if arguments.periods is not None and arguments.periods < 1:
+        raise ValueError(f"--periods must be at least 1, but it is {arguments.periods}.")
+    model, method = problem(arguments)
+    with tqdm(desc="Solving", unit=" iterations", leave=False, disable=None) as bar:
+        for solution in engine.iterate(model, method):  # noqa: B007  (the last one is the result)
+            bar.update()
+    report = _report(arguments.model, solution)
+
+    name, table = arguments.table or (arguments.csv and "impulse"), None
+    if name and (solution.converged or name == "history"):
+        table = TABLES[name](solution, arguments).reset_index(allow_duplicates=True)
+    if arguments.csv and table is not None:
+        output.write_csv(arguments.csv, table)
+    if arguments.json:
+        output.write_json(arguments.json, report | ({name: table} if arguments.table else {}))
+
+    if not solution.converged:
+        print(f"pealab: {solution.reason}", file=sys.stderr)
+    elif arguments.csv or arguments.json:
+        output.say(arguments, "\n".join([solution.reason, *report["notes"]]))
+    else:
+        print(_in_words(report), *([] if table is None else [table.to_string(index=False)]), sep="\n\n")
+    return 0 if solution.converged else 1
+
+
+def _report(name: str, solution: Solution) -> dict[str, Any]:
+    report = {
+        "model": name,
+        "parameters": solution.model.numbers,
+        "method": type(solution.method).__name__,
+        "settings": solution.method.__getstate__(),
+        "converged": solution.converged,
+        "status": solution.status.value,
+        "reason": solution.reason,
+        "notes": list(solution.notes),
+        "iterations": solution.iterations,
+        "seconds": solution.seconds,
+    }
+    if solution.converged:
+        report["steady_state"] = solution.model.steady_state
+        for key, find in (("coefficients", _coefficients), ("accuracy", _accuracy)):
+            try:
+                report[key] = find(solution)
+            except ValueError as error:
+                report["notes"].append(f"No {key}: {error}")  # type: ignore[attr-defined]
+    return report
+
+
+def _coefficients(solution: Solution) -> dict[str, float]:
+    values = solution.coefficients
+    return {": ".join(label) if isinstance(label, tuple) else label: x for label, x in values.items()}
+
+
+def _accuracy(solution: Solution) -> dict[str, float]:
+    return dataclasses.asdict(engine.accuracy(solution))
+
+
+def _in_words(report: dict[str, Any]) -> str:
+    parameters = ", ".join(f"{name}={x:g}" for name, x in report["parameters"].items())
+    lines = [f"{report['model']} ({parameters})", f"{report['method']}: {report['reason']}", *report["notes"]]
+    if errors := report.get("accuracy"):
+        lines.append(f"Euler error, log10: mean {errors['mean']:.1f}, largest {errors['max']:.1f}.")
+        if errors["infeasible"]:
+            lines.append(f"The economy is undefined at {errors['infeasible']:.1%} of the simulated states.")
+    for key in ("steady_state", "coefficients"):
+        if values := report.get(key):
+            width = max(map(len, values))
+            lines += ["", key.replace("_", " ").capitalize()]
+            lines += [f"  {name:{width}}  {x: .6g}" for name, x in values.items()]
+    return "\n".join(lines)

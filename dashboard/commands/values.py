@@ -1,0 +1,63 @@
+"""Read NAME=VALUE as people type it. Nothing is evaluated."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from engine.sweeps.points import MOST_POINTS
+
+WORDS = {"true": True, "false": False, "none": None}
+
+
+def assignments(words: Iterable[str]) -> dict[str, str]:
+    pairs = {}
+    for word in words:
+        name, _, text = (part.strip() for part in word.partition("="))
+        if not name or not text:
+            raise ValueError(f"Write NAME=VALUE with no spaces, such as gamma=2, not {word!r}.")
+        if name in pairs:
+            raise ValueError(f"{name} is given twice.")
+        pairs[name] = text
+    return pairs
+
+
+def value(text: str, current: Any = None) -> Any:
+    """A number, a word, or a list of them if the `current` value is one.
+
+    >>> value("−1e-2"), value("0,95"), value("10,000", current=500), value("1,2", current=(1.0,))
+    (-0.01, 0.95, 10000, (1, 2))
+    """
+    text = text.strip()
+    if isinstance(current, tuple):
+        return tuple(value(part) for part in text.strip("[]").split(",") if part.strip())
+    digits = text.replace("−", "-")
+    thousands = not isinstance(current, float) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", digits)
+    for kind in (int, float):
+        try:
+            return kind(digits.replace(",", "" if thousands else "."))
+        except ValueError:
+            continue
+    return WORDS.get(text.lower(), text)
+
+
+def axis(text: str) -> list[Any]:
+    """A list a,b,c or a range FIRST:LAST:COUNT, which includes both ends.
+
+    >>> axis("1,2,5"), axis("0:0.3:4")
+    ([1, 2, 5], [0.0, 0.1, 0.2, 0.3])
+    """
+    if ":" not in text:
+        return list(value(text, current=()))
+    parts = [value(part) for part in text.split(":")]
+    numbers = all(type(part) in (int, float) and abs(part) < 1e300 for part in parts)
+    if not (
+        len(parts) == 3 and numbers and parts[2] == math.floor(parts[2]) and 2 <= parts[2] <= MOST_POINTS
+    ):
+        raise ValueError(
+            f"A range is FIRST:LAST:COUNT, such as 1:5:9, with a whole COUNT from 2 to {MOST_POINTS:,}; "
+            f"got {text!r}."
+        )
+    return [float(f"{x:.14g}") for x in np.linspace(float(parts[0]), float(parts[1]), int(parts[2]))]

@@ -1,0 +1,41 @@
+"""Time and memory of a sweep as the grid grows, each size in a fresh process."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
+
+RUN = """
+import resource, sys, time
+import numpy as np
+import engine
+
+def sweep(points):
+    grid = {"gamma": np.linspace(1, 5, points // 10), "mu": np.linspace(0.5, 0.95, 10)}
+    return engine.sweep(engine.Growth(), engine.PEA(), grid)
+
+sweep(20)
+began = time.perf_counter()
+table = sweep(int(sys.argv[1]))
+seconds = time.perf_counter() - began
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print(table["converged"].sum(), seconds, peak)
+"""
+
+
+def test_ten_times_the_points(capsys):
+    lines = ["| Points | Seconds | Time, relative | Peak memory, MB |", "|---|---|---|---|"]
+    times = []
+    for points in (30, 300, 3000):
+        command = [sys.executable, "-c", RUN, str(points)]
+        solved, seconds, peak = map(
+            float, subprocess.check_output(command, cwd=Path(__file__).parents[2]).split()
+        )
+        assert solved == points
+        times.append(seconds)
+        lines.append(f"| {points:,} | {seconds:.2f} | {seconds / times[0]:.1f} | {peak:.0f} |")
+    with capsys.disabled():
+        print("", *lines, sep="\n")
