@@ -43,6 +43,29 @@ def value(expr: Expr, known: Mapping[str, float]) -> float:
     return walk(expr)
 
 
+def slope(expr: Expr, symbol: Expr) -> Expr:
+    """The derivative. SymPy's own is slower, and has p x^p / x, which is undefined at x = 0."""
+    if not expr.args:
+        return sympy.S.One if expr == symbol else sympy.S.Zero
+    terms = []
+    for i, part in enumerate(expr.args):
+        if (inner := slope(part, symbol)) is sympy.S.Zero:
+            continue
+        if expr.is_Add:
+            terms.append(inner)
+        elif expr.is_Mul:
+            terms.append(sympy.Mul(*expr.args[:i], inner, *expr.args[i + 1 :]))
+        elif not expr.is_Pow:
+            terms.append(expr.fdiff(i + 1) * inner)
+        elif i == 1:
+            terms.append(expr * sympy.log(expr.base) * inner)
+        elif expr.exp.could_extract_minus_sign():  # x is not zero, and x^p is known already
+            terms.append(expr * expr.exp / part * inner)
+        else:
+            terms.append(expr.exp * part ** (expr.exp - 1) * inner)
+    return sympy.Add(*terms)
+
+
 def shifted(expr: Expr, by: int) -> Expr:
     return expr.xreplace({symbol: symbol.shifted(by) for symbol in expr.atoms(Variable)})
 

@@ -10,7 +10,7 @@ from scipy import optimize
 from scipy.sparse import csgraph, csr_array
 
 from engine.arrays import Flags
-from engine.equations.algebra import isolate
+from engine.equations.algebra import isolate, slope
 from engine.equations.steps import Step, assign
 from engine.equations.symbols import Equation, Expr, Psi, Variable, steady
 
@@ -25,8 +25,13 @@ def incidence(equations: Sequence[Equation], unknowns: Sequence[Variable]) -> Fl
     return np.array(rows, bool).reshape(len(equations), len(unknowns))
 
 
-def solve_in_order(equations: Sequence[Equation], unknowns: Sequence[Variable]) -> list[Step]:
-    """Match each equation to an unknown, and group those that must be solved together."""
+def solve_in_order(
+    equations: Sequence[Equation], unknowns: Sequence[Variable], states: Sequence[Variable] = ()
+) -> list[Step]:
+    """Match each equation to an unknown, and group those that must be solved together.
+
+    Newton's method starts from yesterday's value if that is among `states`, or else the steady one.
+    """
     if not equations:
         return []
     uses = incidence(equations, unknowns)
@@ -39,7 +44,7 @@ def solve_in_order(equations: Sequence[Equation], unknowns: Sequence[Variable]) 
     steps = []
     for b in TopologicalSorter(before).static_order():
         members = np.flatnonzero(block == b).tolist()
-        steps.append(_step([equations[i] for i in members], [unknowns[match[i]] for i in members]))
+        steps.append(_step([equations[i] for i in members], [unknowns[match[i]] for i in members], states))
     return steps
 
 
@@ -52,15 +57,15 @@ def _blame(equations: Sequence[Equation], unknowns: Sequence[Variable], uses: Fl
     return Unsolvable(f"{culprit.label} is left with nothing to determine, and nothing gives {missing}")
 
 
-def _step(equations: list[Equation], unknowns: list[Variable]) -> Step:
+def _step(equations: list[Equation], unknowns: list[Variable], states: Sequence[Variable]) -> Step:
     first, unknown = equations[0], unknowns[0]
     if len(equations) == 1 and first.left == unknown and not first.right.has(unknown):
         return assign(unknown, first.right)
     residuals = tuple(equation.residual for equation in equations)
-    jacobian: tuple[Expr, ...] = tuple(residual.diff(u) for residual in residuals for u in unknowns)
+    jacobian: tuple[Expr, ...] = tuple(slope(residual, u) for residual in residuals for u in unknowns)
     if len(equations) == 1 and not jacobian[0].has(unknown):
         return assign(unknown, -residuals[0].subs(unknown, 0) / jacobian[0])
     if len(equations) == 1 and (explicit := isolate(first, unknown)) is not None:
         return assign(unknown, explicit)
-    guesses = tuple(steady(u.label) for u in unknowns)
+    guesses = tuple(u.shifted(-1) if u.shifted(-1) in states else steady(u.label) for u in unknowns)
     return Step("newton", tuple(unknowns), residuals, jacobian, guesses)

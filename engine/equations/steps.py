@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from engine.equations.algebra import slope
 from engine.equations.symbols import Expr, in_order
 
 
@@ -69,10 +70,10 @@ def differentiate(
         total: dict[int, Expr] = {}
         for symbol in in_order(expr.free_symbols):
             if slopes.get(symbol):
-                partial = named(expr.diff(symbol))
-                for j, slope in slopes[symbol].items():
-                    total[j] = total.get(j, 0) + partial * slope
-        return {j: named(slope) for j, slope in total.items() if slope != 0}
+                partial = named(slope(expr, symbol))
+                for j, inner in slopes[symbol].items():
+                    total[j] = total.get(j, 0) + partial * inner
+        return {j: named(part) for j, part in total.items() if part != 0}
 
     for step in needed(steps, results):
         out.append(step)

@@ -192,7 +192,7 @@ class Closure:
 
     def __init__(self, system: System, given: Sequence[Expr], equations: Sequence[Equation]) -> None:
         self.names = [str(symbol) for symbol in given]
-        steps = solve_in_order(equations, [s for s in system.choices if s not in given])
+        steps = solve_in_order(equations, [s for s in system.choices if s not in given], system.states)
         moves, arrivals = system.motion
         later = dict(
             zip([*system.frame, *system.psi], system.tomorrow([*system.frame, *system.psi]), strict=True)

@@ -14,7 +14,11 @@ from engine.modfile.grammar import Parser, options_of
 from engine.modfile.names import Names
 from engine.modfile.source import Assignment, Moment, Source
 from engine.modfile.statements import Statement
-from engine.modfile.vocabulary import REFUSED_OPTIONS
+from engine.modfile.vocabulary import ON_THE_FLY, REFUSED_FUNCTIONS, REFUSED_OPTIONS
+
+REFUSED_CALL = re.compile(rf"\b({'|'.join(REFUSED_FUNCTIONS)})\s*\(", re.IGNORECASE)
+DECLARING_TAG = re.compile(r"\b(endogenous|exogenous|parameter)\s*=\s*'([A-Za-z_]\w*)'")
+DECLARING_BAR = re.compile(r"\b([A-Za-z_]\w*)\|([exp])\b")
 
 
 def refuse_options(options: Mapping[str, str], line: int) -> None:
@@ -33,7 +37,11 @@ class Blocks:
 
     def model(self, statements: Iterable[Statement]) -> None:
         source, scope = self.source, self.names.in_model()
-        for statement in statements:
+        for statement in [self._declare_on_the_fly(statement) for statement in statements]:
+            if found := REFUSED_CALL.search(statement.bare):
+                what = REFUSED_FUNCTIONS[found[1].lower()]
+                if found[1] not in self.names.kinds:
+                    raise unsupported(found[1].upper(), what, statement.line_at(found.start()))
             tree, line = self.parse(statement, "equation"), statement.line
             if tree.data == "local":
                 self._local(str(tree.children[0]), build(tree.children[1], statement, scope), line)
@@ -55,6 +63,16 @@ class Blocks:
                 source.equations.append(equation)
             if "dynamic" not in tags:
                 source.static_equations.append(equation)
+
+    def _declare_on_the_fly(self, statement: Statement) -> Statement:
+        """`c|e` and the tag [endogenous='c'] both declare c."""
+        if "|" not in statement.bare and "[" not in statement.bare:
+            return statement
+        found = [(name, kind) for kind, name in DECLARING_TAG.findall(statement.text)]
+        for name, kind in found + DECLARING_BAR.findall(statement.bare):
+            self.names.declare(name, ON_THE_FLY[kind], statement.line)
+        text, bare = (DECLARING_BAR.sub(r"\1  ", x) for x in (statement.text, statement.bare))
+        return Statement(text, bare, statement.lines)
 
     def _local(self, name: str, expr: Expr, line: int) -> None:
         if name in self.names.kinds or name in self.names.locals:

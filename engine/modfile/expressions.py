@@ -14,7 +14,6 @@ from engine.equations.symbols import Expr, Variable, steady
 from engine.modfile.errors import MOST_DATED, MOST_NESTING, MOST_TERMS, ModFileError, unsupported
 from engine.modfile.functions import COMPARISONS, FUNCTIONS, number
 from engine.modfile.statements import Statement
-from engine.modfile.vocabulary import REFUSED_FUNCTIONS
 
 
 @dataclass(frozen=True)
@@ -115,8 +114,6 @@ class _Builder:
         name, line = token.lower(), self.line(token)
         if self.scope.declared(token) and (self.scope.dated or name not in FUNCTIONS):
             return self.at_date(token, [self.expr(node, depth) for node in nodes])
-        if name in REFUSED_FUNCTIONS:
-            raise unsupported(token, REFUSED_FUNCTIONS[name], line)
         if name in ("steady_state", "diff") and self.scope.dated and len(nodes) == 1:
             inner = self.expr(nodes[0], depth)
             if name == "diff":

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -91,7 +92,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 @cache
-def parser() -> Lark:
+def _parser() -> Lark:
     return Lark(GRAMMAR, parser="lalr", start=["value", "define", "loop"])
 
 
@@ -122,6 +123,23 @@ class Evaluator:
     def __init__(self) -> None:
         self.names: dict[str, Any] = {"true": True, "false": False}
         self.spent = 0.0
+        self.parsed: dict[tuple[str, str], Any] = {}
+
+    def parse(self, text: str, start: str = "value") -> Any:
+        if (text, start) not in self.parsed:
+            self.spend(len(text) + 5)
+            self.parsed[text, start] = _parser().parse(text, start)
+        return self.parsed[text, start]
+
+    def fill(self, text: str, local: Mapping[str, Any], depth: int = 0) -> str:
+        """The text with each `@{…}` replaced by its value."""
+
+        def insert(match: re.Match[str]) -> str:
+            if not match[2]:
+                raise ModFileError("@{ has no closing }.")
+            return show(self.value(self.parse(match[1]), local, depth + 1))
+
+        return re.sub(r"@\{([^}]*)(\}?)", insert, str(text))
 
     def spend(self, steps: float = 1) -> None:
         self.spent += steps
@@ -136,8 +154,8 @@ class Evaluator:
             self.weigh(item, depth + 1)
 
     def value(self, node: Any, local: Mapping[str, Any], depth: int = 0) -> Any:
-        if depth > 3 * MOST_NESTING:
-            raise ModFileError(f"a macro nests or calls itself more than {3 * MOST_NESTING} deep.")
+        if depth > 2 * MOST_NESTING:
+            raise ModFileError(f"a macro nests or calls itself more than {2 * MOST_NESTING} deep.")
         result = self._value(node, local, depth + 1)
         result = float(result) if type(result) is int else result
         self.weigh(result)
@@ -164,7 +182,7 @@ class Evaluator:
             case "number":
                 return float(parts[0].lower().replace("d", "e"))
             case "string":
-                return str(parts[0][1:-1])
+                return self.fill(parts[0][1:-1], local, depth + 1)
             case "name":
                 found = local.get(parts[0], self.names.get(parts[0]))
                 if found is None or isinstance(found, Definition):

@@ -6,15 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import pairwise
 
 from lark import UnexpectedInput
 
 from engine.modfile.errors import MOST_EXPANDED, MOST_NESTING, ModFileError, excerpt, unsupported
-from engine.modfile.macro_values import Definition, Evaluator, parser, show, truth
+from engine.modfile.macro_values import Definition, Evaluator, show, truth
 
 DIRECTIVE = re.compile(r"[ \t]*@#[ \t]*([A-Za-z]*)(.*)")
-INSERT = re.compile(r"@\{([^}]*)(\}?)")
 OPENERS = ("if", "ifdef", "ifndef", "for")
 
 Line = tuple[int, str]
@@ -53,7 +52,6 @@ class _Expander(Evaluator):
         super().__init__()
         self.written: list[Line] = []
         self.size = 0
-        self.parsed: dict[tuple[str, str], Any] = {}
 
     def run(self, lines: Sequence[Line], depth: int) -> None:
         at = 0
@@ -89,7 +87,7 @@ class _Expander(Evaluator):
         raise ModFileError(f"this directive has no @#{closer}.")
 
     def block(self, lines: Sequence[Line], marks: list[int], depth: int) -> None:
-        for first, last in zip(marks, marks[1:], strict=False):  # noqa: RUF007
+        for first, last in pairwise(marks):
             number, text = lines[first]
             match, body = DIRECTIVE.match(text), lines[first + 1 : last]
             assert match
@@ -124,23 +122,12 @@ class _Expander(Evaluator):
             raise ModFileError(f"@#{excerpt(word)} is not a macro directive.")
 
     def write(self, number: int, text: str) -> None:
-        def insert(match: re.Match[str]) -> str:
-            if not match[2]:
-                raise ModFileError("@{ has no closing }.")
-            return show(self.value(self.parse(match[1]), {}))
-
         if "@{" in text and not text.lstrip().startswith(("//", "%")):
-            text = INSERT.sub(insert, text)
+            text = self.fill(text, {})
         self.size += len(text) + 1
         if self.size > MOST_EXPANDED:
             raise ModFileError(f"the macros expand to more than {MOST_EXPANDED:,} characters, the limit.")
         self.written.append((number, text))
-
-    def parse(self, text: str, start: str = "value") -> Any:
-        if (text, start) not in self.parsed:
-            self.spend(len(text) + 5)
-            self.parsed[text, start] = parser().parse(text, start)
-        return self.parsed[text, start]
 
 
 @contextmanager

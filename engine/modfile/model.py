@@ -115,7 +115,7 @@ class ModFile(Model):
     @property
     def labels(self) -> dict[str, str]:
         """The long name of each variable, shock and parameter that has one."""
-        return {name: label.long_name for name, label in self.source.labels.items() if label.long_name}
+        return {name: label for name, label in self.source.labels.items() if label}
 
     @property
     def options(self) -> dict[str, str]:

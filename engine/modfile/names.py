@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from engine.equations.symbols import Expr, Parameter, Variable
-from engine.modfile.errors import ModFileError, did_you_mean, unsupported
+from engine.modfile.errors import MOST_EQUATIONS, ModFileError, did_you_mean, unsupported
 from engine.modfile.expressions import Scope
 from engine.modfile.source import Source
 
@@ -15,11 +15,23 @@ class Names:
         self.source = source
         #: "var", "varexo" or "parameters", for each declared name.
         self.kinds: dict[str, str] = {}
+        self.lines: dict[str, int] = {}
         self.locals: dict[str, Expr] = {}
         #: Undeclared names that were assigned a number.
         self.numbers: set[str] = set()
         #: Names that MATLAB sets to something that only MATLAB could work out, with the line.
         self.opaque: dict[str, int] = {}
+
+    def declare(self, name: str, kind: str, line: int, long_name: str = "") -> None:
+        source = self.source
+        if self.kinds.get(name, kind) != kind:
+            first = f"by {self.kinds[name]} on line {self.lines[name]}"
+            raise ModFileError(f"{name} is declared twice: {first}, and here by {kind}.", line)
+        if name not in self.kinds:
+            self.kinds[name], self.lines[name], source.labels[name] = kind, line, long_name
+            {"var": source.variables, "varexo": source.shocks}.get(kind, source.parameters).append(name)
+        if max(len(source.variables), len(source.shocks)) > MOST_EQUATIONS:
+            raise ModFileError(f"the limit is {MOST_EQUATIONS} equations, and as many shocks.", line)
 
     def undeclared(self, name: str, line: int) -> ModFileError:
         advice = did_you_mean(name, self.kinds) or " Add it to var, varexo or parameters."

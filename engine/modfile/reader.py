@@ -14,7 +14,7 @@ from engine.modfile.grammar import Parser, options_of
 from engine.modfile.macros import expand
 from engine.modfile.matlab import Matlab
 from engine.modfile.names import Names
-from engine.modfile.source import Assignment, Label, Moment, Source
+from engine.modfile.source import Assignment, Moment, Source
 from engine.modfile.statements import Scanner, Statement
 
 
@@ -33,7 +33,6 @@ class _Reader:
         self.names = Names(self.source)
         self.blocks = Blocks(self.source, self.names, self.parse)
         self.matlab = Matlab(self.names, self.parse)
-        self.declared_on: dict[str, int] = {}
         self.model_line: int | None = None
 
     def read(self) -> None:
@@ -79,7 +78,10 @@ class _Reader:
             if keyword in vocabulary.SETTLING:
                 self.check_ends_on_its_line(statement)
                 source.script.append(None)
-            if keyword not in ("steady", "check"):
+            if keyword == "unit_root_vars" or (keyword == "steady" and "nocheck" in statement.bare):
+                source.checked = False
+                source.skipped.append((line, "the check of steady_state_model, as the file asks"))
+            elif keyword not in ("steady", "check"):
                 source.skipped.append((line, excerpt(statement.text)))
             return
         self.matlab.check_unconditional()
@@ -116,7 +118,7 @@ class _Reader:
             raise statement.unfinished(len(statement.bare) - len(tail))
 
     def declare(self, keyword: str, symbol: Any, statement: Statement) -> None:
-        source, (token, tex, node) = self.source, symbol.children
+        source, (token, _, node) = self.source, symbol.children
         name, line = str(token), statement.lines[token.line - 1]
         if name in vocabulary.DECLARATIONS | vocabulary.BLOCKS:
             raise statement.unfinished(token.start_pos)
@@ -124,16 +126,8 @@ class _Reader:
             if self.names.kind(name, line) != "var":
                 raise ModFileError(f"{name} is not declared by var, so it cannot be predetermined.", line)
             source.predetermined.append(name)
-        elif self.names.kinds.get(name, keyword) != keyword:
-            problem = (
-                f"{name} is declared twice: by {self.names.kinds[name]} on line {self.declared_on[name]}"
-            )
-            raise ModFileError(f"{problem}, and here by {keyword}.", line)
-        elif keyword != "model_local_variable" and name not in self.names.kinds:
-            self.names.kinds[name], self.declared_on[name] = keyword, line
-            {"var": source.variables, "varexo": source.shocks}.get(keyword, source.parameters).append(name)
-            long_name = options_of(node, statement).get("long_name", "")
-            source.labels[name] = Label(long_name, tex[1:-1] if tex else "")
+        elif keyword != "model_local_variable":
+            self.names.declare(name, keyword, line, options_of(node, statement).get("long_name", ""))
 
     def skip_the_rest(self, keyword: str) -> None:
         scanner = self.scanner
@@ -161,7 +155,7 @@ class _Reader:
             )
             raise ModFileError(f"{problem} variables. It needs one for each name in var.{note}", line)
         if unused:
-            raise ModFileError(f"{note.strip()} Use it, or take it out of var.", self.declared_on[unused[0]])
+            raise ModFileError(f"{note.strip()} Use it, or take it out of var.", self.names.lines[unused[0]])
         if len(source.static_equations) != count:
             raise ModFileError("each equation tagged [static] needs one tagged [dynamic].", line)
         spans = (max(max(dates), 1) - min(*dates, 0) for dates in source.dates.values() if dates)

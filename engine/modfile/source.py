@@ -25,12 +25,6 @@ class Moment:
     line: int
 
 
-@dataclass(frozen=True)
-class Label:
-    long_name: str = ""
-    tex: str = ""
-
-
 @dataclass(eq=False)
 class Source:
     """In its equations a shock is a `Variable`, and predetermined variables are already lagged."""
@@ -39,7 +33,8 @@ class Source:
     shocks: list[str] = field(default_factory=list)
     parameters: list[str] = field(default_factory=list)
     predetermined: list[str] = field(default_factory=list)
-    labels: dict[str, Label] = field(default_factory=dict)
+    #: For each declared name, its long name or nothing.
+    labels: dict[str, str] = field(default_factory=dict)
     #: In the file's order. None stands for a command that runs `steady_state_model`.
     script: list[Assignment | Moment | None] = field(default_factory=list)
     steady_state_model: list[Assignment] | None = None
@@ -51,6 +46,8 @@ class Source:
     #: The line on which the model block first uses each name.
     first_use: dict[str, int] = field(default_factory=dict)
     linear: bool = False
+    #: False after `steady(nocheck)`, which is for variables that drift.
+    checked: bool = True
     #: Those of `stoch_simul`, and the variables that it lists.
     options: dict[str, str] = field(default_factory=dict)
     listed: list[str] = field(default_factory=list)

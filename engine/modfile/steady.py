@@ -58,7 +58,7 @@ def steady_state(source: Source, calibration: Calibration, changed: bool) -> Arr
         )
     residuals, sizes = statics.residuals(parameters, values)
     allowed = np.minimum(DECLARED * np.maximum(sizes, 1), 1e-2 * sizes + 1e-9)
-    if (wrong := ~(np.abs(residuals) <= allowed) | np.isinf(residuals)).any():
+    if (wrong := ((np.abs(residuals) > allowed) & source.checked) | ~np.isfinite(residuals)).any():
         missing = [name for name in source.variables if name not in numbers]
         note = f" It leaves out {', '.join(missing[:12])}, which it takes as zero." if missing else ""
         raise Failure(

@@ -10,6 +10,7 @@ def _reasons(groups: dict[str, str]) -> dict[str, str]:
 
 
 DECLARATIONS = _words("var varexo parameters predetermined_variables model_local_variable")
+ON_THE_FLY = _reasons({"var": "e endogenous", "varexo": "x exogenous", "parameters": "p parameter"})
 BLOCKS = _words("model steady_state_model initval shocks")
 #: The model is the file as it stands at the first of these.
 LAST = _words("stoch_simul estimation")
