@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 
@@ -9,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Array
+from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.simulation import MOST_PERIODS, Stream
 from engine.core.solution import SEEDS, Solution, require_feasible
@@ -41,7 +44,6 @@ class DenHaanMarcet:
         return np.asarray(np.exp(special.xlogy(half - 1, x / 2) - x / 2 - special.gammaln(half)) / 2)
 
 
-@np.errstate(all="ignore")
 def den_haan_marcet(
     solution: Solution, samples: int = 500, periods: int = 3000, instruments: int | None = None, seed: int = 0
 ) -> DenHaanMarcet:
@@ -55,6 +57,13 @@ def den_haan_marcet(
     >>> engine.den_haan_marcet(solution, samples=50).upper_tail > 0.2
     True
     """
+    return deque(growing_test(solution, samples, periods, instruments, seed), maxlen=1)[0]
+
+
+def growing_test(
+    solution: Solution, samples: int, periods: int = 3000, instruments: int | None = None, seed: int = 0
+) -> Iterator[DenHaanMarcet]:
+    """`den_haan_marcet` as it stands after each batch of samples."""
     rule, model, count = solution.rule, solution.model, len(solution.model.states)
     samples = int(Range(1, 10_000, whole=True).check("samples", samples))
     degree = getattr(solution.method, "degree", 1) + 1 if instruments is None else instruments
@@ -74,16 +83,22 @@ def den_haan_marcet(
         paths = solution.sample(periods + 1, seed + (first << 32), Stream.CHECK, min(batch, samples - first))
         require_feasible(model, paths)
         for frames in paths.transpose(2, 0, 1):
-            psi = rule.beliefs(frames[:count, :-1])
-            errors = model.system.integrand(model.constants, frames[:, :-1], frames[:, 1:]) - psi
-            uncertain = errors.std(axis=1) > 1e-8 * np.abs(psi).mean(axis=1)
-            if not uncertain.any():
-                raise ValueError(
-                    "The test is undefined here: agents make no forecast errors, as in Brock–Mirman."
-                )
-            errors = errors[uncertain] / errors[uncertain].std(axis=1, keepdims=True)
-            products = (errors[:, None] * basis(frames[:count, :-1])).reshape(-1, periods)
-            means = orthonormaliser(products) @ products.mean(axis=1)
+            means = _standardised_moments(rule, basis, frames)
             statistics.append(periods * means @ means)
             rank = max(rank, len(means))
-    return DenHaanMarcet(np.array(statistics), rank)
+        yield DenHaanMarcet(np.array(statistics), rank)
+
+
+@np.errstate(all="ignore")
+def _standardised_moments(rule: Rule, instruments: Basis, frames: Array) -> Array:
+    model, states = rule.model, frames[: len(rule.model.states), :-1]
+    psi = rule.beliefs(states)
+    errors = model.system.integrand(model.constants, frames[:, :-1], frames[:, 1:]) - psi
+    if not np.isfinite(errors).all():
+        raise ValueError("The test is undefined here: a forecast error is not a finite number.")
+    uncertain = errors.std(axis=1) > 1e-8 * np.abs(psi).mean(axis=1)
+    if not uncertain.any():
+        raise ValueError("The test is undefined here: agents make no forecast errors, as in Brock–Mirman.")
+    errors = errors[uncertain] / errors[uncertain].std(axis=1, keepdims=True)
+    products = (errors[:, None] * instruments(states)).reshape(-1, states.shape[1])
+    return np.asarray(orthonormaliser(products) @ products.mean(axis=1))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.rule import PolynomialRule
-from engine.core.solution import Solution, labelled
+from engine.core.solution import Solution, labelled, state_array
 from engine.methods.pea.search import Beliefs
 from engine.methods.pea.simulation_map import SimulationMap
 from engine.numerics.updates import OutOfDomain
@@ -60,3 +60,15 @@ def anatomy(solution: Solution) -> Anatomy:
         pd.DataFrame(columns),
         pd.DataFrame({"beliefs": labelled(labels, before), "refit": labelled(labels, after)}),
     )
+
+
+@np.errstate(all="ignore")
+def belief_slice(solution: Solution, region: Solution | None = None) -> pd.DataFrame:
+    """Each psi against the first state, over the range on which `region` (or this solution) was fitted.
+
+    Any other state is at its steady value.
+    """
+    model, fitted = solution.model, beliefs_of(region or solution).map.family.states[0]
+    grid = np.linspace(fitted.min(), fitted.max(), 61)
+    psi = solution.rule.beliefs(state_array(model, {model.states[0]: grid})[0])
+    return pd.DataFrame(psi.T, pd.Index(grid, name=model.states[0]), list(map(str, model.system.psi)))

@@ -14,13 +14,15 @@ from engine.numerics.updates import OutOfDomain
 
 
 class Plane:
-    """Beliefs that differ from a solution's in the level of the first psi and in its first slope.
+    """Beliefs that differ from a solution's in the level of one psi and in its first slope.
 
     The level is that of psi (or log psi) at the steady state, and the slope is by the first state.
     """
 
-    def __init__(self, solution: Solution) -> None:
-        self.rule, model = beliefs_of(solution), solution.model
+    def __init__(self, solution: Solution, expectation: int = 0) -> None:
+        self.rule, model, self.row = beliefs_of(solution), solution.model, expectation
+        if not model.states or not 0 <= expectation < len(model.system.psi):
+            raise ValueError(f"The plane needs a model with a state and with expectation {expectation + 1}.")
         self.family, self.step = self.rule.map.family, 1e-4
         steady = transform(model.steady_frame[: len(model.states), None], model.logs)
         self.probes = restore(steady + self.step * np.outer(np.eye(len(steady))[0], [-1, 0, 1]), model.logs)
@@ -29,13 +31,13 @@ class Plane:
 
     def locate(self, rule: Rule) -> Array:
         """The level and slope of any beliefs."""
-        below, at, above = transform(rule.beliefs(self.probes), self.family.exponential)[0]
+        below, at, above = transform(rule.beliefs(self.probes), self.family.exponential)[self.row]
         return np.array([at, (above - below) / (2 * self.step)])
 
     def _beta(self, point: Array) -> Array:
         level, slope = point - self.origin
         index = transform(self.rule.beliefs(self.family.states), self.family.exponential)
-        index[0] += level + slope * self.deviation
+        index[self.row] += level + slope * self.deviation
         return self.family.fit(restore(index, self.family.exponential))
 
     def coefficients(self, point: Array) -> pd.Series:
@@ -59,5 +61,5 @@ class Plane:
     @np.errstate(all="ignore")
     def path(self, solution: Solution) -> Array:
         """The iterates of a solve, in columns."""
-        points = [self.locate(solution.at(i).rule) for i in range(len(solution.history))]
+        points = [self.locate(solution.at(i).rule) for i in solution.history.index]
         return np.reshape(points, (-1, 2)).T

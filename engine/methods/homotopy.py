@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,18 +12,25 @@ from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.settings import Range
 from engine.core.solution import Solution
-from engine.core.solve import solve
+from engine.core.solve import iterate
+from engine.core.status import Status
 
 HALVINGS = 8
 
 
 def homotopy(
-    first: Model, last: Model, method: Method, steps: int = 10, start: Solution | ArrayLike | None = None
+    first: Model,
+    last: Model,
+    method: Method,
+    steps: int = 10,
+    start: Solution | ArrayLike | None = None,
+    running: bool = False,
 ) -> Iterator[Solution]:
     """Solve each model on the line from `first` to `last`, starting from the one before.
 
     A step that fails is halved, up to 8 times. The final solution is that of `last`, or else the
-    failure that ended the walk. `start` is for `first`.
+    failure that ended the walk. `start` is for `first`. With `running`, every unfinished iterate
+    is yielded too, so that a caller can show progress or stop.
 
     >>> import engine
     >>> walk = engine.homotopy(engine.Growth(mu=0), engine.Growth(mu=1), engine.PEA(), steps=4)
@@ -39,17 +46,18 @@ def homotopy(
         raise ValueError(
             f"first and last may differ only in real parameters, but they are {first} and {last}."
         )
-    return _walk(first, last, method, steps, start)
+    walk = _walk(first, last, method, steps, start)
+    return (solution for solution in walk if running or solution.status is not Status.RUNNING)
 
 
 def _walk(
     first: Model, last: Model, method: Method, steps: int, start: Solution | ArrayLike | None
 ) -> Iterator[Solution]:
-    solution = solve(first, method, start)
+    solution = yield from _watched(first, method, start)
     yield solution
     done, step = 0.0, 1.0  # in units of a full step: halves add up exactly
     while solution.converged and done < steps:
-        attempt = solve(_between(first, last, (done + step) / steps), method, solution)
+        attempt = yield from _watched(_between(first, last, (done + step) / steps), method, solution)
         if not attempt.converged and step > 0.5**HALVINGS:
             step /= 2
             continue
@@ -57,6 +65,15 @@ def _walk(
         if step < 1 and done % (2 * step) == 0:
             step *= 2
         yield solution
+
+
+def _watched(
+    model: Model, method: Method, start: Solution | ArrayLike | None
+) -> Generator[Solution, None, Solution]:
+    for solution in iterate(model, method, start):
+        if solution.status is Status.RUNNING:
+            yield solution
+    return solution
 
 
 def _between(first: Model, last: Model, share: float) -> Model:

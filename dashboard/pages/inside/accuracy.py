@@ -1,0 +1,177 @@
+"""What a higher degree and a longer sample buy, by simulation and by quadrature."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress, View
+from dashboard.live.solves import solving
+from dashboard.pages.economies import source
+from dashboard.pages.inside import shared
+from dashboard.plots import Axis, Dots, Level, Line, Note, Plot, Table, forecast_tests, style
+from dashboard.plots.axes import number
+from dashboard.plots.cards import Card
+from dashboard.plots.marks import Mark
+from dashboard.plots.words import typical_error, variable
+from engine.analysis.forecast_errors import DenHaanMarcet, growing_test
+
+KINDS = ("quadrature", "simulation")
+GRIDS = {"degree": (1, 2, 3, 4, 5), "periods": (500, 1000, 2500, 5000, 10_000, 25_000)}
+SEEDS = 5
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from shared.economy(settings)
+    yield shared.degree(2)
+    yield replace(shared.PERIODS, help="Under quadrature the sample only picks the states to fit on.")
+    about = "Each is a fresh history of 3,000 periods, and gives one statistic."
+    yield Slider("samples", "samples for the test", 200, 50, 1000, 50, whole=True, help=about)
+    yield shared.SEED
+
+
+@dataclass
+class Findings:
+    """They fill in as the work goes on. An error is NaN where the solve failed."""
+
+    errors: dict[tuple[str, str], dict[int, float]] = field(default_factory=dict)
+    tests: dict[str, DenHaanMarcet] = field(default_factory=dict)
+    untested: str = ""
+    checks: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def cards(self, settings: Settings) -> list[Card]:
+        test: Card = Note(forecast_tests.TITLE, self.untested or "Still to come.", blank=True)
+        if self.tests:
+            test = replace(
+                forecast_tests.statistics_plot(self.tests), tag="one is untested" * bool(self.untested)
+            )
+        table = pd.DataFrame(self.checks).fillna("–").rename_axis("check")
+        hint = "Quadrature gains with every degree. Simulation is held back by noise."
+        degree = self._plot(
+            "degree", "Error against degree", Axis("degree", (0.7, 5.3), whole=True), settings
+        )
+        length = self._plot(
+            "periods", "Error against sample length", Axis("periods T", (400, 31_000), log=True), settings
+        )
+        return [
+            replace(degree, hint=hint),
+            replace(length, hint="Noise falls like 1/√T: one more digit takes 100 times the periods."),
+            test,
+            Table("Checks", table) if self.checks else Note("Checks", "Still to come.", blank=True),
+        ]
+
+    def _plot(self, name: str, title: str, x: Axis, settings: Settings) -> Plot:
+        marks: list[Mark] = [Level(x=settings[name])]
+        for kind in KINDS:
+            errors = pd.Series(self.errors.get((name, kind), {}), dtype=float)
+            marks.append(Line(errors.index, errors, label=kind, style=style(kind)))
+            marks.append(Dots(errors.index, errors, style=style(kind)))
+            if len(failed := errors.index[errors.isna()]):
+                marks.append(
+                    Dots(failed, np.zeros(len(failed)), 10, "x", label=f"{kind} failed", style=style(kind))
+                )
+        return Plot(title, x, Axis("log₁₀ mean Euler error"), marks)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model, found = shared.model_of(settings), Findings()
+    chosen = {name: settings[name] for name in ("degree", "periods", "seed")}
+    methods = {kind: engine.PEA(integration=kind, **chosen) for kind in KINDS}
+    solutions = {}
+    for kind, method in methods.items():
+        solutions[kind] = yield from solving(model, method)
+    if not any(solution.converged for solution in solutions.values()):
+        raise ValueError(solutions["quadrature"].reason)
+    headline = " ".join(
+        f"By {kind}, the typical error is {typical_error(engine.accuracy(s))}."
+        if s.converged
+        else f"By {kind}: {s.reason}"
+        for kind, s in solutions.items()
+    )
+
+    def so_far(text: str, share: float) -> Picture:
+        return Picture(headline, found.cards(settings), progress=Progress(text, share))
+
+    for n, (name, grid) in enumerate(GRIDS.items()):
+        for kind, method in methods.items():
+            for value in grid:
+                solution = yield from solving(model, replace(method, **{name: value}))  # type: ignore[arg-type]
+                error = engine.accuracy(solution).mean if solution.converged else np.nan
+                found.errors.setdefault((name, kind), {})[value] = error
+                yield Progress(f"Solving by {kind}", 0.15 * n)
+        yield so_far("Solving", 0.15 * (n + 1))
+    for n, (kind, solution) in enumerate(solutions.items()):
+        try:
+            for test in growing_test(solution, settings["samples"]):
+                found.tests[kind], done = test, len(test.statistics)
+                yield so_far(
+                    f"Testing {kind}: sample {done:,}", 0.3 + 0.35 * (n + done / settings["samples"])
+                )
+        except ValueError as error:
+            found.tests.pop(kind, None)
+            found.untested = str(error)
+        found.checks[kind] = yield from _checks(solution, methods[kind], found.tests.get(kind))
+    yield Picture(
+        headline,
+        found.cards(settings),
+        tone="good" if all(solution.converged for solution in solutions.values()) else "warning",
+        script=_script(
+            model,
+            [methods[kind] for kind in KINDS if solutions[kind].converged],
+            [*found.tests],
+            settings["samples"],
+        ),
+        model=model,
+    )
+
+
+def _checks(
+    solution: engine.Solution, method: engine.PEA, test: DenHaanMarcet | None
+) -> Generator[Progress, None, dict[str, str]]:
+    if not solution.converged:
+        return {}
+    model = solution.model
+    x = next(map(str, reversed(model.system.controls)), model.variables[-1])
+    higher = yield from solving(model, replace(method, degree=method.degree + 1), "Raising the degree")
+    others = []
+    for seed in range(method.seed + 1, method.seed + 1 + SEEDS):
+        others.append((yield from solving(model, replace(method, seed=seed), "Trying other seeds")))
+
+    def gap(*rivals: engine.Solution) -> str:
+        return number(np.mean([engine.path_gap(solution, rival).loc[x, "mean"] for rival in rivals]), 2) + "%"
+
+    checks: dict[str, Callable[[], str]] = {
+        "samples rejected (5% if exact)": lambda: f"{test.upper_tail:.1%}" if test else "undefined",
+        "log₁₀ largest Euler error": lambda: number(engine.accuracy(solution).max, 2),
+        f"{variable(x)}: gap to next degree": lambda: gap(higher),
+        f"{variable(x)}: gap to {SEEDS} other seeds": lambda: gap(*others),
+        "contraction rate (should be < 0)": lambda: number(engine.contraction_rate(solution), 2),
+    }
+    results = {}
+    for name, check in checks.items():
+        try:
+            results[name] = check()
+        except ValueError:
+            results[name] = "failed"
+        yield Progress("Checking")
+    return results
+
+
+def _script(model: engine.Model, methods: list[engine.PEA], tested: list[str], samples: int) -> str:
+    lines = ["import engine", ""]
+    for method in methods:
+        lines += [
+            f"solution = engine.solve({source(model)}, {source(method)})",
+            "print(engine.accuracy(solution))",
+        ]
+        if method.integration in tested:
+            lines.append(f"print(engine.den_haan_marcet(solution, samples={samples}).upper_tail)")
+    return "\n".join(lines) + "\n"
+
+
+VIEW = View("accuracy", "Accuracy", controls, compute)

@@ -1,0 +1,113 @@
+"""The map S as a phase portrait, with three updates racing across it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress, View
+from dashboard.pages.economies import source
+from dashboard.pages.inside import shared
+from dashboard.plots import Axis, Dots, Line, Note, Plot, Style, style
+from dashboard.plots.axes import number
+from dashboard.plots.fixed_point import eigenvalue_plot, portrait_plot
+from dashboard.plots.palette import INK
+from engine.analysis.portrait import Plane
+
+REACH, TOLERANCE = 0.5, 1e-8
+UPDATES = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}
+CASES = Presets(
+    {
+        "Growth": {"model": "growth", "mu": 0.9, "damping": 1},
+        "Growth, overshooting": {"model": "growth", "mu": 0.1, "damping": 1},
+        "Market, slope ½": {"model": "market", "b": 0.5},
+        "Market, slope −2": {"model": "market", "b": -2},
+        "Market, slope 1.5": {"model": "market", "b": 1.5},
+    },
+    "Case",
+)
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from shared.economy(settings, CASES)
+    yield replace(shared.damping(1), help="Of the damped path. Anderson and Newton take full steps.")
+    about = "Or click on the map. It is measured from the fixed point."
+    yield Slider("level", "starting level", 0.3, -REACH, REACH, 0.01, help=about)
+    yield Slider("slope", "starting slope", 0.3, -REACH, REACH, 0.01, help=about)
+    yield shared.degree(1, "more")
+    yield from shared.expectation_menu(settings)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model, damping = shared.model_of(settings), settings["damping"]
+    fixed = yield from shared.fixed_point(model, settings["degree"])
+    plane, stability = Plane(fixed, int(settings.get("expectation", 1)) - 1), engine.stability(fixed)
+    offset = np.array([settings["level"], settings["slope"]])
+    start, runs = plane.coefficients(plane.origin + offset), {}
+    for update, name in UPDATES.items():
+        method = engine.PEA(
+            degree=settings["degree"],
+            update=update,
+            damping=damping if update == "damped" else 1,
+            tolerance=TOLERANCE,
+        )
+        for run in engine.iterate(model, method, start):
+            yield Progress(f"The {name} path: iteration {run.iterations:,}")
+        runs[update] = run
+
+    portrait, distances = portrait_plot(plane, (REACH, REACH)), []
+    for update, run in runs.items():
+        (x, y), look = plane.path(run) - plane.origin[:, None], style(update)
+        portrait = portrait.plus(
+            Line(x, y, label=UPDATES[update], style=look), Dots(x[:40], y[:40], 5, style=look)
+        )
+        gaps = run.history["distance"].clip(lower=TOLERANCE / 100)
+        distances.append(Line(gaps.index, gaps, label=UPDATES[update], style=look))
+    portrait = portrait.plus(Dots(offset[:1], offset[1:], 10, "square", label="start", style=Style(INK)))
+    hint = "Click to start there. Arrows point from beliefs β towards their refit S(β)."
+    race = Plot(
+        "Distance from a fixed point",
+        Axis("iteration", include=(0, 5), whole=True),
+        Axis("relative gap in ψ", log=True, include=(1, TOLERANCE)),
+        distances,
+        hint="Damping gains a fixed share at each step; Newton doubles its digits.",
+    )
+    why = shared.verdict(stability)
+    if len(start) > 2:
+        why += "\n\nThe arrows hold the other coefficients at the fixed point. The paths move them too."
+    limit = stability.max_damping
+    caption = f"stable below λ = {number(limit, 3)}" if limit else "no λ is stable"
+    yield Picture(
+        _headline(runs),
+        [
+            replace(portrait, picks=("level", "slope"), hint=hint),
+            eigenvalue_plot(stability, damping),
+            race,
+            Note("Why", why),
+        ],
+        tone="good" if all(run.converged for run in runs.values()) else "warning",
+        marks={"damping": (limit, caption)},
+        script=f"import engine\n\nmodel, start = {source(model)}, {start.tolist()}\n"
+        + "".join(
+            f"print(engine.solve(model, {source(run.method)}, start).reason)\n" for run in runs.values()
+        )
+        + f"print(engine.stability(engine.solve(model, {source(fixed.method)})))\n",
+        model=model,
+    )
+
+
+def _headline(runs: dict[str, engine.Solution]) -> str:
+    if runs["newton"].history.empty:
+        return f"{runs['newton'].reason.partition(' Try ')[0]} Click nearer to the fixed point."
+    counts = [
+        f"{UPDATES[u]} {f'{run.iterations:,}' if run.converged else 'fails'}" for u, run in runs.items()
+    ]
+    reasons = [run.reason.partition(" At the fixed point")[0] for run in runs.values() if not run.converged]
+    return " ".join([f"Iterations to the fixed point: {', '.join(counts)}.", *reasons[:1]])
+
+
+VIEW = View("map", "The map S", controls, compute)

@@ -1,0 +1,88 @@
+"""The controls and the explanations that several views have."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+
+import engine
+from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
+from dashboard.live.page import Progress
+from dashboard.live.solves import solving
+from dashboard.pages import economies
+from dashboard.pages.economies import MODELS
+from dashboard.plots.axes import number
+from engine.analysis.stability import Stability
+
+SEED = Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+PERIODS = Slider("periods", "sample length", 2500, 500, 25_000, symbol="T", log=True, whole=True)
+
+
+def degree(default: int, place: str = "side") -> Slider:
+    return Slider("degree", "polynomial degree", default, 1, 5, whole=True, place=place)
+
+
+def damping(default: float) -> Slider:
+    about = "The share of the step from beliefs to their refit that each iteration takes."
+    return Slider("damping", "damping", default, 0.05, 5, symbol="λ", log=True, help=about)
+
+
+def economy(settings: Settings, presets: Presets | None = None) -> Iterator[Control | Presets]:
+    yield economies.model_menu()
+    if presets:
+        yield presets
+    yield from economies.parameter_sliders(MODELS[settings["model"]][1])
+
+
+def expectation_menu(settings: Settings) -> Iterator[Menu]:
+    """Where a model has several, the last comes first: in the trees it is the one that holds the price."""
+    count = len(MODELS[settings["model"]][1].system.psi)
+    if count > 1:
+        options = {str(n): f"ψ{n}" for n in range(1, count + 1)}
+        yield Menu("expectation", "Expectation shown", options, str(count), place="more")
+
+
+def model_of(settings: Settings) -> engine.Model:
+    model = economies.with_settings(MODELS[settings["model"]][1], settings)
+    if not model.states or not model.system.psi:
+        raise ValueError("This page needs a model with at least one state and one expectation.")
+    return model
+
+
+def wrong_beliefs(model: engine.Model) -> str:
+    return "linear" if type(model).rule_of_thumb is engine.Model.rule_of_thumb else "rule_of_thumb"
+
+
+def fixed_point(model: engine.Model, degree: int) -> Generator[Progress, None, engine.Solution]:
+    solution = yield from solving(model, engine.PEA(degree=degree), "Finding the fixed point")
+    if not solution.converged:
+        raise ValueError(solution.reason)
+    return solution
+
+
+def rescues(solution: engine.Solution) -> list[str]:
+    """The notes on a replaced start. Others are about a linear start, which these views do not use."""
+    return [note[note.index("Started from") :] for note in solution.notes if "Started from" in note]
+
+
+def verdict(stability: Stability) -> str:
+    """What the eigenvalues say of damping and of learning."""
+    largest = number(float(stability.eigenvalues.real[0]), 3)
+    if stability.borderline:
+        return (
+            f"The largest real part of an eigenvalue is {largest}: too near 1 to call. Damping and "
+            "learning barely move along that direction, if they settle at all. Newton is not slowed."
+        )
+    if not stability.max_damping:
+        return (
+            f"S has an eigenvalue with real part {largest}, above 1: beliefs that are too high bring "
+            "outcomes that are higher still. Damping and learning both move beliefs towards outcomes, so "
+            "both move away from the fixed point, however small λ or the gain.\n\n"
+            "Newton's method solves β = S(β) whichever way S pushes. The equilibrium exists, but nobody "
+            "could learn it."
+        )
+    return (
+        f"Every eigenvalue has a real part below 1 (the largest is {largest}), so small enough steps "
+        "towards outcomes lead to the fixed point, and agents can learn it.\n\n"
+        f"Damped steps are stable below λ = {number(stability.max_damping, 3)}. Above that, each "
+        "overshoots by more than the last."
+    )

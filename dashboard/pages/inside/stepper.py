@@ -1,0 +1,116 @@
+"""One iteration of Marcet's algorithm, a stage at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Buttons, Control, Player, Presets, Settings
+from dashboard.live.page import Picture, Progress, View
+from dashboard.live.solves import solving
+from dashboard.pages.economies import source
+from dashboard.pages.inside import shared
+from dashboard.plots import Axis, Line, Note, Plot, Style, Table, history_plot, style
+from dashboard.plots.axes import number
+from dashboard.plots.cards import Card, attempt
+from dashboard.plots.fixed_point import regression_plot
+from dashboard.plots.palette import BLUE, RED
+from dashboard.plots.words import term, variable
+from engine.analysis.iteration import belief_slice
+
+TITLES = ("1 Believe", "2 Simulate", "3 Regress", "4 Update")
+QUESTIONS = (
+    "",
+    "Agents act on these beliefs, period after period. What will the economy do?",
+    "Will what happens turn out above or below what agents expected?",
+    "Which coefficient will move most, and which way?",
+)
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from shared.economy(settings)
+    yield Buttons("stage", "Show up to stage", {str(n): str(n) for n in range(1, 5)}, "4")
+    yield shared.damping(1)
+    yield shared.degree(1)
+    yield replace(shared.PERIODS, place="more")
+    yield shared.SEED
+    yield from shared.expectation_menu(settings)
+    yield Player("iteration", "iteration", 0, place=0)
+    yield Buttons("outcome", "Draw", {"level": "φ", "error": "φ − ψ"}, place=2)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model = shared.model_of(settings)
+    method = engine.PEA(
+        integration="simulation",
+        update="damped",
+        beliefs=shared.wrong_beliefs(model),
+        tolerance=1e-6,
+        **{name: settings[name] for name in ("degree", "damping", "periods", "seed")},
+    )
+    run = yield from solving(model, method)
+    at = settings["iteration"] if 0 <= settings["iteration"] < run.iterations else run.iterations
+    step, following = run.at(at), run.at(at + 1) if at < run.iterations else None
+    inside, which, stage = engine.anatomy(step), settings.get("expectation", ""), int(settings["stage"])
+    chosen = [x for x in model.variables if x in ("c", "k", "p")] or list(model.variables[:3])
+    economy = history_plot(inside.sample.iloc[:200], chosen)
+    makers: list[Callable[[], Card]] = [
+        lambda: _beliefs(run, step, following if stage == 4 else None, which),
+        lambda: replace(economy, hint="The first 200 periods. Each iteration reuses the same shocks."),
+        lambda: regression_plot(inside.sample, which, settings["outcome"] == "error"),
+        lambda: _update(inside.coefficients, following, run),
+    ]
+    cards = [
+        replace(attempt(title, make), title=title) if n < stage else Note(title, question)
+        for n, (title, question, make) in enumerate(zip(TITLES, QUESTIONS, makers, strict=True))
+    ]
+    gap = number(100 * float(run.history["distance"].iloc[at]), 2)
+    story = (
+        "agents forecast φ by a function ψ of today's states.",
+        f"acting on ψ, they live through {method.periods:,} periods.",
+        f"a regression of what happened on what they knew misses their beliefs by {gap}%.",
+        f"the regression misses beliefs by {gap}%"
+        + (f", and they move λ = {number(method.damping, 3)} of the way to it." if following else "."),
+    )
+    ending = f"They settle after {run.iterations:,} iterations." if run.converged else run.reason
+    yield Picture(
+        " ".join([f"Iteration {at:,}: {story[stage - 1]}", ending, *shared.rescues(run)]),
+        cards,
+        tone="good" if run.converged else "warning",
+        lengths={"iteration": run.iterations},
+        script=f"import engine\n\nstep = engine.solve({source(model)}, {source(method)}).at({at})\n"
+        "print(engine.anatomy(step).coefficients)\n",
+        model=model,
+    )
+
+
+def _beliefs(
+    run: engine.Solution, step: engine.Solution, following: engine.Solution | None, which: str
+) -> Plot:
+    drawn = [(step, "beliefs β", Style(BLUE)), (following, "next beliefs", Style(RED, "dashed"))]
+    drawn.append((run if run.converged else None, "fixed point", style("exact")))
+    marks = []
+    for solution, label, look in drawn:
+        if solution is not None:
+            psi = belief_slice(solution, run.at(0))["psi" + which]
+            marks.append(Line(psi.index, psi, label=label, style=look))
+    hint = "Any other state is at its steady value. Play to watch beliefs settle."
+    return Plot("", Axis(variable(run.model.states[0])), Axis(f"expected value ψ{which}"), marks, hint=hint)
+
+
+def _update(coefficients: pd.DataFrame, following: engine.Solution | None, run: engine.Solution) -> Table:
+    table = coefficients.set_axis(["beliefs β", "refit S(β)"], axis=1)
+    if following:
+        table["next beliefs"] = following.coefficients
+    if run.converged:
+        table["fixed point"] = run.coefficients
+    labels = [term(": ".join(label) if isinstance(label, tuple) else label) for label in table.index]
+    table.index = pd.Index([label.replace("psi", "ψ") for label in labels], name="coefficient")
+    table = table.mask(table.abs() < 1e-10, 0)  # rounding
+    return Table("", table, hint="Next beliefs are (1 − λ)β + λS(β). A scale is averaged in logs.")
+
+
+VIEW = View("step", "One iteration", controls, compute)
