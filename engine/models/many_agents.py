@@ -26,10 +26,10 @@ class ManyAgents(Model):
     """
 
     gammas: tuple[float, ...] = parameter((1.1, 2.0), "risk aversion", above=0, at_most=100, slider=(0.5, 8))
-    delta: float = parameter(0.95, "discount factor", above=0, below=1, slider=(0.9, 0.995))
-    mu: float = parameter(1.0, "capital kept, 1 − depreciation", at_least=0, at_most=1, slider=(0.5, 1))
+    delta: float = parameter(0.95, "discount factor", above=0, below=1, slider=(0.9, 0.99))
+    mu: float = parameter(1.0, "capital kept, 1 − depreciation", at_least=0, at_most=1, slider=(0.9, 1))
     rho: float = parameter(0.8, "persistence of shocks", above=-1, below=1, slider=(0, 0.9))
-    sigma: float = parameter(0.01, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.04))
+    sigma: float = parameter(0.01, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.03))
     alpha: float = parameter(1 / 3, "capital's share of output", above=0, below=1, slider=(0.2, 0.5))
 
     def __post_init__(self) -> None:
@@ -86,11 +86,11 @@ class ManyAgents(Model):
         return "the distribution of wealth" if len(self.gammas) > 1 else ""
 
     def box(self) -> dict[str, tuple[float, float]]:
-        """Half to one and a half times the steady-state capital, and three lasting shocks either way."""
+        """Half to one and a half times the steady-state capital, and four standard deviations of theta."""
         k = self.steady_guess()["k"]
-        reach = 3 * max(self.sigma, 0.01) / (1 - abs(self.rho))
+        reach = min(4 * max(self.sigma, 0.01) / math.sqrt(1 - self.rho**2), 3)
         wealth = {f"k{j}_lag": (0.5 * k, 1.5 * k) for j in self.types}
-        return {**wealth, "theta": (math.exp(-min(reach, 3)), math.exp(min(reach, 3)))}
+        return {**wealth, "theta": (math.exp(-reach), math.exp(reach))}
 
     def _incomes(self, state: Frame) -> tuple[list[Array], Array, Array, Array]:
         """Each type's capital, their mean, output and the gross return."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,13 @@ CASES: tuple[Case, ...] = tuple(
 COMPLETE = tuple(case for case in CASES if case[2] == "complete")
 
 
+def judds_method(model: ManyAgents, degree: int, basis: str = "complete") -> Projection:
+    """Polynomials in levels, on a box that holds an endless run of shocks of size 3 sigma."""
+    reach = 3 * max(model.sigma, 0.01) / (1 - abs(model.rho))
+    box = {"theta": (float(np.exp(-reach)), float(np.exp(reach)))}
+    return Projection(degree=degree, basis=basis, logs=False, nodes=4, box=box)
+
+
 def agents_table(cases: Iterable[Case] = COMPLETE) -> pd.DataFrame:
     """Judd's Table 5, a row for each (agents, degree, basis), with our figures beside his.
 
@@ -63,8 +71,9 @@ def agents_rows(cases: Iterable[Case]) -> Iterator[dict[str, Any] | None]:
     for case in [Choice(CASES).check("each case", tuple(case)) for case in cases]:
         agents, degree, basis = case
         update = "anderson" if case in LARGE else "newton"
-        method = Projection(degree=degree, basis=basis, logs=False, nodes=4, update=update, tolerance=1e-9)
-        for solution in iterate(ManyAgents(gammas=GAMMAS[agents]), method):  # noqa: B007
+        model = ManyAgents(gammas=GAMMAS[agents])
+        method = replace(judds_method(model, degree, basis), update=update, tolerance=1e-9)
+        for solution in iterate(model, method):  # noqa: B007
             yield None
         errors = box_errors(solution) if solution.converged else np.array(np.nan)
         published, seconds = PUBLISHED[agents, basis][degree - 1]
@@ -83,10 +92,13 @@ def agents_rows(cases: Iterable[Case]) -> Iterator[dict[str, Any] | None]:
         }
 
 
-def box_errors(solution: Solution, side: int = 5) -> Array:
-    """Each type's Euler error (types, points), on an even grid over the model's box."""
+def box_errors(solution: Solution) -> Array:
+    """Each type's Euler error (types, points), on an even grid over the box with five points a side."""
     model, rule = solution.model, solution.rule
-    axes = np.meshgrid(*(np.linspace(*model.box()[name], side) for name in model.states))
-    frames = rule.frames(np.reshape(axes, (len(axes), -1)))
-    gaps, sizes = np.split(model.system.euler(model.constants, frames, rule.expected(frames)), 2)
-    return np.asarray(np.abs(gaps) / sizes)
+    axes = np.meshgrid(*(np.linspace(*rule.box[name], 5) for name in model.states))
+    points, errors = np.reshape(axes, (len(axes), -1)), []
+    for part in np.array_split(points, 1 + points.shape[1] // 2000, axis=1):
+        frames = rule.frames(part)
+        gaps, sizes = np.split(model.system.euler(model.constants, frames, rule.expected(frames)), 2)
+        errors.append(np.abs(gaps) / sizes)
+    return np.hstack(errors)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.analysis.impulse import impulse_response
 from engine.core.settings import Range
-from engine.core.simulation import MOST_PERIODS, Stream
+from engine.core.simulation import MOST_PERIODS, Stream, feasible
 from engine.core.solution import SEEDS, Solution, require_feasible
 from engine.core.solve import solve
 from engine.methods.projection.method import Projection
@@ -81,6 +81,9 @@ def wealth_shares(solution: Solution, tilt: float = 0.0, periods: int = 500, see
     model = agents_of(solution)
     periods = int(Range(1, MOST_PERIODS, whole=True).check("periods", periods))
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER, start=tilted(model, tilt))
+    excursion = solution.rule.excursion(frames[:, :, 0])
+    if excursion and not feasible(model, frames).all():
+        raise ValueError(f"The history breaks down after it leaves the box. {excursion}")
     require_feasible(model, frames)
     owned = frames[: len(model.gammas), :, 0]
     table = pd.DataFrame(
@@ -88,7 +91,7 @@ def wealth_shares(solution: Solution, tilt: float = 0.0, periods: int = 500, see
         pd.RangeIndex(periods, name="period"),
         [f"k{j}" for j in model.types],
     )
-    table.attrs["excursion"] = solution.rule.excursion(frames[:, :, 0])
+    table.attrs["excursion"] = excursion
     return table
 
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import engine
 from engine.methods.projection.method import Projection
 from engine.models.many_agents import ManyAgents
+from engine.studies.agents_table import judds_method
 
 # (k1_lag, k2_lag) as multiples of steady-state capital, and theta.
 STATES = np.array([[1, 1, 1], [0.8, 1.2, 1], [1.2, 0.8, 1], [0.7, 0.7, 1.05], [1.3, 1.1, 0.95]]).T
@@ -49,7 +50,7 @@ def consumption(model, method):
     ],
 )
 def test_unequal_agents_match_the_reference_values(model, basis, degree, tolerance):
-    ours = consumption(model, Projection(degree=degree, basis=basis, logs=False))
+    ours = consumption(model, judds_method(model, degree, basis))
     np.testing.assert_allclose(ours, REFERENCES[model], rtol=tolerance)
 
 

@@ -38,6 +38,12 @@ def test_wealth_shares(unequal):
     assert "outside the box" in wealth_shares(unequal, tilt=0.55, periods=5).attrs["excursion"]
 
 
+def test_a_history_that_breaks_down_blames_the_box():
+    model = ManyAgents(gammas=(8, 5.657, 4), mu=0.9, sigma=0.03, alpha=0.2)
+    with pytest.raises(ValueError, match="after it leaves the box"):
+        wealth_shares(engine.solve(model, Projection(logs=False)), tilt=0.4, periods=5000)
+
+
 def test_bad_input_is_named():
     for study in aggregation_gap, type_responses, wealth_shares:
         with pytest.raises(ValueError, match=r"solution of engine\.ManyAgents"):
