@@ -1,0 +1,109 @@
+"""Many agents: types who differ in risk aversion and in wealth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.live.solves import solving
+from dashboard.pages import economies
+from dashboard.pages.economies import source
+from dashboard.plots import agents as plots
+from dashboard.plots.cards import Note, attempt
+from dashboard.plots.words import duration, typical_error
+from engine.analysis.accuracy import Accuracy
+from engine.studies.agents_table import box_errors
+
+BASE = engine.ManyAgents()
+#: By the number of types. The grid has (degree + 1) ** (types + 1) points.
+HIGHEST_DEGREE = {1: 8, 2: 8, 3: 6, 4: 5, 5: 4}
+PRESETS: dict[str, Settings] = {
+    "Bold and cautious": {"types": 2, "gamma_first": 0.5, "gamma_last": 4, "tilt": 0},
+    "Same tastes, unequal wealth": {"types": 2, "gamma_first": 2, "gamma_last": 2, "tilt": 0.25},
+    "Judd's two agents": {"types": 2, "gamma_first": 1.1, "gamma_last": 2, "tilt": 0},
+    "Five types": {"types": 5, "gamma_first": 0.5, "gamma_last": 4, "degree": 3},
+}
+TITLES = (plots.CONSUMPTION, plots.SAVING, plots.SHARES, plots.GAP)
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield Presets(PRESETS)
+    yield Slider(
+        "types",
+        "types of agent",
+        2,
+        1,
+        5,
+        whole=True,
+        help="Their γ are spread between the first and the last.",
+        resets=("degree",),
+    )
+    yield Slider("gamma_first", "first risk aversion", 0.5, 0.5, 8, symbol="γ₁", log=True)
+    if settings["types"] > 1:
+        yield Slider("gamma_last", "last risk aversion", 4, 0.5, 8, symbol="γₙ", log=True)
+        about = "At 0.25 the first type starts with 25% more than the mean, and the last with 25% less."
+        yield Slider("tilt", "first type's extra wealth", 0, -0.4, 0.4, 0.01, help=about)
+    yield from economies.parameter_sliders(BASE)
+    types = settings["types"]
+    yield Slider("degree", "polynomial degree", 4 if types < 5 else 3, 1, HIGHEST_DEGREE[types], whole=True)
+    yield Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    types, degree, tilt = settings["types"], settings["degree"], settings.get("tilt", 0.0)
+    spread = np.geomspace(settings["gamma_first"], settings.get("gamma_last", 1), types)
+    parameters = {slider.name: settings[slider.name] for slider in economies.parameter_sliders(BASE)}
+    model = engine.ManyAgents(gammas=tuple(float(f"{gamma:.4g}") for gamma in spread), **parameters)
+    # On a large grid one Newton step takes seconds, in which the solve could not be stopped.
+    update = "anderson" if (degree + 1) ** (types + 1) > 1500 else "newton"
+    method = engine.Projection(
+        degree=degree, basis="complete", logs=False, nodes=4, update=update, tolerance=1e-9
+    )
+    solution = yield from solving(model, method)
+    script = f"import engine\n\nmodel = {source(model)}\n"
+    script += f"solution = engine.solve(model, {source(method)})\nprint(solution.reason)\n"
+    if not solution.converged:
+        blanks = [Note(title, solution.reason, blank=True) for title in TITLES]
+        yield Picture(solution.reason, blanks, tone="failed", script=script, model=model)
+        return
+
+    yield Progress("Checking the errors")
+    error = solution.remember("box errors", lambda: Accuracy.of(box_errors(solution)))
+    sentences = [
+        f"{solution.reason[:-1]}, {duration(solution.seconds)}. Typical error: {typical_error(error)}."
+    ]
+    warnings = list(solution.notes)
+    responses = cache(lambda: engine.type_responses(solution, tilt))
+
+    def shares() -> plots.Plot:
+        table = engine.wealth_shares(solution, tilt, seed=settings["seed"])
+        warnings.extend(filter(None, [table.attrs["excursion"]]))
+        return plots.shares_plot(table, model.gammas)
+
+    def gap() -> plots.Plot:
+        gaps = engine.aggregation_gap(solution)
+        if types > 1:
+            caveat = "; with equal γ, that is nearly all error" * (len(set(model.gammas)) == 1)
+            sentences.append(
+                f"Who owns what moves consumption by up to {np.ptp(gaps, axis=0).max():.2f}%{caveat}."
+            )
+        return plots.gap_plot(gaps)
+
+    makers = (
+        lambda: plots.consumption_plot(responses(), model.gammas),
+        lambda: plots.saving_plot(responses(), model.gammas),
+        shares,
+        gap,
+    )
+    cards = [attempt(title, make) for title, make in zip(TITLES, makers, strict=True)]
+    warnings += dict.fromkeys(card.text for card in cards if isinstance(card, Note))
+    script += (
+        f"print(engine.type_responses(solution, tilt={tilt}))\nprint(engine.aggregation_gap(solution))\n"
+    )
+    tone = "warning" if warnings else "good"
+    yield Picture(" ".join(sentences + warnings), cards, tone=tone, script=script, model=model)
