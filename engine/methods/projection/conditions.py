@@ -28,7 +28,8 @@ class Conditions:
     def __call__(self, point: Array) -> Guess:
         space = self.problem.space
         coordinates = point.reshape(len(self.problem.unknowns), len(space.basis))
-        residual = Residual(self.problem, coordinates @ space.orthonormal, coordinates @ space.span)
+        weights = coordinates @ space.span  # today too, so that the residual feels a basis's rounding
+        residual = Residual(self.problem, weights @ space.terms, weights)
         residual.require_defined()
         gap = residual.best_response() - residual.today if self.time_iteration else residual.gap
         if self.least_squares:

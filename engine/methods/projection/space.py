@@ -75,8 +75,12 @@ class Space:
     states: Array
 
     @cached_property
+    def terms(self) -> Array:
+        return self.basis(self.states)
+
+    @cached_property
     def _factors(self) -> tuple[Array, Array]:
-        terms, size = dense(self.basis(self.states)), self.states.shape[1] ** 0.5
+        terms, size = dense(self.terms), self.states.shape[1] ** 0.5
         if np.isfinite(terms).all():
             q, r = linalg.qr(terms.T, mode="economic", check_finite=False)
             if (np.abs(np.diag(r)) > 1e-14 * np.linalg.norm(terms, axis=1)).all():

@@ -1,0 +1,67 @@
+"""Papers: each table and figure recomputed, beside the published values, with a verdict."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from dashboard.live.controls import Control, Menu, Settings
+from dashboard.live.page import Page, Picture, Progress, View
+from dashboard.plots.cards import Note
+from dashboard.plots.replication import exhibit_plot, verdict_table
+from engine.papers.findings import Curve, Exhibit, Paper, Result, Verdict
+from engine.papers.replicate import PAPERS
+
+#: An exhibit has no settings, so what this server has computed once serves every visitor.
+_finished: dict[Exhibit, Sequence[Result | Curve]] = {}
+
+
+def setting(paper: Paper) -> str:
+    """Tabs share the settings that have one name, and each paper has other exhibits."""
+    return paper.key.replace("-", "_")
+
+
+def controls(paper: Paper, settings: Settings) -> Iterator[Control]:
+    yield Menu(setting(paper), "Table, figure or section", {e.key: e.title for e in paper.exhibits})
+
+
+def compute(paper: Paper, settings: Settings) -> Iterator[Picture | Progress]:
+    exhibit = next(e for e in paper.exhibits if e.key == settings[setting(paper)])
+    if exhibit not in _finished:
+        found: list[Result | Curve] = []
+        for finding in exhibit.findings():
+            if finding is not None:
+                found.append(finding)
+            yield Progress(f"Recomputing {exhibit.title.partition(':')[0]}")
+        _finished[exhibit] = found
+    yield picture(paper, exhibit, _finished[exhibit])
+
+
+def picture(paper: Paper, exhibit: Exhibit, found: Sequence[Result | Curve]) -> Picture:
+    results = [finding for finding in found if isinstance(finding, Result)]
+    curves = [finding for finding in found if isinstance(finding, Curve)]
+    counts = Counter(result.verdict for result in results)
+    headline = f"{exhibit.title}. {counts[Verdict.MATCHES]} of {len(results)} results match."
+    if differing := counts[Verdict.DIFFERS]:
+        headline += f" {differing} differ{'s' * (differing == 1)}; the table says what we know of why."
+    if counts[Verdict.FAILS]:
+        headline += f" {counts[Verdict.FAILS]} that should match did not."
+    about = f"{exhibit.about}\n\n{paper.name}, “{paper.title}”.\n\nNot covered from it: {paper.not_covered}"
+    script = (
+        f"import engine\n\ntable = engine.replicate({paper.key!r})\n"
+        f"print(table[table['exhibit'] == {exhibit.title!r}].to_string())\n"
+    )
+    cards = [exhibit_plot(exhibit, results, curves), Note("What is computed", about), verdict_table(results)]
+    return Picture(headline, cards, tone="failed" if counts[Verdict.FAILS] else "good", script=script)
+
+
+PAGE = Page(
+    "papers",
+    "Papers",
+    [
+        View(key, paper.name, partial(controls, paper), partial(compute, paper))
+        for key, paper in PAPERS.items()
+    ],
+    order=6,
+)

@@ -1,0 +1,1 @@
+"""The five papers behind the project, recomputed. Nothing is stored but the published figures."""
