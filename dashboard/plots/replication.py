@@ -44,7 +44,8 @@ def _agreement(results: Sequence[Result]) -> Iterator[Mark]:
     yield Line(ends, ends, style=Style(GREY), width=1)
     for verdict, (_, colour, marker) in LOOKS.items():
         if pairs := [result.numbers[:2] for result in results if result.verdict is verdict]:
-            yield Dots(*np.transpose(pairs), label=verdict.value, style=Style(colour), marker=marker)
+            x, y = np.transpose(pairs)
+            yield Dots(x, y, label=verdict.value, style=Style(colour), marker=marker)
 
 
 def verdict_table(results: Sequence[Result]) -> Table:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -152,7 +152,7 @@ class Model(Settings):
         """What two models must share to have the same equations."""
         real = self.ranges()
         fixed = [value for name, value in self.__getstate__().items() if name not in real]
-        return (type(self), *fixed, *self.numbers)
+        return cast(Hashable, (type(self), *fixed, *self.numbers))
 
     def trace(self) -> list[Equation]:
         """Run `equations` on symbols."""

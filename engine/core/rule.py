@@ -84,7 +84,7 @@ class Rule(ABC):
         outside = self.outside(path)
         if not outside.any():
             return ""
-        periods = outside.any(axis=0)
+        periods = np.asarray(outside.any(axis=0))
         first = int(periods.argmax())
         name = self.model.states[int(outside[:, first].argmax())]
         low, high = self.box[name]

@@ -67,7 +67,7 @@ def table_5() -> Findings:
             yield None
             continue
         agents, degree, basis = case = row["agents"], row["degree"], row["basis"]
-        item = f"{agents} agent{'s' * (agents > 1)}, degree {degree}, {basis}: {row['coefficients']:,} coefficients"
+        item = f"{agents} agent{'s' * (agents > 1)}, degree {degree}, {basis} ({row['coefficients']:,} terms)"
         solved = case in LARGE and row["mean"] < row["published"]
         yield figure(item, row["published"], row["mean"], 0.4, 1, unless=PLATEAU if solved else "")
 

@@ -48,7 +48,7 @@ class Box:
         """The ranges that are given, else the model's own, else `width` deviations of the linear rule."""
         model = linear.model
         ranges = {**model.box(), **dict(given)}
-        ends = np.zeros((len(model.states), 2))
+        ends: Array = np.zeros((len(model.states), 2))
         if set(ranges) != set(model.states):
             steady = transform(model.steady_frame[: len(ends), None], model.logs)
             ends = restore(steady + width * np.outer(_spreads(linear, steady), [-1, 1]), model.logs)

@@ -54,9 +54,11 @@ class Residual:
     @property
     def defined(self) -> Flags:
         unknowns = self.problem.unknowns
-        positive = self.problem.by_node(self.values_later[unknowns.guarded] > 0).all(axis=(0, 1))
+        positive = self.problem.by_node(self.values_later[unknowns.guarded]) > 0
         return np.asarray(
-            positive & np.isfinite(self.gap).all(axis=0) & feasible(unknowns.model, self.frames)
+            positive.all(axis=(0, 1))
+            & np.isfinite(self.gap).all(axis=0)
+            & feasible(unknowns.model, self.frames)
         )
 
     def require_defined(self) -> None:
