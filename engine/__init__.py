@@ -54,6 +54,7 @@ from engine.models.lucas import LucasTree
 from engine.models.many_agents import ManyAgents
 from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.modfile.model import example_mod, parse_mod, read_mod
+from engine.papers.replicate import replicate
 from engine.studies.wealth import aggregation_gap, type_responses, wealth_shares
 from engine.sweeps.table import sweep
 from engine.warming import warm
@@ -113,6 +114,7 @@ __all__ = [
     "race",
     "raise_degree",
     "read_mod",
+    "replicate",
     "revelation",
     "seed_spread",
     "shape_map",
