@@ -32,7 +32,7 @@ class Control:
     #: What it is, in plain words.
     label: str
     _: KW_ONLY
-    #: "side", "more" (folded away), or the position of the card that holds it, from 0.
+    #: "side", "more" (folded away), "hidden" (kept for another view), or the position of its card.
     place: str | int = "side"
     #: A longer explanation, shown on hover.
     help: str = ""

@@ -19,7 +19,7 @@ export function showControls({controls = [], settings = {}, picture}, page) {
   const before = built
   const homes = new Map([$("side"), $("more"), $("editor"), ...cardFrames.flatMap((f) => [f.tools, f.foot])].map((home) => [home, []]))
   built = new Map()
-  for (const spec of controls) {
+  for (const spec of controls.filter(({place}) => place !== "hidden")) {
     const key = JSON.stringify({...spec, default: null, chosen: null})
     const control = before.get(key) ?? BUILDERS[spec.kind](spec, page)
     built.set(key, control)

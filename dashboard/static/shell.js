@@ -46,7 +46,8 @@ const actions = {
   replace: (values) => jump({values}),
   pick(pairs) {
     const within = ([name, x]) => {
-      const {low = -Infinity, high = Infinity, whole} = latest.controls.find((spec) => spec.name === name) ?? {}
+      const spec = latest.controls.find((other) => other.name === name)
+      const {low, high, whole} = spec.kind === "player" ? {low: 0, high: Infinity, whole: true} : spec
       return [name, Math.min(high, Math.max(low, whole ? Math.round(x) : Number(x.toPrecision(4))))]
     }
     state.change({values: {...state.now.values, ...Object.fromEntries(pairs.map(within))}}, "pick")
