@@ -47,10 +47,9 @@ class Findings:
     def cards(self, settings: Settings) -> list[Card]:
         test: Card = Note(forecast_tests.TITLE, self.untested or "Still to come.", blank=True)
         if self.tests:
-            test = replace(
-                forecast_tests.statistics_plot(self.tests), tag="one is untested" * bool(self.untested)
-            )
-        table = pd.DataFrame(self.checks).fillna("–").rename_axis("check")
+            test = forecast_tests.statistics_plot(self.tests)
+            test = replace(test, hint=self.untested or test.hint)
+        table = pd.DataFrame(self.checks, dtype=object).fillna("–").rename_axis("check")
         hint = "Quadrature gains with every degree. Simulation is held back by noise."
         degree = self._plot(
             "degree", "Error against degree", Axis("degree", (0.7, 5.3), whole=True), settings
@@ -114,7 +113,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
                 )
         except ValueError as error:
             found.tests.pop(kind, None)
-            found.untested = str(error)
+            found.untested = f"By {kind}: {error}" if found.tests else str(error)
         found.checks[kind] = yield from _checks(solution, methods[kind], found.tests.get(kind))
     yield Picture(
         headline,
