@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
@@ -41,3 +43,12 @@ def lab(browser, server):
     tab.context.close()
     assert tab.problems == []
     assert "Traceback" not in server.log[before:], server.log[before:]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs all that the tests need, so there a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("PEALAB_NO_SKIPS"):
+        report.outcome = "failed"
+    return report

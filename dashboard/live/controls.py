@@ -172,11 +172,11 @@ class Presets:
     options: Mapping[str, Settings]
     label: str = "Preset"
 
-    def spec(self, settings: Settings) -> dict[str, Any]:
+    def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
         matching: Sequence[str] = [
             name
             for name, values in self.options.items()
-            if all(settings.get(key, value) == value for key, value in values.items())
+            if all(key in display or settings.get(key, value) == value for key, value in values.items())
         ]
         chosen = max(matching, key=lambda name: len(self.options[name]), default="")
         options = [(name, dict(values)) for name, values in self.options.items()]

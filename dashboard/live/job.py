@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dashboard.live import warmup
-from dashboard.live.controls import Menu, quoted
+from dashboard.live.controls import quoted
 from dashboard.live.page import Form, Page, Picture, Progress, View
 from dashboard.plots.cards import Note
 from dashboard.plots.layers import Look
@@ -67,21 +67,12 @@ def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) ->
         ]
         report = replace(report, form=form, notices=(*report.notices, *form.notices, *unknown))
         if request.pin is not None:
-            pinned = replace(report, form=report.view.form({**request.pin, **_display(form)}))
+            pinned = replace(report, form=report.view.form({**request.pin, **form.display}))
             report = replace(report, pinned=(yield from _finish(pinned, report, known)))
         report = yield from _finish(report, report, known)
     except Exception as error:
         report = replace(report, picture=_failure(error), visible=True, done=True)
     yield report
-
-
-def _display(form: Form) -> dict[str, Any]:
-    """A menu in a card chooses what the card shows, and the pinned result must show the same."""
-    return {
-        name: form.settings[name]
-        for name, control in form.named.items()
-        if isinstance(control, Menu) and isinstance(control.place, int)
-    }
 
 
 def _locate(request: Request, pages: Mapping[str, Page]) -> Report:

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import engine
-from dashboard.live.controls import BadValue, Control, Presets, Settings
+from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
 from dashboard.plots.cards import Card, Plot
 
 MOST_PLOTS = 4
@@ -62,6 +62,12 @@ class Form:
     @property
     def named(self) -> dict[str, Control]:
         return {control.name: control for control in self.controls if isinstance(control, Control)}
+
+    @property
+    def display(self) -> Settings:
+        """The menus in cards. They choose what a card shows, so a pin and a preset go along with them."""
+        menus = [c for c in self.controls if isinstance(c, Menu) and isinstance(c.place, int)]
+        return {menu.name: self.settings[menu.name] for menu in menus}
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,7 @@ def reply(report: Report) -> dict[str, Any]:
     if form := report.form:
         message["settings"] = form.settings
         message["controls"] = [
-            control.spec(form.settings) if isinstance(control, Presets) else control.spec()
+            control.spec(form.settings, form.display) if isinstance(control, Presets) else control.spec()
             for control in form.controls
         ]
     if report.picture:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import engine
 from dashboard.live.controls import Menu, Settings, Slider
 from dashboard.plots.words import symbol
+from engine.core.settings import Range
 
 #: For each name in a link: the label, and the model at its defaults. `pealab serve FILE` adds to it.
 MODELS: dict[str, tuple[str, engine.Model]] = {
@@ -45,14 +46,29 @@ def model_menu(names: Iterable[str] | None = None, resets: tuple[str, ...] = (""
 
 
 def parameter_sliders(model: engine.Model) -> Iterator[Slider]:
-    """One for each parameter that declares a slider, starting at this model's value."""
+    """One for each parameter that is a number, starting at this model's value."""
     for name, allowed in model.ranges().items():
-        if allowed.slider is not None and isinstance(getattr(model, name), float):
-            place = "more" if name in _FOLDED else "side"
-            greek = symbol(name) if symbol(name) != name or len(name) == 1 else ""
-            label, value = allowed.about or name, getattr(model, name)
-            low, high = min(allowed.slider[0], value), max(allowed.slider[1], value)
-            yield Slider(name, label, value, low, high, symbol=greek, place=place)
+        value = getattr(model, name)
+        if isinstance(value, float) and (allowed.slider or not _built_in(model)):
+            low, high = allowed.slider or _around(value, allowed)
+            letter = symbol(name) if len(symbol(name)) == 1 else ""
+            place = "more" if name in _FOLDED and _built_in(model) else "side"
+            label = allowed.about or name
+            yield Slider(name, label, value, min(low, value), max(high, value), symbol=letter, place=place)
+
+
+def _built_in(value: object) -> bool:
+    return type(value).__module__.startswith("engine.")
+
+
+def _around(value: float, allowed: Range) -> tuple[float, float]:
+    """A slider's ends where the model declares none: as far as zero each way, and inside the range."""
+    reach = abs(value) or 1.0
+    low, high = max(value - reach, allowed.low), min(value + reach, allowed.high)
+    margin = (high - low) / 100
+    return low + margin * (allowed.above and low == allowed.low), high - margin * (
+        allowed.below and high == allowed.high
+    )
 
 
 def with_settings(model: engine.Model, settings: Settings) -> engine.Model:
@@ -65,5 +81,5 @@ def source(value: object) -> str:
     kind, given = type(value), dict(vars(value))
     fields = kind.__dataclass_fields__  # type: ignore[attr-defined]
     changed = [f"{name}={given[name]!r}" for name, field in fields.items() if given[name] != field.default]
-    prefix = "engine." if kind.__name__ in engine.__all__ else ""
+    prefix = "engine." * _built_in(value)
     return f"{prefix}{kind.__name__}({', '.join(changed)})"

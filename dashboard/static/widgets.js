@@ -137,7 +137,8 @@ export function buttons(spec, page) {
   const inputs = spec.options.map(([value]) => el("input", {type: "radio", name: spec.name, value, onchange: () => page.set(spec, value)}))
   const options = inputs.map((input, n) => el("label", {}, input, el("span", {}, spec.options[n][1])))
   const group = el("div", {role: "radiogroup", "aria-label": spec.label}, options)
-  const node = el("div", {class: "buttons"}, el("span", {class: "label"}, spec.label), group)
+  const stacked = spec.options.some(([, label]) => label.length > 22)
+  const node = el("div", {class: stacked ? "buttons stacked" : "buttons"}, el("span", {class: "label"}, spec.label), group)
   return {node, show: (value) => inputs.forEach((input) => (input.checked = input.value === value))}
 }
 

@@ -14,7 +14,7 @@ PRESETS = {
     "Annual": {**GROWTH, **ANNUAL},
     "Quarterly": {**GROWTH, **QUARTERLY},
     "Brock–Mirman (annual)": {**GROWTH, **BROCK_MIRMAN, "degree": 1, "damping": 0.5},
-    "Overshooting (annual)": {**GROWTH, **ANNUAL, "mu": 0.25, "damping": 1},
+    "Overshooting (annual)": {**GROWTH, **ANNUAL, "mu": 0.1, "damping": 1, "show": "coefficients"},
 }
 FIRST_PLOT = {"distance": "Distance", "coefficients": "Coefficients", "policy": "Policy"}
 KINDS = {"path": "Path", "generalised": "Generalised", "projection": "Projection"}

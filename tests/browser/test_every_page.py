@@ -1,0 +1,161 @@
+"""What must hold for every view of every page."""
+
+import contextlib
+import io
+
+import numpy as np
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from dashboard import tours
+from dashboard.live.controls import Slider
+from dashboard.pages import all_pages
+from tests.browser.driver import Lab
+
+VIEWS = [(page, view) for page in all_pages().values() for view in page.views]
+LAYERS = ("image", "areas", "lines", "dots", "words")
+
+#: Names each element that spills out of the box that should hold it, or lies on its neighbour.
+CLIPPED = """() => {
+  const faults = [], seen = (e) => e.checkVisibility() && e.getBoundingClientRect().width > 0
+  const name = (e) => `${e.tagName}.${e.className} ${e.textContent.slice(0, 30)}`
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("the page is too wide")
+  for (const e of document.querySelectorAll("header, aside, #cards, .card, .bar, .legend, .hint, .label")) {
+    if (seen(e) && e.scrollWidth > e.clientWidth + 1 && e.clientWidth) faults.push(`too wide: ${name(e)}`)
+  }
+  for (const card of document.querySelectorAll("#cards .card")) {
+    if (card.scrollHeight > card.clientHeight + 1) faults.push(`too high: ${name(card)}`)
+    if (card.querySelector(".figure")?.clientHeight < 140) faults.push(`a cramped figure: ${name(card)}`)
+  }
+  for (const parent of document.querySelectorAll("header, nav, .bar, .controls, .legend, #cards")) {
+    const boxes = [...parent.children].filter(seen).map((e) => [e, e.getBoundingClientRect()])
+    for (const [e, a] of boxes) for (const [other, b] of boxes) {
+      const across = Math.min(a.right, b.right) - Math.max(a.left, b.left)
+      const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top)
+      if (e !== other && across > 1 && down > 1) faults.push(`overlap: ${name(e)}`)
+    }
+  }
+  return faults
+}"""
+
+
+def drawn(lab):
+    """The plotted data of each card that does not show measured times, which no two runs share."""
+    about = lab.page.locator("#cards .card").evaluate_all(
+        "(cs) => cs.map((c) => c.querySelector('.figure')?.ariaLabel)"
+    )
+    titles = [title for title, text in zip(lab.titles, about, strict=True) if text and "second" not in text]
+    return {
+        title: [_without_guides(lab.layer(title, layer)) for layer in ("image", "lines", "dots")]
+        for title in titles
+    }
+
+
+def _without_guides(columns):
+    """A line across a plot ends where the axes do, and those may stay as they were."""
+    if "xs" in columns:
+        return str([(x, y) for x, y in zip(columns["xs"], columns["ys"], strict=True) if len(x) > 2])
+    return str(columns)
+
+
+def assert_as_if_opened_afresh(lab, browser):
+    lab.press("Link")
+    fresh = Lab(browser, lab.url)
+    fresh.page.goto(lab.page.evaluate("navigator.clipboard.readText()"))
+    fresh.settle()
+    assert fresh.page.is_hidden("#notices"), fresh.page.inner_text("#notices")
+    assert (fresh.titles, fresh.kinds, fresh.tone) == (lab.titles, lab.kinds, lab.tone), fresh.page.url
+    assert drawn(fresh) == drawn(lab), fresh.page.url
+    fresh.context.close()
+
+
+@pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
+def test_a_link_restores_the_page(lab, browser, page):
+    lab.open(page.slug)
+    for control in page.views[0].form({}).named.values():
+        if isinstance(control, Slider):
+            lab.control(control.name).locator("input[type=range]").press("ArrowLeft")
+            break
+    assert_as_if_opened_afresh(lab.settle(), browser)
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+@pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
+def test_each_view_is_accessible_fits_each_screen_and_exports_python_that_runs(lab, page):
+    lab.open(page.slug)
+    faults = []
+    for view in page.views:
+        if len(page.views) > 1:
+            lab.press(view.title, "tab")
+        assert lab.tone != "failed"
+        for width, height in ((390, 844), (1920, 1080), (1280, 720)):
+            lab.page.set_viewport_size({"width": width, "height": height})
+            faults += [(view.slug, width, fault) for fault in lab.settle().page.evaluate(CLIPPED)]
+        for _ in ("light", "dark") if view is page.views[0] else ("light",):
+            violations = Axe().run(lab.page).response["violations"]
+            faults += [
+                (view.slug, v["id"], v["nodes"][0]["html"])
+                for v in violations
+                if v["impact"] in ("serious", "critical")
+            ]
+            if view is page.views[0]:
+                lab.press("Dark")
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(lab.press("Export").page.inner_text("#script"), {})
+        assert printed.getvalue()
+        lab.press("Close")
+    assert faults == []
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+def test_every_tour_runs_and_each_step_changes_what_is_shown(lab):
+    lab.open()
+    assert len(tours.all_tours()) >= 8
+    for tour in tours.all_tours():
+        lab.press("Tours").press(f"Start: {tour['title']}")
+        for step in tour["steps"]:
+            assert step["question"] in lab.page.inner_text("#tour")
+            before = lab.headline, drawn(lab)
+            lab.page.keyboard.press("r")
+            assert step["explanation"] in lab.settle().page.inner_text("#tour")
+            assert lab.page.is_hidden("#notices")
+            assert step["after"]["pin"] is None or (lab.headline, drawn(lab)) != before
+            lab.press("Finish" if step is tour["steps"][-1] else "Next")
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, browser):
+    """No action waits for the last one's picture, so work is interrupted at every stage."""
+    random = np.random.default_rng(0)
+    kinds = {
+        "input[type=range]": 8, "select": 2, "input[type=radio], input[type=checkbox]": 3, ".picks": 1,
+        "#undo, #reset, #pin, #dark, #projector, #equations, #folded summary": 3, "[role=tab]": 2, "nav a": 1,
+    }  # fmt: skip
+    shares = np.array(list(kinds.values())) / sum(kinds.values())
+    act = """([selector, which, where]) => {
+      const all = [...document.querySelectorAll(selector)].filter((e) => e.checkVisibility() && !e.disabled)
+      const e = all[Math.floor(which * all.length)]
+      if (!e) return false
+      if (e.type === "range") e.value = Number(e.min) + where * (e.max - e.min)
+      else if (e.options) e.selectedIndex = Math.floor(where * e.querySelectorAll(":enabled").length)
+      else if (e.matches(".picks")) {
+        const {left, top, width, height} = e.getBoundingClientRect()
+        const at = {buttons: 1, clientX: left + where * width, clientY: top + height / 2}
+        return e.dispatchEvent(new PointerEvent("pointerdown", at))
+      } else return e.click(), true
+      return e.dispatchEvent(new Event(e.options ? "change" : "input"))
+    }"""
+    lab.open()
+    for done in range(1, 501):
+        while not lab.page.evaluate(act, [random.choice(list(kinds), p=shares), *random.random(2)]):
+            pass
+        lab.page.wait_for_timeout(random.choice([0, 30, 250]))
+        if done % 50 == 0:
+            for look in ("Dark", "Projector"):
+                if lab.page.get_attribute(f"#{look.lower()}", "aria-pressed") == "true":
+                    lab.press(look, wait=False)
+            assert "has a fault" not in lab.settle().headline
+            assert_as_if_opened_afresh(lab, browser)

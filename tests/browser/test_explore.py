@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+import engine
+from dashboard.plots.words import typical_error
+from engine.analysis.region import error_map
+
+ITERATION, RESPONSE, YIELDS, ERRORS = (
+    "Fixed-point iteration",
+    "Impulse response",
+    "Term structure",
+    "Euler errors",
+)
+
+
+def assert_the_engines_numbers(lab, **method):
+    model = engine.Growth(**{name: lab.value(name) for name in ("gamma", "mu", "rho", "sigma")})
+    method |= {"degree": lab.value("degree"), "damping": lab.value("damping")}
+    solution = engine.solve(model, engine.PEA(update="damped", beliefs="rule_of_thumb", **method))
+    assert lab.headline.startswith(f"Converged in {solution.iterations:,} iterations")
+    assert typical_error(engine.accuracy(solution)) in lab.headline
+    (_, distance), *_ = lab.lines(ITERATION).values()
+    assert 10**distance == pytest.approx(solution.history["distance"], rel=1e-6, abs=1e-13)
+    assert lab.lines(RESPONSE)["consumption c"][1] == pytest.approx(engine.impulse_response(solution)["c"])
+    assert lab.lines(YIELDS)["steady state"][1] == pytest.approx(
+        100 * engine.yield_curve(solution, range(1, 31))
+    )
+    assert 10 ** np.array(lab.layer(ERRORS, "image")["image"][0]) == pytest.approx(
+        error_map(solution).values.ravel(), rel=1e-4, abs=1e-12
+    )
+
+
+def test_each_slider_moves_the_plots_to_the_engines_numbers(lab):
+    lab.open()
+    assert_the_engines_numbers(lab)
+    moves = {"gamma": 0.2, "mu": 0.8, "rho": 0.7, "sigma": 0.4, "degree": 0.5, "damping": 0.55}
+    for name, share in moves.items():
+        title = ITERATION if name == "damping" else RESPONSE
+        before = lab.layer(title, "lines")["ys"]
+        lab.drag(name, share)
+        assert lab.layer(title, "lines")["ys"] != before, name
+        assert_the_engines_numbers(lab)
+
+
+def test_it_fits_the_screen(lab):
+    lab.open()
+    for part in ("html", "aside", "#cards"):
+        assert lab.page.locator(part).evaluate("(e) => e.scrollHeight <= e.clientHeight"), part
+
+
+def test_a_fast_drag_with_a_slow_setting_ends_on_the_final_value(lab):
+    lab.open(integration="simulation", periods=50_000, degree=3)
+    lab.drag("gamma", 0.3, steps=60)
+    assert lab.value("gamma") == pytest.approx(3.175, abs=0.1)
+    assert_the_engines_numbers(lab, integration="simulation", periods=50_000)
+
+
+def test_failures_are_shown_and_leave_nothing_stale(lab):
+    lab.open().set("preset", "Overshooting (annual)")
+    assert lab.headline.startswith("Diverged")
+    assert "Newton's fixed point" in lab.card(YIELDS).inner_text()
+    assert "largest stable λ: 0." in lab.control("damping").inner_text()
+    lab.open(gamma=10, mu=0, rho=0, degree=1)
+    assert (lab.tone, lab.kinds[1:]) == ("failed", ["blank"] * 3)
+    assert lab.press("Reset").kinds == ["plot"] * 4
+
+
+def test_playing_shows_each_iterate_and_ends_at_the_fixed_point(lab):
+    lab.open().set("preset", "Brock–Mirman (annual)")
+    final = lab.headline
+    assert "iteration 1" in lab.set("iteration", 1).card(ERRORS).inner_text()
+    lab.press("Play the iterations", wait=False)
+    lab.page.get_by_text("Typical error at iteration 3").wait_for()
+    lab.page.wait_for_selector(".play[aria-pressed=false]")
+    assert lab.settle().headline == final
+
+
+def test_the_sliders_and_plots_follow_the_model(lab):
+    lab.open(gamma=5).set("model", "habit")
+    assert (lab.value("gamma"), lab.value("habit")) == (2, 0.5)
+    assert not lab.control("mu").count()
+    assert "price p" in lab.lines(RESPONSE)
+    assert "constraint starts to bind" in lab.set("model", "irreversible").lines(ERRORS)
+    path = lab.lines(RESPONSE)["consumption c"][1]
+    assert not np.allclose(lab.set("response", "generalised").lines(RESPONSE)["consumption c"][1], path)
+    assert lab.set("response", "projection").layer(RESPONSE, "areas")["xs"]

@@ -1,0 +1,139 @@
+"""What every page gets from the shell, tried on Explore."""
+
+import io
+from urllib.parse import parse_qs, urlsplit
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+from tests.browser.driver import Lab, Server
+
+RESPONSE = "Impulse response"
+
+
+def consumption(lab):
+    return lab.lines(RESPONSE)["consumption c"][1].tolist()
+
+
+def clipboard(lab):
+    return lab.page.evaluate("navigator.clipboard.readText()")
+
+
+def downloaded(lab, button):
+    with lab.page.expect_download() as download:
+        lab.press(button, wait=False)
+    return download.value.path().read_bytes()
+
+
+def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(lab):
+    lab.open(gamma="<b>two</b>", mu="0,5", colour="red")
+    notices = lab.page.inner_text("#notices")
+    assert "gamma, “<b>two</b>” is not a number" in notices
+    assert "“colour”" in notices
+    assert (lab.value("gamma"), lab.value("mu"), lab.tone) == (1, 0.5, "good")
+
+
+def test_a_link_of_format_1_still_opens(lab):
+    lab.page.goto(
+        f"{lab.url}?v=1&page=explore&view=solve&model=growth&gamma=4&delta=0.99&mu=0.98&rho=0.95&sigma=0.009"
+        "&alpha=0.33&degree=5&damping=1&integration=quadrature&linear=false&period=quarter"
+        "&beliefs=rule_of_thumb&update=newton&periods=2500&seed=0&show=distance&iteration=-1&response=path"
+        "&pin=1&pin.gamma=2"
+    )
+    assert lab.settle().page.is_hidden("#notices")
+    assert consumption(lab)[0] == pytest.approx(0.29715, abs=1e-4)  # by independent collocation
+    assert "γ = 2" in lab.page.inner_text("#pinned")
+
+
+def test_the_link_holds_every_setting_and_adds_nothing_to_the_history(lab):
+    steps = lab.open().page.evaluate("history.length")
+    lab.set("seed", 7).drag("rho", 0.5).press("Link")
+    query = parse_qs(urlsplit(clipboard(lab)).query)
+    assert (query["v"], query["seed"], query["alpha"]) == (["1"], ["7"], ["0.33"])
+    assert lab.page.evaluate("history.length") == steps
+
+
+def test_typed_numbers_undo_and_reset(lab):
+    start = consumption(lab.open())
+    typed = consumption(lab.set("gamma", "2,5"))
+    assert lab.value("gamma") == 2.5
+    for bad in ("lots", "99"):
+        assert lab.set("gamma", bad).value("gamma") == 2.5
+        assert f"from 0.25 to 10, not “{bad}”" in lab.page.inner_text("#toast")
+    assert lab.set("periods", "10,000").value("periods") == 10_000
+    assert consumption(lab.press("Undo")) == typed
+    assert consumption(lab.press("Reset")) == start
+    assert consumption(lab.press("Undo")) == typed
+
+
+def test_a_pinned_result_stays_as_a_ghost_on_every_plot(lab):
+    pinned = consumption(lab.open())
+    lab.press("Pin").set("gamma", 4)
+    assert "γ = 1." in lab.page.inner_text("#pinned")
+    assert pinned in lab.layer(RESPONSE, "lines")["ys"]
+    assert consumption(lab) != pinned
+    for title in lab.titles:
+        assert min(lab.layer(title, "lines")["line_alpha"] + lab.layer(title, "dots")["alpha"]) <= 0.3
+    assert pinned not in lab.press("Pin").layer(RESPONSE, "lines")["ys"]
+
+
+def test_predict_holds_the_plots_until_one_key_reveals_them(lab):
+    before = consumption(lab.open())
+    lab.press("Predict").drag("gamma", 0.5, wait=False)
+    lab.page.wait_for_timeout(500)
+    assert lab.page.is_visible("#held")
+    assert consumption(lab) == before
+    lab.page.keyboard.press("r")
+    assert consumption(lab.settle()) != before
+
+
+def test_export_gives_images_data_and_python_with_the_same_numbers(lab):
+    drawn = consumption(lab.open(gamma=3, degree=3).press("Export"))
+    svg = ElementTree.fromstring(downloaded(lab, f"{RESPONSE} as SVG"))
+    assert {RESPONSE, "consumption c", "years after a shock of +1σ"} <= set(svg.itertext())
+    assert downloaded(lab, "Euler errors as PNG")[16:20] == (2400).to_bytes(4)  # the width in its header
+    table = pd.read_csv(io.BytesIO(downloaded(lab, f"{RESPONSE} as CSV")))
+    assert table[table["series"] == "consumption c"].iloc[:, 2].tolist() == pytest.approx(drawn)
+    names = {}
+    exec(clipboard(lab.press("Copy as Python")), names)
+    assert names["engine"].impulse_response(names["solution"])["c"].tolist() == pytest.approx(drawn)
+
+
+def test_projector_dark_full_screen_and_equations(lab):
+    thin = max(lab.open().layer(RESPONSE, "lines")["line_width"])
+    assert max(lab.press("Projector").layer(RESPONSE, "lines")["line_width"]) > 1.5 * thin
+    assert lab.press("Dark").layer("Fixed-point iteration", "dots")["color"] == ["#e6eaf0"]
+    lab.press("Equations").set("gamma", 7.5)
+    lab.page.locator("#typeset mn", has_text="7.5").first.wait_for()
+    lab.press(f"{RESPONSE} at full screen")
+    assert lab.card(RESPONSE).bounding_box() == {"x": 0, "y": 0, "width": 1280, "height": 720}
+    lab.page.keyboard.press("Escape")
+    assert lab.card(RESPONSE).bounding_box()["width"] < 640
+
+
+def test_a_lecturers_own_tour_opens_and_its_text_stays_text(lab):
+    def upload(text):
+        file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": text.encode("utf-16")}
+        lab.page.set_input_files("dialog input[type=file]", file)
+
+    tour = (
+        'title = "Mine"\r\n[[step]]\r\nquestion = "<i>Why?</i>"\r\nexplanation = "So."\r\nset = {gamma = 3}'
+    )
+    lab.open().press("Tours")
+    upload(tour.replace("gamma", "gama"))
+    lab.page.get_by_text("mine.toml: Step 1: “gama” is no setting").wait_for()
+    upload(tour)
+    lab.page.get_by_text("<i>Why?</i>").wait_for()
+    assert lab.settle().press("Reveal (R)").value("gamma") == 3
+
+
+def test_after_a_lost_connection_the_page_comes_back_as_it_was(browser):
+    server = Server()
+    with server:
+        lab = Lab(browser, server.url).open().press("Pin").set("gamma", 3)
+        before = lab.layer(RESPONSE, "lines")
+    lab.page.get_by_text("The connection is lost").wait_for()
+    with server:
+        lab.page.wait_for_selector("body[data-state=ready]", timeout=240_000)
+        assert lab.layer(RESPONSE, "lines") == before

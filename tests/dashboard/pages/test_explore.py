@@ -1,0 +1,126 @@
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from scipy.stats import qmc
+
+import engine
+from dashboard.pages import economies
+from dashboard.pages.explore import PAGE
+from dashboard.pages.explore.controls import PRESETS
+from dashboard.plots import Heatmap, Line, Note
+from tests.dashboard.pages.checks import assert_presentable
+
+picture = PAGE.view("solve").picture
+
+
+def lines(card):
+    return {mark.label: np.asarray(mark.y) for mark in card.marks if isinstance(mark, Line)}
+
+
+def test_the_errors_melt_as_the_iterations_play():
+    first, final = picture(iteration=0), picture()
+    assert "−1.7" in first.headline
+    assert [card.tag for card in first.cards] == ["", *["iteration 0"] * 3]
+    (start, *_), (end, *_) = first.cards[3].marks, final.cards[3].marks
+    assert np.median(start.values) > np.median(end.values) + 1.5
+    assert start.scale == end.scale
+    assert np.array_equal(start.x, end.x)
+
+
+@pytest.mark.parametrize("degree", range(1, 6))
+def test_brock_mirman_lies_on_its_exact_answer(degree):
+    cards = picture(**{**PRESETS["Brock–Mirman (annual)"], "degree": degree}, show="policy").cards
+    for card in cards[:2]:
+        c, exact = lines(card)["consumption c"], lines(card)["exact"]
+        assert c == pytest.approx(exact[: len(c)], rel=1e-6)
+
+
+def test_overshooting_diverges_and_the_other_plots_are_newtons():
+    shown = picture(**PRESETS["Overshooting (annual)"])
+    assert shown.tone == "warning"
+    assert shown.headline.startswith("Diverged")
+    assert [card.tag for card in shown.cards[1:]] == ["Newton's fixed point"] * 3
+    limit = shown.marks["damping"][0]
+    assert limit < 1
+    assert picture(**{**PRESETS["Overshooting (annual)"], "damping": 0.9 * limit}).tone == "good"
+
+
+def test_where_there_is_no_fixed_point_the_plots_are_blank_and_say_what_to_try():
+    shown = picture(gamma=10, mu=0, rho=0, degree=1)
+    assert shown.tone == "failed"
+    assert all(isinstance(card, Note) and "higher degree" in card.text for card in shown.cards[1:])
+
+
+def test_yields_are_per_year_and_the_recession_is_humped():
+    curves = lines(picture(**PRESETS["Quarterly"]).cards[2])
+    assert curves["steady state"][0] == pytest.approx(400 * 0.01004749, abs=1e-3)  # independent collocation
+    assert 0 < curves["recession"].argmax() < 159
+
+
+def test_the_log_linear_overlay_reports_the_precautionary_capital():
+    shown = picture(linear=True, show="policy")
+    assert "log-linear" in lines(shown.cards[0])
+    assert "log-linear" in lines(shown.cards[1])
+    assert "k rest 0.70% above" in shown.headline  # Dynare at order 2: 3.1831 against 3.1609
+
+
+def test_the_heatmap_outlines_where_the_constraint_binds():
+    heatmap, _, outline = picture(model="irreversible", degree=3).cards[3].marks
+    assert isinstance(heatmap, Heatmap)
+    solution = engine.solve(engine.IrreversibleGrowth(), engine.PEA(degree=3))
+    k, theta = outline.x * solution.model.steady_state["k"], outline.y
+    assert (solution.policy(k_lag=k, theta=0.95 * theta)["i"] == 0).all()
+    assert (solution.policy(k_lag=k, theta=1.05 * theta)["i"] > 0).all()
+
+
+@pytest.mark.parametrize("model", economies.MODELS)
+@pytest.mark.parametrize(
+    ("show", "response"),
+    [("distance", "path"), ("coefficients", "generalised"), ("policy", "projection")],
+)
+def test_every_model_fills_four_plots(model, show, response):
+    shown = picture(model=model, show=show, response=response, linear=True)
+    assert (shown.tone, len(shown.plots)) == ("good", 4)
+    assert_presentable(shown)
+
+
+def test_a_users_model_needs_no_hook_and_no_slider_range(monkeypatch):
+    @dataclass(frozen=True, kw_only=True)
+    class Saver(engine.Model):
+        delta: float = engine.parameter(0.9, above=0, below=1)
+        sigma: float = engine.parameter(0.05, "size of shocks", at_least=0, slider=(0, 0.1))
+
+        def equations(p, v):
+            v.theta = engine.exp(p.sigma * v.shock("eps"))
+            v.c = 1 / (p.delta * engine.E(0.3 * v.theta(+1) * v.k**-0.7 / v.c(+1)))
+            v.k = v.theta * v.k(-1) ** 0.3 - v.c
+
+        def steady_guess(self):
+            return {"k": 0.15, "c": 0.4}
+
+    monkeypatch.setitem(economies.MODELS, "Saver", ("Saver", Saver()))
+    shown = picture(model="Saver", sigma=0.02, delta=0.95, damping=0.5)
+    assert (shown.tone, len(shown.plots), shown.model) == ("good", 4, Saver(sigma=0.02, delta=0.95))
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("model", "count"), [("growth", 200), *((name, 24) for name in list(economies.MODELS)[1:])]
+)
+@pytest.mark.parametrize("delta", [0.95, 0.99])
+def test_no_setting_raises_warns_or_shows_a_nan(model, count, delta):
+    sliders = [s for s in economies.parameter_sliders(economies.MODELS[model][1]) if s.place == "side"]
+    inside = qmc.Halton(len(sliders) + 2, seed=0).random(count)
+    corners = [(*corner, 0.5, 0.65) for corner in itertools.product((0, 1), repeat=len(sliders))]
+    for *shares, degree, damping in [*inside, *corners]:
+        values = {
+            s.name: min(s.high, s.low + x * (s.high - s.low)) for s, x in zip(sliders, shares, strict=True)
+        }
+        values |= {"degree": 1 + int(5 * degree), "damping": 0.05 * 100**damping}
+        shown = picture(model=model, **values, **({} if model == "market" else {"delta": delta}))
+        assert_presentable(shown)
+        assert shown.headline.startswith("Converged") == (shown.tone == "good"), values
