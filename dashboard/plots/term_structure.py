@@ -19,5 +19,13 @@ def term_structure_plot(yields: pd.DataFrame, per_year: int = 1) -> Plot:
         Line(years, 100 * per_year * yields[name].to_numpy(), label=str(name), style=style(name, n))
         for n, name in enumerate(yields)
     ]
-    hint = "Rates are high over horizons in which consumption is expected to grow."
-    return Plot(TITLE, Axis("maturity, years", include=(0,)), Axis("real yield, % a year"), marks, hint=hint)
+    doubt = yields.attrs.get("doubt", "")
+    hint = doubt or "Rates are high over horizons in which consumption is expected to grow."
+    return Plot(
+        TITLE,
+        Axis("maturity, years", include=(0,)),
+        Axis("real yield, % a year"),
+        marks,
+        hint=hint,
+        tag="approximate" * bool(doubt),
+    )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.analysis.bonds import yields_at
+from engine.analysis.bonds import doubt_about_yields, yields_at
 from engine.core.solution import Solution, require_feasible
 
 RECESSION = (-1.0,) * 8 + (0.0,) * 8
@@ -36,9 +36,14 @@ def precautionary_gaps(solution: Solution) -> dict[str, float]:
 
 
 def cycle_yields(solution: Solution, longest: int) -> pd.DataFrame:
-    """Yields per period, by maturity, in a recession, at the steady state and in a boom."""
+    """Yields per period, by maturity, in a recession, at the steady state and in a boom.
+
+    `attrs["doubt"]` is a sentence if they cannot be trusted, and otherwise empty.
+    """
     shocks = {"recession": RECESSION, "steady state": (), "boom": BOOM}
     states = np.transpose([list(state_after(solution, sizes).values()) for sizes in shocks.values()])
     maturities = np.arange(1, longest + 1)
     yields = yields_at(solution, maturities, states)
-    return pd.DataFrame(yields, pd.Index(maturities, name="maturity"), list(shocks))
+    table = pd.DataFrame(yields, pd.Index(maturities, name="maturity"), list(shocks))
+    table.attrs["doubt"] = doubt_about_yields(solution, maturities, states)
+    return table

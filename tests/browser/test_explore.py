@@ -49,7 +49,7 @@ def test_it_fits_the_screen(lab):
 
 
 def test_a_fast_drag_with_a_slow_setting_ends_on_the_final_value(lab):
-    lab.open(integration="simulation", periods=50_000, degree=3)
+    lab.open(integration="simulation", periods=50_000, degree=3, sigma=0.05)
     lab.drag("gamma", 0.3, steps=60)
     assert lab.value("gamma") == pytest.approx(3.175, abs=0.1)
     assert_the_engines_numbers(lab, integration="simulation", periods=50_000)

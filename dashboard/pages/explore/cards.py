@@ -58,7 +58,8 @@ class Scene:
     def _analysis(self, title: str, make: Callable[[], Plot]) -> Card:
         if not self.shown.converged and self.shown.status is not engine.Status.RUNNING:
             return Note(title, self.shown.reason, blank=True)
-        return replace(attempt(title, make), tag=self.label)
+        card = attempt(title, make)
+        return replace(card, tag=", ".join(filter(None, (self.label, card.tag))))
 
     @cached_property
     def _region(self) -> Region:

@@ -59,6 +59,13 @@ def test_yields_are_per_year_and_the_recession_is_humped():
     assert 0 < curves["recession"].argmax() < 159
 
 
+def test_yields_that_cannot_be_trusted_are_marked():
+    assert picture().cards[2].tag == ""
+    risky = picture(gamma=10, degree=3, update="newton").cards[2]
+    assert risky.tag == "approximate"
+    assert "basis points" in risky.hint
+
+
 def test_the_log_linear_overlay_reports_the_precautionary_capital():
     shown = picture(linear=True, show="policy")
     assert "log-linear" in lines(shown.cards[0])
