@@ -18,6 +18,7 @@ from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
 from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
+from engine.analysis.moments import moments
 from engine.analysis.pooling import pooled_equilibrium
 from engine.analysis.race.standings import race
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
@@ -106,6 +107,7 @@ __all__ = [
     "market_errors",
     "maximum",
     "minimum",
+    "moments",
     "next_degree_gap",
     "parameter",
     "parse_mod",
