@@ -15,7 +15,7 @@ from dashboard.pages.inside import shared
 from dashboard.pages.inside.portrait import UPDATES
 from dashboard.plots import Axis, Bars, Dots, Line, Plot, style
 from dashboard.plots.axes import number
-from engine.studies.growth_table import PUBLISHED
+from engine.papers.den_haan_marcet import TABLE_1
 
 FIRST, LAST = engine.Growth(mu=0), engine.Growth(mu=1)
 MU = Axis("μ, the share of capital kept", (-0.05, 1.05))
@@ -27,6 +27,7 @@ PLOTS = {
         "The paper had other shocks. Change the seed to see what that does.",
     ),
 }
+PUBLISHED = pd.DataFrame.from_dict(TABLE_1, orient="index", columns=list(PLOTS))
 
 
 def controls(settings: Settings) -> Iterator[Control]:

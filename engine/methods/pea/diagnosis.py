@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import islice
 from math import prod
 
 from engine.core.method import Iterate
+from engine.methods.pea.sampling import first_rule
 from engine.methods.pea.search import Beliefs
 from engine.methods.pea.simulation_map import SimulationMap
 from engine.numerics.updates import OutOfDomain, Stalled, newton, spectrum
@@ -21,13 +23,13 @@ def nearby_stability(closest: Iterate | None) -> tuple[float, float] | None:
     points = prod(s.experiment.shocks.shape[1:]) if isinstance(s, SimulationMap) else s.shocks.shape[1]
     if s.family.size * points > MOST_WORK:
         return None
-    try:
-        for guess in islice(newton(s, s(rule.beta), 1.0), 12):
-            if guess.distance < 1e-7:
-                eigenvalues, bound = spectrum(guess)
-                return float(eigenvalues.real.max(initial=0)), bound
-    except (OutOfDomain, Stalled):
-        pass
+    # The closest iterate of a wild run can be close by chance, so the linear solution goes first.
+    for beliefs in (first_rule(rule.model)[0], rule):
+        with suppress(OutOfDomain, Stalled):
+            for guess in islice(newton(s, s(s.family.fit(beliefs.beliefs(s.family.states))), 1.0), 12):
+                if guess.distance < 1e-7:
+                    eigenvalues, bound = spectrum(guess)
+                    return float(eigenvalues.real.max(initial=0)), bound
     return None
 
 

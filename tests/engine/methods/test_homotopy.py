@@ -37,6 +37,12 @@ def test_from_power_to_exponential_utility():
     assert walk[-1].model.weight == 1 and engine.accuracy(walk[-1]).mean < -5
 
 
+def test_exponential_utility_with_large_shocks_needs_the_walk():
+    last, method = MixedUtilityGrowth(weight=1), PEA(degree=3)
+    assert not solve(last, method).converged
+    assert list(homotopy(replace(last, weight=0), last, method))[-1].converged
+
+
 def test_a_walk_that_cannot_go_on_ends_with_its_failure():
     method = PEA(degree=1, update="damped")
     *_, before, last = homotopy(engine.LinearMarket(b=0), engine.LinearMarket(b=-2), method, steps=3)
