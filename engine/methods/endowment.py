@@ -43,7 +43,7 @@ def require_endowment(model: Model, method: str, constant_slope: bool = False) -
         raise Failure(
             Status.UNSUPPORTED,
             f"{method} is for endowment economies, but here choices move the state "
-            f"{model.states[system.moved[0]]}. Use PEA, or the deterministic ExtendedPath().",
+            f"{model.states[system.moved[0]]}. Use Projection, or the deterministic ExtendedPath().",
         )
     try:
         closure = system.closure("expectations")

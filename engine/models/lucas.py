@@ -83,7 +83,7 @@ class LucasTree(Model):
 
     def rule_of_thumb(self, state: Frame) -> list[Array]:
         """Expect the steady state whatever happens, but with a price that is a fifth too low."""
-        return [share * psi + 0 * state["d"] for share, psi in zip((0.8, 1), self.steady_psi, strict=True)]
+        return [0.8 * psi + 0 * state["d"] for psi in self.steady_psi]
 
     def closed_form(self, state: Frame) -> Frame:
         """The sum of discounted dividends: p = c^gamma times the sum of delta^j E[c_j^(1 - gamma)]."""

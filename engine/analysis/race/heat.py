@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from engine.arrays import Array
 from engine.core.method import Method
 from engine.core.solution import Solution
 from engine.core.solve import iterate
+from engine.core.status import Status
 
 # A thread's own processor time leaves out the other users of a server. Windows counts it too coarsely.
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -41,11 +43,14 @@ class Heat:
 
 
 def run_heat(
-    course: Course, contender: str, setting: str, method: Method, warm: bool, line: bool = True
+    course: Course, contender: str, setting: str, method: Method, line: bool = True
 ) -> Generator[None, None, Heat]:
-    """Unless `warm`, the first run only compiles, and its time is thrown away."""
+    for step in islice(iterate(course.model, method), 2):  # off the clock: this traces and compiles
+        if step.status in (Status.RUNNING, Status.CONVERGED):
+            course.values(step, course.inside[:, :1])
+        yield
     times: list[float] = []
-    while len(times) < 2 - warm or (len(times) < RUNS and sum(times) < ENOUGH):
+    while len(times) < RUNS and sum(times) < ENOUGH:
         solution, values, seconds = yield from _timed(course, method)
         if not solution.converged:
             return Heat(contender, setting, solution)

@@ -62,11 +62,11 @@ LADDERS: dict[str, Callable[[Model], Ladder]] = {
     "Tauchen": lambda _: {f"{n} nodes": Tauchen(nodes=n) for n in (5, 9, 15, 25, 41)},
 }
 
-#: One setting each, for models with many states.
+#: One setting each, for models with many states. The last three fit the same terms, at different points.
 FOR_MANY_STATES: dict[str, Method] = {
     "Perturbation, order 1": Perturbation(order=1),
     "Perturbation, order 2": Perturbation(order=2),
     "PEA, degree 2": PEA(degree=2, update="anderson"),
-    "Projection, Smolyak grid": Projection(degree=2, basis="smolyak", update="anderson"),
-    "Projection, tensor grid": Projection(degree=2, basis="tensor", update="anderson"),
+    "Projection, Smolyak grid": Projection(degree=2, basis="complete", grid="smolyak"),
+    "Projection, tensor grid": Projection(degree=2, basis="complete"),
 }

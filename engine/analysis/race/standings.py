@@ -116,8 +116,7 @@ def racing(
     for number, (name, setting, method) in enumerate(order, start=1):
         heats = standings.heats
         if name not in retired:
-            warm = any(heat.contender == name and heat.values.size for heat in heats)
-            heat = yield from repeating(standings, run_heat(course, name, setting, method, warm))
+            heat = yield from repeating(standings, run_heat(course, name, setting, method))
             heats += (heat,)
             if heat.inside < EXACT or heat.solution.status is Status.UNSUPPORTED:
                 retired.add(name)

@@ -40,7 +40,7 @@ def cost_of_size(
         yield table
         course = Course(model)
         for name, method in list(left.items()):
-            heat = yield from repeating(table, run_heat(course, name, "", method, warm=False, line=False))
+            heat = yield from repeating(table, run_heat(course, name, "", method, line=False))
             rows.append([size, name, heat.seconds, heat.inside, heat.solution.reason])
             table = pd.DataFrame(rows, columns=table.columns)
             yield table

@@ -123,7 +123,7 @@ class RiskSensitive(engine.Model):
 
 @pytest.mark.parametrize("method", [theirs(), MonteCarlo(), engine.Tauchen()])
 def test_what_is_not_a_linear_endowment_economy_is_refused(method):
-    assert "choices move the state k_lag. Use PEA" in solve(engine.Growth(), method).reason
+    assert "choices move the state k_lag. Use Projection" in solve(engine.Growth(), method).reason
     assert "linear in tomorrow's expectations" in solve(RiskSensitive(), method).reason
 
 

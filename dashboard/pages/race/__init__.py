@@ -1,0 +1,15 @@
+"""Method race: PEA against its rivals, on the same course and by the same clock."""
+
+from dashboard.live.page import Page, View
+from dashboard.pages.race import countries, extended_path, main
+
+PAGE = Page(
+    "race",
+    "Method race",
+    [
+        View("race", "The race", main.controls, main.compute),
+        View("countries", "Many countries", countries.controls, countries.compute),
+        View("path", "Extended path", extended_path.controls, extended_path.compute),
+    ],
+    order=3,
+)

@@ -1,0 +1,76 @@
+"""The curse of dimensionality: cost against the number of countries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Control, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.pages import economies
+from dashboard.plots import race
+from dashboard.plots.cards import Card, Note, Table
+from dashboard.plots.words import duration
+from engine.analysis.race.studies import cost_of_size
+
+FAIRNESS = (
+    "PEA and both projections fit the same quadratic, and keep the budget constraint exactly. Perturbation "
+    "only approximates it, and an Euler error does not count that."
+)
+SCRIPT = """import engine
+from engine.analysis.race.studies import cost_of_size
+
+models = {{n: {model}.with_values({{"count": n}}) for n in range(1, {end})}}
+*_, table = cost_of_size(models)
+print(table.to_string())
+"""
+
+
+def controls(settings: Settings) -> Iterator[Control]:
+    yield Slider("countries", "most countries", 3, 2, 10, whole=True, help="Ten take about a minute.")
+    for slider in economies.parameter_sliders(engine.Countries()):
+        yield Slider(**{**vars(slider), "name": f"world_{slider.name}"})
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    values = {name.removeprefix("world_"): x for name, x in settings.items() if name.startswith("world_")}
+    most = settings["countries"]
+    models = {count: engine.Countries(count=count, **values) for count in range(1, most + 1)}
+    shown = 0
+    for table in cost_of_size(models):
+        size = int(table["size"].max()) if len(table) else 1
+        progress = Progress(f"Solving for {size} of {most} countries", (size - 1) / most)
+        if len(table) == shown:
+            yield progress
+        else:
+            shown = len(table)
+            yield Picture(_verdict(table), _cards(table, most), progress=progress)
+    script = SCRIPT.format(model=economies.source(engine.Countries(**values)), end=most + 1)
+    yield Picture(_verdict(table), _cards(table, most), script=script, model=models[2])
+
+
+def _verdict(table: pd.DataFrame) -> str:
+    size = table["size"].max()
+    solved = table[table["size"] == size].dropna(subset="seconds").sort_values("seconds")
+    times = "; ".join(f"{row.method}: {duration(row.seconds)}" for row in solved.itertuples())
+    return f"With {2 * size} states. {times}." if times else f"No method has solved it with {2 * size} states."
+
+
+def _cards(table: pd.DataFrame, most: int) -> list[Card]:
+    times = table.assign(ms=1000 * table["seconds"].astype(float)).pivot(index="method", columns="size", values="ms")
+    times = times.loc[table["method"].unique()].rename_axis(columns=None)
+    failures = [
+        f"{row.method}, with {row.size} countries: {row.reason}"
+        for row in table[table["seconds"].isna()].drop_duplicates("method").itertuples()
+    ]
+    text = "\n\n".join(failures) or (
+        "Nobody yet. A tensor grid has three points for each state, so each new country makes it nine "
+        "times larger. Add countries until it is refused."
+    )
+    return [
+        *race.size_plots(table, most),
+        Table("Milliseconds", times, digits=3, hint="By the number of countries. Compile time is left out."),
+        Note("Who drops out", f"{text}\n\n{FAIRNESS}"),
+    ]

@@ -1,0 +1,83 @@
+"""What limits the extended path: its horizon, its neglect of risk, and the noise of its draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dashboard.live.controls import Control, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.economies import source
+from dashboard.pages.race import models
+from dashboard.plots import race
+from dashboard.plots.axes import number
+from dashboard.plots.cards import Card, Note
+from engine.analysis.race.course import Course
+from engine.analysis.race.studies import SEEDS, STATES, benchmark_solution, draw_errors, horizon_errors
+
+ABOUT = [
+    Note(
+        "Fair and Taylor's method",
+        "At each state, solve for the whole future as if no shock will come again, and keep the first "
+        "period. A longer horizon removes the error of the guess at its end. No horizon removes the error "
+        "of treating the future as certain.",
+    ),
+    Note(
+        "Gagnon and Taylor's repair",
+        "Draw many futures, and average the expectations over them. That is valid where they enter "
+        "linearly, as in a Lucas tree. The bias goes, and sampling noise takes its place. Each dot is the "
+        f"root mean square over {SEEDS} seeds and {STATES} states.",
+    ),
+]
+SCRIPT = """import engine
+from engine.analysis.race import studies
+
+course = studies.Course({model})
+best = studies.benchmark_solution(course)
+print(list(studies.horizon_errors(course, best))[-1])
+"""
+
+
+def controls(settings: Settings) -> Iterator[Control]:
+    yield models.model_menu("levels")
+    yield from models.sliders(settings["model"])
+    yield Slider("horizon", "horizon of the draws", 100, 5, 400, log=True, whole=True, symbol="k")
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model = models.model_of(settings)
+    yield Progress("Finding the true solution")
+    course = Course(model)
+    best, name = benchmark_solution(course), course.variable
+    draws: Card = Note(race.DRAWS, "Waiting for the horizons.", blank=True)
+    for horizons in horizon_errors(course, best):
+        first = race.horizon_plot(horizons, name)
+        yield Picture(_bias(horizons, name), [first, draws, *ABOUT], progress=Progress("Looking further ahead"))
+
+    headline, script, progress = _bias(horizons, name), SCRIPT.format(model=source(model)), Progress("Drawing")
+    try:
+        shown = 0
+        for table in draw_errors(course, best, settings["horizon"]):
+            if len(table) == shown:
+                yield progress
+            else:
+                shown, draws = len(table), race.draws_plot(table, name)
+                yield Picture(headline, [first, draws, *ABOUT], progress=progress)
+        headline += f" With {table.index[-1]:,} draws it is {_percent(table['stochastic'].iloc[-1])}."
+        script += f"print(list(studies.draw_errors(course, best, {settings['horizon']}))[-1])\n"
+    except ValueError as error:
+        draws = Note(race.DRAWS, f"{error}\n\nChoose a Lucas tree to see the draws at work.", blank=True)
+    truth = type(best.method).__name__.replace("ClosedForm", "the closed form")
+    yield Picture(f"{headline} The truth is taken from {truth}.", [first, draws, *ABOUT], script=script, model=model)
+
+
+def _bias(horizons: pd.DataFrame, name: str) -> str:
+    gap = horizons["linear"].iloc[-1]
+    if pd.isna(gap):
+        return f"At a horizon of {horizons.index[-1]} no path is found."
+    return f"With no draws and a horizon of {horizons.index[-1]}, the error in {name} is {_percent(gap)}."
+
+
+def _percent(gap: float) -> str:
+    return f"{number(100 * gap, 2)}%" if gap > 1e-12 else "only rounding"

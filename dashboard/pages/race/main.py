@@ -1,0 +1,107 @@
+"""The race on one model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import engine
+from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings, Switch
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.economies import source
+from dashboard.pages.race import models
+from dashboard.pages.race.presets import PRESETS, SWITCHES, matching
+from dashboard.plots import race
+from dashboard.plots.cards import Card, Note
+from dashboard.plots.words import duration, symbol, typical_error
+from engine.analysis.accuracy import Accuracy
+from engine.analysis.race.course import INSIDE, STRETCH
+from engine.analysis.race.heat import RUNS
+from engine.analysis.race.standings import EXACT, Standings, racing
+
+SLOW = ("Stochastic extended path", "Monte Carlo")
+FOR_ENDOWMENTS = (*SLOW, "Tauchen")
+USELESS = 0.1  # a mean error this large is no solution
+CLOSE = 1.25  # errors within this factor are a tie
+RULES = Note(
+    "The rules",
+    "The same starting information. Every method gets the equations, the steady state and the linear "
+    "solution, and no other method's answer. Each setting is solved afresh.\n\n"
+    f"The same fresh shocks. All are judged at the same {INSIDE} states, from one history under shocks that "
+    f"no solver saw. “Outside” is {STRETCH} times as far from the centre as the furthest of that history.\n\n"
+    f"Compile time is left out. The clock counts the solve and one decision at each of those {INSIDE} states, "
+    f"since the extended path does its work only when asked. Quick solves take the best of {RUNS} runs. "
+    "Times vary from run to run; errors do not.\n\n"
+    "The winner has the smallest mean Euler error. That flatters perturbation, which also misses the budget "
+    "constraint a little, and any method whose errors all have one sign: look at the gaps too.",
+    wide=True,
+)
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield models.model_menu("growth")
+    yield Presets({preset.name: preset.values for preset in PRESETS})
+    yield from models.sliders(settings["model"])
+    model = models.offered()[settings["model"]][1]
+    unfit = FOR_ENDOWMENTS if model.system.moved else ("Value iteration",)
+    for name, switch in SWITCHES.items():
+        if name not in unfit:
+            yield Switch(switch, name, name not in SLOW)
+    if len(model.states) > 1:
+        states = {state: symbol(state) for state in model.states}
+        first = "theta" if settings["model"] == "irreversible" else None
+        kind = Buttons if len(states) <= 3 else Menu
+        yield kind("along", "Against", states, first, place=1, help="The state on the horizontal axes.")
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    model, along = models.model_of(settings), settings.get("along")
+    names = [name for name, switch in SWITCHES.items() if settings.get(switch)]
+    if not names:
+        raise ValueError("Nobody is racing. Switch on at least one method.")
+    yield Progress("Laying out the course")
+    shown = 0
+    for standings in racing(model, names, along):
+        progress = Progress("Racing", standings.share)
+        if len(standings.heats) == shown:
+            yield progress
+        else:
+            shown = len(standings.heats)
+            yield Picture(_verdict(standings, "leads"), _cards(standings), progress=progress, model=model)
+    winner, preset = next(iter(standings.finalists.values())), matching(settings)
+    yield Picture(
+        " ".join([_verdict(standings, "wins"), *([preset.why] if preset else [])]),
+        _cards(standings),
+        tone="good" if winner.inside < USELESS else "failed",
+        script=f"import engine\n\nprint(engine.race({source(model)}, {names}))\n",
+        model=model,
+    )
+
+
+def _verdict(standings: Standings, verb: str) -> str:
+    finalists = list(standings.finalists.values())
+    first = finalists[0]
+    if math.isnan(first.inside):
+        return f"No method has solved it. {first.contender}: {first.solution.reason}"
+    error = typical_error(Accuracy(math.log10(first.inside), math.nan))
+    result = f"{first.contender} ({first.setting}, {duration(first.seconds)})"
+    if first.inside >= USELESS:
+        return f"No method has solved it well. {result} is closest. Typical error: {error}."
+    level = [heat.contender for heat in finalists[1:] if heat.inside < max(CLOSE * first.inside, EXACT)]
+    if level:
+        others = " and ".join(level) if len(level) < 3 else f"{len(level)} others"
+        verb += f", level with {others}" if first.inside >= EXACT else f" on time, as exact as {others}"
+    failed = [heat.contender for heat in finalists if heat.solution.status is not engine.Status.CONVERGED]
+    remark = f" No solution by {', '.join(failed)}: see the standings." if failed else ""
+    return f"{result} {verb}. Typical error: {error}.{remark}"
+
+
+def _cards(standings: Standings) -> list[Card]:
+    solved = [heat for heat in standings.finalists.values() if heat.values.size]
+    if not solved:
+        return [race.standings_table(standings), RULES]
+    gaps: Card = race.gap_plot(standings)
+    if standings.exact is None and len(solved) == 1:
+        gaps = Note(race.GAPS, "This needs a second solution to compare with.", blank=True)
+    plots = [race.time_plot(standings), race.policy_plot(standings), gaps, race.error_plot(standings)]
+    return [*plots, race.standings_table(standings), RULES]

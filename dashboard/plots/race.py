@@ -1,0 +1,156 @@
+"""The race between methods, and its side contests."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from dashboard.plots.axes import Axis, number
+from dashboard.plots.cards import Plot, Table
+from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
+from dashboard.plots.palette import GREY, Style, style
+from dashboard.plots.words import variable
+from engine.analysis.race.heat import Heat
+from engine.analysis.race.standings import Standings
+from engine.arrays import Array
+
+TIME, POLICIES, GAPS, ERRORS = "Error against time", "Policies", "Gap from the best", "Euler errors"
+STANDINGS = "Standings"
+COST, SIZE_ERRORS = "Cost against size", "Error against size"
+HORIZON, DRAWS = "Error against the horizon", "Error against the draws"
+FLOOR = 1e-16  # rounding
+
+_STYLES = {
+    "PEA by simulation": style("simulation"),
+    "Value iteration": style("ValueIteration"),
+    "Extended path": style("ExtendedPath"),
+    "Stochastic extended path": Style(style("ExtendedPath").colour),
+    "Monte Carlo": Style(GREY, "dotted"),
+    "Perturbation, order 1": Style(style("Perturbation").colour, "dotted"),
+    "Projection, tensor grid": Style(style("Projection").colour, "dotted"),
+}
+
+
+def method_style(name: str, position: int = 0) -> Style:
+    return _STYLES.get(name) or style(name.partition(",")[0], position)
+
+
+def time_plot(standings: Standings) -> Plot:
+    """A dot for each setting of each method, and a line through those that no quicker one beats."""
+    marks: list[Mark] = []
+    for n, (name, rows) in enumerate(standings.history.dropna(subset="inside").groupby("method", sort=False)):
+        rows = rows.sort_values("seconds")
+        x, y = 1000 * rows["seconds"].to_numpy(), np.maximum(10 ** rows["inside"].to_numpy(), FLOOR)
+        front = y <= np.minimum.accumulate(y)
+        marks += _curve(x[front], y[front], name, method_style(name, n))[:1]
+        marks.append(Dots(x, y, style=method_style(name, n), size=6))
+    hint = "Low and left wins. Same start, same fresh shocks; compile time is left out."
+    return Plot(TIME, Axis("milliseconds", log=True), Axis("mean Euler error", log=True), marks, hint=hint)
+
+
+def policy_plot(standings: Standings) -> Plot:
+    """Each method at its most accurate setting, along a line through the visited states."""
+    curves = {heat.contender: heat.line for heat in _drawn(standings)}
+    if standings.exact is not None:
+        curves["exact"] = standings.exact.line
+    y = Axis(variable(standings.course.variable))
+    if standings.best is not None and np.isfinite(best := standings.best.line).any():
+        reach = np.nanmax(best) - np.nanmin(best)  # a wild rule must not flatten the others
+        curves = {name: np.where(np.abs(c - np.nanmedian(best)) <= 2 * reach, c, np.nan) for name, c in curves.items()}
+    return _along(standings, POLICIES, y, curves, "Good methods lie on top of one another. Who strays, and where?")
+
+
+def gap_plot(standings: Standings) -> Plot:
+    """How far each policy is from the closed form or, without one, from the winner's."""
+    best, course = standings.best, standings.course
+    rivals = [heat for heat in _drawn(standings) if heat is not best]
+    curves = {h.contender: np.clip(course.gaps(h.line, best.line), _floor(standings), 1) for h in rivals} if best else {}
+    source = "the closed form" if standings.exact else best.contender if best else "the winner"
+    y = Axis(f"relative gap in {course.variable}", log=True)
+    hint = f"Measured from {source}. A flat line is a bias; a V is a local fit."
+    return _along(standings, GAPS, y, curves, hint)
+
+
+def error_plot(standings: Standings) -> Plot:
+    """Euler errors inside the visited stretch and beyond it."""
+    curves = {heat.contender: np.maximum(heat.errors, _floor(standings)) for heat in _drawn(standings)}
+    hint = "Whose errors climb once they leave the shaded, visited states?"
+    return _along(standings, ERRORS, Axis("Euler error", log=True), curves, hint)
+
+
+def standings_table(standings: Standings) -> Table:
+    """Each method's best setting, or why it has none."""
+    table, failures = standings.table, standings.history.loc[lambda rows: rows["inside"].isna()]
+    failed = failures.groupby("method")["setting"].agg("; ".join)
+    remarks = [
+        reason if np.isnan(error) else f"Failed at {failed[name]}." if name in failed else ""
+        for name, error, reason in zip(table.index, table["inside"], table["reason"], strict=True)
+    ]
+    columns = {
+        "best setting": table["setting"].where(table["inside"].notna(), "none"),
+        "ms": 1000 * table["seconds"],
+        **{name: table[name].round(1) for name in ("inside", "outside", "gap")},
+        **({"remarks": remarks} if any(remarks) else {}),
+    }
+    hint = "log₁₀ of the mean Euler error inside and outside the visited states, and of the mean gap from the best."
+    return Table(STANDINGS, pd.DataFrame(columns), digits=3, hint=hint, wide=True)
+
+
+def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
+    """Time and error by the number of countries, from `cost_of_size`."""
+    x, times, errors = Axis("countries (two states each)", include=(1, most), whole=True), [], []
+    for name, rows in table.groupby("method", sort=False):
+        times += _curve(rows["size"], 1000 * rows["seconds"], name, method_style(name))
+        errors += _curve(rows["size"], np.maximum(rows["error"], FLOOR), name, method_style(name))
+    return [
+        Plot(COST, x, Axis("milliseconds", log=True), times, hint="A straight line is exponential growth."),
+        Plot(SIZE_ERRORS, x, Axis("mean Euler error", log=True), errors, hint="Does the extra time buy accuracy?"),
+    ]
+
+
+def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
+    """The deterministic extended path's gap from the truth, from `horizon_errors`."""
+    marks = [
+        *_curve(table.index, table["steady_state"], "ends at the steady state", style("ExtendedPath")),
+        *_curve(table.index, table["linear"], "ends on the linear solution", style("Perturbation")),
+    ]
+    x, y = Axis("periods looked ahead", log=True, include=(1, 256)), Axis(f"mean relative gap in {name}", log=True)
+    return Plot(HORIZON, x, y, marks, hint="Where the lines go flat, what is left is the neglect of risk.")
+
+
+def draws_plot(table: pd.DataFrame, name: str) -> Plot:
+    """The stochastic extended path's gap from the truth, from `draw_errors`."""
+    marks = _curve(table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path"))
+    if len(table):
+        bias = table["deterministic"].iloc[0]
+        marks.append(Level(y=bias, label=f"deterministic: {number(100 * bias, 2)}%", style=style("ExtendedPath")))
+    x, y = Axis("futures drawn", log=True, include=(4, 4096)), Axis(f"typical relative gap in {name}", log=True)
+    return Plot(DRAWS, x, y, marks, hint="A hundred times the draws buys one more digit.")
+
+
+def _curve(x: pd.Index | Array, y: pd.Series | Array, label: str, look: Style) -> list[Mark]:
+    return [Line(x, y, label=label, style=look), Dots(x, y, style=look, size=6)]
+
+
+def _floor(standings: Standings) -> float:
+    """Where a constraint binds every error is zero, and that must not flatten the rest of the plot."""
+    return max(FLOOR, 1e-3 * min((heat.inside for heat in _drawn(standings)), default=0))
+
+
+def _drawn(standings: Standings) -> list[Heat]:
+    """In the order of entry, so that the legend holds still."""
+    finalists = standings.finalists
+    names = dict.fromkeys(heat.contender for heat in standings.heats)
+    return [finalists[name] for name in names if finalists[name].line.size]
+
+
+def _along(standings: Standings, title: str, y: Axis, curves: dict[str, Array], hint: str) -> Plot:
+    course = standings.course
+    order = list(dict.fromkeys([*(heat.contender for heat in _drawn(standings)), *curves]))
+    marks: list[Mark] = [Shade([course.visited], label="visited", alpha=0.12)]
+    marks += [
+        Line(course.axis, values, label=name, style=method_style(name, order.index(name)))
+        for name, values in curves.items()
+    ]
+    logged = bool(course.model.logs[course.model.states.index(course.along)])
+    return Plot(title, Axis(variable(course.along), log=logged), y, marks, hint=hint)

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+from dashboard.live.page import Picture
+from dashboard.pages.race import PAGE, models
+from dashboard.pages.race.presets import PRESETS, SWITCHES, matching
+from dashboard.plots import race
+from engine.analysis.race.ladders import LADDERS
+
+RACE = PAGE.view("race")
+
+
+def only(*names, **settings):
+    offered = RACE.form(settings).settings
+    return {**{switch: name in names for name, switch in SWITCHES.items() if switch in offered}, **settings}
+
+
+def card(picture, title):
+    return next(card for card in picture.cards if card.title == title)
+
+
+def test_each_method_has_a_switch_a_good_preset_and_a_bad_one():
+    assert list(SWITCHES) == list(LADDERS)
+    fates = sorted((preset.contender, preset.fate == "loses") for preset in PRESETS)
+    assert fates == sorted((name, loses) for name in LADDERS for loses in (False, True))
+    assert [matching(RACE.form(preset.values).settings) for preset in PRESETS] == PRESETS
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+@pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.name)
+def test_a_preset_keeps_its_promise(preset):
+    picture = RACE.picture(**preset.values)
+    errors = card(picture, race.STANDINGS).frame["inside"]
+    ours = errors[preset.contender]
+    kept = {
+        "wins": ours < errors.drop(preset.contender).min(),
+        "is exact": ours < -13,
+        "loses": ours > errors.min() + 0.7,
+    }
+    assert kept[preset.fate], errors
+    assert preset.why in picture.headline
+
+
+@pytest.mark.parametrize("model", models.offered())
+def test_every_model_races(model):
+    picture = RACE.picture(**only("Perturbation", "Extended path", model=model))
+    assert picture.tone == "good"
+    assert [plot.title for plot in picture.plots] == [race.TIME, race.POLICIES, race.GAPS, race.ERRORS]
+    assert all(np.isfinite(plot.table().iloc[:, 2].astype(float)).any() for plot in picture.plots)
+
+
+def test_results_fill_in_and_the_script_prints_them(capsys):
+    settings = RACE.form(only("PEA", "Perturbation")).settings
+    pictures = [step for step in RACE.compute(settings) if isinstance(step, Picture)]
+    dots = [sum(len(m.x) for m in card(p, race.TIME).marks if not m.label) for p in pictures]
+    assert dots == [*range(1, 9), 8]
+    assert "needs a second solution" in card(pictures[0], race.GAPS).text
+    exec(pictures[-1].script, {})
+    assert "degree 8" in capsys.readouterr().out
+
+
+def test_a_failure_is_shown_with_its_cause():
+    picture = RACE.picture(**only("Tauchen", model="habit", habit=0.7, sigma=0.05))
+    assert picture.tone == "failed"
+    assert picture.headline.startswith("No method has solved it")
+    with pytest.raises(ValueError, match="Switch on at least one"):
+        RACE.picture(**only())
+
+
+def test_the_mean_of_gagnon_and_taylors_dividend_stays_at_eight():
+    settings = RACE.form({"model": "levels", "rho": 0.5}).settings
+    assert models.model_of(settings).intercept == 4
+
+
+@pytest.mark.parametrize(
+    ("view", "settings", "word"), [("countries", {"countries": 2}, "Smolyak"), ("path", {"horizon": 5}, "4096")]
+)
+def test_the_side_contests_scripts_run(view, settings, word, capsys):
+    exec(PAGE.view(view).picture(**settings).script, {})
+    assert word in capsys.readouterr().out
+
+
+def test_draws_are_refused_for_a_growth_model():
+    picture = PAGE.view("path").picture(model="growth")
+    assert "endowment economies" in card(picture, race.DRAWS).text
+    assert len(picture.plots) == 1
