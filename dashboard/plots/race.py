@@ -56,15 +56,24 @@ def policy_plot(standings: Standings) -> Plot:
     y = Axis(variable(standings.course.variable))
     if standings.best is not None and np.isfinite(best := standings.best.line).any():
         reach = np.nanmax(best) - np.nanmin(best)  # a wild rule must not flatten the others
-        curves = {name: np.where(np.abs(c - np.nanmedian(best)) <= 2 * reach, c, np.nan) for name, c in curves.items()}
-    return _along(standings, POLICIES, y, curves, "Good methods lie on top of one another. Who strays, and where?")
+        curves = {
+            name: np.where(np.abs(c - np.nanmedian(best)) <= 2 * reach, c, np.nan)
+            for name, c in curves.items()
+        }
+    return _along(
+        standings, POLICIES, y, curves, "Good methods lie on top of one another. Who strays, and where?"
+    )
 
 
 def gap_plot(standings: Standings) -> Plot:
     """How far each policy is from the closed form or, without one, from the winner's."""
     best, course = standings.best, standings.course
     rivals = [heat for heat in _drawn(standings) if heat is not best]
-    curves = {h.contender: np.clip(course.gaps(h.line, best.line), _floor(standings), 1) for h in rivals} if best else {}
+    curves = (
+        {h.contender: np.clip(course.gaps(h.line, best.line), _floor(standings), 1) for h in rivals}
+        if best
+        else {}
+    )
     source = "the closed form" if standings.exact else best.contender if best else "the winner"
     y = Axis(f"relative gap in {course.variable}", log=True)
     hint = f"Measured from {source}. A flat line is a bias; a V is a local fit."
@@ -92,7 +101,7 @@ def standings_table(standings: Standings) -> Table:
         **{name: table[name].round(1) for name in ("inside", "outside", "gap")},
         **({"remarks": remarks} if any(remarks) else {}),
     }
-    hint = "log₁₀ of the mean Euler error inside and outside the visited states, and of the mean gap from the best."
+    hint = "log₁₀ of the mean Euler error inside and outside the visited states, and of the mean gap."
     return Table(STANDINGS, pd.DataFrame(columns), digits=3, hint=hint, wide=True)
 
 
@@ -104,7 +113,13 @@ def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
         errors += _curve(rows["size"], np.maximum(rows["error"], FLOOR), name, method_style(name))
     return [
         Plot(COST, x, Axis("milliseconds", log=True), times, hint="A straight line is exponential growth."),
-        Plot(SIZE_ERRORS, x, Axis("mean Euler error", log=True), errors, hint="Does the extra time buy accuracy?"),
+        Plot(
+            SIZE_ERRORS,
+            x,
+            Axis("mean Euler error", log=True),
+            errors,
+            hint="Does the extra time buy accuracy?",
+        ),
     ]
 
 
@@ -114,7 +129,10 @@ def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
         *_curve(table.index, table["steady_state"], "ends at the steady state", style("ExtendedPath")),
         *_curve(table.index, table["linear"], "ends on the linear solution", style("Perturbation")),
     ]
-    x, y = Axis("periods looked ahead", log=True, include=(1, 256)), Axis(f"mean relative gap in {name}", log=True)
+    x, y = (
+        Axis("periods looked ahead", log=True, include=(1, 256)),
+        Axis(f"mean relative gap in {name}", log=True),
+    )
     return Plot(HORIZON, x, y, marks, hint="Where the lines go flat, what is left is the neglect of risk.")
 
 
@@ -123,8 +141,13 @@ def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     marks = _curve(table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path"))
     if len(table):
         bias = table["deterministic"].iloc[0]
-        marks.append(Level(y=bias, label=f"deterministic: {number(100 * bias, 2)}%", style=style("ExtendedPath")))
-    x, y = Axis("futures drawn", log=True, include=(4, 4096)), Axis(f"typical relative gap in {name}", log=True)
+        marks.append(
+            Level(y=bias, label=f"deterministic: {number(100 * bias, 2)}%", style=style("ExtendedPath"))
+        )
+    x, y = (
+        Axis("futures drawn", log=True, include=(4, 4096)),
+        Axis(f"typical relative gap in {name}", log=True),
+    )
     return Plot(DRAWS, x, y, marks, hint="A hundred times the draws buys one more digit.")
 
 

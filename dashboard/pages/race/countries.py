@@ -55,11 +55,15 @@ def _verdict(table: pd.DataFrame) -> str:
     size = table["size"].max()
     solved = table[table["size"] == size].dropna(subset="seconds").sort_values("seconds")
     times = "; ".join(f"{row.method}: {duration(row.seconds)}" for row in solved.itertuples())
-    return f"With {2 * size} states. {times}." if times else f"No method has solved it with {2 * size} states."
+    return (
+        f"With {2 * size} states. {times}." if times else f"No method has solved it with {2 * size} states."
+    )
 
 
 def _cards(table: pd.DataFrame, most: int) -> list[Card]:
-    times = table.assign(ms=1000 * table["seconds"].astype(float)).pivot(index="method", columns="size", values="ms")
+    times = table.assign(ms=1000 * table["seconds"].astype(float)).pivot(
+        index="method", columns="size", values="ms"
+    )
     times = times.loc[table["method"].unique()].rename_axis(columns=None)
     failures = [
         f"{row.method}, with {row.size} countries: {row.reason}"

@@ -53,9 +53,15 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     draws: Card = Note(race.DRAWS, "Waiting for the horizons.", blank=True)
     for horizons in horizon_errors(course, best):
         first = race.horizon_plot(horizons, name)
-        yield Picture(_bias(horizons, name), [first, draws, *ABOUT], progress=Progress("Looking further ahead"))
+        yield Picture(
+            _bias(horizons, name), [first, draws, *ABOUT], progress=Progress("Looking further ahead")
+        )
 
-    headline, script, progress = _bias(horizons, name), SCRIPT.format(model=source(model)), Progress("Drawing")
+    headline, script, progress = (
+        _bias(horizons, name),
+        SCRIPT.format(model=source(model)),
+        Progress("Drawing"),
+    )
     try:
         shown = 0
         for table in draw_errors(course, best, settings["horizon"]):
@@ -69,7 +75,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     except ValueError as error:
         draws = Note(race.DRAWS, f"{error}\n\nChoose a Lucas tree to see the draws at work.", blank=True)
     truth = type(best.method).__name__.replace("ClosedForm", "the closed form")
-    yield Picture(f"{headline} The truth is taken from {truth}.", [first, draws, *ABOUT], script=script, model=model)
+    yield Picture(
+        f"{headline} The truth is taken from {truth}.", [first, draws, *ABOUT], script=script, model=model
+    )
 
 
 def _bias(horizons: pd.DataFrame, name: str) -> str:

@@ -29,7 +29,7 @@ RULES = Note(
     "solution, and no other method's answer. Each setting is solved afresh.\n\n"
     f"The same fresh shocks. All are judged at the same {INSIDE} states, from one history under shocks that "
     f"no solver saw. “Outside” is {STRETCH} times as far from the centre as the furthest of that history.\n\n"
-    f"Compile time is left out. The clock counts the solve and one decision at each of those {INSIDE} states, "
+    "Compile time is left out. The clock counts the solve and one decision at each of those states, "
     f"since the extended path does its work only when asked. Quick solves take the best of {RUNS} runs. "
     "Times vary from run to run; errors do not.\n\n"
     "The winner has the smallest mean Euler error. That flatters perturbation, which also misses the budget "

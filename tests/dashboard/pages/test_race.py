@@ -74,7 +74,8 @@ def test_the_mean_of_gagnon_and_taylors_dividend_stays_at_eight():
 
 
 @pytest.mark.parametrize(
-    ("view", "settings", "word"), [("countries", {"countries": 2}, "Smolyak"), ("path", {"horizon": 5}, "4096")]
+    ("view", "settings", "word"),
+    [("countries", {"countries": 2}, "Smolyak"), ("path", {"horizon": 5}, "4096")],
 )
 def test_the_side_contests_scripts_run(view, settings, word, capsys):
     exec(PAGE.view(view).picture(**settings).script, {})
