@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from dashboard.live.controls import Control, Menu, Settings
+from dashboard.live.controls import Buttons, Control, Settings
 from dashboard.live.page import Page, Picture, Progress, View
 from dashboard.plots.cards import Note
 from dashboard.plots.replication import exhibit_plot, verdict_table
@@ -23,7 +23,7 @@ def setting(paper: Paper) -> str:
 
 
 def controls(paper: Paper, settings: Settings) -> Iterator[Control]:
-    yield Menu(setting(paper), "Table, figure or section", {e.key: e.title for e in paper.exhibits})
+    yield Buttons(setting(paper), "Table, figure or section", {e.key: e.title for e in paper.exhibits})
 
 
 def compute(paper: Paper, settings: Settings) -> Iterator[Picture | Progress]:

@@ -33,8 +33,10 @@ def exhibit_plot(exhibit: Exhibit, results: Sequence[Result], curves: Sequence[C
     marks: list[Mark] = [Line(c.x, c.y, label=c.name, style=nth(n)) for n, c in enumerate(ours)]
     if not (theirs := [curve for curve in curves if curve.published]):
         return Plot("Recomputed", x, y, marks, hint="The table sets these against the paper's words.")
-    xs, ys = (np.concatenate([getattr(curve, axis) for curve in theirs]) for axis in "xy")
-    marks.append(Dots(xs, ys, label="published", style=Style(INK), marker="diamond", size=9))
+    styles = {mark.label: mark.style for mark in marks}
+    for c in theirs:
+        look = styles.get(c.name, Style(INK))
+        marks.append(Dots(c.x, c.y, label=f"{c.name}, published", style=look, marker="diamond", size=11))
     return Plot(TITLE, x, y, marks, hint="Lines are ours, and diamonds are the paper's.")
 
 
@@ -62,4 +64,5 @@ def verdict_table(results: Sequence[Result]) -> Table:
         for r in ordered
     ]
     frame = pd.DataFrame(rows, columns=["result", "published", "recomputed", "verdict", "why"])
+    frame.loc[(frame["why"] == frame["why"].shift()) & (frame["why"].str.len() > 80), "why"] = "As above."
     return Table("Verdicts", frame if frame["why"].any() else frame.drop(columns="why"), wide=True)

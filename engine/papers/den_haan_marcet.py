@@ -96,7 +96,7 @@ def table_2() -> Findings:
 def claims() -> Findings:
     limits = [stability(solve(Growth(mu=mu), PEA(degree=1))).max_damping for mu in TABLE_1]
     yield Curve("largest stable λ", list(TABLE_1)[:-1], limits[:-1])
-    yield Curve("λ of Table 1", list(TABLE_1)[:-1], [0.5 if mu <= 0.5 else 1 for mu in TABLE_1][:-1], True)
+    yield Curve("λ", list(TABLE_1)[:-1], [0.5 if mu <= 0.5 else 1 for mu in TABLE_1][:-1], True)
     undamped = solve(Growth(mu=1), THEIRS)
     yield claim("λ = 1 converges without depreciation", "yes", undamped.reason, undamped.converged)
     yield claim(
@@ -126,7 +126,7 @@ PAPER = Paper(
     "Solving the Stochastic Growth Model by Parameterizing Expectations",
     (
         Exhibit(
-            "Table 1: fixed points along the homotopy",
+            "Table 1: fixed points",
             f"The coefficients of ψ = β₁ k^β₂ θ^β₃, by the paper's own procedure, averaged over {SAMPLES} "
             "samples of 2,500 periods. The paper has one sample, so a match is within three standard "
             "deviations.",
@@ -142,7 +142,7 @@ PAPER = Paper(
             ("published gap, %", "recomputed gap, %"),
         ),
         Exhibit(
-            "Sections 4 and 5: damping and terms",
+            "Sections 4 and 5: λ and terms",
             "What the text says about λ and about second-degree terms, tested with expectations by "
             "quadrature.",
             claims,

@@ -156,7 +156,7 @@ def _exhibit(number: int) -> Exhibit:
         number == 3
     )
     return Exhibit(
-        f"Table {number}: dividends with persistence {rho:g}",
+        f"Table {number}: persistence {rho:g}",
         f"Exact prices when d = {intercept:g} + {rho:g} d(−1) + e. The paper's are one run of 50 draws, so "
         f"a match is within four standard deviations (s.d.) of such a run, measured over {RUNS} of "
         f"them.{floor}",
@@ -172,7 +172,7 @@ PAPER = Paper(
     (
         *map(_exhibit, PROCESSES),
         Exhibit(
-            "The text: horizons and elasticities",
+            "The text: finite horizons",
             "With log utility the price is 19 dividends exactly, so any gap is the cost of a finite horizon.",
             claims,
             ("horizon, periods", "log10 of the error in %"),

@@ -67,7 +67,8 @@ def table_5() -> Findings:
             yield None
             continue
         agents, degree, basis = case = row["agents"], row["degree"], row["basis"]
-        item = f"{agents} agent{'s' * (agents > 1)}, degree {degree}, {basis} ({row['coefficients']:,} terms)"
+        who = f"{agents} agent{'s' * (agents > 1)}"
+        item = f"{who}, degree {degree}, {basis}: {row['coefficients']:,} coefficients"
         solved = case in LARGE and row["mean"] < row["published"]
         yield figure(item, row["published"], row["mean"], 0.4, 1, unless=PLATEAU if solved else "")
 
@@ -146,14 +147,14 @@ PAPER = Paper(
     "Numerical Methods in Economics, chapter 17, with the lecture notes of 2002",
     (
         Exhibit(
-            "The Lucas tree: simulation and quadrature",
+            "The Lucas tree: two methods",
             "The notes give the two methods but no figures. We set both against the exact price, for the "
             "dividends of Gagnon and Taylor's Table 2.",
             lucas,
             ("quadrature nodes", "log10 relative error of the price"),
         ),
         Exhibit(
-            "Table 17.1: Euler errors of projection",
+            "Table 17.1: Euler errors",
             "log10 errors over the box, by (terms in k, terms in θ, points in k, points in θ). The notes "
             "give only the range of k; the rest of the setting was recovered from these tables. A match is "
             "within 0.05.",
@@ -161,7 +162,7 @@ PAPER = Paper(
             ERRORS,
         ),
         Exhibit(
-            "Table 17.2: other bases and grids",
+            "Table 17.2: bases and grids",
             "log10 of the largest error. We read the printed γ of 9 and 1 as 0.9 and 0.1, which fit. A "
             "match is within 0.15 on Chebyshev zeros, and 0.25 on a uniform grid, whose ends the notes do "
             "not state.",
@@ -169,7 +170,7 @@ PAPER = Paper(
             ERRORS,
         ),
         Exhibit(
-            "Table 17.3: tensor and complete bases",
+            "Table 17.3: complete bases",
             "log10 of the largest error with n terms a side. We read the second row's σ of 0.10 as 0.01, "
             "which fits. A match is within 0.1.",
             judd_growth.table_3,
@@ -183,7 +184,7 @@ PAPER = Paper(
             ERRORS,
         ),
         Exhibit(
-            "Table 7: the methods compared",
+            "Table 7: methods compared",
             "The table is in words. Each claim is tried on a growth model.",
             table_7,
             ("capital, as a multiple of its steady state", "log10 Euler error"),

@@ -163,8 +163,7 @@ def figure_2() -> Findings:
 def _impossible(stock: EquityPremium) -> str:
     return (
         f"No asset this volatile can earn more than {400 * stock.bound * stock.return_sd:.2f}% a year here "
-        "(the Hansen–Jagannathan bound). The paper's figure must hold an error of approximation; it warns "
-        "of one."
+        "(the Hansen–Jagannathan bound). The paper warns that numerical error moves its premia."
     )
 
 
@@ -226,7 +225,7 @@ PAPER = Paper(
     "with Production",
     (
         Exhibit(
-            "Sections 1 and 2: examples and algorithms",
+            "Sections 1 and 2: the method",
             "The worked examples, the three homotopies, and learning. The paper's one table is Table 1 of "
             "den Haan and Marcet; learning must come within 10% of its last row, which is itself one noisy "
             "sample.",
@@ -234,14 +233,14 @@ PAPER = Paper(
             ("thousands of periods of learning at μ = 1", "coefficient"),
         ),
         Exhibit(
-            "Figure 1: responses of the real economy",
+            "Figure 1: the real economy",
             "One good shock at the quarterly calibration, free of sampling noise. Our copy of the paper "
             "has lost its figures, so the comparison is with what the text says about them.",
             figure_1,
             ("quarters after the shock", "standard deviations of the variable"),
         ),
         Exhibit(
-            "Figure 2: responses of interest rates",
+            "Figure 2: interest rates",
             "The same shock raises short rates and lowers long ones. The comparison is with the text.",
             figure_2,
             ("quarters after the shock", "percentage points a year"),

@@ -157,7 +157,7 @@ PAPER = Paper(
     "Solutions",
     (
         Exhibit(
-            "Section 2: a constraint on investment",
+            "Section 2: a constraint",
             "Try a multiplier of zero; if investment is then negative, set it to zero. That works only for "
             "the right way of writing the condition. The calibrations in this paper's exhibits are ours.",
             constraint,
@@ -179,7 +179,7 @@ PAPER = Paper(
             ("degree", "log10 of the largest gap in %"),
         ),
         Exhibit(
-            "Sections 2.2, 3.2 and 5.2: practice",
+            "Section 5.2: in practice",
             "The paper's answers to three objections: unusual states, other weights, and speed.",
             practice,
             ("capital, as a multiple of its steady state", "log10 Euler error"),

@@ -13,7 +13,7 @@ def test_a_table_of_figures_is_drawn_against_the_published_ones_with_differences
 
 def test_curves_are_drawn_with_the_published_points():
     drawn = PAGE.view("gagnon-taylor").picture(gagnon_taylor="the-text").plots[0].table()
-    assert drawn.groupby("series").size().to_dict() == {"log utility": 9, "published": 3}
+    assert drawn.groupby("series").size().to_dict() == {"log utility": 9, "log utility, published": 3}
 
 
 def test_a_figure_that_should_match_and_does_not_is_shown_as_a_failure():

@@ -5,7 +5,6 @@ import pytest
 
 import engine
 from engine import Projection, ValueIteration, solve
-from engine.models.countries import Countries
 
 QUARTERLY = engine.Growth(gamma=4, delta=0.99, mu=0.98, sigma=0.009)
 # (k_lag / steady k, log theta, c). Growth: 13 x 13 collocation on log c, good to 2e-7.
@@ -121,7 +120,7 @@ def test_an_implicit_euler_equation_gives_one_answer_by_three_routes():
 
 
 def test_smolyak_solves_four_states_as_perturbation_does_with_small_shocks():
-    model = Countries(count=2)
+    model = engine.Countries(count=2)
     sparse, local = (
         solve(model, Projection(basis="smolyak", degree=3)),
         solve(model, engine.Perturbation(order=2)),

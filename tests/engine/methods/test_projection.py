@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
@@ -11,7 +11,6 @@ from engine import Projection, Status, solve
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem, Residual
 from engine.methods.projection.unknowns import Unknowns
-from engine.models.countries import Countries
 from engine.numerics.quadrature import normal_rule
 
 GROWTH = engine.Growth(gamma=2, sigma=0.03)
@@ -77,7 +76,9 @@ def test_each_weighting_meets_its_own_definition():
     )
 
 
-@pytest.mark.parametrize("model", [GROWTH, engine.HabitTree(), Countries(count=2)], ids=lambda m: m.title)
+@pytest.mark.parametrize(
+    "model", [GROWTH, engine.HabitTree(), engine.Countries(count=2)], ids=lambda m: m.title
+)
 @pytest.mark.parametrize(
     "options",
     [
@@ -172,7 +173,7 @@ def test_the_analyses_and_pickling_work(basis):
     ids=str,
 )
 def test_a_request_that_is_too_large_is_refused_with_its_size_and_a_way_out(method, words):
-    refused = solve(Countries(count=10), method)
+    refused = solve(engine.Countries(count=10), method)
     assert refused.status is Status.UNSUPPORTED
     assert [word for word in words if word not in refused.reason] == []
 
@@ -243,3 +244,34 @@ def test_degenerate_models_solve(model, options):
 def test_any_moderate_growth_model_is_solved_accurately(gamma, mu, rho, sigma):
     solution = solve(engine.Growth(gamma=gamma, mu=mu, rho=rho, sigma=sigma), Projection(degree=6))
     assert engine.accuracy(solution).mean < -4
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+@settings(max_examples=150)
+@given(
+    model=st.builds(
+        lambda kind, **values: kind(**values),
+        st.sampled_from([engine.Growth, engine.IrreversibleGrowth]),
+        gamma=st.floats(0.05, 50),
+        mu=st.floats(0, 0.999),
+        rho=st.floats(-0.99, 0.999),
+        sigma=st.floats(0, 0.5),
+    ),
+    method=st.builds(
+        Projection,
+        degree=st.integers(3, 5),
+        basis=st.sampled_from(["tensor", "complete", "spline"]),
+        weighting=st.sampled_from(["galerkin", "collocation", "least_squares"]),
+        update=st.sampled_from(["newton", "damped", "anderson", "time"]),
+        approximate=st.sampled_from(["policy", "expectation"]),
+        logs=st.booleans(),
+        max_iterations=st.just(30),
+    )
+    | st.builds(engine.ValueIteration, degree=st.integers(3, 8), basis=st.sampled_from(["spline", "tensor"])),
+)
+def test_no_setting_raises_or_calls_an_undefined_rule_a_success(model, method):
+    solution = solve(model, method)
+    assert solution.reason.endswith(".")
+    if solution.converged:
+        assert np.isfinite(solution.rule.weights).all()

@@ -22,7 +22,7 @@ EXPECTED = {
     "marcet-marshall section-2": (2, []),
     "marcet-marshall sections-3.1-and-5.1": (6, []),
     "marcet-marshall section-4": (3, []),
-    "marcet-marshall sections-2.2-3.2-and-5.2": (3, []),
+    "marcet-marshall section-5.2": (3, []),
     "gagnon-taylor table-1": (16, []),
     "gagnon-taylor table-2": (16, []),
     "gagnon-taylor table-3": (16, ["γ = 0.5: elasticity"]),
