@@ -156,14 +156,22 @@ class System:
     @cached_property
     def euler(self) -> Function:
         """(frame, psi) -> left - right for each Euler equation, then the size to judge it by."""
+        return self._judge(self.euler_equations)
+
+    @cached_property
+    def misses(self) -> Function:
+        """The same as `euler`, for all of today's equations."""
+        return self._judge(self.equations)
+
+    def _judge(self, equations: Sequence[Equation]) -> Function:
         sizes = []
-        for e in self.euler_equations:
+        for e in equations:
             terms = [e.left] if e.assigned else [*sympy.Add.make_args(e.left), *sympy.Add.make_args(e.right)]
             size = Maximum(terms[0], -terms[0])
             for term in terms[1:]:
                 size = Maximum(size, Maximum(term, -term))
             sizes.append(sympy.S.One if e.assigned and e.left.label in self.logarithms else size)
-        return self.function([self.frame, self.psi], [e.residual for e in self.euler_equations] + sizes)
+        return self.function([self.frame, self.psi], [e.residual for e in equations] + sizes)
 
     @cached_property
     def kinks(self) -> Function:

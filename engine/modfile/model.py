@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import sympy
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.settings import Range
 from engine.core.steady_state import steady_point
+from engine.equations.algebra import lead
 from engine.equations.statics import must_be_positive
-from engine.equations.symbols import Equation, Variable, steady
+from engine.equations.symbols import Equation, Expect, Parameter, Variable, steady
 from engine.equations.system import System
 from engine.modfile.calibration import Calibration, calibrate
 from engine.modfile.errors import MOST_BYTES, ModFileError, did_you_mean
@@ -147,7 +149,7 @@ class ModFile(Model):
 
     def ranges(self) -> dict[str, Range]:  # type: ignore[override]
         """A file gives no ranges, so a slider goes some way to each side of the file's value."""
-        own, labels = replace(self, changes=()).numbers, self.labels
+        own, labels = (replace(self, changes=()) if self.changes else self).numbers, self.labels
         ranges = {name: Range(about=labels.get(name, ""), slider=_around(own[name])) for name in own}
         usual = max((own[name] for name in self.source.sizes.values()), default=0) or 0.01
         for shock, name in self.source.sizes.items():
@@ -182,6 +184,16 @@ class ModFile(Model):
                 f"the stock at the start of the period, add `{line}`: the model then has one stable solution."
             )
             yield advice, replace(self, predetermined=tuple(names))
+
+    def trace(self) -> list[Equation]:
+        """The equations as written, for display. A side that looks ahead is an expectation."""
+        source = self.source
+        names = {Parameter(step.name): sympy.Symbol(step.name.strip("#")) for step in source.locals}
+        equations = []
+        for equation in source.equations:
+            left, right = (Expect(x) if lead(x) else x for x in (equation.left, equation.right))
+            equations.append(Equation(left, right, equation.label).replaced(names))
+        return equations
 
     @property
     def structure(self) -> Hashable:

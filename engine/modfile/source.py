@@ -72,16 +72,16 @@ class Source:
 
     @cached_property
     def settable(self) -> list[str]:
-        """The parameters that the file assigns, then the undeclared numbers on which they draw.
+        """In the order assigned: the parameters, and the undeclared numbers on which the file draws.
 
         One that `steady_state_model` sets is a result, and cannot be set.
         """
         steps = [step for step in (*self.script, *(self.steady_state_model or ())) if step]
-        used = {symbol.name for step in steps for symbol in step.expr.atoms(Parameter)}
+        used = {symbol.name for step in steps for symbol in step.expr.atoms(Parameter)} - set(self.labels)
         results = {step.name for step in self.steady_state_model or ()}
         assigned = dict.fromkeys(step.name for step in self.script if isinstance(step, Assignment))
-        plain = [name for name in assigned if name in used and name not in self.labels]
-        return [name for name in (*self.parameters, *plain) if name in assigned and name not in results]
+        parameters = set(self.parameters)
+        return [x for x in assigned if x not in results and (x in parameters or x in used)]
 
     @cached_property
     def sizes(self) -> dict[str, str]:

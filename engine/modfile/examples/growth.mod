@@ -38,4 +38,4 @@ shocks;
   var eps; stderr 0.1;
 end;
 
-stoch_simul(order=1, irf=40);
+stoch_simul(order=1, irf=40, loglinear);

@@ -44,4 +44,4 @@ shocks;
   var eps; stderr 0.01;
 end;
 
-stoch_simul(order=1, irf=40, hp_filter=1600);
+stoch_simul(order=1, irf=40, loglinear, hp_filter=1600);

@@ -29,4 +29,4 @@ shocks;
   var e; stderr 0.3;
 end;
 
-stoch_simul(order=1, irf=16);
+stoch_simul(order=1, irf=16) i x pi r;

@@ -1,0 +1,111 @@
+"""The view that sets the linear solution beside a global one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.economies import source
+from dashboard.pages.your_model import file, results
+from dashboard.plots import Axis, Level, Plot, Table
+from dashboard.plots.cards import attempt
+from dashboard.plots.own_model import ERRORS, ROUNDING, after, error_dots, named, rival_lines
+from dashboard.plots.responses import TITLE
+from dashboard.plots.words import typical_error
+from engine.analysis.accuracy import Accuracy, fresh_states
+from engine.analysis.equation_errors import equation_errors
+from engine.modfile.model import ModFile
+
+GLOBAL = {"pea": "PEA", "projection": "Projection"}
+LINEAR, HISTORY = "first order", "The same shocks"
+
+
+def controls(settings: Settings) -> Iterator[Control]:
+    if written := (yield from file.file_controls(settings)):
+        yield Buttons("global", "Global method", GLOBAL)
+        yield Slider("degree", "polynomial degree", 3 if len(written.variables) <= 8 else 2, 1, 6, whole=True)
+        yield from file.sliders(written, settings)
+        names = dict.fromkeys((*written.listed, *written.variables))
+        yield Menu("variable", "Variable", {name: name for name in names}, place=2)
+        yield from results.shock_menu(written, 3)
+
+
+def picture(model: ModFile, settings: Settings) -> file.Pictures:
+    linear = yield from file.solving_in_time(model, engine.Perturbation())
+    if not linear.converged:
+        raise ValueError(linear.reason)
+    if len(model.system.shocks) > 2 * file.MOST_SHOCKS or not model.system.equations:
+        many = (
+            f"The page measures errors for up to {2 * file.MOST_SHOCKS} shocks. Use engine.equation_errors."
+        )
+        raise ValueError(
+            many if model.system.equations else "Every variable is exogenous: nothing is chosen."
+        )
+    kind = engine.PEA if settings["global"] == "pea" else engine.Projection
+    method, rival = kind(degree=settings["degree"], max_iterations=50), GLOBAL[settings["global"]]
+    solutions, trouble = {LINEAR: linear}, ""
+    try:
+        solution = yield from file.solving_in_time(model, method)
+        if not solution.converged:
+            raise ValueError(solution.reason)
+        solutions[rival] = solution
+    except ValueError as error:
+        trouble = f"{rival} did not solve it. {error}"
+    yield Progress("Measuring errors")
+    best = solutions.get(rival, linear)
+    errors = {label: equation_errors(solution, best) for label, solution in solutions.items()}
+    worst = {label: table.max(axis=1).to_numpy() for label, table in errors.items()}
+    verdicts = [f"{typical_error(Accuracy.of(values))} by {label}" for label, values in worst.items()]
+    name = settings["variable"]
+    with np.errstate(all="ignore"):
+        where = best.rule.frames(fresh_states(best))[model.system.row[name]]
+    dots = {label: (type(solutions[label].method).__name__, values) for label, values in worst.items()}
+    cards = [
+        _by_equation(errors),
+        attempt(ERRORS, lambda: error_dots(where, named(name, model.labels), dots)),
+        attempt(HISTORY, lambda: _history(model, solutions, name)),
+        attempt(TITLE, lambda: _response(model, solutions, settings)),
+    ]
+    lines = ["linear = engine.solve(model, engine.Perturbation())"]
+    lines.append("best = linear" if trouble else f"best = engine.solve(model, {source(method)})")
+    lines.append("for solution in linear, best:\n    print(engine.equation_errors(solution, best).mean())")
+    headline = f"Typical error: {', and '.join(verdicts)}. {trouble}".strip()
+    tone = "warning" if trouble else "good"
+    yield Picture(headline, cards, tone=tone, script=file.script(model, *lines), model=model)
+
+
+def _by_equation(errors: dict[str, pd.DataFrame]) -> Table:
+    means = pd.DataFrame({label: table.mean() for label, table in errors.items()})
+    means.index = pd.Index([label.removeprefix("equation ") for label in means.index], name="equation")
+    table = np.log10(means.clip(lower=ROUNDING)).round(1)
+    hint = "log₁₀ of the mean error: −4 is $1 in $10,000, and −16 is rounding."
+    return Table("Errors by equation", table, hint=hint)
+
+
+def _history(model: ModFile, solutions: dict[str, engine.Solution], name: str) -> Plot:
+    paths = {label: (type(s.method).__name__, s.simulate(100)[name]) for label, s in solutions.items()}
+    y, hint = Axis(f"{named(name, model.labels)}, in levels"), "Where do the two histories part?"
+    plot = Plot(HISTORY, Axis("period", whole=True), y, rival_lines(paths), hint=hint)
+    return replace(plot, tag="first order ignores the bound" * model.system.kinked)
+
+
+def _response(model: ModFile, solutions: dict[str, engine.Solution], settings: Settings) -> Plot:
+    size, shock, name = results.shock_size(model, settings), settings["shock"], settings["variable"]
+    paths = {
+        label: (
+            type(s.method).__name__,
+            engine.impulse_response(s, results.periods(model), shock, units="level")[name],
+        )
+        for label, s in solutions.items()
+    }
+    marks, hint = (
+        [Level(y=0), *rival_lines(paths)],
+        "Near the steady state the two may be hard to tell apart.",
+    )
+    return Plot(TITLE, after(shock, size), Axis(f"change in the level of {name}"), marks, hint=hint)

@@ -1,0 +1,162 @@
+"""The file on the page: its text, its sliders, and the model that they make."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from functools import cache, lru_cache
+
+import engine
+from dashboard.live.controls import Control, Editor, Menu, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.live.solves import solving
+from dashboard.plots import Note
+from dashboard.plots.words import GREEK
+from engine.core.method import Method
+from engine.modfile.errors import MOST_BYTES, ModFileError, excerpt
+from engine.modfile.model import ModFile
+
+EXAMPLES = {
+    "growth": "Growth",
+    "labour": "Growth with hours",
+    "new_keynesian": "New Keynesian",
+    "lower_bound": "A floor on the interest rate",
+    "two_countries": "Two countries, by macros",
+}
+PARAMETER = "p."  # a file's names can be anything, so they are kept apart from the page's own
+OF_THE_FILE = (PARAMETER, "shock", "show", "variable")
+IN_VIEW, MOST_SLIDERS = 6, 400
+MOST_SECONDS = 20  # for one solve
+MOST_COEFFICIENTS = 700
+MOST_SHOCKS = 12  # for whatever integrates over them
+
+Pictures = Iterator[Picture | Progress]
+
+
+@cache
+def _example(name: str) -> str:
+    return engine.example_mod(name).read_text(encoding="utf-8")
+
+
+def file_controls(settings: Settings, editor: bool = False) -> Generator[Control, None, ModFile | None]:
+    """The examples and the text. Returns the model as written, if the text can be read."""
+    resets = (*OF_THE_FILE, "text", "method", "units", "filter")
+    yield Menu(
+        "example", "Start from", EXAMPLES, resets=resets, help="This replaces the text; Undo returns it."
+    )
+    yield Editor(
+        "text",
+        "Dynare file",
+        _example(settings["example"]),
+        MOST_BYTES,
+        ".mod,.dyn,.txt",
+        place="side" if editor else "hidden",
+        resets=(*OF_THE_FILE, "method", "units", "filter"),
+    )
+    with suppress(ValueError):
+        return _read(settings["text"])
+    return None
+
+
+@lru_cache(maxsize=32)
+def _read(text: str) -> ModFile:
+    return engine.parse_mod(text)
+
+
+@lru_cache(maxsize=256)
+def _changed(model: ModFile, name: str, value: float) -> ModFile:
+    return model.with_values({name: value})
+
+
+def sliders(written: ModFile, settings: Settings) -> Generator[Slider, None, ModFile]:
+    """In the file's order, so that an untouched slider follows those from which it is derived."""
+    model = written
+    for n, (name, allowed) in enumerate(list(written.ranges().items())[:MOST_SLIDERS]):
+        if not abs(value := model.numbers[name]) < 1e15 or allowed.slider is None:
+            continue
+        low, high = min(allowed.slider[0], value), max(allowed.slider[1], value)
+        step = float(f"1e{math.floor(math.log10(max(high - low, 1e-15) / 40))}")
+        low, high = (
+            float(f"{x * step:.12g}") for x in (math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9))
+        )
+        size = name in written.source.sizes.values()
+        label = excerpt(allowed.about, 30) if allowed.about or name in GREEK else name
+        symbol = "" if size or label == name else GREEK.get(name, name)
+        place = "side" if n < IN_VIEW or len(written.numbers) == IN_VIEW + 1 else "more"
+        yield Slider(
+            PARAMETER + name,
+            label,
+            value,
+            low,
+            high,
+            step,
+            symbol=symbol,
+            place=place,
+            help=f"{name} {allowed.about}",
+        )
+        if settings[PARAMETER + name] != value:
+            with suppress(ValueError):
+                model = _changed(model, name, settings[PARAMETER + name])
+    return model
+
+
+def chosen_model(settings: Settings) -> ModFile:
+    """Raises where the text has a mistake, or where a slider's value makes one."""
+    model = _read(settings["text"])
+    for name in model.numbers:
+        if settings.get(PARAMETER + name, model.numbers[name]) != model.numbers[name]:
+            model = _changed(model, name, settings[PARAMETER + name])
+    return model
+
+
+def reporting(compute: Callable[[ModFile, Settings], Pictures]) -> Callable[[Settings], Pictures]:
+    """A mistake in the file is shown with its line."""
+
+    def pictures(settings: Settings) -> Pictures:
+        try:
+            model = chosen_model(settings)
+        except ModFileError as error:
+            lines = settings["text"].split("\n")
+            line = error.line or 0
+            quote = (
+                f"\n\nLine {line} reads: {excerpt(lines[line - 1], 200)}" if 0 < line <= len(lines) else ""
+            )
+            note = Note("What to mend", f"{error}{quote}\n\nYour text is kept, in the tab File.", wide=True)
+            yield Picture(str(error), [note], tone="failed", marks={"text": (line, error.problem)})
+        else:
+            yield from compute(model, settings)
+
+    return pictures
+
+
+def solving_in_time(model: ModFile, method: Method) -> Generator[Progress, None, engine.Solution]:
+    """A file can be of any size, so a solve that would hold the server up is refused or stopped."""
+    if isinstance(method, engine.PEA | engine.Projection):
+        system, degree = model.system, method.degree
+        assert isinstance(degree, int)
+        count = math.comb(len(system.states) + degree, degree) * max(len(system.psi), 1)
+        if count > MOST_COEFFICIENTS or len(system.shocks) > MOST_SHOCKS:
+            raise ValueError(
+                f"Degree {degree} in {len(system.states)} states takes {count:,} coefficients, with "
+                f"{len(system.shocks)} shocks. The page's limits are {MOST_COEFFICIENTS} and {MOST_SHOCKS}. "
+                "Lower the degree, or use pealab solve."
+            )
+    elif (
+        method == engine.Perturbation(order=2, logs=getattr(method, "logs", None)) and len(model.states) > 40
+    ):
+        raise ValueError("The page's limit for second order is 40 states. Use first order, or pealab solve.")
+    steps, deadline = solving(model, method), time.monotonic() + MOST_SECONDS
+    try:
+        while time.monotonic() < deadline:
+            yield next(steps)
+    except StopIteration as stop:
+        return stop.value
+    raise ValueError(f"Stopped after {MOST_SECONDS} seconds, the page's limit. Use pealab solve.")
+
+
+def script(model: ModFile, *lines: str) -> str:
+    text = "".join(f"    {line!r}\n" for line in model.text.splitlines(keepends=True))
+    changes = f".with_values({dict(model.changes)})" * bool(model.changes)
+    return "\n".join(["import engine", "", f"model = engine.parse_mod(\n{text}){changes}", *lines, ""])

@@ -1,0 +1,98 @@
+"""Plots for a model whose names mean whatever its author says."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dashboard.plots.axes import Axis, number
+from dashboard.plots.cards import Plot
+from dashboard.plots.marks import Dots, Level, Line, Mark, Words
+from dashboard.plots.palette import BLUE, RED, Style, nth, style
+from dashboard.plots.responses import TITLE, as_drawn
+from engine.methods.linearisation import STABLE
+
+ROOTS, ERRORS = "Eigenvalues", "Errors, state by state"
+ROUNDING = 1e-16
+
+
+def named(name: str, labels: Mapping[str, str]) -> str:
+    label = labels.get(name, "")
+    return f"{label} {name}" if 0 < len(label) <= 24 else name
+
+
+def after(shock: str, size: float) -> Axis:
+    return Axis(f"periods after {shock} rises by {number(size, 3)} (one standard deviation)", whole=True)
+
+
+def own_response_plot(
+    response: pd.DataFrame, names: Sequence[str], shock: str, size: float, labels: Mapping[str, str]
+) -> Plot:
+    """Some columns of `engine.impulse_response`, for a shock whose standard deviation is `size`."""
+    table = as_drawn(response, names)
+    levels = [name for name in names if response.attrs["units"][name] == "level"]
+    mixed = 0 < len(levels) < len(names)
+    marks: list[Mark] = [Level(y=0)]
+    for n, name in enumerate(names):
+        label = named(name, labels) + " (level × 100)" * (mixed and name in levels)
+        marks.append(Line(table.index, table[name], label=label, style=nth(n)))
+    y = "change in level, as written" if len(levels) == len(names) else "% above the unshocked path"
+    hint = "Which variable moves most on impact, and which lingers longest?"
+    return Plot(TITLE, after(shock, size), Axis(y), marks, hint=hint)
+
+
+def root_plot(roots: ArrayLike, states: int) -> Plot:
+    """The moduli of a linearised model's eigenvalues. Zeros are counted, but a log axis cannot show them."""
+    moduli = np.sort(np.asarray(roots, float))
+    ranks, stable, seen = np.arange(1, len(moduli) + 1), moduli < STABLE, moduli > 1e-6
+    marks: list[Mark] = [Level(y=1)]
+    for label, rows, colour, marker in (
+        ("stable", stable, BLUE, "circle"),
+        ("explosive", ~stable, RED, "diamond"),
+    ):
+        label = f"{rows.sum()} {label}" + f", {(~seen).sum()} at zero" * bool((rows & ~seen).any())
+        marks.append(
+            Dots(
+                ranks[rows & seen],
+                moduli[rows & seen],
+                marker=marker,
+                size=9,
+                label=label,
+                style=Style(colour),
+            )
+        )
+    if seen.sum() <= 8:
+        marks.append(Words(ranks[seen], moduli[seen], [number(x, 4) for x in moduli[seen]]))
+    x = Axis("smallest first", whole=True, include=(0.5, len(moduli) + 0.5))
+    y = Axis("modulus", log=True, include=(0.8, 1.15 * moduli.max(initial=1.1)))
+    hint = f"One stable solution needs as many stable roots as states: {states}."
+    return Plot(ROOTS, x, y, marks, hint=hint)
+
+
+def error_dots(where: ArrayLike, name: str, errors: Mapping[str, tuple[str, ArrayLike]]) -> Plot:
+    """For each label, a method's name and its errors at the states where a variable is `where`."""
+    marks = [
+        Dots(
+            where,
+            np.log10(np.clip(values, ROUNDING, 1)),
+            size=3.5,
+            alpha=0.6,
+            label=label,
+            style=style(method),
+        )
+        for label, (method, values) in errors.items()
+    ]
+    hint = "Lower is better. A linear rule is at its best near the steady state."
+    return Plot(
+        ERRORS, Axis(f"{name}, at visited states"), Axis("log₁₀ of the largest error"), marks, hint=hint
+    )
+
+
+def rival_lines(paths: Mapping[str, tuple[str, pd.Series]]) -> list[Mark]:
+    """For each label, a method's name and its path."""
+    return [
+        Line(path.index, path, label=label, style=style(method)) for label, (method, path) in paths.items()
+    ]
