@@ -69,7 +69,9 @@ def search(statics: Statics, parameters: Array, guesses: Sequence[Array], given:
     where = ", ".join(
         f"{name} = {x:.4g}" for name, x in zip(statics.variables[:12], closest[1], strict=False)
     )
-    report = list_residuals(statics.labels, residuals, ~(np.abs(residuals) <= TOLERANCE * sizes))
+    wrong = ~(np.abs(residuals) <= TOLERANCE * sizes) | np.isinf(residuals)
+    report = list_residuals(statics.labels, residuals, wrong)
+    report += "" if wrong.any() else ", but it is a corner at which a slope is infinite"
     raise Failure(
         Status.NO_STEADY_STATE,
         f"No steady state was found. At the closest point ({where}{', …' * (len(given) > 12)}), "

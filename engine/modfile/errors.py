@@ -6,13 +6,17 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 MOST_BYTES = 500_000
+MOST_LINES = 30_000
 MOST_EXPANDED = 1_000_000  # characters, after the macros
 MOST_MACRO_STEPS = 200_000  # operations, lines written and elements built
 MOST_TOKENS = 60_000  # names, numbers and signs that are parsed
 MOST_NESTING = 64  # of operations in an expression, and of macro directives
 MOST_TERMS = 20_000  # names and numbers in the equations, with each # local written out
+MOST_IN_ONE = 2_000  # the same, in one expression
+MOST_WORK = 300_000  # the same, counted again in each sum, product and function that holds them
 MOST_EQUATIONS = 300
-MOST_DATED = 600  # variables, with one more for each period of a lag or of a lead beyond the first
+MOST_DATED = 600  # variables, with one more for each lag and two for each lead beyond the first
+MOST_SETTLINGS = 20  # steady, check and resid commands
 MOST_NAME = 100  # characters
 
 

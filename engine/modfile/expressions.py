@@ -11,9 +11,25 @@ import sympy
 
 from engine.equations.algebra import shifted, value
 from engine.equations.symbols import Expr, Variable, steady
-from engine.modfile.errors import MOST_DATED, MOST_NESTING, MOST_TERMS, ModFileError, unsupported
+from engine.modfile.errors import MOST_DATED, MOST_IN_ONE, MOST_NESTING, MOST_WORK, ModFileError, unsupported
 from engine.modfile.functions import COMPARISONS, FUNCTIONS, number
 from engine.modfile.statements import Statement
+
+
+class Budget:
+    """A short file can stand for a huge expression, where each # local uses the last one twice."""
+
+    def __init__(self) -> None:
+        self.work = 0
+
+    def __call__(self, expr: Expr, line: int) -> None:
+        size = measure(expr, MOST_IN_ONE, line)
+        self.work += size
+        if size > MOST_IN_ONE:
+            raise ModFileError(f"an expression has more than {MOST_IN_ONE:,} terms, the limit.", line)
+        if self.work > MOST_WORK:
+            problem = f"the parts of all expressions have more than {MOST_WORK:,} terms, the limit."
+            raise ModFileError(problem, line)
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Scope:
     #: The meaning of a name that is used on a line. It raises if there is none.
     meaning: Callable[[str, int], Expr]
     declared: Callable[[str], bool]
+    charge: Budget
     #: Whether this is the model block, where names take dates.
     dated: bool = False
 
@@ -96,10 +113,7 @@ class _Builder:
 
     def tidy(self, expr: Expr) -> Expr:
         """Keep every number that SymPy has formed within the range of floating point."""
-        if measure(expr, MOST_TERMS, self.statement.line) > MOST_TERMS:
-            raise ModFileError(
-                f"an expression has more than {MOST_TERMS:,} terms, the limit.", self.statement.line
-            )
+        self.scope.charge(expr, self.statement.line)
         wild = [
             x
             for x in expr.atoms(sympy.Number)

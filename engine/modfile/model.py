@@ -249,8 +249,9 @@ class ModFile(Model):
 
 
 def _accumulates(equation: Equation, name: str) -> bool:
-    """Whether an equation has this variable, and no other, at a later date."""
-    return {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
+    """Whether an equation reads as the law of a stock, and not as a forecast such as the Phillips curve."""
+    alone = {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
+    return alone and (lead(equation.left) > 0 or name.lower().startswith(("k", "cap")))
 
 
 def _around(x: float) -> tuple[float, float]:

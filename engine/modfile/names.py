@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from engine.equations.symbols import Expr, Parameter, Variable
 from engine.modfile.errors import MOST_EQUATIONS, ModFileError, did_you_mean, unsupported
-from engine.modfile.expressions import Scope
+from engine.modfile.expressions import Budget, Scope
 from engine.modfile.source import Source
 
 
@@ -15,6 +15,7 @@ class Names:
         self.source = source
         #: "var", "varexo" or "parameters", for each declared name.
         self.kinds: dict[str, str] = {}
+        self.budget = Budget()
         self.lines: dict[str, int] = {}
         self.locals: dict[str, Expr] = {}
         #: Undeclared names that were assigned a number.
@@ -51,7 +52,7 @@ class Names:
             self.source.first_use.setdefault(name, line)
             return Parameter(name) if self.kind(name, line) == "parameters" else Variable.at(name)
 
-        return Scope(meaning, lambda name: name in self.kinds or name in self.locals, dated=True)
+        return Scope(meaning, lambda name: name in self.kinds or name in self.locals, self.budget, dated=True)
 
     def outside(self, temporaries: Collection[str] = ()) -> Scope:
         """Outside the model block, every name stands for the number that it holds at that point."""
@@ -66,4 +67,4 @@ class Names:
                 return Parameter("pi!")
             raise self.undeclared(name, line)
 
-        return Scope(meaning, lambda name: name in self.kinds)
+        return Scope(meaning, lambda name: name in self.kinds, self.budget)

@@ -8,7 +8,7 @@ from typing import Any
 from engine.equations.symbols import Variable
 from engine.modfile import vocabulary
 from engine.modfile.blocks import Blocks, refuse_options
-from engine.modfile.errors import MOST_DATED, ModFileError, excerpt, unsupported
+from engine.modfile.errors import MOST_DATED, MOST_SETTLINGS, ModFileError, excerpt, unsupported
 from engine.modfile.expressions import build
 from engine.modfile.grammar import Parser, options_of
 from engine.modfile.macros import expand
@@ -78,6 +78,10 @@ class _Reader:
             if keyword in vocabulary.SETTLING:
                 self.check_ends_on_its_line(statement)
                 source.script.append(None)
+                if source.script.count(None) > MOST_SETTLINGS:
+                    raise ModFileError(
+                        f"the limit is {MOST_SETTLINGS} steady, check and resid commands.", line
+                    )
             if keyword == "unit_root_vars" or (keyword == "steady" and "nocheck" in statement.bare):
                 source.checked = False
                 source.skipped.append((line, "the check of steady_state_model, as the file asks"))
@@ -158,7 +162,7 @@ class _Reader:
             raise ModFileError(f"{note.strip()} Use it, or take it out of var.", self.names.lines[unused[0]])
         if len(source.static_equations) != count:
             raise ModFileError("each equation tagged [static] needs one tagged [dynamic].", line)
-        spans = (max(max(dates), 1) - min(*dates, 0) for dates in source.dates.values() if dates)
+        spans = (2 * max(*dates, 1) - 1 - min(*dates, 0) for dates in source.dates.values() if dates)
         if (size := sum(spans)) > MOST_DATED:
             problem = f"with its leads and lags the model has {size:,} variables; the limit is {MOST_DATED}."
             raise ModFileError(problem, line)

@@ -107,7 +107,7 @@ class Scanner:
     def matlab(self) -> Statement:
         """Up to a semicolon or the end of the line, unless `...` or a bracket carries it on."""
         depth = 0
-        for mark in re.compile(r"\.\.\.[^\n]*\n|[\[\]{};\n]").finditer(self.bare, self.at):
+        for mark in re.compile(r"\.\.\.[^\n]*\n?|[\[\]{};\n]").finditer(self.bare, self.at):
             depth += (mark[0] in "[{") - (mark[0] in "]}")
             if mark[0] in ";\n" and depth <= 0:
                 return self._take(mark.start())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from engine.modfile.errors import MOST_BYTES, ModFileError
+from engine.modfile.errors import MOST_BYTES, MOST_LINES, ModFileError
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,7 +29,10 @@ def decode(data: bytes | str) -> str:
     text = data if isinstance(data, str) else _decode(data)
     if "\0" in text or text.startswith(("%PDF", "{\\rtf")):
         raise ModFileError("This is not a plain text file. Save the model as text, with the ending .mod.")
-    return re.sub("\r{1,2}\n", "\n", text).translate(TYPOGRAPHY)
+    text = re.sub("\r{1,2}\n", "\n", text).translate(TYPOGRAPHY)
+    if text.count("\n") > MOST_LINES:
+        raise ModFileError(f"The file is too long: the limit is {MOST_LINES:,} lines.")
+    return text
 
 
 def _decode(data: bytes) -> str:

@@ -12,6 +12,7 @@ from dashboard.plots import Note, Plot, Table
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import root_plot
 from engine.analysis.linear_moments import linear_moments
+from engine.analysis.moments import moments
 from engine.methods.linearisation import RootFailure, all_logs, linearise
 from engine.modfile.model import ModFile
 
@@ -88,7 +89,7 @@ def moment_table(solution: engine.Solution, filter: str, units: str, smoothing: 
     table = linear = linear_moments(model, filter, units, smoothing=smoothing)
     hint = "Exact, for the first-order solution."
     if not exact:
-        table = engine.moments(solution, filter, units, smoothing=smoothing)
+        table = moments(solution, filter, units, smoothing=smoothing)
         table.loc[linear["sd"].isna(), table.columns[:-1]] = np.nan
         hint = "From 20,000 simulated periods."
     hint += " A variable with a unit root has none." * bool(linear["sd"].isna().any())

@@ -59,7 +59,7 @@ def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
 def shock_menu(written: ModFile, place: int) -> Generator[Control, None, None]:
     """It opens on the first shock that has a size."""
     sizes = {shock: written.numbers[name] for shock, name in written.source.sizes.items()}
-    asked = written.options.get("irf_shocks", "").strip("()").replace(",", " ").split()
+    asked = written.options.get("irf_shocks", "").replace(",", " ").split()
     if sizes:
         usual = next((shock for shock in (*asked, *sizes) if sizes.get(shock)), None)
         yield Menu(
