@@ -13,6 +13,7 @@ from engine.analysis.bonds import term_structure, yield_curve
 from engine.analysis.constraints import binding
 from engine.analysis.contraction import contraction_rate
 from engine.analysis.curve_shapes import curve_shape, shape_map, yield_history
+from engine.analysis.equation_errors import equation_errors
 from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
@@ -95,6 +96,7 @@ __all__ = [
     "contraction_rate",
     "curve_shape",
     "den_haan_marcet",
+    "equation_errors",
     "equity_premium",
     "euler_errors",
     "example_mod",
