@@ -17,6 +17,7 @@ from engine.analysis.equation_errors import equation_errors
 from engine.analysis.forecast_errors import den_haan_marcet
 from engine.analysis.impulse import impulse_response
 from engine.analysis.iteration import anatomy
+from engine.analysis.linear_moments import linear_moments
 from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
 from engine.analysis.moments import moments
@@ -104,6 +105,7 @@ __all__ = [
     "homotopy",
     "impulse_response",
     "iterate",
+    "linear_moments",
     "log",
     "marcet_table",
     "market_errors",
