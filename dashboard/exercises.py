@@ -29,6 +29,8 @@ def _verdict(test: Callable[[], object], error: Exception) -> str:
     used = _names(test.__code__)
     if blanks := [name for name, value in test.__globals__.items() if name in used and _blank(value, test)]:
         return f"{BLANK} Replace each ... in {' and '.join(blanks)}, run that cell, then run this one again."
+    if "ellipsis" in str(error).lower():  # a blank that the check reaches only through other code
+        return f"{BLANK} Replace each ... in the cell above, run that cell, then run this one again."
     if isinstance(error, AssertionError):
         return f"{WRONG} {error}".strip()
     if isinstance(error, NameError):
@@ -63,4 +65,4 @@ def _blank(value: object, test: Callable[[], object]) -> bool:
 
 
 def _holds_blank(code: CodeType) -> bool:
-    return any(constant is ... for constant in code.co_consts)
+    return any(constant is ... or constant == (..., ...) for constant in code.co_consts)

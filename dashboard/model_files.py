@@ -11,6 +11,7 @@ from types import ModuleType
 import cloudpickle
 
 import engine
+from dashboard.text_files import read_text
 from engine import Model
 
 
@@ -25,7 +26,7 @@ def load_models(path: str | Path) -> dict[str, Model]:
     if not path.is_file():
         raise ValueError(f"There is no file {path}.")
     if path.suffix.lower() == ".mod":
-        return {path.stem: engine.read_mod(path)}  # type: ignore[attr-defined, unused-ignore]
+        return {path.stem: engine.read_mod(path)}
     try:
         models = _models_in(_run(path))
         for model in models.values():
@@ -41,12 +42,8 @@ def load_models(path: str | Path) -> dict[str, Model]:
 
 
 def _run(path: Path) -> ModuleType:
-    data = path.read_bytes()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    module = ModuleType(f"pealab_model_{hashlib.sha256(data).hexdigest()[:12]}")
+    text = read_text(path)
+    module = ModuleType(f"pealab_model_{hashlib.sha256(text.encode()).hexdigest()[:12]}")
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module
     cloudpickle.register_pickle_by_value(module)  # the workers of a sweep cannot import it

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import dashboard
+from dashboard.course import lesson_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     parser.add_argument("--no-browser", action="store_true", help="print JupyterLab's address, not open it")
+    parser.add_argument("--allow-root", action="store_true", help="let JupyterLab run as root, as in Docker")
     parser.add_argument("--port", type=int, help="for JupyterLab (default: the first free one from 8888)")
 
 
@@ -26,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder for the lessons.")
     folder.mkdir(parents=True, exist_ok=True)
-    files = sorted(path for path in _originals().iterdir() if path.is_file())
+    files = sorted(path for path in lesson_folder().iterdir() if path.is_file())
     missing = [path for path in files if not os.path.lexists(folder / path.name)]
     for path in missing:
         shutil.copyfile(path, folder / path.name)
@@ -35,20 +36,15 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if arguments.copy_only else _open(folder, arguments)
 
 
-def _originals() -> Path:
-    """Inside the installed package, or else beside it in a checkout."""
-    package = Path(dashboard.__file__).parent
-    return package / "lessons" if (package / "lessons").is_dir() else package.parent / "lessons"
-
-
 def _open(folder: Path, arguments: argparse.Namespace) -> int:
     if importlib.util.find_spec("jupyterlab") is None:
         raise ValueError('JupyterLab is not installed. In PEA Lab\'s folder: pip install ".[lessons]"')
     print("Preparing the solvers. The first time, this takes up to a minute.", flush=True)
     importlib.import_module("engine").warm()  # here, so that no cell of a lesson waits for the compiler
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}"]
-    command += [f"--LabApp.default_url=/lab/tree/{min(_originals().glob('*.ipynb')).name}"]
-    command += ["--no-browser"] * arguments.no_browser + [f"--port={arguments.port}"] * bool(arguments.port)
+    command += [f"--LabApp.default_url=/lab/tree/{min(lesson_folder().glob('*.ipynb')).name}"]
+    command += ["--no-browser"] * arguments.no_browser + ["--allow-root"] * arguments.allow_root
+    command += [f"--port={arguments.port}"] * bool(arguments.port)
     if os.name == "posix":
         os.execv(sys.executable, command)  # JupyterLab takes this process's place, and so its signals
     return subprocess.call(command)

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
     model = _model(arguments.model)
+    for line, text in getattr(model, "skipped", ()):
+        print(f"Skipped line {line}: {text!r}", file=sys.stderr)
     usual = "perturbation" if arguments.model.lower().endswith(".mod") else "pea"
     method = _pick(built_in(Method), arguments.method or usual, "method")()
     texts = assignments(arguments.set)

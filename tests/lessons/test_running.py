@@ -16,7 +16,7 @@ def printed(cell, stream="stdout"):
 
 def shows_a_slider(cell):
     pages = [output.get("data", {}).get("text/html", "") for output in cell.get("outputs", ())]
-    return any("Slider" in page and '"Figure"' in page for page in pages)
+    return any("Slider" in page and '"Plot"' in page for page in pages)
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)

@@ -13,7 +13,7 @@ from engine.core.method import Method
 from tests.dashboard.test_model_files import MARKET
 
 
-@pytest.mark.parametrize("command", ["", *(name for name in COMMANDS if name != "serve")])
+@pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_each_command_has_help(pealab, command):
     result = pealab(f"{command} --help")
     assert result.status == 0 and result.out.startswith(f"usage: pealab {command}")
@@ -58,6 +58,19 @@ def test_a_python_file_is_solved_and_a_formula_in_a_name_stays_text(pealab):
     assert "Name one, as in mine.py:Market" in pealab("solve mine.py").err
     table = pd.read_csv(io.StringIO(pealab("solve mine.py:Market --set slope=0.8 --csv --units level").out))
     assert table["p"][0] == pytest.approx(0.1 / (1 - 0.8 * 0.5)) and table["shock"][0] == "'=SUM(A1)"
+
+
+def test_a_dynare_file_is_solved_and_swept_whatever_its_parameters_are_called(pealab):
+    Path("a.mod").write_text(
+        "var p z; varexo e; parameters lambda; lambda = 0.5;\n"
+        "model(linear); p = lambda*p(+1) + z; z = 0.5*z(-1) + e; end;\n"
+        "shocks; var e; stderr 0.1; end;\ndisp('hello')\nstoch_simul(order=1);"
+    )
+    result = pealab("solve a.mod --set lambda=0.8 --csv --units level")
+    assert pd.read_csv(io.StringIO(result.out))["p"][0] == pytest.approx(0.1 / (1 - 0.8 * 0.5))
+    assert "Skipped line 4" in result.err
+    assert pealab("sweep a.mod --grid lambda=0.8,3 --csv out.csv").status == 1
+    assert pd.read_csv("out.csv")["status"].tolist() == ["converged", "indeterminate"]
 
 
 @pytest.mark.parametrize(
