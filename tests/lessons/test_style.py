@@ -2,10 +2,12 @@
 
 import ast
 import re
+from urllib.parse import parse_qsl, urlsplit
 
 import nbformat
 import pytest
 
+from dashboard.pages import all_pages
 from tests.lessons.notebooks import CODE, LESSONS, exercises, read
 
 
@@ -60,10 +62,22 @@ def test_it_has_three_exercises_with_a_blank_hints_and_a_solution(path):
         assert claims and all(claim.msg for claim in claims), "Each assert of a check needs a hint."
 
 
-def test_it_links_to_the_dashboard_and_only_to_files_that_exist(path):
-    links = re.findall(r"\]\((.*?)\)", CODE.sub("", text_of(path)))
-    assert any(link.startswith("http://localhost:5006/dashboard?page=") for link in links)
+def links_of(path):
+    return re.findall(r"\]\((.*?)\)", CODE.sub("", text_of(path)))
+
+
+def test_it_links_to_settings_that_the_dashboard_has(path):
+    links = [link for link in links_of(path) if link.startswith("http://localhost:5006/dashboard?page=")]
+    assert links
     for link in links:
+        values = dict(parse_qsl(urlsplit(link).query))
+        page = all_pages()[values.pop("page")]
+        form = page.view(values.pop("view", page.views[0].slug)).form(values)
+        assert not form.notices and set(values) <= set(form.settings), link
+
+
+def test_it_links_only_to_files_that_exist(path):
+    for link in links_of(path):
         if not link.startswith(("http", "#")):
             assert "/" not in link, "A student's copy holds this folder alone."
             assert (path.parent / link.partition("#")[0]).exists()

@@ -1,0 +1,46 @@
+import panel as pn
+import pytest
+
+from dashboard.notebook import Menu, Slider, Switch, interact
+from dashboard.plots import Axis, Line, Plot
+
+
+def ray(slope, count=2, name="up", flip=False):
+    if slope > 4:
+        raise ValueError("Too <steep>.")
+    return Plot(name, Axis("x"), Axis("y"), [Line(range(count), [slope * (-1) ** flip] * count)])
+
+
+def drawn(layout):
+    (pane,) = layout.select(pn.pane.Bokeh)
+    return (
+        pane.object.select_one({"name": "lines"}).data_source.data["ys"][0].tolist() if pane.visible else None
+    )
+
+
+def test_each_kind_of_control_redraws_the_plot():
+    layout = interact(
+        ray,
+        Slider("slope", "slope", 1, 0.1, 4, log=True),
+        Slider("count", "points", 2, 2, 5, whole=True),
+        Menu("name", "Title", {"up": "Up", "down": "Down"}),
+        Switch("flip", "Flip"),
+    )
+    assert drawn(layout) == [1, 1]
+    for widget, value in zip(layout[0], (4.0, 3, "down", True), strict=True):
+        widget.value = value
+    assert drawn(layout) == [-4, -4, -4] and "down" in layout.select(pn.pane.HTML)[-1].object
+
+
+def test_a_failure_takes_the_plots_place_until_the_slider_comes_back():
+    layout = interact(ray, Slider("slope", "slope", 1, 0, 5))
+    (slider,) = layout[0]
+    slider.value = 5
+    assert drawn(layout) is None and "Too &lt;steep&gt;." in layout.select(pn.pane.HTML)[-1].object
+    slider.value = 2
+    assert drawn(layout) == [2, 2]
+
+
+def test_anything_but_a_control_is_refused():
+    with pytest.raises(ValueError, match="takes a Slider"):
+        interact(ray, (0, 5))
