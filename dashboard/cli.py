@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 #: Each subcommand's module, the function that runs it, and what it does. The module has `add_arguments`.
@@ -12,6 +13,7 @@ COMMANDS = {
     "lessons": ("dashboard.commands.lessons", "run", "Copy the lessons to a folder and open JupyterLab."),
     "solve": ("dashboard.commands.solve", "run", "Solve one model."),
     "sweep": ("dashboard.commands.sweep", "run", "Solve a model at each point of a grid."),
+    "replicate": ("dashboard.commands.replicate", "run", "Recompute the papers' results beside their own."),
 }
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
@@ -24,7 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8")  # reasons hold Greek letters, whatever the locale
     try:
         arguments = _parser(words[:1]).parse_args(words or ["--help"])
-        status = arguments.run(arguments) or 0
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"pealab: {message}", file=sys.stderr)
+            status = arguments.run(arguments) or 0
         sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`; Python would complain again when it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

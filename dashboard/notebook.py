@@ -20,6 +20,7 @@ from dashboard.plots.layers import Look
 __all__ = ["Menu", "Slider", "Switch", "interact", "setup", "show"]
 
 WIDTH, HEIGHT = 390, 250  # of each of two plots side by side
+NOTHING = "Nothing to show"
 PAPER = {"background": "#fff", "color": "#1c2430", "border-radius": "6px", "padding": "4px"}
 
 
@@ -41,49 +42,45 @@ def show(*cards: Card) -> pn.viewable.Viewable:
 def interact(make: Callable[..., Card | Sequence[Card]], *controls: Control) -> pn.viewable.Viewable:
     """Controls above the cards that `make` returns. It gets each control's value by its name.
 
-    A ValueError, such as the engine's for a failed solve, is shown in the place of the cards.
+    An error, such as the engine's for a failed solve, is shown in the place of the cards.
     """
-    widgets, board = {control.name: _widget(control) for control in controls}, _Board()
+    widgets, board = [_widget(control) for control in controls], _Board()
 
     def update(*_: Any) -> None:
+        values = {
+            control.name: round(widget.value, 12) if isinstance(control, Slider) else widget.value
+            for control, widget in zip(controls, widgets, strict=True)
+        }
         try:
-            cards = make(**{name: widget.value for name, widget in widgets.items()})
-        except ValueError as error:
-            cards = Note("Nothing to show", str(error), blank=True)
+            cards = make(**values)
+        except Exception as error:  # Jupyter would only log it, and leave the old plot on view
+            said = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+            cards = Note(NOTHING, said, blank=True)
         board.draw([cards] if isinstance(cards, Card) else cards)
 
-    for widget in widgets.values():
+    for widget in widgets:
         widget.param.watch(update, "value")
     update()
-    return pn.Column(pn.FlexBox(*widgets.values()), board.layout, sizing_mode="stretch_width")
+    return pn.Column(pn.FlexBox(*widgets), board.layout, sizing_mode="stretch_width")
 
 
 def _widget(control: Control) -> pn.widgets.Widget:
-    if isinstance(control, Menu):
-        options = {label: value for value, label in control.options.items()}
-        return pn.widgets.Select(name=control.label, options=options, value=control.read(None), width=240)
-    if isinstance(control, Switch):
-        return pn.widgets.Checkbox(name=control.label, value=control.default, align="end")
-    if not isinstance(control, Slider):
+    if not isinstance(control, Slider | Menu | Switch):
         raise ValueError(f"A notebook takes a Slider, a Menu or a Switch, but this is {control!r}.")
-    common = {"name": f"{control.symbol} {control.label}".strip(), "value": control.read(None), "width": 240}
+    common = {"label": control.label, "value": control.read(None), "width": 240}
+    if isinstance(control, Switch):
+        return pn.widgets.Checkbox(align="end", **common)
+    if isinstance(control, Menu):
+        return pn.widgets.Select(options={label: x for x, label in control.options.items()}, **common)
+    low, high, common["label"] = control.low, control.high, f"{control.symbol} {control.label}".strip()
     if control.log:
-        ladder = [
-            control.read(
-                min(max(round(x) if control.whole else float(f"{x:.2g}"), control.low), control.high)
-            )
-            for x in np.geomspace(control.low, control.high, 41)
-        ]
-        options = {number(x): x for x in sorted({*ladder, control.read(None)})}
-        return pn.widgets.DiscreteSlider(options=options, **common)
+        rungs = [round(x) if control.whole else float(f"{x:.2g}") for x in np.geomspace(low, high, 41)]
+        ladder = sorted({control.read(x) for x in (*np.clip(rungs, low, high), control.default)})
+        return pn.widgets.DiscreteSlider(options={number(x): x for x in ladder}, **common)
     if control.whole:
-        return pn.widgets.IntSlider(
-            start=int(control.low), end=int(control.high), step=int(control.step or 1), **common
-        )
-    step = control.step or 10 ** np.floor(np.log10((control.high - control.low) / 50))
-    return pn.widgets.FloatSlider(
-        start=control.low, end=control.high, step=step, format="0[.][0000]", **common
-    )
+        return pn.widgets.IntSlider(start=int(low), end=int(high), step=int(control.step or 1), **common)
+    step = control.step or 10 ** np.floor(np.log10((high - low) / 50))
+    return pn.widgets.FloatSlider(start=low, end=high, step=step, format="0[.][0000]", **common)
 
 
 class _Board:
@@ -106,12 +103,14 @@ class _Slot:
         self._canvas, self._words = Canvas(), pn.pane.HTML(sizing_mode="stretch_width", margin=0)
         self._canvas.figure.update(sizing_mode="stretch_width", height=HEIGHT)
         self._figure = pn.pane.Bokeh(self._canvas.figure, sizing_mode="stretch_width", margin=0)
-        self.layout = pn.Column(self._words, self._figure, styles=PAPER, margin=2)
+        # A Bokeh pane that is hidden stays hidden, so it is this frame that comes and goes.
+        self._frame = pn.Column(self._figure, sizing_mode="stretch_width")
+        self.layout = pn.Column(self._words, self._frame, styles=PAPER, margin=2)
 
     def draw(self, card: Card, alone: bool) -> None:
         self.layout.width = int(WIDTH * (1.7 if alone or card.wide else 1))
         self._words.object = _html(card)
-        self._figure.visible = isinstance(card, Plot)
+        self._frame.visible = isinstance(card, Plot)
         if isinstance(card, Plot):
             self._canvas.draw(card, Look())
             pn.io.push_notebook(self._figure)

@@ -10,7 +10,9 @@ from typing import Any
 import engine
 from dashboard.commands.values import assignments, value
 from dashboard.model_files import load_models
+from engine.core.market import Market
 from engine.core.method import Method
+from engine.modfile.model import ModFile
 from engine.sweeps.points import at, require_settable
 
 
@@ -23,7 +25,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--method",
-        help=f"one of {', '.join(built_in(Method))} (default: pea, or perturbation for a .mod file)",
+        help=f"one of {', '.join(built_in(Method))} (default: pea; perturbation for a .mod file; "
+        "a projection method where PEA does not apply)",
     )
     parser.add_argument(
         "--set",
@@ -40,8 +43,7 @@ def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
     model = _model(arguments.model)
     for line, text in getattr(model, "skipped", ()):
         print(f"Skipped line {line}: {text!r}", file=sys.stderr)
-    usual = "perturbation" if arguments.model.lower().endswith(".mod") else "pea"
-    method = _pick(built_in(Method), arguments.method or usual, "method")()
+    method = _pick(built_in(Method), arguments.method or _usual_method(model), "method")()
     texts = assignments(arguments.set)
     require_settable(model, method, texts)
     current = {**method.__getstate__(), **model.__getstate__(), **model.numbers}
@@ -56,6 +58,14 @@ def built_in(base: type) -> dict[str, Any]:
         if inspect.isclass(kind := getattr(engine, name)) and issubclass(kind, base) and kind is not base
         if all(p.default is not p.empty for p in inspect.signature(kind).parameters.values())
     }
+
+
+def _usual_method(model: engine.Model) -> str:
+    if isinstance(model, Market):
+        return "hermite-projection"
+    if isinstance(model, ModFile):
+        return "perturbation"
+    return "projection" if model.unit_root else "pea"
 
 
 def _model(text: str) -> engine.Model:

@@ -13,6 +13,7 @@ import engine
 from dashboard.commands import output
 from dashboard.commands.problem import add_problem_arguments, problem
 from engine import Solution
+from engine.core.market import Market
 
 
 def _responses(solution: Solution, periods: int | None, units: str) -> pd.DataFrame:
@@ -54,7 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
             bar.update()
     report = _report(arguments.model, solution)
 
-    name, table = arguments.table or (arguments.csv and "impulse"), None
+    usual = "coefficients" if isinstance(model, Market) else "impulse"
+    name, table = arguments.table or (arguments.csv and usual), None
     if name and (solution.converged or name == "history"):
         table = TABLES[name](solution, arguments).reset_index(allow_duplicates=True)
     if arguments.csv and table is not None:
@@ -85,13 +87,23 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
         "seconds": solution.seconds,
     }
     if solution.converged:
-        report["steady_state"] = solution.model.steady_state
-        for key, find in (("coefficients", _coefficients), ("accuracy", _accuracy)):
+        parts = {"steady_state": _steady_state, "coefficients": _coefficients, "accuracy": _accuracy}
+        if isinstance(solution.model, Market):
+            parts = {"coefficients": _coefficients, "mean_errors": _market_errors}
+        for key, find in parts.items():
             try:
                 report[key] = find(solution)
             except ValueError as error:
                 report["notes"].append(f"No {key}: {error}")  # type: ignore[attr-defined]
     return report
+
+
+def _steady_state(solution: Solution) -> dict[str, float]:
+    return solution.model.steady_state
+
+
+def _market_errors(solution: Solution) -> dict[str, float]:
+    return dict(engine.market_errors(solution).mean())
 
 
 def _coefficients(solution: Solution) -> dict[str, float]:
@@ -110,7 +122,7 @@ def _in_words(report: dict[str, Any]) -> str:
         lines.append(f"Euler error, log10: mean {errors['mean']:.1f}, largest {errors['max']:.1f}.")
         if errors["infeasible"]:
             lines.append(f"The economy is undefined at {errors['infeasible']:.1%} of the simulated states.")
-    for key in ("steady_state", "coefficients"):
+    for key in ("mean_errors", "steady_state", "coefficients"):
         if values := report.get(key):
             width = max(map(len, values))
             lines += ["", key.replace("_", " ").capitalize()]

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         output.write_json(arguments.json, table)
     if not (arguments.csv or arguments.json):
-        brief = [*grid, "status", "iterations", *table.filter(like="euler_error")]
+        brief = [*grid, "status", "iterations", *table.filter(like="_error_")]
         print(table[brief].to_string(index=False, float_format="{:.4g}".format, na_rep=""))
     if checkpoint and not arguments.checkpoint:
         checkpoint.unlink()

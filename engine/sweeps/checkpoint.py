@@ -9,6 +9,7 @@ from pathlib import Path
 
 from engine.core.method import Method
 from engine.core.model import Model
+from engine.core.status import Failure
 from engine.sweeps.points import Point
 from engine.sweeps.row import Measure, Row
 
@@ -19,8 +20,13 @@ def fingerprint(model: Model, method: Method, measure: Measure) -> str:
         source = inspect.getsource(measure)
     except (OSError, TypeError):
         source = getattr(measure, "__qualname__", type(measure).__name__)
-    equations = [(equation.left, equation.right) for equation in model.trace()]
-    return hashlib.sha256(repr((equations, model.numbers, method, source)).encode()).hexdigest()
+    try:
+        traced = model.trace() if type(model).equations is not Model.equations else []
+    except Failure:  # a market that meets once has no equations
+        traced = []
+    equations = [(equation.left, equation.right) for equation in traced]
+    parts = (type(model).__name__, model.__getstate__(), equations, method, source)
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 class Checkpoint:

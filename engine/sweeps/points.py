@@ -24,9 +24,10 @@ def settable(model: Model, method: Method) -> list[str]:
 
 
 def _of_model(model: Model) -> list[str]:
-    ranges = model.ranges()
+    """A Python model's fields. A file's model has others, and its parameters are its `numbers`."""
     fields = [field.name for field in dataclasses.fields(model)]
-    return fields if set(ranges) <= set(fields) and ranges else list(ranges)
+    own = all(name.partition("[")[0] in fields for name in model.numbers)
+    return fields if own else list(model.numbers)
 
 
 def require_settable(model: Model, method: Method, names: Iterable[str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
@@ -9,7 +10,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from engine.analysis.accuracy import accuracy
+from engine.analysis.accuracy import ROUNDING, accuracy
+from engine.analysis.market_errors import market_errors
+from engine.core.market import Market
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.solution import Solution
@@ -23,6 +26,9 @@ PERIODS = 10_000
 
 def summary(solution: Solution) -> dict[str, float]:
     """log10 Euler errors, and each variable's mean and standard deviation under one set of shocks."""
+    if isinstance(solution.model, Market):  # it meets once, and so has no history
+        gaps = market_errors(solution).clip(lower=ROUNDING)
+        return {f"{name}_error_mean": math.log10(gap.mean()) for name, gap in gaps.items()}
     errors, variables = accuracy(solution), solution.model.variables
     row = {"euler_error_mean": errors.mean, "euler_error_max": errors.max}
     for name, series in zip(variables, solution.simulate(PERIODS)[list(variables)].to_numpy().T, strict=True):

@@ -13,9 +13,8 @@ def ray(slope, count=2, name="up", flip=False):
 
 def drawn(layout):
     (pane,) = layout.select(pn.pane.Bokeh)
-    return (
-        pane.object.select_one({"name": "lines"}).data_source.data["ys"][0].tolist() if pane.visible else None
-    )
+    shown = all(part.visible for part in layout.select())
+    return pane.object.select_one({"name": "lines"}).data_source.data["ys"][0].tolist() if shown else None
 
 
 def test_each_kind_of_control_redraws_the_plot():

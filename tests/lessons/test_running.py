@@ -7,6 +7,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
 from dashboard.exercises import BLANK, PASSED, WRONG
+from dashboard.notebook import NOTHING
 from tests.lessons.notebooks import LESSONS, ROOT, exercises, read
 
 
@@ -14,9 +15,8 @@ def printed(cell, stream="stdout"):
     return "".join(output.text for output in cell.outputs if output.get("name") == stream)
 
 
-def shows_a_slider(cell):
-    pages = [output.get("data", {}).get("text/html", "") for output in cell.get("outputs", ())]
-    return any("Slider" in page and '"Plot"' in page for page in pages)
+def displayed(cells):
+    return [out.get("data", {}).get("text/html", "") for cell in cells for out in cell.get("outputs", ())]
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -32,4 +32,6 @@ def test_it_runs_and_each_check_fails_on_the_blank_and_passes_on_the_solution(pa
         assert printed(notebook.cells[exercise.place]).splitlines()[-1].startswith((BLANK, WRONG))
         assert printed(again).splitlines()[-1] == PASSED
     assert not "".join(printed(cell, "stderr") for cell in notebook.cells if cell.cell_type == "code")
-    assert any(map(shows_a_slider, notebook.cells[:length])), "A lesson has a plot with sliders."
+    pages = displayed(notebook.cells[:length])
+    assert any("Slider" in page and '"Plot"' in page for page in pages), "A lesson has a plot with sliders."
+    assert not any(NOTHING in page for page in pages), "The function behind a slider raised an error."
