@@ -243,7 +243,7 @@ PAPER = Paper(
             "Figure 2: interest rates",
             "The same shock raises short rates and lowers long ones. The comparison is with the text.",
             figure_2,
-            ("quarters after the shock", "percentage points a year"),
+            ("quarters after the shock", "basis points a year"),
         ),
         Exhibit(
             "Section 3: stock returns",
