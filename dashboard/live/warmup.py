@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
@@ -14,7 +15,12 @@ _started: list[Future[None]] = []
 
 
 def begin() -> None:
-    _started.append(POOL.submit(engine.warm))
+    _started.append(POOL.submit(_warm))
+
+
+def _warm() -> None:
+    engine.warm()
+    gc.freeze()  # each closed tab triggers a full collection, which must not crawl through all of this
 
 
 def waiting() -> Iterator[Progress]:

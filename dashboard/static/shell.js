@@ -115,6 +115,7 @@ function onKey(event) {
   const key = event.key.toLowerCase(), command = event.ctrlKey || event.metaKey
   if (key === "escape") zoom(null)
   else if (key === "z" && command) $("undo").click()
+  else if (key === "e" && !command) $("export").click()
   else if (key === "r" && !command) (!$("held").hidden ? $("reveal") : $("tour").hidden ? null : $("tour-reveal"))?.click()
 }
 
