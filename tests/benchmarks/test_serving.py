@@ -44,9 +44,7 @@ def test_a_class_opens_the_link_at_once(tmp_path):
 
     with bare_server([all_pages()["explore"].views[0].picture()] * 2, tmp_path) as bare:
         floor = timed(bare, False)
-    print(
-        f"\n| {CLASS} open at once | Seconds | ÷ bare Bokeh |\n|---|--:|--:|\n| Bare Bokeh | {floor:.1f} | 1 |"
-    )
+    print(f"\n| {CLASS} at once | Seconds | ÷ bare Bokeh |\n|---|--:|--:|\n| Bare Bokeh | {floor:.1f} | 1 |")
     for label, command in (("one process", ()), ("two processes", class_command())):
         with Server(*command) as server:
             seconds = timed(server, True)
@@ -58,14 +56,11 @@ def test_thirty_visitors_for_five_minutes():
         asyncio.run(rush(server.url, True))
         alone, together = (asyncio.run(lecture(server.url, *size)) for size in ((1, 60), (CLASS, 300)))
         assert "Traceback" not in server.log
-    print(
-        "\n| Visitors | Moves | Median, ms | 95th percentile, ms | 95th ÷ one visitor's |\n|--:|--:|--:|--:|--:|"
-    )
+    print("\n| Visitors | Moves | Median, ms | 95th percentile, ms | 95th ÷ alone |\n|--:|--:|--:|--:|--:|")
     for count, delays in ((1, alone), (CLASS, together)):
         median, tail = 1000 * np.percentile(delays, [50, 95])
-        print(
-            f"| {count} | {len(delays):,} | {median:.0f} | {tail:.0f} | {tail / np.percentile(alone, 95) / 1000:.1f} |"
-        )
+        ratio = tail / (1000 * np.percentile(alone, 95))
+        print(f"| {count} | {len(delays):,} | {median:.0f} | {tail:.0f} | {ratio:.1f} |")
 
 
 def test_memory_over_300_visits():

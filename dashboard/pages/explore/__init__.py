@@ -9,5 +9,10 @@ PAGE = Page(
     "Explore",
     [View("solve", "Explore", controls, compute)],
     order=0,
-    lessons=("02_pea_in_thirty_lines", "04_how_wrong_is_my_solution", "05_a_constraint_that_sometimes_binds"),
+    lessons=(
+        "01_expectations_as_a_fixed_point",
+        "02_pea_in_thirty_lines",
+        "04_how_wrong_is_my_solution",
+        "05_a_constraint_that_sometimes_binds",
+    ),
 )
