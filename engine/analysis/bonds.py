@@ -46,18 +46,10 @@ def term_structure(solution: Solution, maturities: Iterable[int], **state: float
     [0.6131, 0.0489, 0.0477, 0.0508, -0.0019]
     """
     lengths, point = read_maturities(maturities), one_state(solution.model, state)
-    every = np.arange(1, lengths.max() + 1)
-    yields, expected = (part[:, 0] for part in split_yields(solution, len(every), point))
+    table = structure_at(solution, int(lengths.max()), point)
     if doubt := doubt_about_yields(solution, lengths, point):
         warnings.warn(doubt, stacklevel=2)
-    columns = {
-        "price": np.exp(-every * yields),
-        "yield": yields,
-        "forward": np.diff(every * yields, prepend=0),
-        "expected_rates": expected,
-        "term_premium": yields - expected,
-    }
-    return pd.DataFrame(columns, pd.Index(every, name="maturity")).loc[lengths]
+    return table.loc[lengths]
 
 
 def read_maturities(maturities: Iterable[int]) -> Integers:
@@ -90,12 +82,20 @@ def fitted_yields(solution: Solution, maturities: Integers, frames: Array) -> Ar
 
 
 @np.errstate(all="ignore")
-def split_yields(solution: Solution, longest: int, states: Array) -> tuple[Array, Array]:
-    """Yields (maturities from 1, states), and the means of the short rates expected until then."""
+def structure_at(solution: Solution, longest: int, state: Array) -> pd.DataFrame:
+    """`term_structure` at every maturity up to the longest, with no warning."""
     every, pricing = np.arange(1, longest + 1), _pricing(solution)
-    yields = yields_at(solution, every, states)
-    rates = np.vstack([yields[:1], pricing.short_rates(longest)[:-1] @ pricing.basis(states)])
-    return yields, _defined(rates.cumsum(axis=0) / every[:, None])
+    yields = yields_at(solution, every, state)[:, 0]
+    rates = np.r_[yields[0], pricing.short_rates(longest)[:-1] @ pricing.basis(state)[:, 0]]
+    expected = _defined(rates.cumsum() / every)
+    columns = {
+        "price": np.exp(-every * yields),
+        "yield": yields,
+        "forward": np.diff(every * yields, prepend=0),
+        "expected_rates": expected,
+        "term_premium": yields - expected,
+    }
+    return pd.DataFrame(columns, pd.Index(every, name="maturity"))
 
 
 def doubt_about_yields(solution: Solution, maturities: Integers, states: Array) -> str:

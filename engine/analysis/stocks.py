@@ -97,9 +97,11 @@ class EquityPremium:
     """Long-run averages, net and per period. The stock's returns are NaN if it is ever `worthless`."""
 
     risk_free: float
+    risk_free_sd: float
     premium: float
     return_sd: float
-    #: The premium over the standard deviation of the excess return.
+    #: The standard deviation of the return over the riskless one, and the premium as a multiple of it.
+    excess_sd: float
     sharpe: float
     #: sd(M) / E[M]: Hansen and Jagannathan's bound on the Sharpe ratio of any asset.
     bound: float
@@ -142,11 +144,14 @@ def equity_premium(
     stock = Stock(solution, dividend, wage)
     at = returns_at(stock, long_run_states(solution, periods, seed))
     bond, variance = 1 / (1 + at["risk_free"]), np.mean(at["volatility"] ** 2)
+    excess_sd = np.sqrt(variance + at["premium"].var())
     return EquityPremium(
         risk_free=float(at["risk_free"].mean()),
+        risk_free_sd=float(at["risk_free"].std()),
         premium=float(at["premium"].mean()),
         return_sd=float(np.sqrt(variance + at["expected_return"].var())),
-        sharpe=float(_ratio(at["premium"].mean(), np.sqrt(variance + at["premium"].var()))),
+        excess_sd=float(excess_sd),
+        sharpe=float(_ratio(at["premium"].mean(), excess_sd)),
         bound=float(np.sqrt(np.mean((at["bound"] * bond) ** 2) + bond.var()) / bond.mean()),
         negative_dividends=float(np.mean(at["dividend"] < 0)),
         worthless=float(np.mean(at["price"] <= 0)),

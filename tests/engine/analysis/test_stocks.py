@@ -71,7 +71,9 @@ def test_conditional_moments_under_log_utility_and_independent_dividends():
     assert found["volatility"] == pytest.approx(half * spread / (0.95 * 1.1))
     assert found["bound"] == pytest.approx(spread)
     assert found["sharpe"] == pytest.approx((1 - half**-2) / spread)
-    assert engine.equity_premium(solution).bound == pytest.approx(np.expm1(0.02) ** 0.5, rel=0.03)
+    average = engine.equity_premium(solution)
+    assert average.bound == pytest.approx(np.expm1(0.02) ** 0.5, rel=0.03)
+    assert average.risk_free_sd == pytest.approx(spread / 0.95, rel=0.05)
 
 
 @given(st.floats(0.25, 10), st.floats(0, 1), st.floats(0, 0.95), st.sampled_from(["consumption", "capital"]))

@@ -1,0 +1,79 @@
+"""The map of the yield curve's shapes, and the curve at the state that is picked on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.prices import economy
+from dashboard.plots import rates
+from dashboard.plots.cards import Table, attempt
+from engine.analysis.bonds import doubt_about_yields, structure_at
+from engine.analysis.curve_shapes import REACH, SHAPES, ShapeMap, horizon
+from engine.core.solution import one_state
+
+SAMPLE = 4000
+HOW_OFTEN = "How often each shape is seen"
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from economy.controls(settings)
+    for name in ("capital", "productivity"):
+        help = "The state whose curve is shown, in standard deviations from the mean. Or click on the map."
+        yield Slider(name, f"state: {name}, s.d.", -1.2, -REACH, REACH, 0.1, help=help)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
+    found, longest = shapes(solution, per_year), horizon(per_year)
+    state = found.state(settings["capital"], settings["productivity"])
+    point = one_state(solution.model, state)
+    structure = structure_at(solution, longest, point)
+    hint = "Click or drag to see the curve there. The economy hardly leaves the colours."
+    cards = [
+        replace(rates.shape_plot(found, state), picks=("capital", "productivity"), hint=hint),
+        rates.curve_plot(structure, per_year),
+        attempt(
+            HOW_OFTEN,
+            lambda: solution.remember(("how often", per_year), lambda: _how_often(solution, per_year)),
+        ),
+        rates.term_premium_plot(structure, per_year),
+    ]
+    code = [f"print(engine.term_structure(solution, range(1, {longest + 1}){economy.keywords(state)}))"]
+    doubt = doubt_about_yields(solution, np.array([longest]), point)
+    yield economy.picture(solution, describe(solution, state, structure, per_year), cards, code, doubt)
+
+
+def shapes(solution: engine.Solution, per_year: int) -> ShapeMap:
+    return solution.remember(("shapes", per_year), lambda: engine.shape_map(solution, per_year))
+
+
+def describe(solution: engine.Solution, state: Settings, structure: pd.DataFrame, per_year: int) -> str:
+    steady = solution.model.steady_state
+    k, theta = (
+        f"{now / rest - 1:+.1%}"
+        for now, rest in zip(state.values(), (steady["k"], steady["theta"]), strict=True)
+    )
+    short, long = per_year * structure["yield"].iloc[[0, -1]]
+    return (
+        f"With capital {k} and productivity {theta} from the steady state, the curve is "
+        f"{engine.curve_shape(structure['yield'], per_year)}: {short:.2%} a year for one "
+        f"{rates.period_name(per_year)} and {long:.2%} for {len(structure) // per_year} years."
+    ).replace(" -", " −")
+
+
+def _how_often(solution: engine.Solution, per_year: int) -> Table:
+    history = engine.yield_history(solution, per_year, SAMPLE)
+    shape, recession = history["shape"].to_numpy(str), history["recession"].to_numpy()
+    times = {"% of recessions": recession, "% of other times": ~recession}
+    shares = {
+        label: [round(100 * np.mean(shape[when] == name)) for name in SHAPES] for label, when in times.items()
+    }
+    hint = f"In {SAMPLE:,} simulated periods. Recessions are the 25% with the lowest output."
+    return Table(HOW_OFTEN, pd.DataFrame(shares, pd.Index(SHAPES, name="shape")), hint=hint)

@@ -1,0 +1,78 @@
+"""What the views share: Explore's sliders, opening on Marcet's quarterly economy, and its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+
+import engine
+from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.live.solves import solving
+from dashboard.pages import economies
+from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY, source
+from dashboard.pages.explore.controls import controls as explore_controls
+from dashboard.pages.explore.controls import method_of, model_of
+from dashboard.plots.cards import Card, Note
+
+MODELS = ("growth", "irreversible")
+PRESETS = {
+    "Quarterly (Marcet)": {"model": "growth", **QUARTERLY},
+    "Annual": {"model": "growth", **ANNUAL, "wage_share": 0.2},
+    "Brock–Mirman (annual)": {"model": "growth", **BROCK_MIRMAN, "wage_share": 0.1},
+    "Irreversible (annual)": {"model": "irreversible", **ANNUAL, "mu": 0.97, "rho": 0.8, "wage_share": 0.5},
+}
+#: Only the fixed point matters here, so the quickest way to it is the default.
+DEFAULTS = {**QUARTERLY, "degree": 3, "update": "newton", "beliefs": "linear"}
+WAGE = Slider(
+    "wage_share",
+    "fixed wage, share of c",
+    0.8,
+    0,
+    1,
+    help="The wage bill of the “fixed wage” stock, as a share of steady-state consumption.",
+)
+DIVIDENDS = ("consumption", "capital", "fixed_wage")
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield Presets(PRESETS)
+    yield replace(economies.model_menu(MODELS, resets=()), place="more")
+    for control in explore_controls(settings):
+        if isinstance(control, Slider | Menu) and control.name != "model" and isinstance(control.place, str):
+            place = "more" if control.name == "damping" else control.place
+            yield replace(control, default=DEFAULTS.get(control.name, control.default), place=place)  # type: ignore[arg-type]
+
+
+def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:
+    solution = yield from solving(model_of(settings), method_of(settings))
+    if not solution.converged:
+        raise ValueError(solution.reason)
+    return solution
+
+
+def per_year(settings: Settings) -> int:
+    return PER_YEAR[settings["period"]]
+
+
+def wage(model: engine.Model, settings: Settings) -> float:
+    return float(f"{settings['wage_share'] * model.steady_state['c']:.6g}")
+
+
+def picture(
+    solution: engine.Solution, headline: str, cards: Sequence[Card], code: Sequence[str], warning: str = ""
+) -> Picture:
+    """`code` goes on from the solve, for "Copy as Python"."""
+    solve = f"solution = engine.solve({source(solution.model)}, {source(solution.method)})"
+    return Picture(
+        f"{headline} {warning}".strip(),
+        cards,
+        tone="warning" if warning or any(isinstance(card, Note) for card in cards) else "good",
+        script="\n".join(["import engine", "", solve, *code, ""]),
+        model=solution.model,
+    )
+
+
+def keywords(state: Settings) -> str:
+    """A state, to end a call with."""
+    return "".join(f", {name}={value!r}" for name, value in state.items())

@@ -1,0 +1,118 @@
+"""The equity premium against risk aversion: the production economy beside two trees."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.live.solves import solving
+from dashboard.pages.economies import source
+from dashboard.pages.prices import economy
+from dashboard.plots import stocks
+from dashboard.plots.axes import number
+from dashboard.plots.marks import Level
+from engine.analysis.stocks import EquityPremium
+from engine.core.method import Method
+
+GAMMAS = (0.5, 1.0, 2.0, 4.0, 7.0, 10.0)
+PATIENCE = 0.15  # seconds, after which the lines are shown as they fill in
+Stock = tuple[engine.Model, Method, str, float]
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from economy.controls(settings)
+    yield economy.WAGE
+    help = "In the habit tree, utility depends on consumption less this share of last period's."
+    yield Slider("habit", "strength of habit", 0.5, 0, 0.7, symbol="h", help=help)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    solution = yield from economy.solved(settings)
+    listed, gammas = _stocks(solution, settings), list(dict.fromkeys([settings["gamma"], *GAMMAS]))
+    premia: dict[str, dict[float, EquityPremium | None]] = {name: {} for name in listed}
+    began = time.monotonic()
+    for n, gamma in enumerate(gammas, start=1):
+        for name, (model, method, dividend, wage) in listed.items():
+            premia[name][gamma] = yield from _premium(
+                model.with_values({"gamma": gamma}), method, dividend, wage
+            )
+        progress = Progress("Pricing stocks at other values of γ", n / len(gammas))
+        slow = time.monotonic() - began > PATIENCE and n < len(gammas)
+        yield replace(_picture(solution, settings, premia), progress=progress) if slow else progress
+    yield _picture(solution, settings, premia)
+
+
+def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premia) -> Picture:
+    gamma, per_year = settings["gamma"], economy.per_year(settings)
+    here = {name: points[gamma] for name, points in premia.items()}
+    economies = {"production": premia["consumption"], "lucas": premia["lucas"], "habit": premia["habit"]}
+    plots = (
+        stocks.premium_plot(premia, per_year),
+        stocks.bound_plot(economies, per_year),
+        stocks.riskless_plot(economies, per_year),
+    )
+    premium, bound, riskless = (replace(plot.plus(Level(x=gamma)), picks=("gamma", "")) for plot in plots)
+    cards = [premium, bound, replace(stocks.premium_table(here, per_year), tag=f"γ = {gamma:g}"), riskless]
+    code = [
+        f"print(engine.equity_premium(engine.solve({source(model)}, {source(method)}), {dividend!r}, {wage}))"
+        for name, (model, method, dividend, wage) in _stocks(solution, settings).items()
+        if here[name]
+    ]
+    headline, levered = _headline(here, premia, per_year), here["fixed_wage"]
+    warning = levered.note if levered and levered.note else ""
+    return economy.picture(solution, headline, cards, code, warning)
+
+
+def _stocks(solution: engine.Solution, settings: Settings) -> dict[str, Stock]:
+    """A tree's fruit follows the law of productivity: it is the same economy, with nothing to invest in."""
+    model, wage = solution.model, economy.wage(solution.model, settings)
+    shared = {name: settings[name] for name in ("gamma", "delta", "rho", "sigma")}
+    return {
+        **{name: (model, solution.method, name, wage * (name == "fixed_wage")) for name in economy.DIVIDENDS},
+        # Prices need only consumption, which is exactly log-linear in the Lucas tree.
+        "lucas": (engine.LucasTree(**shared), engine.Perturbation(), "consumption", 0.0),
+        "habit": (
+            engine.HabitTree(**shared, habit=settings["habit"]),
+            engine.PEA(degree=3),
+            "consumption",
+            0.0,
+        ),
+    }
+
+
+def _premium(
+    model: engine.Model, method: Method, dividend: str, wage: float
+) -> Generator[Progress, None, EquityPremium | None]:
+    solution = yield from solving(model, method, f"Solving at γ = {model.numbers['gamma']:g}")
+
+    def price() -> EquityPremium | None:
+        try:
+            return engine.equity_premium(solution, dividend, wage)
+        except ValueError:
+            return None
+
+    return solution.remember(("premium", dividend, wage), price)
+
+
+def _headline(here: dict[str, EquityPremium | None], premia: stocks.Premia, per_year: int) -> str:
+    parts = [
+        f"{number(100 * per_year * at.premium, 2)}% {where}"
+        for name, where in (
+            ("consumption", "with production"),
+            ("lucas", "in a tree"),
+            ("habit", "with habit"),
+        )
+        if (at := here[name]) and np.isfinite(at.premium)
+    ]
+    sentence = f"The premium on a claim to consumption is, per year, {', '.join(parts)}. " * bool(parts)
+    gaps = any(at is None or not at.premium > 0 for points in premia.values() for at in points.values())
+    return (
+        f"{sentence}US: {engine.US_STOCKS.premium:.1%}."
+        + " A gap in a line is a premium that is negative or undefined." * gaps
+    )

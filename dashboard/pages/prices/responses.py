@@ -1,0 +1,91 @@
+"""How rates, stock prices and consumption respond to a shock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import engine
+from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.explore.cards import HORIZONS
+from dashboard.pages.explore.controls import KINDS
+from dashboard.pages.prices import economy
+from dashboard.plots import rates, stocks
+from dashboard.plots.cards import Card, Note
+from dashboard.plots.responses import response_plot
+from engine.analysis.bonds import doubt_about_yields
+from engine.analysis.states import BOOM, RECESSION, state_after
+from engine.core.solution import one_state
+
+STARTS = {"recession": RECESSION, "rest": (), "boom": BOOM}
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from economy.controls(settings)
+    yield economy.WAGE
+    yield Slider("size", "this shock, in σ", 1, -3, 3, 0.1, help="Negative for a bad shock.")
+    help = "With no later shocks; averaged over later shocks; or estimated from one long history."
+    yield Buttons("response", "Kind of response", KINDS, place=0, help=help)
+    if settings["response"] != "projection":  # which averages over all states
+        labels = {"recession": "From a recession", "rest": "From rest", "boom": "From a boom"}
+        yield Buttons("start", "Starting state", labels, "rest", place=1)
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
+    (periods, longest), wage = HORIZONS[settings["period"]], economy.wage(solution.model, settings)
+    shocks = STARTS[settings.get("start", "rest")]
+    state = state_after(solution, shocks) if shocks else {}
+    shock: dict[str, Any] = {
+        "size": settings["size"],
+        "kind": settings["response"],
+        "seed": settings["seed"],
+        **state,
+    }
+    respond = partial(engine.asset_response, solution, **shock)
+
+    maturities = [1, 10 * per_year, longest]
+    yields = respond(maturities, None, periods=periods)
+    whole = respond([1, *range(per_year, longest + 1, per_year)], None, periods=1)
+    real = response_plot(engine.impulse_response(solution, periods, **shock), ["c", "k", "y"])
+    hint = "A yield rises if consumption is up by more at its maturity than it is today."
+    yield Progress("Pricing stocks")
+    stock, warning = _stocks(partial(respond, periods=periods), wage, per_year)
+    cards = [
+        rates.rate_response_plot(yields, per_year),
+        stock,
+        replace(real, title="The real economy", x=rates.after_shock(per_year), hint=hint),
+        rates.impact_plot(whole, per_year),
+    ]
+    short, long = (100 * per_year * yields[f"yield_{j}"].iloc[0] for j in (1, longest))
+    headline = (
+        f"A shock of {settings['size']:+g}σ moves the one-{settings['period']} rate by {short:+.1f} "
+        f"basis points a year on impact, and the {longest // per_year}-year rate by {long:+.1f}."
+    ).replace(" -", " −")
+    if settings["response"] == "projection":
+        headline += " The bands are two standard errors."
+    arguments = f"{maturities}, 'fixed_wage', {wage}" if not warning else f"{maturities}, None"
+    code = [
+        f"print(engine.asset_response(solution, {arguments}, periods={periods}{economy.keywords(shock)}))"
+    ]
+    doubt = doubt_about_yields(solution, np.array([longest]), one_state(solution.model, state))
+    yield economy.picture(solution, headline, cards, code, doubt or warning)
+
+
+def _stocks(respond: partial[pd.DataFrame], wage: float, per_year: int) -> tuple[Card, str]:
+    """A stock whose price falls to zero on the way has no response in percent, and is left out."""
+    try:
+        found = {dividend: respond([1], dividend, wage) for dividend in economy.DIVIDENDS}
+    except ValueError as error:
+        return Note("Stock prices", str(error), blank=True), "Stocks cannot be priced here."
+    priced = {name: table for name, table in found.items() if table.attrs["units"]["stock"] == "percent"}
+    lost = " and ".join(stocks.STOCKS[name][0] for name in found if name not in priced)
+    return stocks.stock_response_plot(
+        priced, per_year
+    ), lost and f"The {lost} stock loses all its value, and is not drawn."

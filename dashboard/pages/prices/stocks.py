@@ -1,0 +1,43 @@
+"""The three stocks of the production economy, through the cycle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import engine
+from dashboard.live.controls import Control, Presets, Settings
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.prices import economy
+from dashboard.plots import stocks
+from dashboard.plots.axes import number
+
+
+def controls(settings: Settings) -> Iterator[Control | Presets]:
+    yield from economy.controls(settings)
+    yield economy.WAGE
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
+    wage = economy.wage(solution.model, settings)
+    premia = {name: engine.equity_premium(solution, name, wage) for name in economy.DIVIDENDS}
+    cycles = {name: engine.stock_cycle(solution, name, wage) for name in economy.DIVIDENDS}
+    cards = [
+        stocks.volatility_plot(cycles, per_year),
+        stocks.premium_table(premia, per_year),
+        stocks.stock_price_plot(cycles),
+        stocks.dividend_plot(cycles),
+    ]
+    levered = premia["fixed_wage"]
+    headline = (
+        "The three stocks pay consumption, capital's income less investment, "
+        f"and consumption less a wage of {number(wage, 3)}."
+    )
+    code = [
+        f"for dividend in {economy.DIVIDENDS}:",
+        f"    print(dividend, engine.equity_premium(solution, dividend, {wage}))",
+        f"    print(engine.stock_cycle(solution, dividend, {wage}))",
+    ]
+    yield economy.picture(
+        solution, headline, cards, code, levered.note and f"That wage is too high. {levered.note}"
+    )
