@@ -52,6 +52,7 @@ def volatility_plot(cycles: Mapping[str, pd.DataFrame], per_year: int = 1) -> Pl
     )  # as it is without bound near a price of zero
     y = Axis("conditional s.d., % a year", limits=(0, 100) if wild else None, include=(0,))
     hint = "A fixed wage is a debt, and it weighs most when the firm is worth least."
+    hint = hint if "fixed_wage" in cycles else "Is the return more volatile in a recession?"
     return Plot("Volatility of returns", OUTPUT, y, _lines(series), hint=hint)
 
 
