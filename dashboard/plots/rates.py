@@ -25,7 +25,8 @@ def shape_plot(found: ShapeMap, state: Mapping[str, float] | None = None) -> Plo
         Heatmap(found.grid, found.grid, found.shapes, categories=SHAPE_COLOURS, label="shape")
     ]
     if state is not None:
-        marks.append(Dots(*found.locate(dict(state)), style=Style(INK), size=13, label="this state"))
+        across, up = found.locate(dict(state))
+        marks.append(Dots(across, up, style=Style(INK), size=13, label="this state"))
     x, y = (Axis(f"{variable(name)}, s.d. from mean", limits=(-4.2, 4.2)) for name in found.names)
     return Plot(
         "Shape of the yield curve", x, y, marks, hint="The economy hardly ever leaves the coloured area."

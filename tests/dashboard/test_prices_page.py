@@ -139,3 +139,9 @@ def test_any_setting_gives_a_picture_or_a_reason(view, values):
         assert not np.isinf(
             mark.values if isinstance(mark, Heatmap) else np.asarray(mark.points(), float)
         ).any()
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_each_views_script_runs(view, capsys):
+    exec(picture(view, start="boom").script, {})
+    assert capsys.readouterr().out

@@ -39,14 +39,16 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
 
     now, ends = Level(x=date, style=Style(INK)), 100 * per_year * history[["short", "long"]].to_numpy()
     curve = rates.curve_plot(structure, per_year)
-    trail = found.locate(history.iloc[max(0, date - TRAIL) : date + 1])
+    across, up = found.locate(history.iloc[max(0, date - TRAIL) : date + 1])
     cards = [
         replace(
             rates.cycle_plot(history, solution.model.steady_state, per_year).plus(now), picks=("date", "")
         ),
         replace(curve, y=replace(curve.y, include=(ends.min(), ends.max()))),
         replace(rates.rate_history_plot(history, per_year).plus(now), picks=("date", "")),
-        rates.shape_plot(found, state).plus(Line(*trail, label=f"last {TRAIL}", style=Style(INK), width=1.2)),
+        rates.shape_plot(found, state).plus(
+            Line(across, up, label=f"last {TRAIL}", style=Style(INK), width=1.2)
+        ),
     ]
     when = f"{settings['period'].capitalize()} {date}" + (
         ", in a recession." if history["recession"][date] else "."

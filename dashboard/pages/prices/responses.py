@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -48,7 +48,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         "seed": settings["seed"],
         **state,
     }
-    respond = partial(engine.asset_response, solution, **shock)
+    respond: Callable[..., pd.DataFrame] = partial(engine.asset_response, solution, **shock)
 
     maturities = [1, 10 * per_year, longest]
     yields = respond(maturities, None, periods=periods)
@@ -78,7 +78,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     yield economy.picture(solution, headline, cards, code, doubt or warning)
 
 
-def _stocks(respond: partial[pd.DataFrame], wage: float, per_year: int) -> tuple[Card, str]:
+def _stocks(respond: Callable[..., pd.DataFrame], wage: float, per_year: int) -> tuple[Card, str]:
     """A stock whose price falls to zero on the way has no response in percent, and is left out."""
     try:
         found = {dividend: respond([1], dividend, wage) for dividend in economy.DIVIDENDS}
