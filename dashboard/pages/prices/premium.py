@@ -65,7 +65,7 @@ def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premi
         if here[name]
     ]
     headline, levered = _headline(here, premia, per_year), here["fixed_wage"]
-    warning = levered.note if levered and levered.note else ""
+    warning = f"With the fixed wage: {levered.note}" if levered and levered.note else ""
     return economy.picture(solution, headline, cards, code, warning)
 
 
@@ -110,9 +110,6 @@ def _headline(here: dict[str, EquityPremium | None], premia: stocks.Premia, per_
         )
         if (at := here[name]) and np.isfinite(at.premium)
     ]
-    sentence = f"The premium on a claim to consumption is, per year, {', '.join(parts)}. " * bool(parts)
+    sentence = f"Yearly premium on consumption: {', '.join(parts)}. " * bool(parts)
     gaps = any(at is None or not at.premium > 0 for points in premia.values() for at in points.values())
-    return (
-        f"{sentence}US: {engine.US_STOCKS.premium:.1%}."
-        + " A gap in a line is a premium that is negative or undefined." * gaps
-    )
+    return f"{sentence}US: {engine.US_STOCKS.premium:.1%}." + " Gaps are negative or unreliable." * gaps
