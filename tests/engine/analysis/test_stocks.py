@@ -138,3 +138,10 @@ def test_the_cycle_runs_through_standard_deviations_of_output():
     np.testing.assert_allclose(table["price"], engine.stock_price(solution, d=table["d"]))
     with pytest.raises(ValueError, match="no cycle"):
         engine.stock_cycle(engine.solve(engine.LucasTree(sigma=0), engine.Perturbation()))
+
+
+@pytest.mark.parametrize("method", [engine.Projection(degree=10), engine.ValueIteration()])
+def test_other_methods_give_the_same_prices(method):
+    solution = engine.solve(engine.Growth(), method)
+    assert engine.stock_price(solution) == pytest.approx(21.7092, rel=1e-5)
+    assert engine.yield_curve(solution, [30])[30] == pytest.approx(0.04905349, abs=1e-6)
