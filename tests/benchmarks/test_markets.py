@@ -4,9 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from engine.studies.agents_table import COMPLETE, agents_table
+from engine.studies.agents_table import agents_table
 
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 
@@ -19,14 +20,17 @@ threadpool_limits(1)
 model, method = engine.Countries(count=int(sys.argv[1])), engine.PEA(degree=2, update="anderson")
 first, *later = [engine.solve(model, method) for _ in range(4)]
 error = engine.accuracy(first).mean
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+if sys.platform == "linux":  # where ru_maxrss would start at the parent's peak
+    peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+else:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 print(len(first.coefficients), first.seconds, min(each.seconds for each in later), error, peak)
 """
 
 
 def test_agents(capsys):
-    agents_table([case for case in COMPLETE if case[1] == 1])  # traces each model
-    table = agents_table()
+    runs = [agents_table() for _ in range(3)]
+    table = runs[0].assign(seconds=np.min([run["seconds"] for run in runs], axis=0))
     assert (table["mean"] <= table["published"]).all()
     lines = [
         "| Agents | Degree | Coefficients | Seconds | Against one | Mean error | Published | Max error |",

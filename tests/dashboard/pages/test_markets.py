@@ -7,6 +7,7 @@ from dashboard.live.controls import Menu, Slider
 from dashboard.live.page import Progress
 from dashboard.pages.markets import PAGE, agents, traders
 from dashboard.plots import Line, Note, Plot
+from tests.dashboard.pages.checks import assert_presentable
 
 AGENTS, INFORMATION, ACCURACY = PAGE.views
 
@@ -22,6 +23,7 @@ def lines(card):
 )
 def test_each_preset_is_drawn_in_full(view, values):
     picture = view.picture(**values)
+    assert_presentable(picture)
     assert picture.tone == "good"
     assert not any(isinstance(card, Note) or card.tag for card in picture.cards)
 
@@ -87,6 +89,7 @@ def test_no_setting_raises_or_draws_a_failure_as_a_success(view, data):
             inside = (st.integers if control.whole else st.floats)(control.low, high)
             values[control.name] = data.draw(st.sampled_from([control.low, high]) | inside)
     picture = view.picture(**values)
+    assert_presentable(picture)
     assert ("Converged" in picture.headline) == (picture.tone != "failed")
     if picture.tone == "good":
-        assert isinstance(picture.cards[0], Plot) and "nan" not in picture.headline
+        assert isinstance(picture.cards[0], Plot)

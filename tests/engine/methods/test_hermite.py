@@ -175,6 +175,15 @@ def test_a_market_has_the_same_kind_of_solution_as_any_model():
     assert engine.solve(market, method, start=solution.coefficients.to_numpy()).iterations <= 1
 
 
+def test_a_solution_of_any_degree_is_a_start():
+    market = GammaGaussianMarket()
+    start = engine.solve(replace(market, gammas=(2.2, 3, 5)), HermiteProjection(degree=2))
+    for degree in 1, 3:
+        np.testing.assert_allclose(
+            outcome(market, degree, start=start)[0], outcome(market, degree)[0], atol=1e-8
+        )
+
+
 def test_ruin_is_a_failure_with_a_reason():
     solution = engine.solve(GammaGaussianMarket(wealth=0.2), HermiteProjection())
     assert solution.status is engine.Status.INFEASIBLE

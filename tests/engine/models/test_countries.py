@@ -46,6 +46,12 @@ def test_too_large_a_request_is_refused_with_its_size():
     assert "10,626 terms" in solution.reason and "lower degree" in solution.reason
 
 
+def test_a_tensor_grid_in_twenty_states_is_refused_with_an_alternative():
+    solution = engine.solve(Countries(count=10), engine.Projection(degree=2, basis="tensor"))
+    assert solution.status is engine.Status.UNSUPPORTED and solution.history.empty
+    assert "3,486,784,401 terms" in solution.reason and "smolyak" in solution.reason
+
+
 @pytest.mark.parametrize("count", [0, 11, 2.5])
 def test_the_count_is_checked(count):
     with pytest.raises(ValueError, match=r"count.*at least 1 and at most 10"):
