@@ -100,16 +100,17 @@ class _Board:
 
 class _Slot:
     def __init__(self) -> None:
-        self._canvas, self._words = Canvas(), pn.pane.HTML(sizing_mode="stretch_width", margin=0)
+        self._canvas = Canvas()
+        self._words, self._hint = (pn.pane.HTML(sizing_mode="stretch_width", margin=0) for _ in range(2))
         self._canvas.figure.update(sizing_mode="stretch_width", height=HEIGHT)
         self._figure = pn.pane.Bokeh(self._canvas.figure, sizing_mode="stretch_width", margin=0)
         # A Bokeh pane that is hidden stays hidden, so it is this frame that comes and goes.
         self._frame = pn.Column(self._figure, sizing_mode="stretch_width")
-        self.layout = pn.Column(self._words, self._frame, styles=PAPER, margin=2)
+        self.layout = pn.Column(self._words, self._frame, self._hint, styles=PAPER, margin=2)
 
     def draw(self, card: Card, alone: bool) -> None:
         self.layout.width = int(WIDTH * (1.7 if alone or card.wide else 1))
-        self._words.object = _html(card)
+        self._words.object, self._hint.object = _html(card), f"<i>{escape(card.hint)}</i>"
         self._frame.visible = isinstance(card, Plot)
         if isinstance(card, Plot):
             self._canvas.draw(card, Look())
@@ -117,7 +118,7 @@ class _Slot:
 
 
 def _html(card: Card) -> str:
-    head = f"<b>{escape(card.title)}</b> <i>{escape(card.tag)}</i><br><small>{escape(card.hint)}</small>"
+    head = f"<b>{escape(card.title)}</b> <i>{escape(card.tag)}</i>"
     if isinstance(card, Plot):
         keys = [
             f'<span style="white-space:nowrap;margin-right:1em"><svg width="{entry["width"]}" height="12">'

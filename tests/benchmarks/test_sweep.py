@@ -1,4 +1,4 @@
-"""Time and memory of a sweep as the grid grows, each size in a fresh process."""
+"""Time and memory of a sweep as the grid grows, each size in a fresh process (Linux only)."""
 
 import subprocess
 import sys
@@ -9,7 +9,7 @@ import pytest
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 
 RUN = """
-import resource, sys, time
+import re, sys, time
 import numpy as np
 import engine
 
@@ -21,7 +21,7 @@ sweep(20)
 began = time.perf_counter()
 table = sweep(int(sys.argv[1]))
 seconds = time.perf_counter() - began
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3
 print(table["converged"].sum(), seconds, peak)
 """
 

@@ -28,14 +28,14 @@ def test_each_kind_of_control_redraws_the_plot():
     assert drawn(layout) == [1, 1]
     for widget, value in zip(layout[0], (4.0, 3, "down", True), strict=True):
         widget.value = value
-    assert drawn(layout) == [-4, -4, -4] and "down" in layout.select(pn.pane.HTML)[-1].object
+    assert drawn(layout) == [-4, -4, -4] and "down" in layout.select(pn.pane.HTML)[0].object
 
 
 def test_a_failure_takes_the_plots_place_until_the_slider_comes_back():
     layout = interact(ray, Slider("slope", "slope", 1, 0, 5))
     (slider,) = layout[0]
     slider.value = 5
-    assert drawn(layout) is None and "Too &lt;steep&gt;." in layout.select(pn.pane.HTML)[-1].object
+    assert drawn(layout) is None and "Too &lt;steep&gt;." in layout.select(pn.pane.HTML)[0].object
     slider.value = 2
     assert drawn(layout) == [2, 2]
 
