@@ -12,4 +12,5 @@ PAGE = Page(
         View("path", "Extended path", extended_path.controls, extended_path.compute),
     ],
     order=3,
+    lessons=["08_which_method"],
 )

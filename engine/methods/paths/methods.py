@@ -56,11 +56,13 @@ class LookAhead(Method):
         visited = first.path(nearby_states(model, 1), shocks)[: len(model.states), ::PROBE_GAP, 0]
         units = natural_units(model, first.linear.logs)[: len(model.system.frame), None]
         before = _decisions(self.rule(first, HORIZONS[0]), visited)
+        shortest = _memory(first) if model.system.kinked else 0
         for horizon in HORIZONS[1:]:
             rule = self.rule(first, horizon)
             after = _decisions(rule, visited)
             changes = np.abs(after - before) / np.maximum(units, np.abs(after))
-            yield Iterate(rule, float(np.nanmax(changes[:, np.isfinite(after).all(axis=0)], initial=0)))
+            distance = float(np.nanmax(changes[:, np.isfinite(after).all(axis=0)], initial=0))
+            yield Iterate(rule, distance, provisional=horizon < shortest)
             before = after
 
     def _sampled(self, first: TaylorRule, horizon: int, draws: int, averaged: bool) -> SampledRule:
@@ -78,6 +80,12 @@ class LookAhead(Method):
     def advice(self, status: Status) -> str:
         unsettled = status in (Status.ITERATION_LIMIT, Status.DIVERGED)
         return "The answer depends on the horizon. Give one, or use PEA." if unsettled else ""
+
+
+def _memory(first: TaylorRule) -> float:
+    """The periods in which a shock fades to a twentieth. In a rare slump a constraint may bind that long."""
+    root = np.abs(np.linalg.eigvals(first.linear.transition)).max(initial=0)
+    return float(np.log(0.05) / np.log(np.clip(root, 0.1, 0.985)))
 
 
 def _decisions(rule: Rule, states: Array) -> Array:

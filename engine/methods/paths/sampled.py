@@ -24,6 +24,10 @@ class SampledRule(EndowmentRule):
     #: At each date all paths hold the same expectation, their mean, as in Gagnon and Taylor (1990).
     averaged: bool
 
+    @property
+    def horizon(self) -> int:
+        return int(self.shocks.shape[1])
+
     def beliefs(self, states: Array) -> Array:
         size = max(1, BATCH // self.shocks[0].size) if len(self.shocks) else BATCH
         batches = np.split(states, range(size, states.shape[1], size), axis=1)

@@ -90,6 +90,21 @@ def test_a_linear_model_gives_the_linear_solution():
     assert ours.to_numpy() == pytest.approx(linear.to_numpy(), abs=1e-12)
 
 
+class RareFloor(engine.Model):
+    def equations(p, v):
+        v.z = 0.95 * v.z(-1) + 0.01 * v.shock("e")
+        v.p = engine.maximum(v.z, -0.3) + 0.9 * E(v.p(+1))
+
+    def steady_guess(self):
+        return {"z": 0, "p": 0}
+
+
+def test_the_horizon_outlasts_a_constraint_that_is_rarely_met():
+    t = np.arange(1000)
+    exact = 0.9**t @ np.maximum(-2 * 0.95**t, -0.3)
+    assert solve(RareFloor(), ExtendedPath()).policy(z=-2)["p"] == pytest.approx(exact, rel=1e-10)
+
+
 def test_an_indeterminate_model_is_refused():
     assert solve(engine.LinearMarket(b=2), ExtendedPath()).status is Status.INDETERMINATE
 
