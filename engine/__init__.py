@@ -27,6 +27,7 @@ from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, 
 from engine.analysis.revelation import revelation, trades
 from engine.analysis.sampling_error import standard_errors
 from engine.analysis.stability import stability
+from engine.analysis.states import state_after
 from engine.analysis.stock_cycle import stock_cycle
 from engine.analysis.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
 from engine.analysis.us_stocks import US_STOCKS
@@ -127,6 +128,7 @@ __all__ = [
     "solve",
     "stability",
     "standard_errors",
+    "state_after",
     "stock_cycle",
     "stock_price",
     "stock_returns",
