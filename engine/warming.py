@@ -3,13 +3,30 @@
 from engine.analysis.accuracy import accuracy
 from engine.analysis.bonds import yield_curve
 from engine.core.solve import solve
+from engine.methods.hermite.method import HermiteProjection
+from engine.methods.paths.methods import ExtendedPath
+from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
+from engine.methods.projection.method import Projection
 from engine.models.growth import Growth
+from engine.models.information import GrossmanMarket
 
 
 def warm() -> None:
     """Run every kernel once. The first call on a machine compiles them; later ones read a cache."""
+    warm_pea()
+    for method in (
+        PEA(integration="simulation", periods=500),
+        Learning(periods=1000),
+        ExtendedPath(horizon=2),
+        Projection(basis="spline", degree=4),
+    ):
+        solve(Growth(), method)
+    solve(GrossmanMarket(), HermiteProjection(degree=1))
+
+
+def warm_pea() -> None:
+    """Only what PEA by quadrature and its usual analyses need."""
     solution = solve(Growth(), PEA())
     accuracy(solution)
     yield_curve(solution, [1, 2])
-    solve(Growth(), PEA(integration="simulation", periods=500))

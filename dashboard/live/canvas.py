@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from bokeh.core.property.vectorization import Value
 from bokeh.models import PlainText
 
 from dashboard.plots.axes import Axis, Span
@@ -79,7 +80,7 @@ class Canvas:
                 axis.update(**{f"{part}_text_color": look.ink})
         for grid in self.figure.center:
             grid.grid_line_color = faint
-        self.figure.renderers[-1].glyph.update(text_font=FONT, text_font_size=size)
+        self.figure.renderers[-1].glyph.update(text_font=Value(FONT), text_font_size=size)
         self.figure.update(
             min_border_top=6, min_border_right=14, min_border_bottom=round(36 * look.scale**0.7)
         )

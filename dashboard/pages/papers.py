@@ -64,4 +64,5 @@ PAGE = Page(
         for key, paper in PAPERS.items()
     ],
     order=6,
+    lessons=("02_pea_in_thirty_lines", "06_short_and_long_rates", "07_equity_premium", "08_which_method"),
 )

@@ -1,5 +1,6 @@
 """Tables in, plots out. The pages and the lessons draw the same ones."""
 
+from dashboard.plots import agents, information, race, rates, stocks
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Note, Plot, Table
 from dashboard.plots.convergence import coefficient_plot, distance_plot
@@ -24,13 +25,18 @@ __all__ = [
     "Style",
     "Table",
     "Words",
+    "agents",
     "coefficient_plot",
     "distance_plot",
     "error_plot",
     "history_plot",
+    "information",
     "nth",
     "policy_plot",
+    "race",
+    "rates",
     "response_plot",
+    "stocks",
     "style",
     "term_structure_plot",
 ]

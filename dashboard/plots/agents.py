@@ -11,6 +11,8 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Level, Line, Mark
 from dashboard.plots.palette import INK, Style, nth, style
 
+__all__ = ["consumption_plot", "gap_plot", "saving_plot", "shares_plot"]
+
 CONSUMPTION, SAVING = "Who consumes after a shock", "Who saves after a shock"
 SHARES, GAP = "How shares of wealth move", "The aggregate against one agent"
 AFTER = Axis("years after a shock of +1σ to productivity", whole=True)

@@ -12,6 +12,8 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Bars, Dots, Level, Line, Mark, Words
 from dashboard.plots.palette import GREY, INK, Style, nth, style
 
+__all__ = ["errors_plot", "meetings_plot", "revelation_bars"]
+
 PRICE, HOLDINGS = "The price against the signals", "Who holds the shares"
 REVEALED, VOLUME = "How much the price reveals", "Trading volume"
 ERRORS, NEWTON = "Errors at fresh signals", "Newton's method, degree by degree"

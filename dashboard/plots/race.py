@@ -14,6 +14,8 @@ from engine.analysis.race.heat import Heat
 from engine.analysis.race.standings import Standings
 from engine.arrays import Array
 
+__all__ = ["error_plot", "policy_plot", "standings_table", "time_plot"]
+
 TIME, POLICIES, GAPS, ERRORS = "Error against time", "Policies", "Gap from the best", "Euler errors"
 STANDINGS = "Standings"
 COST, SIZE_ERRORS = "Cost against size", "Error against size"

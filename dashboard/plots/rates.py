@@ -14,6 +14,8 @@ from dashboard.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED,
 from dashboard.plots.words import variable
 from engine.analysis.curve_shapes import SHAPES, ShapeMap
 
+__all__ = ["curve_plot", "impact_plot", "rate_response_plot", "shape_plot", "term_premium_plot"]
+
 #: Light enough for a black marker, and unlike in lightness as well as in hue.
 SHAPE_COLOURS = dict(zip(SHAPES, (SKY, "#f0e442", RED, GREEN), strict=True))
 MATURITY, YIELD = Axis("maturity, years", include=(0,)), Axis("real yield, % a year")

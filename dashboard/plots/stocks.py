@@ -15,6 +15,8 @@ from dashboard.plots.rates import after_shock, with_band
 from engine import US_STOCKS
 from engine.analysis.stocks import EquityPremium
 
+__all__ = ["bound_plot", "premium_table", "riskless_plot", "volatility_plot"]
+
 #: For each dividend and each economy: its label and its look.
 STOCKS = {
     "consumption": ("consumption", Style(BLUE)),
