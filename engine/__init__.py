@@ -24,6 +24,7 @@ from engine.analysis.moments import moments
 from engine.analysis.pooling import pooled_equilibrium
 from engine.analysis.race.standings import race
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
+from engine.analysis.region import error_map
 from engine.analysis.revelation import revelation, trades
 from engine.analysis.sampling_error import standard_errors
 from engine.analysis.stability import stability
@@ -100,6 +101,7 @@ __all__ = [
     "den_haan_marcet",
     "equation_errors",
     "equity_premium",
+    "error_map",
     "euler_errors",
     "example_mod",
     "exp",
