@@ -60,6 +60,7 @@ def _original() -> Plot:
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
     figure.renderers[0].glyph.color_mapper.nan_color = (0, 0, 0, 0)
+    figure.renderers[-1].glyph.y_offset = -5  # words stand clear of a dot at the same point
     for axis, grid in zip(figure.axis, figure.grid, strict=True):
         axis.update(ticker=FixedTicker(), major_tick_in=0, major_tick_out=3, axis_label_standoff=2)
         axis.update(
