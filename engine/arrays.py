@@ -16,6 +16,10 @@ Flags = NDArray[np.bool_]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# glibc hands freed memory back to the system until it has seen one large block freed, and fetching
+# the same pages again at every iteration takes a third of a solve by simulation. See mallopt(3).
+np.empty(16_000_000, np.uint8)
+
 
 def kernel(function: F) -> F:
     """Compile once, cache on disk, release the GIL, and give NaN where Python would raise."""
@@ -25,6 +29,11 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """A kernel for inner loops, where a call would cost as much as the work."""
     return cast(F, numba.njit(cache=True, error_model="numpy", inline="always")(function))
+
+
+def formula(function: F) -> F:
+    """A function of numbers alone, which melts into its caller's loop and may fuse a * b + c."""
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, fastmath={"contract"})(function))
 
 
 def plain(values: Any) -> Array:

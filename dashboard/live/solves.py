@@ -13,6 +13,7 @@ from engine.core.method import Method
 
 ROOM = 60_000  # in iterates, of about 1 kB each
 OVERHEAD = 500  # what a solution's samples and analyses take, in the same unit
+PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
 
 _finished: LRUCache[tuple[engine.Model, Method], engine.Solution] = LRUCache(
     ROOM, getsizeof=lambda solution: min(ROOM, OVERHEAD + solution.iterations)
@@ -27,7 +28,7 @@ def solving(
     with _lock:
         solution = _finished.get((model, method))
     if solution is None:
-        for solution in engine.iterate(model, method):
+        for solution in engine.iterate(model, method, every=PAUSE):
             if solution.status is engine.Status.RUNNING:
                 yield Progress(f"{label}: iteration {solution.iterations:,}")
         assert solution is not None

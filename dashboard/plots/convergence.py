@@ -10,16 +10,26 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark
 from dashboard.plots.palette import GREY, INK, Style, nth
 from dashboard.plots.words import term
+from engine.arrays import Array
 
 TITLE = "Fixed-point iteration"
 ITERATION = Axis("iteration", include=(0, 5), whole=True)
 MOST_COEFFICIENTS = 6
 
 
-def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int | None = None) -> Plot:
-    """The distance from a fixed point at each iteration, with a dot at iteration `at`."""
-    distance = np.maximum(history["distance"].to_numpy(), 1e-16)
-    marks: list[Mark] = [Line(history.index, distance, label="gap between beliefs β and their refit S(β)")]
+def distance_plot(
+    history: pd.DataFrame | Array, tolerance: float | None = None, at: int | None = None
+) -> Plot:
+    """The distance from a fixed point at each iteration, with a dot at iteration `at`.
+
+    It takes `Solution.history`, or just `Solution.distances`.
+    """
+    if isinstance(history, pd.DataFrame):
+        iterations, distance = history.index.to_numpy(), history["distance"].to_numpy()
+    else:
+        iterations, distance = np.arange(len(history)), history
+    distance = np.maximum(distance, 1e-16)
+    marks: list[Mark] = [Line(iterations, distance, label="gap between beliefs β and their refit S(β)")]
     if tolerance:
         marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
     if at is not None:

@@ -17,6 +17,7 @@ from engine.arrays import Array, kernel, plain
 from engine.core.model import Model
 from engine.core.rule import Rule, solver_nodes
 from engine.core.solution import Solution, require_feasible
+from engine.elementary import exp, log
 from engine.methods.pea.sampling import fitting_states
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import orthonormaliser
@@ -124,7 +125,7 @@ class Pricing:
         """Row j - 1 holds the coefficients of log(worth P_j), from P_j = E[M' P'_{j-1}] and P_0 = 1."""
         bonds = self._bonds
         if len(bonds) < longest:
-            later = plain(self.terms_later.reshape(len(self.basis), -1).T)
+            later = plain(self.terms_later.reshape(len(self.basis), -1))
             bonds = self._bonds = _roll_back(bonds[0], plain(self.discounts), later, plain(self.fit), longest)
         return bonds[:longest]
 
@@ -162,12 +163,12 @@ def _roll_back(first: Array, discounts: Array, terms_later: Array, fit: Array, l
     for i in range(len(first)):
         rows[0, i] = first[i]
     for j in range(1, longest):
-        later = np.dot(terms_later, rows[j - 1])
+        later, price = np.dot(rows[j - 1], terms_later).reshape(nodes, states), np.zeros(states)
+        for q in range(nodes):
+            for n in range(states):
+                price[n] += discounts[q, n] * exp(later[q, n])
         for n in range(states):
-            price = 0.0
-            for q in range(nodes):
-                price += discounts[q, n] * np.exp(later[q * states + n])
-            log_price[n] = np.log(price)
+            log_price[n] = log(price[n])
         new = np.dot(fit, log_price)
         for i in range(len(new)):
             rows[j, i] = new[i]

@@ -8,12 +8,14 @@ import numpy as np
 
 from engine.arrays import Array, Flags, inline, kernel
 from engine.core.model import Model
-from engine.equations.kernel import Program, registers, run
-from engine.numerics.polynomials import Packed, fill_terms, standardise
+from engine.elementary import MANY, exp
+from engine.equations.kernel import CHUNK, Program, registers, run, run_many
+from engine.numerics.polynomials import Packed, fill_terms, standardise, take_logs, whiten
 from engine.numerics.updates import OutOfDomain
 
 BURN_IN = 200
 MOST_PERIODS = 2_000_000
+LANES = 8  # numbers in the widest vector of a processor
 
 
 class Stream(IntEnum):
@@ -38,7 +40,7 @@ def feasible(model: Model, frames: Array) -> Flags:
 
 def check(model: Model, frames: Array, where: str | None = None) -> None:
     """Raise, naming the first variable that went wrong. Frames are a path unless `where` is given."""
-    point, row = _first_fault(frames.reshape(len(frames), -1), model.guarded)
+    point, row = first_fault(frames.reshape(len(frames), -1), model.guarded)
     if point >= 0:
         value = frames.reshape(len(frames), -1)[row, point]
         fault = "falls to zero or below" if value <= 0 else "is not a finite number"
@@ -47,7 +49,7 @@ def check(model: Model, frames: Array, where: str | None = None) -> None:
 
 
 @kernel
-def _first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
+def first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
     point, row = frames.shape[1], -1
     for i in range(len(frames)):
         floor = 0.0 if guarded[i] else -np.inf
@@ -72,6 +74,20 @@ def apply_rule(
 
 
 @kernel
+def apply_rule_many(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
+    """`apply_rule` at every point, a row at a time."""
+    for u in range(len(coefficients)):
+        row = r[first + u]
+        row.fill(0.0)
+        for j in range(coefficients.shape[1]):
+            coefficient = coefficients[u, j]
+            for n in range(len(row)):
+                row[n] += coefficient * terms[j, n]
+        if exponential[u]:
+            for n in range(len(row)):
+                row[n] = exp(row[n])
+
+
 def walk(
     period: Program,
     constants: Array,
@@ -86,6 +102,21 @@ def walk(
 
     `shocks[:, t]` leads from period t to t + 1. States are clipped to `bounds` (states, 2).
     """
+    walker = _walk_abreast if start.shape[1] >= MANY else _walk_in_turn
+    return walker(period, constants, basis, coefficients, exponential, start, shocks, bounds)
+
+
+@kernel
+def _walk_in_turn(
+    period: Program,
+    constants: Array,
+    basis: Packed,
+    coefficients: Array,
+    exponential: Flags,
+    start: Array,
+    shocks: Array,
+    bounds: Array,
+) -> Array:
     code, table, results = period[1], period[2], period[5]
     (states, paths), periods = start.shape, shocks.shape[1]
     rows, first_shock = len(results) - states, states + len(coefficients)
@@ -107,6 +138,61 @@ def walk(
             for i in range(states):
                 z[i, 0] = r[results[rows + i], 0]
             for i in range(states):
-                x = z[i, 0]
-                r[i, 0] = bounds[i, 0] if x < bounds[i, 0] else bounds[i, 1] if x > bounds[i, 1] else x
+                r[i, 0] = _clip(z[i, 0], bounds[i, 0], bounds[i, 1])
     return frames
+
+
+@kernel
+def _walk_abreast(
+    period: Program,
+    constants: Array,
+    basis: Packed,
+    coefficients: Array,
+    exponential: Flags,
+    start: Array,
+    shocks: Array,
+    bounds: Array,
+) -> Array:
+    """Many paths at once, in whole vectors. What the spare lanes compute is dropped."""
+    code, table, results = period[1], period[2], period[5]
+    (states, paths), periods = start.shape, shocks.shape[1]
+    rows, first_shock = len(results) - states, states + len(coefficients)
+    lanes = min(CHUNK, paths + -paths % LANES)
+    r, frames = registers(period, constants, lanes), np.empty((rows, periods, paths))
+    x, z, terms = (
+        np.empty((states, lanes)),
+        np.empty((states, lanes)),
+        np.empty((coefficients.shape[1], lanes)),
+    )
+    logs, center, scale, parents, factors = basis
+    for first in range(0, paths, lanes):
+        count = min(lanes, paths - first)
+        for i in range(states):
+            for n in range(lanes):
+                r[i, n] = start[i, first + min(n, count - 1)]
+        for t in range(periods):
+            take_logs(logs, r, x)
+            whiten(center, scale, x, z)
+            fill_terms(parents, factors, z, terms, lanes)
+            apply_rule_many(coefficients, exponential, terms, r, states)
+            for i in range(len(shocks)):
+                for n in range(count):
+                    r[first_shock + i, n] = shocks[i, t, first + n]
+            run_many(code, table, r, lanes)
+            for i in range(rows):
+                result = results[i]
+                for n in range(count):
+                    frames[i, t, first + n] = r[result, n]
+            for i in range(states):
+                result, low, high = results[rows + i], bounds[i, 0], bounds[i, 1]
+                for n in range(lanes):
+                    x[i, n] = _clip(r[result, n], low, high)
+            for i in range(states):
+                for n in range(lanes):
+                    r[i, n] = x[i, n]
+    return frames
+
+
+@inline
+def _clip(x: float, low: float, high: float) -> float:
+    return low if x < low else high if x > high else x

@@ -90,12 +90,17 @@ class Solution:
         labels, (values,) = closest.rule.tabulate([closest.rule])
         return labelled(labels, values)
 
+    @property
+    def distances(self) -> Array:
+        """How far from a fixed point each iteration was: the first column of `history`, and far cheaper."""
+        return np.array([step.distance for step in self._iterates[: self._count]])
+
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row an iteration: the `distance` from a fixed point, the `round` and the coefficients."""
         steps = self._iterates[: self._count]
         columns: dict[str, ArrayLike] = {
-            "distance": np.array([step.distance for step in steps]),
+            "distance": self.distances,
             "round": np.array([step.round for step in steps], int),
         }
         if steps:

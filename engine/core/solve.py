@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from engine.core.market import Market
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
+from engine.core.settings import Range
 from engine.core.solution import Solution
 from engine.core.status import Failure, Status
 from engine.numerics.updates import OutOfDomain, Stalled
@@ -31,21 +31,29 @@ def solve(model: Model, method: Method, start: Solution | ArrayLike | None = Non
     >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
     True
     """
-    return deque(iterate(model, method, start), maxlen=1)[0]
+    return next(_solutions(model, method, _checked(model, method, start), math.inf))
 
 
-def iterate(model: Model, method: Method, start: Solution | ArrayLike | None = None) -> Iterator[Solution]:
+def iterate(
+    model: Model, method: Method, start: Solution | ArrayLike | None = None, *, every: float = 0.0
+) -> Iterator[Solution]:
     """The same solve, with a usable solution at each step. The last is what `solve` returns.
+
+    With `every`, it pauses only after that many seconds of steps, as a display of progress would want.
 
     >>> import engine
     >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]
     ['running', 'converged']
     """
+    return _solutions(model, method, _checked(model, method, start), Range(0).check("every", every))
+
+
+def _checked(model: Model, method: Method, start: Solution | ArrayLike | None) -> Start:
     if not isinstance(model, Model):
         raise ValueError(f"model must be a model such as engine.Growth(), but it is {model!r}.")
     if not isinstance(method, Method):
         raise ValueError(f"method must be a method such as engine.PEA(), but it is {method!r}.")
-    return _solutions(model, method, _read_start(model, start))
+    return _read_start(model, start)
 
 
 def _read_start(model: Model, start: Solution | ArrayLike | None) -> Start:
@@ -74,17 +82,22 @@ def _read_start(model: Model, start: Solution | ArrayLike | None) -> Start:
     return None, values
 
 
-def _solutions(model: Model, method: Method, start: Start) -> Iterator[Solution]:
+def _solutions(model: Model, method: Method, start: Start, every: float) -> Iterator[Solution]:
     steps: list[Iterate] = []
     source, seconds, best, status = method.iterates(model, start), 0.0, 0, Status.RUNNING
+    tolerance, most = method.limits
     while status is Status.RUNNING:
         began = time.perf_counter()
         try:
             with np.errstate(all="ignore"):
-                steps.append(next(source))
-            if (-steps[-1].round, steps[-1].distance) < (-steps[best].round, steps[best].distance):
-                best = len(steps) - 1
-            status, reason = _judge(steps, best, *method.limits)
+                while True:
+                    steps.append(step := next(source))
+                    if (-step.round, step.distance) < (-steps[best].round, steps[best].distance):
+                        best = len(steps) - 1
+                    verdict = _judge(steps, best, tolerance, most)
+                    if verdict or time.perf_counter() - began >= every:
+                        break
+            status, reason = verdict or (Status.RUNNING, f"At iteration {len(steps) - 1:,}.")
         except Failure as failure:
             status, reason = failure.status, str(failure)
         except OutOfDomain as error:
@@ -101,7 +114,8 @@ def _solutions(model: Model, method: Method, start: Start) -> Iterator[Solution]
         yield Solution(model, method, status, reason, seconds, steps, len(steps))
 
 
-def _judge(steps: list[Iterate], best: int, tolerance: float, most: int) -> tuple[Status, str]:
+def _judge(steps: list[Iterate], best: int, tolerance: float, most: int) -> tuple[Status, str] | None:
+    """How the solve ends, if it ends here."""
     step, count = steps[-1], len(steps) - 1
     if step.distance <= tolerance and not step.provisional:
         plural = "" if count == 1 else "s"
@@ -120,7 +134,7 @@ def _judge(steps: list[Iterate], best: int, tolerance: float, most: int) -> tupl
             f"Too slow: after {count:,} iterations the distance is {step.distance:.1e}, "
             f"and the tolerance is {tolerance:.0e}."
         )
-    return Status.RUNNING, f"At iteration {count:,}."
+    return None
 
 
 def _explain(error: OutOfDomain, steps: list[Iterate], best: int) -> tuple[Status, str]:

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from engine.arrays import Array, Integers, inline, kernel
+from engine.elementary import MANY, exp, log
 
 ADD, SUB, MUL, DIV, POW, EXP, LOG, MAX, MIN, STEP, COPY, LINEAR, NEWTON, SIN, COS, ATAN, ERFC = range(17)
 
@@ -38,6 +39,8 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
         elif op == DIV:
             for n in range(points):
                 r[to, n] = r[a, n] / r[b, n]
+        elif points >= MANY and POW <= op <= LOG:
+            _transcendental(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], r, points)
         elif op == POW:
             for n in range(points):
                 r[to, n] = r[a, n] ** r[b, n]
@@ -49,6 +52,30 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
                 r[to, n] = np.log(r[a, n])
         elif _rare(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], table, r, points):
             at = code[at - 1, 1]
+
+
+@kernel
+def run_many(code: Integers, table: Integers, r: Array, points: int) -> None:
+    """`run` as a call, compiled once for all the loops in which a call costs little."""
+    run(code, table, r, points)
+
+
+@kernel
+def _transcendental(op: int, to: int, a: int, b: int, r: Array, points: int) -> None:
+    if op == EXP:
+        for n in range(points):
+            r[to, n] = exp(r[a, n])
+        return
+    for n in range(points):
+        r[to, n] = log(r[a, n])
+    if op == POW:
+        undefined = 0
+        for n in range(points):
+            r[to, n] = exp(r[to, n] * r[b, n])
+            undefined += not r[to, n] > 0
+        for n in range(points if undefined else 0):
+            if not r[to, n] > 0:  # such as (-2)^3 and 0^0, which logs cannot reach
+                r[to, n] = r[a, n] ** r[b, n]
 
 
 @kernel
@@ -158,7 +185,7 @@ def registers(program: Program, constants: Array, points: int) -> Array:
     column = initial.copy().reshape(-1, 1)
     for i in range(len(slots)):
         column[slots[i], 0] = constants[i]
-    run(setup, table, column, 1)
+    run_many(setup, table, column, np.int64(1))
     r = np.empty((len(initial), points))
     for i in range(len(initial)):
         for n in range(points):
@@ -183,7 +210,7 @@ def evaluate(program: Program, constants: Array, inputs: tuple[Array, Array, Arr
                     _copy(block[i, column:], r[register, done:], count)
                     done += count
                 register += 1
-        run(code, table, r, points)
+        run_many(code, table, r, points)
         for i in range(len(results)):
             _copy(r[results[i]], out[i, first:], points)
     return out

@@ -22,7 +22,11 @@ def orthonormaliser(regressors: Array) -> Array:
 
     Directions in which the regressors do not vary are dropped.
     """
-    triangle = np.linalg.qr(regressors.T, mode="r")
+    triangle = np.triu(lapack.dgeqrf(regressors.T)[0][: len(regressors)])
+    if triangle.shape[1] == len(triangle):  # where nothing is near being dropped, the inverse will do
+        inverse, singular = lapack.dtrtri(triangle)
+        if not singular and np.linalg.norm(triangle) * np.linalg.norm(inverse) < 1e9:
+            return np.asarray(inverse.T * regressors.shape[1] ** 0.5)
     _, sizes, directions = np.linalg.svd(triangle, full_matrices=False)
     keep = sizes > 1e-11 * sizes[0]
     return np.asarray(directions[keep] * (regressors.shape[1] ** 0.5 / sizes[keep, None]))

@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from engine.arrays import Array, Flags, Integers, inline, kernel, plain
+from engine.elementary import log
 
 Powers = tuple[tuple[int, ...], ...]
 Packed = tuple[Flags, Array, Array, Integers, Array]
@@ -111,6 +112,7 @@ def restore(t: Array, logs: Flags) -> Array:
 
 @inline
 def standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array, points: int) -> None:
+    """z from x, a point at a time. For many points `take_logs` and `whiten` are quicker."""
     for i in range(len(logs)):
         for n in range(points):
             z[i, n] = 0.0
@@ -119,6 +121,28 @@ def standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array, po
             t = (np.log(x[k, n]) if logs[k] else x[k, n]) - center[k]
             for i in range(len(logs)):
                 z[i, n] += scale[i, k] * t
+
+
+@kernel
+def take_logs(logs: Flags, x: Array, t: Array) -> None:
+    for i in range(len(logs)):
+        if logs[i]:
+            for n in range(t.shape[1]):
+                t[i, n] = log(x[i, n])
+        else:
+            for n in range(t.shape[1]):
+                t[i, n] = x[i, n]
+
+
+@kernel
+def whiten(center: Array, scale: Array, t: Array, z: Array) -> None:
+    for i in range(len(z)):
+        for n in range(z.shape[1]):
+            z[i, n] = 0.0
+        for k in range(len(t)):
+            factor, middle = scale[i, k], center[k]
+            for n in range(z.shape[1]):
+                z[i, n] += factor * (t[k, n] - middle)
 
 
 @inline
@@ -135,8 +159,9 @@ def fill_terms(parents: Integers, factors: Array, z: Array, terms: Array, points
 @kernel
 def _terms(basis: Packed, x: Array) -> Array:
     logs, center, scale, parents, factors = basis
-    z, terms = np.empty(x.shape), np.empty((len(parents), x.shape[1]))
-    standardise(logs, center, scale, x, z, x.shape[1])
+    t, z, terms = np.empty(x.shape), np.empty(x.shape), np.empty((len(parents), x.shape[1]))
+    take_logs(logs, x, t)
+    whiten(center, scale, t, z)
     fill_terms(parents, factors, z, terms, x.shape[1])
     return terms
 
@@ -144,8 +169,9 @@ def _terms(basis: Packed, x: Array) -> Array:
 @kernel
 def _derivative(basis: Packed, x: Array, terms: Array, variable: int) -> Array:
     logs, center, scale, parents, factors = basis
-    z, slopes = np.empty(x.shape), np.zeros(terms.shape)
-    standardise(logs, center, scale, x, z, x.shape[1])
+    t, z, slopes = np.empty(x.shape), np.empty(x.shape), np.zeros(terms.shape)
+    take_logs(logs, x, t)
+    whiten(center, scale, t, z)
     for j in range(1, len(parents)):
         i, parent, elder = parents[j, 0], parents[j, 1], parents[j, 2]
         a, b, dz = factors[j, 0], factors[j, 1], scale[i, variable]

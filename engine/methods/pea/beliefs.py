@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import comb, isfinite
+from math import comb
 
 import numpy as np
 
-from engine.arrays import Array, Flags
+from engine.arrays import Array, Flags, Integers, kernel, plain
 from engine.core.model import Model
 from engine.core.rule import PolynomialRule, term_labels
 from engine.core.status import Failure, Status
+from engine.elementary import log
 from engine.equations.ordering import Unsolvable
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import least_squares, orthonormaliser
@@ -20,6 +21,7 @@ from engine.numerics.polynomials import Basis, complete, restore, transform
 from engine.numerics.updates import OutOfDomain
 
 HIGHEST_DEGREE = 10
+UNFIT = "an expectation is undefined, or not positive, at one of the fitted states"
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,13 @@ class Family:
         found = {key: self._orthonormal(used, cloud) for key, used in spans.items()}
         #: For each expectation, the matrix whose rows are its polynomials in the basis.
         self.spans = [found[used.tobytes()] for used in self.used]
-        ends = np.cumsum([0, *map(len, self.spans)])
-        self.blocks = [slice(a, b) for a, b in pairwise(ends)]
-        self.size = int(ends[-1])
-        regressors = {key: span @ self.terms for key, span in found.items()}
-        self.regressors = [regressors[used.tobytes()] for used in self.used]
-        self._scaled = [unit * span for unit, span in zip(self.units, self.spans, strict=True)]
+        self.ends = np.cumsum([0, *map(len, self.spans)])
+        self.blocks = [slice(a, b) for a, b in pairwise(self.ends)]
+        self.size = int(self.ends[-1])
+        stacked = plain(np.concatenate([np.empty((0, len(self.terms))), *self.spans]))
+        #: A row for each entry of beta: its polynomial at the states, and in the basis in psi's units.
+        self.regressors = stacked @ self.terms
+        self.scaled = stacked * np.repeat(self.units, np.diff(self.ends))[:, None]
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
         if used.all():
@@ -82,10 +85,7 @@ class Family:
         return orthonormaliser(span @ self.terms) @ span
 
     def weights(self, beta: Array) -> Array:
-        weights = np.empty((len(self.spans), len(self.terms)))
-        for e, block in enumerate(self.blocks):
-            np.dot(beta[block], self._scaled[e], out=weights[e])
-        return weights
+        return weigh(self.scaled, self.ends, plain(beta))
 
     def rule(self, beta: Array) -> PolynomialRule:
         return PolynomialRule(
@@ -98,13 +98,10 @@ class Family:
 
     def fit(self, psi: Array) -> Array:
         """The beta that comes closest to values of psi at `self.states`."""
-        beta = np.empty(self.size)
-        for e, block in enumerate(self.blocks):
-            index = np.log(psi[e]) if self.exponential[e] else psi[e] / self.units[e]
-            np.dot(self.regressors[e], index, out=beta[block])
-        if not isfinite(beta @ beta):
-            raise OutOfDomain("an expectation is undefined, or not positive, at one of the fitted states")
-        return beta / self.states.shape[1]
+        beta = regress(self.regressors, self.ends, self.exponential, self.units, plain(psi))
+        if not np.isfinite(beta @ beta):
+            raise OutOfDomain(UNFIT)
+        return beta
 
     def read(self, labels: Sequence[tuple[str, str]] | None, values: Array) -> Array:
         """psi at `self.states`, from coefficients in the form of `Solution.coefficients`."""
@@ -137,6 +134,29 @@ class Family:
         for row, scale in scales.items():
             index[row] = scale * np.exp(index[row])
         return index
+
+
+@kernel
+def weigh(scaled: Array, ends: Integers, beta: Array) -> Array:
+    """`Family.weights`: each expectation's weight on each term of the basis."""
+    weights = np.zeros((len(ends) - 1, scaled.shape[1]))
+    for e in range(len(weights)):
+        for i in range(ends[e], ends[e + 1]):
+            for j in range(scaled.shape[1]):
+                weights[e, j] += beta[i] * scaled[i, j]
+    return weights
+
+
+@kernel
+def regress(regressors: Array, ends: Integers, exponential: Flags, units: Array, psi: Array) -> Array:
+    """`Family.fit`. The regressors are orthonormal, so each coefficient is a mean of products."""
+    count = psi.shape[1]
+    beta, index = np.empty(len(regressors)), np.empty(count)
+    for e in range(len(psi)):
+        for n in range(count):
+            index[n] = (log(psi[e, n]) if exponential[e] else psi[e, n] / units[e]) / count
+        np.dot(regressors[ends[e] : ends[e + 1]], index, beta[ends[e] : ends[e + 1]])
+    return beta
 
 
 def _degree(term: str) -> int:

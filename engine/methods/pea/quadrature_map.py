@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from engine.arrays import Array, Flags, Integers, kernel, plain
+from engine.arrays import Array, plain
 from engine.core.simulation import check
-from engine.equations.kernel import Program, evaluate
-from engine.methods.pea.beliefs import Family
-from engine.numerics.polynomials import Packed, fill_terms, standardise, transform
-from engine.numerics.updates import Guess
+from engine.methods.pea.beliefs import UNFIT, Family
+from engine.methods.pea.quadrature_steps import take_steps
+from engine.numerics.polynomials import transform
+from engine.numerics.updates import Guess, OutOfDomain
+
+LONGEST_RUN = 32  # damped steps in one call of the kernel
+RUN_WORK = 500_000  # terms times points in one call, so that a large solve can still be stopped
 
 
 class QuadratureMap:
@@ -28,8 +32,14 @@ class QuadratureMap:
         frames[: len(family.states)] = family.states
         later = system.advance(model.constants, frames, self.shocks)
         both = np.stack([later, transform(later, model.logs)]).reshape(2, len(later), len(weights), count)
-        self.tomorrow = plain(both.transpose(2, 0, 1, 3))
-        self.inherited = np.array([(i, system.carried[i]) for i in system.moved], np.int64).reshape(-1, 2)
+        inherited = np.array([(i, system.carried[i]) for i in system.moved], np.int64).reshape(-1, 2)
+        self._steps = partial(
+            take_steps,
+            (self.closure.today.program, self.closure.ahead.program, model.constants, model.guarded),
+            (family.scaled, family.regressors, family.ends, family.exponential, family.units),
+            (family.basis.packed, family.states, family.terms),
+            (plain(both.transpose(2, 0, 1, 3)), inherited, weights),
+        )
 
     def mean(self, values: Array) -> Array:
         """Over the nodes, which vary slowest along the last axis."""
@@ -37,28 +47,29 @@ class QuadratureMap:
             *values.shape[:-1], len(self.weights), self.family.states.shape[1]
         )
 
-    def expect(self, beta: Array) -> tuple[Array, Array]:
-        """Today's frames at the fitted states, and the mean of phi at each."""
-        family = self.family
-        return _expect(
-            self.closure.today.program,
-            self.closure.ahead.program,
-            self.model.constants,
-            (family.basis.packed, family.weights(beta), family.exponential),
-            (family.states, family.terms),
-            (self.tomorrow, self.inherited, self.weights),
-        )
-
     def __call__(self, beta: Array) -> Guess:
-        frames, phi = self.expect(beta)
-        check(self.model, frames, "at one of the fitted states")
-        residual = self.family.fit(phi) - beta
-        return Guess(
-            beta, residual, float(residual @ residual) ** 0.5, partial(self._jacobian, beta, frames, phi)
-        )
+        _, residuals, distances, frames, _ = self._steps(plain(beta), 0.0, 1)
+        if not len(residuals):
+            check(self.model, frames, "at one of the fitted states")
+            raise OutOfDomain(UNFIT)
+        return Guess(beta, residuals[0], float(distances[0]), partial(self._jacobian, beta))
 
-    def _jacobian(self, beta: Array, frames: Array, phi: Array) -> Array:
+    def damped(self, guess: Guess, damping: float) -> Iterator[Guess]:
+        """The guesses of `updates.damped`, a run at a time, as a call can cost more than a step."""
+        run = min(LONGEST_RUN, 1 + RUN_WORK // (self.family.terms.size * len(self.weights)))
+        yield guess
+        while True:
+            beta = guess.point + damping * guess.residual
+            betas, residuals, distances, _, _ = self._steps(beta, float(damping), run)
+            if not len(betas):
+                guess = self(beta)  # it raises, and says why
+            for beta, residual, distance in zip(betas, residuals, distances.tolist(), strict=True):
+                guess = Guess(beta, residual, distance, partial(self._jacobian, beta))
+                yield guess
+
+    def _jacobian(self, beta: Array) -> Array:
         """The derivative of S(beta) - beta, by the chain rule."""
+        *_, frames, phi = self._steps(plain(beta), 0.0, 1)
         family, system, constants = self.family, self.model.system, self.model.constants
         rule, later = family.rule(beta), system.advance(constants, frames, self.shocks)
         terms = family.basis(later)
@@ -80,64 +91,9 @@ class QuadratureMap:
         terms = terms.reshape(len(terms), len(self.weights), count)
         jacobian = -np.eye(family.size)
         for e, rows in enumerate(family.blocks):
-            fit = family.regressors[e] * target_by_mean[e]
+            fit = family.regressors[rows] * target_by_mean[e]
             for u, columns in enumerate(family.blocks):
                 nodes = by_index_later[e, u].reshape(-1, count) * self.weights[:, None]
                 total = by_index[e, u] * family.terms + np.einsum("jqn,qn->jn", terms, nodes)
                 jacobian[rows, columns] += fit @ total.T @ family.spans[u].T
         return jacobian
-
-
-@kernel
-def _expect(
-    today: Program,
-    ahead: Program,
-    constants: Array,
-    beliefs: tuple[Packed, Array, Flags],
-    fitted: tuple[Array, Array],
-    future: tuple[Array, Integers, Array],
-) -> tuple[Array, Array]:
-    """One kernel, because a damped solve calls it hundreds of times on small arrays.
-
-    `tomorrow[node]` holds the next states, as they are and as the basis takes them. Each row of
-    `inherited` names a state that choices move, and the row of today's frame that it comes from.
-    """
-    ((logs, center, scale, parents, factors), weights, exponential), (states, terms) = beliefs, fitted
-    tomorrow, inherited, probabilities = future
-    count, no_logs = states.shape[1], np.zeros_like(logs)
-    frames = evaluate(today, constants, (states, _psi(weights, exponential, terms), np.empty((0, 0))))
-    x, t, z = np.empty(states.shape), np.empty(states.shape), np.empty(states.shape)
-    moved, later, phi = np.zeros_like(logs), np.empty(terms.shape), np.zeros((len(weights), count))
-    for k in range(len(inherited)):
-        i = inherited[k, 0]
-        moved[i] = True
-        for n in range(count):
-            x[i, n] = frames[inherited[k, 1], n]
-            t[i, n] = np.log(x[i, n]) if logs[i] else x[i, n]
-    for node in range(len(probabilities)):
-        for i in range(len(x)):
-            if not moved[i]:
-                for n in range(count):
-                    x[i, n], t[i, n] = tomorrow[node, 0, i, n], tomorrow[node, 1, i, n]
-        standardise(no_logs, center, scale, t, z, count)
-        fill_terms(parents, factors, z, later, count)
-        values = evaluate(ahead, constants, (frames, x, _psi(weights, exponential, later)))
-        for e in range(len(phi)):
-            for n in range(count):
-                phi[e, n] += probabilities[node] * values[e, n]
-    return frames, phi
-
-
-@kernel
-def _psi(weights: Array, exponential: Flags, terms: Array) -> Array:
-    psi = np.zeros((len(weights), terms.shape[1]))
-    for j in range(len(terms)):
-        for e in range(len(psi)):
-            weight = weights[e, j]
-            for n in range(terms.shape[1]):
-                psi[e, n] += weight * terms[j, n]
-    for e in range(len(psi)):
-        if exponential[e]:
-            for n in range(terms.shape[1]):
-                psi[e, n] = np.exp(psi[e, n])
-    return psi

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -35,14 +36,33 @@ WIDTHS = (1, 2, 4, 8, 16)  # of the moving bounds, in standard deviations
 LARGEST_ARRAY = 100_000_000  # numbers: 800 MB
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class Beliefs(PolynomialRule):
-    """A rule that remembers the map S and its own place in it."""
+    """A rule that remembers the map S and its own place in it.
+
+    A solve makes one at every iteration and few are ever used, so it does no work until then.
+    """
 
     map: BeliefMap
     beta: Array
     #: The visited states, if they had left those of the linear solution.
-    drifted: Cloud | None = None
+    drifted: Cloud | None
+
+    def __init__(self, s: BeliefMap, beta: Array, drifted: Cloud | None) -> None:
+        family = s.family
+        vars(self).update(
+            model=family.model,
+            given="expectations",
+            basis=family.basis,
+            exponential=family.exponential,
+            used=family.used,
+            map=s,
+            beta=beta,
+            drifted=drifted,
+        )
+
+    @cached_property
+    def weights(self) -> Array:  # type: ignore[override]
+        return self.map.family.weights(self.beta)
 
 
 class Search:
@@ -74,14 +94,15 @@ class Search:
 
     def iterates(self, start: Start) -> Iterator[Iterate]:
         s, guess, cloud, note = self.begin(start)
+        tolerance = self.method.limits[0]
         for round_ in count(1):
-            for steps, guess in enumerate(UPDATES[self.method.update](s, guess, self.method.damping)):  # noqa: B020
+            for steps, guess in enumerate(self._guesses(s, guess)):  # noqa: B020
                 rule = self.beliefs(s, guess.point)
                 successor: BeliefMap | None = None
                 if isinstance(s, SimulationMap):
                     if s.bounds is not None and (guess.distance < 1e-3 or steps == 30):
                         successor = self._bounded(s, WIDTHS[round_] if round_ < len(WIDTHS) else None)
-                elif guess.distance <= self.method.limits[0]:
+                elif guess.distance <= tolerance:
                     visited = self.experiment.cloud(rule)
                     if round_ < ROUNDS and cloud.drift(visited) > DRIFT:
                         cloud = self.drifted = visited
@@ -93,6 +114,11 @@ class Search:
                     s = successor
                     guess = s(s.family.fit(rule.beliefs(s.family.states)))
                     break
+
+    def _guesses(self, s: BeliefMap, guess: Guess) -> Iterator[Guess]:
+        if isinstance(s, QuadratureMap) and self.method.update == "damped":
+            return s.damped(guess, self.method.damping)
+        return UPDATES[self.method.update](s, guess, self.method.damping)
 
     def map_on(self, cloud: Cloud) -> BeliefMap:
         if self.simulated and cloud.flat_axes.size == len(cloud.center) ** 2 > 0:
@@ -107,18 +133,7 @@ class Search:
         return QuadratureMap(family, *self.nodes)
 
     def beliefs(self, s: BeliefMap, beta: Array) -> Beliefs:
-        family = s.family
-        return Beliefs(
-            self.model,
-            "expectations",
-            family.basis,
-            family.weights(beta),
-            family.exponential,
-            family.used,
-            map=s,
-            beta=beta,
-            drifted=self.drifted,
-        )
+        return Beliefs(s, beta, self.drifted)
 
     def _first_guess(self, s: BeliefMap, start: Start, first: Rule) -> tuple[Guess, str]:
         """Evaluate S at the start or, unless the caller gave it, at the first feasible substitute."""
