@@ -1,0 +1,91 @@
+"""The static site, built once by the command in the docs, and opened from the disk."""
+
+import os
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import engine
+from tests.browser.driver import ROOT, Lab
+from tests.docs.pages import LESSONS, MANUAL, blocks, name
+from tests.lessons.notebooks import read
+
+pytestmark = [pytest.mark.slow, pytest.mark.load]
+
+#: For each figure on view, whether anything in colour is painted on it. Axes and grids are grey.
+PAINTED = """() => [...Bokeh.index.all_views()]
+  .filter((view) => view.model.type === "Plot" && view.el.offsetWidth)
+  .map((view) => {
+    const {canvas, ctx} = view.canvas_view.primary
+    const {data} = ctx.getImageData(0, 0, canvas.width, canvas.height)
+    return data.some((red, i) => i % 4 === 0 && data[i + 3] > 50 && Math.abs(red - data[i + 2]) > 60)
+  })"""
+DRAWN = """window.Bokeh?.documents?.length >= document.querySelectorAll("[data-root-id]").length
+  && Bokeh.documents.every((page) => page.is_idle)"""
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("build") / "site"
+    _, *arguments, _ = shlex.split(blocks(ROOT / "docs/reading-copy.md")[0].text.splitlines()[-1])
+    command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", *arguments, folder]
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    build = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    assert build.returncode == 0, build.stderr
+    return folder
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Open a page. A missing file, a console error or a request to any host fails the test."""
+    lab = Lab(browser, site.as_uri())
+    lab.context.set_offline(True)
+
+    def open_page(source):
+        lab.page.goto((site / source).with_suffix(".html").as_uri())
+        return lab.page
+
+    yield open_page
+    lab.context.close()
+    assert lab.problems == []
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_has_its_plots_formulas_and_folds(visit, path):
+    page, sources = visit(name(path)), [cell.source for cell in read(path).cells]
+    page.wait_for_function(DRAWN)
+    painted = page.evaluate(PAINTED)
+    assert painted and all(painted)
+
+    page.evaluate("MathJax.startup.promise")
+    assert page.locator(".math mjx-container").count() == page.locator(".math").count() > 0
+    assert page.locator("mjx-merror").count() == 0
+
+    folds = page.locator("section > details")
+    assert folds.count() == sum(source.count("<details>") for source in sources)
+    assert not folds.last.locator("pre").first.is_visible()
+    folds.last.locator("summary").click()
+    assert folds.last.locator("pre").first.is_visible()
+
+    assert page.locator(".needs-kernel").count() == sum("interact(" in source for source in sources) > 0
+    assert page.locator(".noUi-target[disabled]").count() == page.locator(".noUi-target").count() > 0
+
+
+def test_the_front_page_leads_to_every_other(visit):
+    page = visit("index")
+    page.wait_for_url("**/README.html")
+    for path in [*MANUAL[1:], *LESSONS]:
+        assert page.locator(f'.sidebar-tree a[href="{name(path.with_suffix(".html"))}"]').count() == 1
+    for path in MANUAL:
+        assert visit(name(path)).locator(".math").count() == 0, "Two dollar signs were taken for a formula."
+
+
+def test_the_reference_has_every_public_name_and_search_finds_one(visit):
+    page = visit("docs/api")
+    described = page.locator("dt.sig").evaluate_all("(terms) => terms.map((term) => term.id)")
+    assert {f"engine.{public}" for public in engine.__all__} <= set(described)
+    page.get_by_placeholder("Search").fill("yield_curve")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="engine.yield_curve", exact=True).wait_for()
