@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
-from dashboard.plots.marks import Dots, Level, Line, Mark, Words
+from dashboard.plots.marks import Dots, Level, Line, Mark
 from dashboard.plots.palette import BLUE, RED, Style, nth, style
 from dashboard.plots.responses import TITLE, as_drawn
 from engine.methods.linearisation import STABLE
@@ -35,10 +35,13 @@ def own_response_plot(
     table = as_drawn(response, names)
     levels = [name for name in names if response.attrs["units"][name] == "level"]
     mixed = 0 < len(levels) < len(names)
+    styles = [style(name, n) for n, name in enumerate(names)]
+    if len({each.colour for each in styles}) < len(styles):  # a stranger took a well-known name's colour
+        styles = [nth(n) for n in range(len(names))]
     marks: list[Mark] = [Level(y=0)]
     for n, name in enumerate(names):
         label = named(name, labels) + " (level × 100)" * (mixed and name in levels)
-        marks.append(Line(table.index, table[name], label=label, style=nth(n)))
+        marks.append(Line(table.index, table[name], label=label, style=styles[n]))
     y = "change in level, as written" if len(levels) == len(names) else "% above the unshocked path"
     hint = "Which variable moves most on impact, and which lingers longest?"
     return Plot(TITLE, after(shock, size), Axis(y), marks, hint=hint)
@@ -53,7 +56,10 @@ def root_plot(roots: ArrayLike, states: int) -> Plot:
         ("stable", stable, BLUE, "circle"),
         ("explosive", ~stable, RED, "diamond"),
     ):
-        label = f"{rows.sum()} {label}" + f", {(~seen).sum()} at zero" * bool((rows & ~seen).any())
+        values = [number(x, 4) for x in moduli[rows].round(6)]
+        values = ["…", *values[-4:]] if label == "stable" and len(values) > 4 else values
+        values = [*values[:3], "…"] if label != "stable" and len(values) > 3 else values
+        label = f"{rows.sum()} {label}: {', '.join(values)}".rstrip(": ")
         marks.append(
             Dots(
                 ranks[rows & seen],
@@ -64,8 +70,6 @@ def root_plot(roots: ArrayLike, states: int) -> Plot:
                 style=Style(colour),
             )
         )
-    if seen.sum() <= 8:
-        marks.append(Words(ranks[seen], moduli[seen], [number(x, 4) for x in moduli[seen]]))
     x = Axis("smallest first", whole=True, include=(0.5, len(moduli) + 0.5))
     y = Axis("modulus", log=True, include=(0.8, 1.15 * moduli.max(initial=1.1)))
     hint = f"One stable solution needs as many stable roots as states: {states}."

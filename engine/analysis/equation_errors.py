@@ -21,7 +21,7 @@ def equation_errors(solution: Solution, at: Solution | None = None) -> pd.DataFr
     >>> import engine
     >>> linear = engine.solve(engine.read_mod(engine.example_mod("lower_bound")), engine.Perturbation())
     >>> engine.equation_errors(linear).mean().idxmax()
-    'equation 3 (line 24)'
+    "equation 3 ('Taylor rule', line 27)"
     """
     rule, model, system = solution.rule, solution.model, solution.model.system
     if at is not None and at.model.states != model.states:

@@ -89,7 +89,7 @@ def options_of(node: Any, statement: Statement) -> dict[str, str]:
         tokens = [x for part in (setting.iter_subtrees_topdown() if setting else ()) for x in part.children]
         words = sorted((x for x in tokens if isinstance(x, str)), key=lambda x: x.start_pos)  # type: ignore[attr-defined]
         text = statement.text[words[0].start_pos : words[-1].end_pos] if words else ""  # type: ignore[attr-defined]
-        found[name.lower()] = text[1:-1] if len(words) == 1 and text[0] in "'\"" else text
+        found[str(name).lower()] = text[1:-1] if len(words) == 1 and text[0] in "'\"" else text
     return found
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -19,17 +18,16 @@ from engine.core.settings import Range
 from engine.core.steady_state import steady_point
 from engine.equations.algebra import lead
 from engine.equations.statics import must_be_positive
-from engine.equations.symbols import Equation, Expect, Parameter, Variable, steady
+from engine.equations.symbols import Equation, Expect, Parameter, steady
 from engine.equations.system import System
 from engine.modfile.calibration import Calibration, calibrate
 from engine.modfile.errors import MOST_BYTES, ModFileError, did_you_mean
+from engine.modfile.hints import late_stocks, slider_range
 from engine.modfile.reader import read_source
 from engine.modfile.source import Source
 from engine.modfile.steady import steady_state
 from engine.modfile.text import decode
 from engine.modfile.translation import loading, translate
-
-ALTERNATIVES = 4  # each costs a reading of the file and a solve
 
 
 def read_mod(path: str | os.PathLike[str]) -> ModFile:
@@ -150,7 +148,7 @@ class ModFile(Model):
     def ranges(self) -> dict[str, Range]:  # type: ignore[override]
         """A file gives no ranges, so a slider goes some way to each side of the file's value."""
         own, labels = (replace(self, changes=()) if self.changes else self).numbers, self.labels
-        ranges = {name: Range(about=labels.get(name, ""), slider=_around(own[name])) for name in own}
+        ranges = {name: Range(about=labels.get(name, ""), slider=slider_range(own[name])) for name in own}
         usual = max((own[name] for name in self.source.sizes.values()), default=0) or 0.01
         for shock, name in self.source.sizes.items():
             about = f"size of {labels.get(shock, shock)}"
@@ -172,18 +170,8 @@ class ModFile(Model):
         return replace(self, changes=tuple(sorted(changes.items())))
 
     def alternatives(self) -> Iterator[tuple[str, Model]]:
-        """The commonest slip: a stock dated at the start of the period, as k and k(+1)."""
-        source = self.source
-        early = [x for x in source.variables if min(source.dates[x]) == 0 < max(source.dates[x])]
-        stocks = [x for x in early if any(_accumulates(e, x) for e in source.equations)]
-        stocks.sort(key=lambda name: not name.lower().startswith("k"))
-        for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
-            line = f"predetermined_variables {' '.join(names)};"
-            advice = (
-                f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is "
-                f"the stock at the start of the period, add `{line}`: the model then has one stable solution."
-            )
-            yield advice, replace(self, predetermined=tuple(names))
+        for advice, names in late_stocks(self.source):
+            yield advice, replace(self, predetermined=names)
 
     def trace(self) -> list[Equation]:
         """The equations as written, for display. A side that looks ahead is an expectation."""
@@ -246,21 +234,3 @@ class ModFile(Model):
     def guarded(self) -> Flags:
         """A file does not say which variables must be positive, so only undefined values are faults."""
         return np.zeros(len(self.system.frame), bool)
-
-
-def _accumulates(equation: Equation, name: str) -> bool:
-    """Whether an equation reads as the law of a stock, and not as a forecast such as the Phillips curve."""
-    alone = {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
-    return alone and (lead(equation.left) > 0 or name.lower().startswith(("k", "cap")))
-
-
-def _around(x: float) -> tuple[float, float]:
-    """A share or a persistence stays below 1, and nothing changes sign."""
-    if x == 0 or not math.isfinite(x):
-        return 0.0, 1.0
-    if 0.5 <= x < 1:
-        return max(0.0, 1 - 10 * (1 - x)), max(1 - (1 - x) / 10, 0.99)
-    if 1 < x < 1.05:  # a gross rate
-        return 1.0, 1 + 5 * (x - 1)
-    low, high = abs(x) / 4, min(2 * abs(x), 0.99) if abs(x) < 1 else 4 * abs(x)
-    return (low, high) if x > 0 else (-high, -low)

@@ -113,7 +113,8 @@ class _Translator:
         return integrand.func is not sympy.log
 
     def translate(self) -> Translation:
-        source, innovations = self.source, {}
+        source = self.source
+        innovations: dict[str, Expr] = {}
         for shock, innovation in self.pattern:
             term = Parameter(loading(shock, innovation)) * Shock(innovation)
             innovations[shock] = innovations.get(shock, Parameter(shock)) + term

@@ -28,6 +28,10 @@ def test_upload_mend_and_slide(lab, tmp_path):
     lab.page.reload()
     assert text_of(lab.settle().press("File", role="tab")) == BASE and lab.value("p.rho") == 0.5
 
+    lab.control("preset").locator("select").select_option(label="Growth")
+    assert "The stochastic growth model" in text_of(lab.settle())
+    assert text_of(lab.press("Undo")) == BASE
+
 
 def test_markup_in_a_label_stays_text(lab):
     markup = "<img src=x onerror=y()>"
@@ -43,5 +47,5 @@ def test_markup_in_a_label_stays_text(lab):
     assert markup in lab.card("Steady state").inner_text() and markup in lab.card(RESPONSE).inner_text()
     assert not lab.page.locator("img[src=x]").count()
     with lab.page.expect_download() as download:
-        lab.card("Steady state").get_by_role("button", name="CSV").click()
+        lab.press("Export").press("Steady state as CSV")
     assert "'=1+1" in Path(download.value.path()).read_text()

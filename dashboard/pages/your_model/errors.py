@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import engine
-from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider
+from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.pages.economies import source
 from dashboard.pages.your_model import file, results
@@ -26,7 +26,7 @@ GLOBAL = {"pea": "PEA", "projection": "Projection"}
 LINEAR, HISTORY = "first order", "The same shocks"
 
 
-def controls(settings: Settings) -> Iterator[Control]:
+def controls(settings: Settings) -> Iterator[Control | Presets]:
     if written := (yield from file.file_controls(settings)):
         yield Buttons("global", "Global method", GLOBAL)
         yield Slider("degree", "polynomial degree", 3 if len(written.variables) <= 8 else 2, 1, 6, whole=True)

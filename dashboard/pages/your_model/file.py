@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
+from typing import Any
 
 import engine
-from dashboard.live.controls import Control, Editor, Menu, Settings, Slider
+from dashboard.live.controls import Control, Editor, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
 from dashboard.plots import Note
@@ -40,12 +41,20 @@ def _example(name: str) -> str:
     return engine.example_mod(name).read_text(encoding="utf-8")
 
 
-def file_controls(settings: Settings, editor: bool = False) -> Generator[Control, None, ModFile | None]:
+class Examples(Presets):
+    """Once the text has been edited, it is none of the examples."""
+
+    def spec(self, settings: Settings) -> dict[str, Any]:
+        edited = settings["text"] != _example(settings["example"])
+        return super().spec(settings) | ({"chosen": ""} if edited else {})
+
+
+def file_controls(
+    settings: Settings, editor: bool = False
+) -> Generator[Control | Presets, None, ModFile | None]:
     """The examples and the text. Returns the model as written, if the text can be read."""
-    resets = (*OF_THE_FILE, "text", "method", "units", "filter")
-    yield Menu(
-        "example", "Start from", EXAMPLES, resets=resets, help="This replaces the text; Undo returns it."
-    )
+    yield Examples({label: {"example": name} for name, label in EXAMPLES.items()}, "Example")
+    yield Menu("example", "Example", EXAMPLES, place="hidden")
     yield Editor(
         "text",
         "Dynare file",
@@ -53,7 +62,7 @@ def file_controls(settings: Settings, editor: bool = False) -> Generator[Control
         MOST_BYTES,
         ".mod,.dyn,.txt",
         place="side" if editor else "hidden",
-        resets=(*OF_THE_FILE, "method", "units", "filter"),
+        resets=OF_THE_FILE,
     )
     with suppress(ValueError):
         return _read(settings["text"])
@@ -143,9 +152,7 @@ def solving_in_time(model: ModFile, method: Method) -> Generator[Progress, None,
                 f"{len(system.shocks)} shocks. The page's limits are {MOST_COEFFICIENTS} and {MOST_SHOCKS}. "
                 "Lower the degree, or use pealab solve."
             )
-    elif (
-        method == engine.Perturbation(order=2, logs=getattr(method, "logs", None)) and len(model.states) > 40
-    ):
+    elif isinstance(method, engine.Perturbation) and method.order == 2 and len(model.states) > 40:
         raise ValueError("The page's limit for second order is 40 states. Use first order, or pealab solve.")
     steps, deadline = solving(model, method), time.monotonic() + MOST_SECONDS
     try:

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import engine
-from dashboard.live.controls import Buttons, Control, Menu, Settings
+from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings
 from dashboard.live.page import Picture
 from dashboard.pages.economies import source
 from dashboard.pages.your_model import cards, file
@@ -26,12 +26,12 @@ METHODS = {
 }
 
 
-def file_controls(settings: Settings) -> Iterator[Control]:
+def file_controls(settings: Settings) -> Iterator[Control | Presets]:
     if written := (yield from file.file_controls(settings, editor=True)):
         yield from _common(written, settings)
 
 
-def controls(settings: Settings) -> Iterator[Control]:
+def controls(settings: Settings) -> Iterator[Control | Presets]:
     if written := (yield from file.file_controls(settings)):
         yield from _common(written, settings)
         filters = {"raw": "Unfiltered", "hp": f"HP filter, {_smoothing(written):,.7g}"}

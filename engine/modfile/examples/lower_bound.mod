@@ -19,8 +19,11 @@ beta   = 0.99;
 rho    = 0.6;
 
 model;
+  [name='IS curve']
   x = x(+1) - (i - pi(+1) - r);
+  [name='Phillips curve']
   pi = beta*pi(+1) + kappa*x;
+  [name='Taylor rule']
   i = max(floor, phi_pi*pi + 0.25*x);
   r = rho*r(-1) - e;
 end;

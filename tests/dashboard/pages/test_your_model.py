@@ -37,9 +37,8 @@ def test_the_results_are_dynares():
     response = shown["Impulse response"]
     assert [lines(response)[name][0] for name in "ck"] == pytest.approx([0.065634, 0.080562], abs=1e-6)
     assert "e rises by 0.1" in response.x.label and "level" in response.y.label
-    roots = lines(shown["Eigenvalues"])
-    assert roots["2 stable"][1] == pytest.approx(0.95)
-    assert roots["2 stable"][0] * roots["1 explosive"][0] == pytest.approx(1 / 0.95)
+    stable, explosive = lines(shown["Eigenvalues"]).values()
+    assert (stable[1], stable[0] * explosive[0]) == pytest.approx((0.95, 1 / 0.95))
     assert shown["Moments"].frame.loc["z", "s.d."] == pytest.approx(0.1 / (1 - 0.95**2) ** 0.5)
 
 
@@ -78,7 +77,7 @@ def test_a_mistake_is_marked_on_its_line(view):
 def test_indeterminacy_keeps_the_steady_state_and_the_roots():
     shown = cards(RESULTS, example="new_keynesian", **{"p.phi_pi": 0.5})
     assert "Many stable solutions" in shown["Impulse response"].text
-    assert list(lines(shown["Eigenvalues"])) == ["3 stable", "1 explosive"]
+    assert [label.split(":")[0] for label in lines(shown["Eigenvalues"])] == ["3 stable", "1 explosive"]
     assert not shown["Steady state"].frame["deterministic"].any()
 
 

@@ -1,0 +1,44 @@
+"""Guesses at what a file does not say: what its author meant, and how far a parameter might move."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from engine.equations.algebra import lead
+from engine.equations.symbols import Equation, Variable
+from engine.modfile.source import Source
+
+ALTERNATIVES = 4  # each costs a reading of the file and a solve
+
+
+def late_stocks(source: Source) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """The commonest slip: a stock dated as k and k(+1). Yields advice, and the names to predetermine."""
+    early = [x for x in source.variables if min(source.dates[x]) == 0 < max(source.dates[x])]
+    stocks = [x for x in early if any(_accumulates(e, x) for e in source.equations)]
+    stocks.sort(key=lambda name: not name.lower().startswith("k"))
+    for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
+        line = f"predetermined_variables {' '.join(names)};"
+        advice = (
+            f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is "
+            f"the stock at the start of the period, add `{line}`: the model then has one stable solution."
+        )
+        yield advice, tuple(names)
+
+
+def _accumulates(equation: Equation, name: str) -> bool:
+    """Whether an equation reads as the law of a stock, and not as a forecast such as the Phillips curve."""
+    alone = {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
+    return alone and (lead(equation.left) > 0 or name.lower().startswith(("k", "cap")))
+
+
+def slider_range(x: float) -> tuple[float, float]:
+    """A share or a persistence stays below 1, and nothing changes sign."""
+    if x == 0 or not math.isfinite(x):
+        return 0.0, 1.0
+    if 0.5 <= x < 1:
+        return max(0.0, 1 - 10 * (1 - x)), max(1 - (1 - x) / 10, 0.99)
+    if 1 < x < 1.05:  # a gross rate
+        return 1.0, 1 + 5 * (x - 1)
+    low, high = abs(x) / 4, min(2 * abs(x), 0.99) if abs(x) < 1 else 4 * abs(x)
+    return (low, high) if x > 0 else (-high, -low)
