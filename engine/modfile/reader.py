@@ -51,11 +51,8 @@ class _Reader:
                 if keyword in vocabulary.LAST:
                     return self.skip_the_rest(keyword)
             elif word in self.names.kinds and assigned:
-                problem = f"{word} is a variable, so its value belongs in initval or steady_state_model."
-                statement = scanner.matlab()
-                self.source.skipped.append((statement.line, f"{excerpt(statement.text)} ({problem})"))
-                if assignment := self.matlab.read(statement):
-                    self.source.script.append(assignment)
+                advice = "An equation belongs between `model;` and `end;`, and a starting value in initval."
+                raise ModFileError(f"{word} is not a parameter. {advice}", scanner.line)
             elif assignment := self.matlab.read(statement := scanner.matlab()):
                 self.source.script.append(assignment)
             else:

@@ -44,9 +44,9 @@ def _example(name: str) -> str:
 class Examples(Presets):
     """Once the text has been edited, it is none of the examples."""
 
-    def spec(self, settings: Settings) -> dict[str, Any]:
+    def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
         edited = settings["text"] != _example(settings["example"])
-        return super().spec(settings) | ({"chosen": ""} if edited else {})
+        return super().spec(settings, display) | ({"chosen": ""} if edited else {})
 
 
 def file_controls(
