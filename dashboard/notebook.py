@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+from bokeh.models import Column, Div
 
 import engine
 from dashboard.live.canvas import Canvas
@@ -22,6 +23,10 @@ __all__ = ["Menu", "Slider", "Switch", "interact", "setup", "show"]
 WIDTH, HEIGHT = 390, 250  # of each of two plots side by side
 NOTHING = "Nothing to show"
 PAPER = {"background": "#fff", "color": "#1c2430", "border-radius": "6px", "padding": "4px"}
+CSS = """
+table { border-collapse: collapse; margin: 4px 0 }
+th, td { padding: 3px 10px 3px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e8ebf0 }
+"""
 
 
 def setup() -> None:
@@ -99,22 +104,23 @@ class _Board:
 
 
 class _Slot:
+    """Its words are Bokeh's own: a Panel pane whose text changes would fetch its styles from the web."""
+
     def __init__(self) -> None:
+        wide = {"sizing_mode": "stretch_width", "margin": 0}
         self._canvas = Canvas()
-        self._words, self._hint = (pn.pane.HTML(sizing_mode="stretch_width", margin=0) for _ in range(2))
-        self._canvas.figure.update(sizing_mode="stretch_width", height=HEIGHT)
-        self._figure = pn.pane.Bokeh(self._canvas.figure, sizing_mode="stretch_width", margin=0)
-        # A Bokeh pane that is hidden stays hidden, so it is this frame that comes and goes.
-        self._frame = pn.Column(self._figure, sizing_mode="stretch_width")
-        self.layout = pn.Column(self._words, self._frame, self._hint, styles=PAPER, margin=2)
+        self._canvas.figure.update(height=HEIGHT, **wide)
+        self._words, self._hint = (Div(disable_math=True, stylesheets=[CSS], **wide) for _ in range(2))
+        self._pane = pn.pane.Bokeh(Column(children=[self._words, self._canvas.figure, self._hint], **wide))
+        self.layout = pn.Column(self._pane, styles=PAPER, margin=2)
 
     def draw(self, card: Card, alone: bool) -> None:
         self.layout.width = int(WIDTH * (1.7 if alone or card.wide else 1))
-        self._words.object, self._hint.object = _html(card), f"<i>{escape(card.hint)}</i>"
-        self._frame.visible = isinstance(card, Plot)
+        self._words.text, self._hint.text = _html(card), f"<i>{escape(card.hint)}</i>"
+        self._canvas.figure.visible = isinstance(card, Plot)
         if isinstance(card, Plot):
             self._canvas.draw(card, Look())
-            pn.io.push_notebook(self._figure)
+        pn.io.push_notebook(self._pane)
 
 
 def _html(card: Card) -> str:

@@ -28,6 +28,7 @@ def test_a_slider_moves_the_plot_and_an_answer_unfolds(browser, tmp_path):
         for _ in range(10):
             cell.get_by_role("slider").first.press("ArrowRight")
         page.wait_for_function(f"Math.abs({FIXED_POINT} - 1 / (1 - 0.9)) < 1e-6")
+        cell.get_by_text("the rational belief, 10.0").wait_for()
         page.wait_for_function("([c, old]) => c.toDataURL() !== old", arg=[canvas.element_handle(), before])
 
         reveal(page, "The intercept is 10.5")

@@ -12,9 +12,11 @@ def ray(slope, count=2, name="up", flip=False):
 
 
 def drawn(layout):
+    """The heading, and the line if it is on view."""
     (pane,) = layout.select(pn.pane.Bokeh)
-    shown = all(part.visible for part in layout.select())
-    return pane.object.select_one({"name": "lines"}).data_source.data["ys"][0].tolist() if shown else None
+    words, figure, _ = pane.object.children
+    lines = figure.select_one({"name": "lines"}).data_source.data
+    return words.text, lines["ys"][0].tolist() if figure.visible else None
 
 
 def test_each_kind_of_control_redraws_the_plot():
@@ -25,19 +27,19 @@ def test_each_kind_of_control_redraws_the_plot():
         Menu("name", "Title", {"up": "Up", "down": "Down"}),
         Switch("flip", "Flip"),
     )
-    assert drawn(layout) == [1, 1]
+    assert drawn(layout)[1] == [1, 1]
     for widget, value in zip(layout[0], (4.0, 3, "down", True), strict=True):
         widget.value = value
-    assert drawn(layout) == [-4, -4, -4] and "down" in layout.select(pn.pane.HTML)[0].object
+    assert drawn(layout)[1] == [-4, -4, -4] and "down" in drawn(layout)[0]
 
 
 def test_a_failure_takes_the_plots_place_until_the_slider_comes_back():
     layout = interact(ray, Slider("slope", "slope", 1, 0, 5))
     (slider,) = layout[0]
     slider.value = 5
-    assert drawn(layout) is None and "Too &lt;steep&gt;." in layout.select(pn.pane.HTML)[0].object
+    assert drawn(layout)[1] is None and "Too &lt;steep&gt;." in drawn(layout)[0]
     slider.value = 2
-    assert drawn(layout) == [2, 2]
+    assert drawn(layout)[1] == [2, 2]
 
 
 def test_anything_but_a_control_is_refused():

@@ -62,6 +62,13 @@ def test_it_has_three_exercises_with_a_blank_hints_and_a_solution(path):
         assert claims and all(claim.msg for claim in claims), "Each assert of a check needs a hint."
 
 
+def test_the_syllabus_gives_its_title_and_time(path):
+    opening = read(path).cells[0].source
+    title, minutes = re.search(r"\. (.+)", opening)[1], re.search(r"Time:\*\* (\d+)", opening)[1]
+    rows = (path.parent / "README.md").read_text("utf-8").splitlines()
+    assert any(f"[{title}]({path.name})" in row and f"| {minutes} |" in row for row in rows)
+
+
 def links_of(path):
     return re.findall(r"\]\((.*?)\)", CODE.sub("", text_of(path)))
 
