@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from dashboard.plots.axes import Axis
@@ -11,21 +12,23 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Level, Line, Mark
 from dashboard.plots.palette import style
 from dashboard.plots.words import variable
+from engine.arrays import Array
 
 TITLE, HISTORY = "Impulse response", "A simulated history"
 
 
 def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "period") -> Plot:
     """Some columns of `engine.impulse_response`, for a shock of one standard deviation."""
-    factors, table = _factors(response, names), as_drawn(response, names)
+    factors, columns, periods = _factors(response, names), _columns(response), response.index.to_numpy()
     marks: list[Mark] = [Level(y=0)]
     hint = "Which variable moves most on impact, and which lingers longest?"
     for n, name in enumerate(names):
         label = variable(name) + " (level × 100)" * (factors[name] != 1)
-        line = Line(table.index, table[name], label=label, style=style(name, n))
-        if f"se({name})" in response:
-            margin = 2 * factors[name] * response[f"se({name})"]
-            marks.append(Band(table.index, table[name] - margin, table[name] + margin, style=line.style))
+        path = factors[name] * columns[name]
+        line = Line(periods, path, label=label, style=style(name, n))
+        if f"se({name})" in columns:
+            margin = 2 * factors[name] * columns[f"se({name})"]
+            marks.append(Band(periods, path - margin, path + margin, style=line.style))
             hint = "Estimated from one simulated history. The bands are two standard errors."
         marks.append(line)
     percent = any(response.attrs["units"][name] != "level" for name in names)
@@ -35,13 +38,19 @@ def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "p
 
 
 def as_drawn(response: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
-    factors = _factors(response, names)
-    return pd.DataFrame({name: response[name].to_numpy() * factors[name] for name in names}, response.index)
+    factors, columns = _factors(response, names), _columns(response)
+    return pd.DataFrame({name: columns[name] * factors[name] for name in names}, response.index)
 
 
 def distinct(response: pd.DataFrame, names: Sequence[str]) -> list[str]:
     """The names whose lines would not hide an earlier one's exactly, as where c is the dividend."""
-    return list({response[name].to_numpy().tobytes(): name for name in reversed(names)}.values())[::-1]
+    columns = _columns(response)
+    return list({columns[name].tobytes(): name for name in reversed(names)}.values())[::-1]
+
+
+def _columns(table: pd.DataFrame) -> dict[str, Array]:
+    """pandas copies `attrs` for each column that it hands out, which costs more than drawing it."""
+    return dict(zip(table.columns.tolist(), np.transpose(table.to_numpy(float)), strict=True))
 
 
 def _factors(response: pd.DataFrame, names: Sequence[str]) -> dict[str, int]:

@@ -36,10 +36,10 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
         hint = "Lower is better: −4 is a mistake of $1 in $10,000."
         return Plot(ERRORS, x, Axis(label, limits=(-16.4, 0.4)), marks, hint=hint)
     across, up = errors.grids.values()
-    seen = errors.visited.to_numpy().T
+    seen = list(errors.visited.values())
     marks = [
         Heatmap(across, up, logs, SCALE, PALETTE, label=label),
-        Dots(*seen, label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
+        Dots(seen[0], seen[1], label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
     ]
     if errors.binding.any():
         outline = contour_generator(
@@ -47,11 +47,8 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
         )
         for points in outline.lines(0.5)[0]:
             if points is not None:
-                marks.append(
-                    Line(
-                        *np.transpose(points), label="constraint starts to bind", style=Style(RED), width=2.5
-                    )
-                )
+                xs, ys = np.transpose(points)
+                marks.append(Line(xs, ys, label="constraint starts to bind", style=Style(RED), width=2.5))
     hint = "Darker is better, and it matters most where the economy goes."
     return Plot(ERRORS, x, _state_axis(errors.ratios, others[0], up, long=False), marks, hint=hint)
 

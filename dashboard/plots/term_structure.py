@@ -16,8 +16,8 @@ def term_structure_plot(yields: pd.DataFrame, per_year: int = 1) -> Plot:
     """A curve for each column of yields per period, indexed by maturity in periods."""
     years = yields.index.to_numpy() / per_year
     marks = [
-        Line(years, 100 * per_year * yields[name].to_numpy(), label=str(name), style=style(name, n))
-        for n, name in enumerate(yields)
+        Line(years, curve, label=str(name), style=style(name, n))
+        for n, (name, curve) in enumerate(zip(yields, 100 * per_year * yields.to_numpy().T, strict=True))
     ]
     doubt = yields.attrs.get("doubt", "")
     hint = doubt or "Rates are high over horizons in which consumption is expected to grow."

@@ -100,7 +100,7 @@ class Pricing:
         worth(model, model.steady_frame[:, None])  # a model without a discount factor refuses here
         count = len(model.states)
         degree = max(d for d in range(1, degree + 1) if d == 1 or comb(count + d, d) <= MOST_TERMS)
-        visited = Cloud(transform(solution.visited(), model.logs))
+        visited = solution.remember("cloud", lambda: Cloud(transform(solution.visited(), model.logs)))
         cloud = fitting_states(visited, max(100, 4 * comb(count + degree, degree)))
         self.outlook = Outlook.at(solution, _widened(solution.rule, cloud))
         self.basis = Basis(model.logs, cloud.center, cloud.whitener / WIDEN, complete(count, degree))

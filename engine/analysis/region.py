@@ -25,7 +25,7 @@ class Region:
         self.model, states = solution.model, solution.visited()
         self.names = self.model.states[:2]
         seen = {name: relative(self.model, name, row) for name, row in zip(self.names, states, strict=False)}
-        self.visited = pd.DataFrame({name: row[:: len(row) // SHOWN] for name, row in seen.items()})
+        self.visited = {name: row[:: len(row) // SHOWN] for name, row in seen.items()}
         self._reach = {
             name: float(np.abs(np.log(row) if is_ratio(self.model, name) else row).max())
             for name, row in seen.items()
@@ -61,7 +61,7 @@ class ErrorMap:
     ratios: dict[str, bool]
     values: Array
     binding: Flags
-    visited: pd.DataFrame
+    visited: dict[str, Array]
 
 
 def error_map(solution: Solution, region: Region | None = None) -> ErrorMap:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from functools import lru_cache
+from math import prod
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from engine.numerics.updates import OutOfDomain
 
 BURN_IN = 200
 MOST_PERIODS = 2_000_000
+MOST_REMEMBERED = 50_000  # draws in one sample
 LANES = 8  # numbers in the widest vector of a processor
 
 
@@ -29,8 +32,16 @@ class Stream(IntEnum):
 
 def draw_shocks(model: Model, periods: int, seed: int, stream: Stream, paths: int = 1) -> Array:
     """Standard normal draws (shocks, periods, paths). A longer sample extends a shorter one."""
-    draws = np.random.default_rng([seed, stream]).standard_normal((periods, len(model.system.shocks), paths))
-    return np.ascontiguousarray(draws.transpose(1, 0, 2))
+    shape = (periods, len(model.system.shocks), paths)
+    draw = _remembered if prod(shape) <= MOST_REMEMBERED else _draw
+    return draw(seed, stream, shape).transpose(1, 0, 2).copy()
+
+
+def _draw(seed: int, stream: Stream, shape: tuple[int, int, int]) -> Array:
+    return np.random.default_rng([seed, stream]).standard_normal(shape)
+
+
+_remembered = lru_cache(maxsize=16)(_draw)  # as a slider moves, every solve meets the same shocks
 
 
 def feasible(model: Model, frames: Array) -> Flags:
