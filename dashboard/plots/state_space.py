@@ -36,10 +36,10 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
         hint = "Lower is better: −4 is a mistake of $1 in $10,000."
         return Plot(ERRORS, x, Axis(label, limits=(-16.4, 0.4)), marks, hint=hint)
     across, up = errors.grids.values()
-    seen = list(errors.visited.values())
+    seen_across, seen_up = errors.visited.values()
     marks = [
         Heatmap(across, up, logs, SCALE, PALETTE, label=label),
-        Dots(seen[0], seen[1], label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
+        Dots(seen_across, seen_up, label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
     ]
     if errors.binding.any():
         outline = contour_generator(

@@ -185,7 +185,7 @@ def registers(program: Program, constants: Array, points: int) -> Array:
     column = initial.copy().reshape(-1, 1)
     for i in range(len(slots)):
         column[slots[i], 0] = constants[i]
-    run_many(setup, table, column, np.int64(1))
+    run_many(setup, table, column, column.shape[1])
     r = np.empty((len(initial), points))
     for i in range(len(initial)):
         for n in range(points):

@@ -61,7 +61,7 @@ class Beliefs(PolynomialRule):
         )
 
     @cached_property
-    def weights(self) -> Array:  # type: ignore[override]
+    def weights(self) -> Array:
         return self.map.family.weights(self.beta)
 
 
