@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import json
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from typing import Any
 
 from bokeh.core.properties import String
@@ -13,9 +14,9 @@ from bokeh.model import DataModel
 
 from dashboard.live.canvas import Canvas
 from dashboard.live.job import Report, Request, reports
-from dashboard.live.page import MOST_PLOTS, Page
+from dashboard.live.page import MOST_PLOTS, Page, Picture
 from dashboard.live.reply import reply
-from dashboard.live.worker import Latest
+from dashboard.live.worker import POOL, Latest
 from dashboard.plots.cards import Plot
 from dashboard.plots.layers import Look
 
@@ -38,7 +39,7 @@ class Visit:
         self._canvases = [Canvas(f"figure{n}") for n in range(MOST_PLOTS)]
         self._channel, self._worker = Channel(name="channel"), Latest(self._show)
         self._last: Report | None = None
-        self._jumped = False
+        self._jump = 0  # the newest request after which the axes may be chosen afresh
         for root in (*(canvas.figure for canvas in self._canvases), self._channel):
             doc.add_root(root)
         self._channel.on_change("request", self._on_request)
@@ -48,19 +49,24 @@ class Visit:
     def _on_request(self, attr: str, old: str, new: str) -> None:
         fields = json.loads(new)
         request = Request(**{**fields, "look": Look(**fields.get("look", {}))})
-        self._jumped |= request.jump
+        if request.jump:
+            self._jump = request.id
         known = [report for report in (self._last, self._last and self._last.pinned) if report]
         self._worker.request(reports(request, self._pages, known))
 
     def _on_question(self, attr: str, old: str, new: str) -> None:
         number, name, argument = json.loads(new)
-        try:
-            if self._last is None:
-                raise ValueError("Wait for the first picture.")
-            answer = {"value": self._services[name](self._last, argument)}
-        except ValueError as error:
-            answer = {"error": str(error)}
-        self._channel.answer = json.dumps({"id": number, **answer})
+
+        def answer() -> None:
+            try:
+                if self._last is None:
+                    raise ValueError("Wait for the first picture.")
+                message = {"id": number, "value": self._services[name](self._last, argument)}
+            except ValueError as error:
+                message = {"id": number, "error": str(error)}
+            self._doc.add_next_tick_callback(lambda: self._channel.update(answer=json.dumps(message)))
+
+        POOL.submit(answer).add_done_callback(Future.result)  # which logs a fault
 
     async def _show(self, report: Report) -> None:
         drawn = asyncio.Event()
@@ -68,7 +74,9 @@ class Visit:
         def paint() -> None:  # Bokeh's models need the document's lock, which only its callbacks hold
             self._doc.hold("combine")
             try:
-                self._paint(report)
+                if report.picture:
+                    self._draw(report, report.picture)
+                self._channel.reply = json.dumps(reply(report), allow_nan=False, default=lambda x: x.item())
             finally:
                 self._doc.unhold()
                 drawn.set()
@@ -76,19 +84,13 @@ class Visit:
         self._doc.add_next_tick_callback(paint)
         await drawn.wait()
 
-    def _paint(self, report: Report) -> None:
-        message = reply(report)
-        if report.picture:
-            pinned = report.pinned and report.pinned.picture
-            ghosts = [*(pinned.cards if pinned else ()), *[None] * len(report.picture.cards)]
-            pairs = [
-                pair for pair in zip(report.picture.cards, ghosts, strict=False) if isinstance(pair[0], Plot)
-            ]
-            for canvas, (plot, ghost) in zip(self._canvases, pairs, strict=False):
-                assert isinstance(plot, Plot)
-                if self._jumped:
-                    canvas.forget_axes()
-                canvas.draw(plot, report.request.look, ghost if isinstance(ghost, Plot) else None)
-            self._jumped &= not report.request.jump
-            self._last = report
-        self._channel.reply = json.dumps(message, allow_nan=False, default=lambda value: value.item())
+    def _draw(self, report: Report, picture: Picture) -> None:
+        pinned = report.pinned and report.pinned.picture
+        ghosts = dict(enumerate(pinned.cards if pinned else ()))
+        plots = [(card, ghosts.get(n)) for n, card in enumerate(picture.cards) if isinstance(card, Plot)]
+        jumped = self._last is None or self._last.request.id < self._jump <= report.request.id
+        for canvas, (plot, ghost) in zip(self._canvases, plots, strict=False):
+            if jumped:
+                canvas.forget_axes()
+            canvas.draw(plot, report.request.look, ghost if isinstance(ghost, Plot) else None)
+        self._last = report

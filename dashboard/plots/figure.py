@@ -21,7 +21,7 @@ def overlay() -> hv.Overlay:
         for (x, y, c, a, w), dash in zip(rows, ("solid", "dashed"), strict=True)
     ]
     points = [(*row, marker) for row, marker in zip(rows, ("circle", "square"), strict=True)]
-    layers = [
+    layers: list[tuple[hv.Element, dict[str, Any]]] = [
         (hv.Image(np.eye(2)), {}),
         (
             hv.Polygons(shapes, vdims=["line_color", "a"]),

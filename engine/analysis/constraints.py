@@ -22,8 +22,5 @@ def binding(solution: Solution, **states: ArrayLike) -> Flags:
     points, shape = state_array(model, states)
     kinks = model.system.kinks
     usual = kinks(model.constants, model.steady_frame[:, None], model.steady_psi[:, None])
-    return (
-        (kinks(model.constants, rule.frames(points), rule.beliefs(points)) * usual < 0)
-        .any(axis=0)
-        .reshape(shape)
-    )
+    switched = kinks(model.constants, rule.frames(points), rule.beliefs(points)) * usual < 0
+    return np.reshape(switched.any(axis=0), shape)
