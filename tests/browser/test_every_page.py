@@ -150,9 +150,11 @@ def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, browser):
     }"""
     lab.open()
     for done in range(1, 501):
-        while not lab.page.evaluate(act, [random.choice(list(kinds), p=shares), *random.random(2)]):
+        while not lab.page.evaluate(
+            act, [str(random.choice(list(kinds), p=shares)), *random.random(2).tolist()]
+        ):
             pass
-        lab.page.wait_for_timeout(random.choice([0, 30, 250]))
+        lab.page.wait_for_timeout(int(random.choice([0, 30, 250])))
         if done % 50 == 0:
             for look in ("Dark", "Projector"):
                 if lab.page.get_attribute(f"#{look.lower()}", "aria-pressed") == "true":
