@@ -15,21 +15,23 @@ from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.words import duration
 from engine.analysis.race.studies import cost_of_size
 
+COUNTS = (1, 2, 3, 4, 5, 7)  # on the way to the most
 FAIRNESS = (
     "PEA and both projections fit the same quadratic, and keep the budget constraint exactly. Perturbation "
-    "only approximates it, and an Euler error does not count that."
+    "only approximates it, and an Euler error does not count that. Costs dip at four or five "
+    "countries, where the expectation switches to a cheaper quadrature rule."
 )
 SCRIPT = """import engine
 from engine.analysis.race.studies import cost_of_size
 
-models = {{n: {model}.with_values({{"count": n}}) for n in range(1, {end})}}
+models = {{n: {model}.with_values({{"count": n}}) for n in {counts}}}
 *_, table = cost_of_size(models)
 print(table.to_string())
 """
 
 
 def controls(settings: Settings) -> Iterator[Control]:
-    yield Slider("countries", "most countries", 3, 2, 10, whole=True, help="Ten take about a minute.")
+    yield Slider("countries", "most countries", 3, 2, 10, whole=True, help="Ten take half a minute.")
     for slider in economies.parameter_sliders(engine.Countries()):
         yield Slider(**{**vars(slider), "name": f"world_{slider.name}"})
 
@@ -37,7 +39,8 @@ def controls(settings: Settings) -> Iterator[Control]:
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     values = {name.removeprefix("world_"): x for name, x in settings.items() if name.startswith("world_")}
     most = settings["countries"]
-    models = {count: engine.Countries(count=count, **values) for count in range(1, most + 1)}
+    counts = [count for count in COUNTS if count < most] + [most]
+    models = {count: engine.Countries(count=count, **values) for count in counts}
     shown = 0
     for table in cost_of_size(models):
         size = int(table["size"].max()) if len(table) else 1
@@ -47,7 +50,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         else:
             shown = len(table)
             yield Picture(_verdict(table), _cards(table, most), progress=progress)
-    script = SCRIPT.format(model=economies.source(engine.Countries(**values)), end=most + 1)
+    script = SCRIPT.format(model=economies.source(engine.Countries(**values)), counts=counts)
     yield Picture(_verdict(table), _cards(table, most), script=script, model=models[2])
 
 

@@ -88,4 +88,4 @@ def _bias(horizons: pd.DataFrame, name: str) -> str:
 
 
 def _percent(gap: float) -> str:
-    return f"{number(100 * gap, 2)}%" if gap > 1e-12 else "only rounding"
+    return f"{number(100 * gap, 2 if gap < 0.1 else 3)}%" if gap > 1e-12 else "only rounding"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from engine.core.method import Method
 from engine.core.model import Model
@@ -17,6 +18,7 @@ from engine.methods.value_iteration import ValueIteration
 Ladder = Mapping[str, Method]
 
 SAMPLES = ((1, 1000), (2, 4000), (2, 16_000), (3, 64_000))  # degree and periods
+MOST_ITERATIONS = 60
 DRAWS, HORIZON = (8, 32, 128), 80
 
 
@@ -61,6 +63,17 @@ LADDERS: dict[str, Callable[[Model], Ladder]] = {
     "Monte Carlo": lambda _: {f"{n} draws": MonteCarlo(draws=n, horizon=HORIZON) for n in DRAWS},
     "Tauchen": lambda _: {f"{n} nodes": Tauchen(nodes=n) for n in (5, 9, 15, 25, 41)},
 }
+
+
+def ladder_of(name: str, model: Model) -> Ladder:
+    """Newton's and Howard's methods settle within a few steps if at all, so a lost solve is cut short."""
+    return {
+        setting: replace(method, max_iterations=MOST_ITERATIONS)
+        if isinstance(method, PEA | Projection | ValueIteration)
+        else method
+        for setting, method in LADDERS[name](model).items()
+    }
+
 
 #: One setting each, for models with many states. The last three fit the same terms, at different points.
 FOR_MANY_STATES: dict[str, Method] = {

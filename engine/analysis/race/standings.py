@@ -15,7 +15,7 @@ import pandas as pd
 from engine.analysis.accuracy import ROUNDING
 from engine.analysis.race.course import Course
 from engine.analysis.race.heat import Heat, run_heat
-from engine.analysis.race.ladders import LADDERS, Ladder
+from engine.analysis.race.ladders import LADDERS, Ladder, ladder_of
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.settings import Choice
@@ -144,7 +144,7 @@ def _read(model: Model, contenders: Contenders) -> Mapping[str, Ladder]:
         given = isinstance(contenders, Iterable) and not isinstance(contenders, str)
         names = LADDERS if contenders is None else contenders if given else [contenders]
         ladders = {
-            name: LADDERS[Choice(tuple(LADDERS)).check("each contender", name)](model) for name in names
+            name: ladder_of(Choice(tuple(LADDERS)).check("each contender", name), model) for name in names
         }
     for name, ladder in ladders.items():
         if not (

@@ -12,7 +12,7 @@ import pandas as pd
 from engine.analysis.accuracy import ROUNDING, errors_at
 from engine.analysis.race.course import Course
 from engine.analysis.race.heat import run_heat
-from engine.analysis.race.ladders import FOR_MANY_STATES, LADDERS
+from engine.analysis.race.ladders import FOR_MANY_STATES, ladder_of
 from engine.analysis.race.standings import repeating
 from engine.core.method import Method
 from engine.core.model import Model
@@ -25,6 +25,7 @@ from engine.methods.paths.methods import ExtendedPath
 HORIZONS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 DRAWS = (4, 16, 64, 256, 1024, 4096)
 SEEDS, STATES = 6, 3
+TRUSTED = 1e-4  # the largest mean Euler error of a solution that stands for the truth
 
 
 def cost_of_size(
@@ -53,11 +54,15 @@ def benchmark_solution(course: Course) -> Solution:
     model = course.model
     if (exact := solve(model, ClosedForm())).converged:
         return exact
-    methods = [m for name in ("PEA", "Projection") for m in list(LADDERS[name](model).values())[-3:]]
+    methods = [m for name in ("PEA", "Projection") for m in list(ladder_of(name, model).values())[-3:]]
     solutions = [solution for method in methods if (solution := solve(model, method)).converged]
-    if not solutions:
-        raise ValueError("No global method solves the model at these settings, so the error is unknown.")
-    return min(solutions, key=lambda solution: errors_at(solution.rule, course.inside).mean())
+    errors = [errors_at(solution.rule, course.inside).mean() for solution in solutions]
+    if min(errors, default=1) > TRUSTED:
+        raise ValueError(
+            "No global method is accurate enough at these settings to stand for the truth. "
+            "Try less risk aversion, or smaller or less persistent shocks."
+        )
+    return solutions[int(np.argmin(errors))]
 
 
 def horizon_errors(course: Course, best: Solution) -> Iterator[pd.DataFrame]:
@@ -67,6 +72,8 @@ def horizon_errors(course: Course, best: Solution) -> Iterator[pd.DataFrame]:
         row = {}
         for terminal in ("steady_state", "linear"):
             solution = solve(course.model, ExtendedPath(horizon=horizon, terminal=terminal))
+            if solution.status in (Status.INDETERMINATE, Status.NO_STABLE_SOLUTION):
+                raise ValueError(solution.reason)
             row[terminal] = math.nan
             if solution.converged:
                 row[terminal] = max(

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from engine.arrays import Array, Flags, plain
+from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.equations.system import System
 from engine.methods.endowment import exogenous_paths
@@ -16,7 +17,7 @@ from engine.methods.paths.stacked import Layout, solve_paths
 from engine.numerics.polynomials import restore, transform
 
 BATCH = 1_000_000  # numbers in the paths that are solved at a time
-STAGES = 16  # on the way from the steady state to a state where Newton's method failed
+STAGES = (12, 96)  # on the way from the steady state to a state where Newton's method failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,9 @@ class ForesightRule(Rule):
     def plans(self, states: Array) -> Array:
         """The paths (rows, dates, states) that agents foresee. The rows are the frame, then psi."""
         paths, solved = self._newton(self._guess(states))
-        if len(failed := np.flatnonzero(~solved & np.isfinite(states).all(axis=0))):
-            paths[:, :, failed], solved[failed] = self._approach(states[:, failed])
+        for stages in STAGES:
+            if len(failed := np.flatnonzero(~solved & np.isfinite(states).all(axis=0))):
+                paths[:, :, failed], solved[failed] = self._approach(states[:, failed], stages)
         paths[:, :, ~solved] = np.nan
         return paths
 
@@ -68,15 +70,18 @@ class ForesightRule(Rule):
         solved = solve_paths(_layout(self.model.system), self.model.constants, *self._scaling, stacked)
         return stacked.transpose(1, 2, 0), solved
 
-    def _approach(self, states: Array) -> tuple[Array, Flags]:
-        """Start from the steady state, and let each solution be the guess for a state further out."""
+    def _approach(self, states: Array, stages: int) -> tuple[Array, Flags]:
+        """Start from the steady state, and let the last two solutions give the guess further out."""
         logs, count = self._scaling[0][:, 0], len(states)
         steady, target = self.linear.steady[:count, None], transform(states, self.linear.logs[:count])
-        correction, solved = np.zeros((len(logs), 1, 1)), np.zeros(states.shape[1], bool)
-        for share in np.linspace(0, 1, STAGES + 1)[1:]:
+        correction = earlier = np.zeros((len(logs), 1, 1))
+        for share in np.linspace(0, 1, stages + 1)[1:]:
             guess = self._guess(restore(steady + share * (target - steady), self.linear.logs[:count]))
-            paths, solved = self._newton(restore(transform(guess, logs) + correction, logs))
-            correction = transform(paths, logs) - transform(guess, logs)
+            paths, solved = self._newton(restore(transform(guess, logs) + 2 * correction - earlier, logs))
+            if not solved.any():
+                break
+            paths[:, :, ~solved] = np.nan  # so that no more time is spent on them
+            correction, earlier = transform(paths, logs) - transform(guess, logs), correction
         return paths, solved
 
     @cached_property
@@ -87,13 +92,21 @@ class ForesightRule(Rule):
     def _scaling(self) -> tuple[Flags, Array, Array, Array]:
         """Only what must stay positive moves in logs: investment, say, may cross zero."""
         model, linear, count = self.model, self.linear, len(self.model.states)
-        logs = linear.logs & np.concatenate([model.guarded, model.positive_psi])
+        positive = np.concatenate([model.guarded, model.positive_psi]) | carrying(model, model.logs)
+        logs = linear.logs & positive
         units = natural_units(model, linear.logs)
         now, ahead, _ = steady_jacobian(model)
         sizes = np.abs(np.hstack([now * units, ahead * units[: ahead.shape[1]]])).max(axis=1)[count:]
         scale, moved = np.where(linear.logs, 1.0, units), model.system.moved
         terminal = self.ending[count:, moved] * scale[moved] / scale[count:, None]
         return np.column_stack([logs, linear.logs]), units, plain(sizes), plain(terminal)
+
+
+def carrying(model: Model, states: Flags) -> Flags:
+    """The rows of a path that hold these states' variables, at any date."""
+    system = model.system
+    labels = {symbol.label for symbol, flagged in zip(system.states, states, strict=True) if flagged}
+    return np.array([symbol.label in labels for symbol in system.frame] + [False] * len(system.psi))
 
 
 @lru_cache(maxsize=32)

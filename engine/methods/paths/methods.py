@@ -17,7 +17,7 @@ from engine.core.simulation import Stream, draw_shocks
 from engine.core.status import Failure, Status
 from engine.methods.endowment import nearby_states, require_endowment
 from engine.methods.linearisation import all_logs, linearise, natural_units
-from engine.methods.paths.foresight import ForesightRule
+from engine.methods.paths.foresight import ForesightRule, carrying
 from engine.methods.paths.sampled import SampledRule
 from engine.methods.perturbation import TaylorRule
 
@@ -46,7 +46,7 @@ class LookAhead(Method):
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         """Fair and Taylor's Type III iteration, at a few of the states that the economy visits."""
-        first = TaylorRule.of(model, linearise(model, all_logs(model) & model.log_linear))
+        first = TaylorRule.of(model, linearise(model, all_logs(model) & ~carrying(model, ~model.logs)))
         if self.horizon:
             rule = self.rule(first, self.horizon)
             _decisions(rule, nearby_states(model, 2))

@@ -86,3 +86,15 @@ def test_draws_are_refused_for_a_growth_model():
     picture = PAGE.view("path").picture(model="growth")
     assert "endowment economies" in card(picture, race.DRAWS).text
     assert len(picture.plots) == 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"model": "market", "b": -3}, "Many stable solutions"),
+        ({"model": "habit", "gamma": 10, "habit": 0.7, "sigma": 0.05, "rho": 0}, "stand for the truth"),
+    ],
+)
+def test_no_error_is_shown_where_it_cannot_be_known(settings, words):
+    with pytest.raises(ValueError, match=words):
+        PAGE.view("path").picture(**settings)

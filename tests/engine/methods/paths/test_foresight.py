@@ -65,6 +65,46 @@ def test_far_states_are_reached_in_stages():
     assert engine.euler_errors(solution, k_lag=k, theta=theta).max() < 1e-5
 
 
+LOGS_AS_VARIABLES = """
+var c k a; varexo e;
+model;
+exp(c) + exp(k) = exp(a + 0.3*k(-1));
+exp(-c) = 0.95*exp(-c(+1))*0.3*exp(a(+1) - 0.7*k);
+a = 0.5*a(-1) + e;
+end;
+initval; c = -1; k = -2; end;
+shocks; var e; stderr 1; end;
+"""
+
+
+def test_a_dynare_file_is_solved_far_from_its_steady_state():
+    a = np.arange(-5.0, 6)
+    solution = solve(engine.parse_mod(LOGS_AS_VARIABLES), ExtendedPath())
+    assert solution.policy(k_lag=0, a=a)["c"] == pytest.approx(np.log(1 - 0.3 * 0.95) + a, abs=1e-8)
+
+
+STOCKS = """
+var c k debt a; varexo e;
+model;
+c + k = exp(a)*k(-1)^0.3 + 0.9*k(-1);
+1/c = 0.95/c(+1)*(0.3*exp(a(+1))*k^-0.7 + 0.9);
+debt = 0.1 + 0.5*debt(-1) - a;
+a = 0.5*a(-1) + e;
+end;
+initval; c = 1; k = 3; end;
+shocks; var e; stderr 0.1; end;
+"""
+
+
+def test_a_dynare_files_stocks_are_carried_and_may_change_sign():
+    model = engine.parse_mod(STOCKS)
+    start = np.array([[{"k_lag": 1.0, "debt_lag": -1.0, "a": 0.3}[name]] for name in model.states])
+    plan = model.named(solve(model, ExtendedPath(horizon=3)).rule.plans(start)[:, :, 0])
+    assert plan["debt"][0] == pytest.approx(-0.7)
+    for name in "k", "debt":
+        assert plan[f"{name}_lag"][1:] == pytest.approx(plan[name][:-1], rel=1e-12)
+
+
 def test_a_state_with_no_path_is_undefined():
     solution = solve(engine.HabitTree(), ExtendedPath())
     assert np.isnan(solution.policy(d=[0.4, 1], d_lag=1)["p"]).tolist() == [True, False]
