@@ -45,7 +45,7 @@ class Course:
         spread = history - center
         # The other states move as they do on average, so that the line runs through the visited region.
         slopes = spread @ spread[row] / max(spread[row] @ spread[row], 1e-300)
-        steps = np.linspace(*(STRETCH * (ends - center[row])), ALONG)
+        steps = STRETCH * (np.linspace(ends[0], ends[1], ALONG) - center[row])
         self.line = restore(center + np.outer(slopes, steps), model.logs)
         self.axis = self.line[row]
         low, high = np.exp(ends) if model.logs[row] else ends

@@ -23,7 +23,8 @@ from engine.core.solve import solve
 from engine.core.status import Status
 from engine.methods.closed_form import ClosedForm
 
-T, S = TypeVar("T"), TypeVar("S")
+T = TypeVar("T")
+S = TypeVar("S")
 Contenders = Iterable[str] | Mapping[str, Ladder] | None
 
 EXACT = 1e-13  # an error below this is rounding, and no finer setting is tried

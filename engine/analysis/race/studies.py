@@ -104,5 +104,5 @@ def draw_errors(course: Course, best: Solution, horizon: int) -> Iterator[pd.Dat
             squares.append(square(replace(certain, draws=draws, seed=seed)))
             yield table
         table = table.copy()
-        table.loc[draws] = np.maximum(np.sqrt([np.mean(squares), square(certain)]), ROUNDING)
+        table.loc[draws] = np.maximum(np.sqrt([sum(squares) / SEEDS, square(certain)]), ROUNDING)
     yield table

@@ -40,7 +40,8 @@ def solve_paths(
     solved, dates = np.zeros(len(paths), np.bool_), paths.shape[2]
     for n in range(len(paths)):
         y, base = paths[n], paths[n].copy()
-        step, length, limit = np.zeros((dates, len(rows))), 0.0, np.inf
+        step: Array = np.zeros((dates, len(rows)))
+        length, limit = 0.0, np.inf
         for _ in range(MOST_STEPS):
             today, tomorrow = y[:, :-1].copy(), y[:, 1:].copy()
             values = evaluate(program, constants, (today, tomorrow, np.empty((0, 0))))
