@@ -22,7 +22,7 @@ from engine.analysis.marcet import marcet_table
 from engine.analysis.market_errors import market_errors
 from engine.analysis.moments import moments
 from engine.analysis.pooling import pooled_equilibrium
-from engine.analysis.race.standings import race
+from engine.analysis.race.standings import race, racing
 from engine.analysis.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.region import error_map
 from engine.analysis.revelation import revelation, trades
@@ -121,6 +121,7 @@ __all__ = [
     "path_gap",
     "pooled_equilibrium",
     "race",
+    "racing",
     "raise_degree",
     "read_mod",
     "replicate",
