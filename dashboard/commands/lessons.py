@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder for the lessons.")
     folder.mkdir(parents=True, exist_ok=True)
-    files = sorted(path for path in lesson_folder().iterdir() if path.is_file())
+    files = sorted(path for path in lesson_folder().glob("[!.]*") if path.is_file())
     missing = [path for path in files if not os.path.lexists(folder / path.name)]
     for path in missing:
         shutil.copyfile(path, folder / path.name)

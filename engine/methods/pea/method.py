@@ -101,6 +101,7 @@ class PEA(Method):
         if status is Status.ITERATION_LIMIT and (newton or self.damping != 1):
             return f"Try another λ{newton}."
         if status in (Status.DIVERGED, Status.INFEASIBLE, Status.STALLED, Status.ITERATION_LIMIT):
-            other = "quadrature, a longer sample" if self.integration == "simulation" else "a higher degree"
+            degree = "a higher degree" if self.degree < 5 else "a lower degree"
+            other = "quadrature, a longer sample" if self.integration == "simulation" else degree
             return f"Try {other} or smaller shocks."
         return ""
