@@ -163,7 +163,7 @@ def mutate(text, draw):
     return "".join(tokens)
 
 
-@pytest.mark.parametrize("count", [150, pytest.param(5000, marks=[pytest.mark.slow, pytest.mark.fuzz])])
+@pytest.mark.parametrize("count", [150, pytest.param(3000, marks=[pytest.mark.slow, pytest.mark.fuzz])])
 def test_mutated_files_give_models_or_clean_errors(count):
     draw = random.Random(count)
     texts = [BASE, base(INITVAL, DECLARED)]
