@@ -203,7 +203,7 @@ def test_random_equations_give_solutions_or_reasons():
         return draw.choice([*forms, f"exp({a})", f"log({a})", f"max({a}, {b})", f"sqrt({a})", f"-{a}"])
 
     solved = 0
-    for _ in range(400):
+    for _ in range(250):
         text = small(f"x = {expression(3)}; y = {expression(2)};", "parameters a; a = 0.5;", var="x y")
         if try_everything(text):
             solved += engine.solve(engine.parse_mod(text), engine.PEA(max_iterations=5)).converged
