@@ -105,9 +105,18 @@ def _linearise(model: Model, logs: Flags) -> Linear:
     a, b = np.zeros_like(now), now * units
     a[:, : ahead.shape[1]] = ahead * units[: ahead.shape[1]]
     sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
-    t, s, top, bottom, _, z = linalg.ordqz(
-        -b / sizes, a / sizes, sort=lambda top, bottom: abs(top) < STABLE * abs(bottom), check_finite=False
-    )
+    try:
+        t, s, top, bottom, _, z = linalg.ordqz(
+            -b / sizes,
+            a / sizes,
+            sort=lambda top, bottom: abs(top) < STABLE * abs(bottom),
+            check_finite=False,
+        )
+    except ValueError:  # LAPACK cannot sort the roots
+        raise Failure(
+            Status.INDETERMINATE,
+            "The equations do not determine the variables: one nearly repeats the others.",
+        ) from None
     top, bottom = np.abs(top), np.abs(bottom)
     if ((top < 1e-11) & (bottom < 1e-11)).any():
         raise Failure(
