@@ -22,5 +22,6 @@ def binding(solution: Solution, **states: ArrayLike) -> Flags:
     points, shape = state_array(model, states)
     kinks = model.system.kinks
     usual = kinks(model.constants, model.steady_frame[:, None], model.steady_psi[:, None])
+    usual[np.abs(usual) < 1e-12] = 0  # a tie at the steady state is rounding, and names no branch
     switched = kinks(model.constants, rule.frames(points), rule.beliefs(points)) * usual < 0
     return np.reshape(switched.any(axis=0), shape)

@@ -53,5 +53,5 @@ def test_den_haan_and_marcet_detect_certainty_equivalence(method, rejected):
 
 def test_a_rival_is_a_start_for_pea():
     start = solve(engine.IrreversibleGrowth(), ExtendedPath())
-    assert engine.binding(start, theta=0.7)
+    assert engine.binding(start, theta=[0.7, 1]).tolist() == [True, False]
     assert solve(start.model, engine.PEA(degree=3), start=start).converged
