@@ -14,16 +14,16 @@ from tests.lessons.notebooks import read
 
 pytestmark = [pytest.mark.slow, pytest.mark.load]
 
-#: For each figure on view, whether anything in colour is painted on it. Axes and grids are grey.
+#: For each figure on view, whether anything darker than the grid is painted between its axes.
 PAINTED = """() => [...Bokeh.index.all_views()]
   .filter((view) => view.model.type === "Plot" && view.el.offsetWidth)
   .map((view) => {
-    const {canvas, ctx} = view.canvas_view.primary
-    const {data} = ctx.getImageData(0, 0, canvas.width, canvas.height)
-    return data.some((red, i) => i % 4 === 0 && data[i + 3] > 50 && Math.abs(red - data[i + 2]) > 60)
+    const {ctx} = view.canvas_view.primary
+    const {left, top, width, height} = view.frame.bbox
+    const {data} = ctx.getImageData(left + 4, top + 4, width - 8, height - 8)
+    return data.some((red, i) => i % 4 === 0 && data[i + 3] > 50 && Math.min(red, data[i + 2]) < 180)
   })"""
-DRAWN = """window.Bokeh?.documents?.length >= document.querySelectorAll("[data-root-id]").length
-  && Bokeh.documents.every((page) => page.is_idle)"""
+LOADED = """window.Bokeh?.documents?.length >= document.querySelectorAll("[data-root-id]").length"""
 
 
 @pytest.fixture(scope="module")
@@ -55,9 +55,8 @@ def visit(browser, site):
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_has_its_plots_formulas_and_folds(visit, path):
     page, sources = visit(name(path)), [cell.source for cell in read(path).cells]
-    page.wait_for_function(DRAWN)
-    painted = page.evaluate(PAINTED)
-    assert painted and all(painted)
+    page.wait_for_function(LOADED)
+    page.wait_for_function(f"((each) => each.length && each.every(Boolean))(({PAINTED})())", polling=250)
 
     page.evaluate("MathJax.startup.promise")
     assert page.locator(".math mjx-container").count() == page.locator(".math").count() > 0

@@ -1,4 +1,4 @@
-"""Every fenced block of the README and the docs is run, here or in a place that is named here."""
+"""Every fenced block of the README and the docs is run here, or is accounted for here."""
 
 import re
 import shlex
@@ -24,6 +24,14 @@ RUN_ELSEWHERE = {
     r"pealab lessons": ("tests/browser/jupyter.py", '"lessons"'),
     r"pealab replicate( judd)?": ("tests/docs/test_code_blocks.py", "def test_the_papers"),
     r"sphinx-build .*": ("tests/browser/test_reading_copy.py", "docs/reading-copy.md"),
+}
+
+#: The one block that nothing runs. It installs other projects' solvers, as root, for a benchmark.
+NOT_RUN = {
+    "sudo apt-get install octave dynare octave-dev",
+    "python -m venv ~/dolo",
+    "~/dolo/bin/pip install dolo==0.4.9.20 'scipy<1.14'",
+    "PEALAB_DOLO_PYTHON=~/dolo/bin/python pytest -m benchmark tests/benchmarks/test_peers.py",
 }
 
 
@@ -53,7 +61,7 @@ def test_no_other_block_goes_untested(path):
             assert read_tour(block.text)["steps"]
         elif not block.text.startswith(DASHBOARD):  # test_links.py reads those
             assert block.language in ("python", *SHELLS), f"Nothing runs the block at line {block.offset}."
-    for command in commands(path):
+    for command in set(commands(path)) - NOT_RUN:
         if path.name == "command-line.md" and command.startswith("pealab "):
             continue  # tests/dashboard/commands/test_manual.py runs these
         places = [place for pattern, place in RUN_ELSEWHERE.items() if re.fullmatch(pattern, command)]
