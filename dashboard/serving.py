@@ -59,7 +59,8 @@ def serve(arguments: argparse.Namespace) -> None:
 def _check(arguments: argparse.Namespace) -> None:
     if not 1 <= arguments.port <= 65535:
         raise ValueError(f"--port must be from 1 to 65535, but it is {arguments.port}.")
-    if not 1 <= arguments.processes <= (most := 64 if hasattr(os, "fork") else 1):
+    most = 64 if hasattr(os, "fork") else 1
+    if not 1 <= arguments.processes <= most:
         raise ValueError(f"--processes must be from 1 to {most} here, but it is {arguments.processes}.")
     if arguments.address == "0.0.0.0" and not arguments.host:
         raise ValueError("With --address 0.0.0.0, give the name that visitors will type: --host NAME.")
