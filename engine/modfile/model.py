@@ -67,7 +67,11 @@ def parse_mod(text: str | bytes, name: str = "model") -> ModFile:
     """
     if not isinstance(text, str | bytes):
         raise ValueError(f"text must be the contents of a .mod file, but it is {text!r}.")
-    return ModFile(text=decode(text), name=name)
+    try:
+        return ModFile(text=decode(text), name=name)
+    except ModFileError as error:
+        error.__context__ = None  # Dask pickles that too, and the parser's own errors cannot be pickled
+        raise
 
 
 def example_mod(name: str) -> Path:

@@ -81,11 +81,14 @@ def test_work_without_end_is_stopped(monkeypatch):
 
 
 def test_finished_solves_are_shared_within_a_bound():
-    def steps(gamma):
-        return len(list(solves.solving(engine.Growth(gamma=gamma), engine.PEA(degree=1))))
+    def solved(gamma):
+        def page():
+            yield (yield from solves.solving(engine.Growth(gamma=gamma), engine.PEA(degree=1)))
 
-    assert steps(1.234) > 0
-    assert steps(1.234) == 0
+        return list(page())[-1]
+
+    first = solved(1.234)
+    assert solved(1.234) is first
     for n in range(solves.ROOM // solves.OVERHEAD):
-        steps(2 + n / 1000)
-    assert steps(1.234) > 0
+        solved(2 + n / 1000)
+    assert solved(1.234) is not first
