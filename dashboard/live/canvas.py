@@ -33,10 +33,11 @@ class Canvas:
         layers = Layers(plot, look, ghost, (self._span("x", plot.x), self._span("y", plot.y)))
         if self._is_new("look", look):
             self._dress(look)
-        self._set_axis("x", plot.x, layers.x)
-        self._set_axis("y", plot.y, layers.y)
+        upright = _wrapped(plot.y.label, look)
+        self._set_axis("x", plot.x, plot.x.label, layers.x)
+        self._set_axis("y", plot.y, upright, layers.y)
         widest = max(map(len, plot.y.ticks(layers.y).values()), default=0)
-        rows = _wrapped(plot.y.label).count("\n") + 1
+        rows = upright.count("\n") + 1
         self.figure.min_border_left = round((10 + 14 * rows + 6.5 * max(widest, 4)) * look.scale**0.7)
         if layers.heatmap and self._is_new("colours", layers.heatmap.colours):
             palette, (low, high) = layers.heatmap.colours
@@ -57,11 +58,10 @@ class Canvas:
         before, span = self._shown.get(side, (None, None))
         return span if before == axis else None
 
-    def _set_axis(self, side: str, axis: Axis, span: Span) -> None:
+    def _set_axis(self, side: str, axis: Axis, label: str, span: Span) -> None:
         self._shown[side] = axis, span
         drawn = (self.figure.below if side == "x" else self.figure.left)[0]
-        if self._is_new(f"{side} label", axis.label):
-            label = axis.label if side == "x" else _wrapped(axis.label)
+        if self._is_new(f"{side} label", label):
             drawn.axis_label = PlainText(label)  # a plain string could be read as TeX
         if self._is_new(f"{side} span", (axis, span)):
             getattr(self.figure, f"{side}_range").update(start=span[0], end=span[1])
@@ -86,10 +86,10 @@ class Canvas:
         )
 
 
-def _wrapped(label: str) -> str:
+def _wrapped(label: str, look: Look) -> str:
     """A long upright label in two even rows, since a figure can be low."""
     spaces = [n for n, letter in enumerate(label) if letter == " "]
-    if len(label) <= ONE_ROW or not spaces:
+    if len(label) * look.scale <= ONE_ROW or not spaces:
         return label
     middle = min(spaces, key=lambda n: abs(2 * n - len(label)))
     return f"{label[:middle]}\n{label[middle + 1 :]}"

@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from dashboard import tours
+from dashboard.pages.explore import PAGE
 from dashboard.text_files import read_text
 
 TOUR = """title = "γ and you"
@@ -46,3 +49,23 @@ def test_a_mistake_is_named(old, new, words):
 def test_a_tour_saved_on_windows_reads_like_a_clean_one(tmp_path, encoding):
     (tmp_path / "tour.toml").write_text(TOUR, encoding, newline="\r\n")
     assert tours.read_tour(read_text(tmp_path / "tour.toml")) == tours.read_tour(TOUR)
+
+
+ERROR, ITERATIONS, PRECAUTION = r"log₁₀ = −([\d.]+)", r"in ([\d]+) iterations", r"rest ([\d.]+)% above"
+
+
+@pytest.mark.parametrize(
+    ("tour", "step", "figure", "claim"),
+    [
+        (0, 0, ERROR, lambda before, after: 3 < 10 ** (after - before) < 5),
+        (0, 2, ERROR, lambda before, after: after - before > 3),
+        (0, 3, ERROR, lambda before, after: after < before - 3),
+        (1, 3, ITERATIONS, lambda before, after: 750 < before < 850 and 3.7 < before / after < 4.3),
+        (2, 2, PRECAUTION, lambda before, after: 25 < after / before < 35),
+        (3, 1, ERROR, lambda before, after: 0 < after - before < 1),
+    ],
+)
+def test_the_figures_that_explores_tours_claim(tour, step, figure, claim):
+    told = tours.all_tours()[tour]["steps"][step]
+    headlines = [PAGE.view("solve").picture(**told[when]["values"]).headline for when in ("before", "after")]
+    assert claim(*(float(re.search(figure, headline)[1]) for headline in headlines))
