@@ -15,8 +15,11 @@ export function parseNumber(text, whole) {
 function scaleOf({low, high, step, log, whole}) {
   if (!log) {
     const hundredth = 10 ** Math.floor(Math.log10((high - low) / 50) + 1e-9)
-    const round = (high - low) / hundredth > 250 ? 5 * hundredth : hundredth
-    return {min: low, max: high, step: step ?? (whole ? 1 : round), position: (x) => x, value: (p) => Number(p.toPrecision(12))}
+    step ??= whole ? 1 : (high - low) / hundredth > 250 ? 5 * hundredth : hundredth
+    // The stops are round numbers wherever the ends lie, so that a hand can hit γ = 1.
+    const tidy = (x) => Number(x.toPrecision(12))
+    const [min, max] = [Math.floor(tidy(low / step)), Math.ceil(tidy(high / step))].map((n) => tidy(n * step))
+    return {min, max, step, position: (x) => x, value: (p) => Math.min(high, Math.max(low, tidy(p)))}
   }
   const ratio = Math.log(high / low)
   const value = (p) => {

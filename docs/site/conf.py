@@ -42,3 +42,4 @@ templates_path = ["templates"]
 html_additional_pages = {"index": "front.html"}
 html_static_path = ["static"]
 html_css_files = ["reading.css"]
+html_show_search_summary = False  # it would fetch each page, which a browser refuses from a disk

@@ -23,7 +23,8 @@ WATCH = """() => {
     }
   }
 }"""
-QUIET_FOR_A_WHILE = """() => new Promise((resolve) => {
+QUIET_FOR_A_WHILE = """() => new Promise((resolve, reject) => {
+  setTimeout(() => reject(new Error("Nothing was painted")), 20000)
   const timer = setInterval(() => {
     const finished = (document.body.dataset.state ?? "ready") === "ready" && times.painted > times.pressed
     if (finished && performance.now() - times.painted > 120) {

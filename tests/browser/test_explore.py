@@ -42,6 +42,14 @@ def test_each_slider_moves_the_plots_to_the_engines_numbers(lab):
         assert_the_engines_numbers(lab)
 
 
+def test_a_slider_stops_at_round_numbers_and_at_its_ends(lab):
+    thumb, stops = lab.open().control("gamma").locator("input[type=range]"), []
+    for key in ("ArrowRight", "ArrowLeft", "Home", "ArrowRight", "End"):
+        thumb.press(key)
+        stops.append(lab.settle().value("gamma"))
+    assert stops == [1.1, 1, 0.25, 0.3, 10]
+
+
 def test_it_fits_the_screen(lab):
     lab.open()
     for part in ("html", "aside", "#cards"):

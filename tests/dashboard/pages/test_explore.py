@@ -64,6 +64,9 @@ def test_yields_that_cannot_be_trusted_are_marked():
     risky = picture(gamma=10, degree=3, update="newton").cards[2]
     assert risky.tag == "approximate"
     assert "basis points" in risky.hint
+    cut = picture(gamma=5, degree=1).cards[2]
+    assert cut.tag == "approximate"
+    assert len(lines(cut)["boom"]) < 30
 
 
 def test_the_log_linear_overlay_reports_the_precautionary_capital():
