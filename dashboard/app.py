@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.server.views.ws import WSHandler
+from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 
 from dashboard.course import lesson_files, lesson_title
@@ -19,6 +20,8 @@ from dashboard.services import SERVICES
 
 def prepare() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are for other visitors
+    # Every visitor gets the same figures, which the tests check. They need no check at each visit.
+    settings.perform_document_validation = False
     warmup.begin()
     _send_at_once()
 

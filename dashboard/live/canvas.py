@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from bokeh.core.property.vectorization import Value
-from bokeh.models import PlainText
 
 from dashboard.plots.axes import Axis, Span
 from dashboard.plots.cards import Plot
@@ -62,14 +61,12 @@ class Canvas:
         self._shown[side] = axis, span
         drawn = (self.figure.below if side == "x" else self.figure.left)[0]
         if self._is_new(f"{side} label", label):
-            drawn.axis_label = PlainText(label)  # a plain string could be read as TeX
+            drawn.axis_label = _literal(label)
         if self._is_new(f"{side} span", (axis, span)):
             getattr(self.figure, f"{side}_range").update(start=span[0], end=span[1])
             ticks = axis.ticks(span)
             drawn.ticker.ticks = list(ticks)
-            drawn.major_label_overrides = {
-                x: text if axis.names is None else PlainText(text) for x, text in ticks.items()
-            }
+            drawn.major_label_overrides = {x: _literal(text) for x, text in ticks.items()}
 
     def _dress(self, look: Look) -> None:
         size, faint = f"{11.5 * look.scale**0.7:.0f}px", "#333c49" if look.dark else "#e8ebf0"
@@ -84,6 +81,14 @@ class Canvas:
         self.figure.update(
             min_border_top=6, min_border_right=14, min_border_bottom=round(36 * look.scale**0.7)
         )
+
+
+def _literal(text: str) -> str:
+    """An invisible joiner breaks up what Bokeh would read as TeX.
+
+    Its own PlainText is a model, and each new model makes the server walk the whole document.
+    """
+    return text.replace("$", "$\u2060").replace("\\", "\\\u2060")
 
 
 def _wrapped(label: str, look: Look) -> str:

@@ -40,8 +40,9 @@ class Visit:
         self._channel, self._worker = Channel(name="channel"), Latest(self._show)
         self._last: Report | None = None
         self._jump = 0  # the newest request after which the axes may be chosen afresh
-        for root in (*(canvas.figure for canvas in self._canvases), self._channel):
-            doc.add_root(root)
+        with doc.models.freeze():  # or each root makes Bokeh walk through all the others again
+            for root in (*(canvas.figure for canvas in self._canvases), self._channel):
+                doc.add_root(root)
         self._channel.on_change("request", self._on_request)
         self._channel.on_change("question", self._on_question)
         doc.on_session_destroyed(lambda _: self._worker.stop())

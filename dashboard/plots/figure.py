@@ -70,8 +70,13 @@ def _original() -> Plot:
     return figure
 
 
+@cache
+def _given(model: Model) -> dict[str, Any]:
+    return dict(model.properties_with_values(include_defaults=False))
+
+
 def new_figure() -> Plot:
-    """A copy, which takes a tenth of the time of rendering again."""
+    """A copy, which takes a small part of the time of rendering again."""
     copies: dict[int, Model] = {}
 
     def copy(value: Any) -> Any:
@@ -83,8 +88,7 @@ def new_figure() -> Plot:
             return dict(value) if isinstance(value, dict) else value
         if id(value) not in copies:
             kind = Plot if isinstance(value, Plot) else type(value)
-            given = value.properties_with_values(include_defaults=False)
-            copies[id(value)] = kind(**{name: copy(item) for name, item in given.items()})
+            copies[id(value)] = kind(**{name: copy(item) for name, item in _given(value).items()})
         return copies[id(value)]
 
     return copy(_original())
