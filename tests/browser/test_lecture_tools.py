@@ -112,6 +112,15 @@ def test_projector_dark_full_screen_and_equations(lab):
     assert lab.card(RESPONSE).bounding_box()["width"] < 640
 
 
+def test_a_tour_at_the_projector_leaves_room_for_all_four_plots(lab):
+    lab.open().press("Projector").press("Tours").press("Start: Why short and long rates move apart")
+    figures = lab.press("Reveal (R)").page.locator("#cards .figure").all()
+    boxes = [figure.bounding_box() for figure in figures]
+    assert len(boxes) == 4 and lab.page.is_visible("#pinned")
+    assert all(box["height"] > 150 and box["y"] + box["height"] < 720 for box in boxes), boxes
+    assert lab.press("End the tour").page.is_visible("#views")
+
+
 def test_a_lecturers_own_tour_opens_and_its_text_stays_text(lab):
     def upload(text):
         file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": text.encode("utf-16")}
