@@ -11,11 +11,12 @@ def test_stepping_through_an_iteration(lab):
     lab.set("stage", "4")
     assert lab.kinds == ["plot", "plot", "plot", "table"]
     following = lab.lines("1 Believe")["next beliefs"][1]
-    lab.set("iteration", 1).set("outcome", "error")
+    lab.set("iteration", 1)
     assert lab.headline.startswith("Iteration 1:")
     assert lab.lines("1 Believe")["beliefs β"][1] == pytest.approx(following)
     assert first != pytest.approx(following, rel=0.01)
     assert (lab.lines("3 Regress")["beliefs β"][1] == 0).all()
+    assert (lab.set("outcome", "level").lines("3 Regress")["beliefs β"][1] > 0).all()
 
 
 def test_a_click_starts_the_paths_and_a_steep_market_is_explained(lab):

@@ -32,7 +32,7 @@ def test_the_stepper_shows_the_engines_iteration():
     )
     run = engine.solve(engine.Growth(), method)
     inside = engine.anatomy(run.at(3))
-    beliefs, economy, regression, update = picture("step", iteration=3, damping=0.5).cards
+    beliefs, economy, regression, update = picture("step", iteration=3, damping=0.5, outcome="level").cards
     b = run.at(3).coefficients
     line = mark(beliefs, "beliefs β")
     assert np.asarray(line.y) == pytest.approx(b["scale"] * np.asarray(line.x) ** b["log(k_lag)"])
@@ -75,6 +75,22 @@ def test_an_infeasible_start_says_where_to_click():
     shown = picture("map", mu=0, level=-0.5)
     assert "infeasible" in shown.headline and "Click nearer" in shown.headline
     assert len(mark(shown.cards[0], "infeasible").x) > 0
+
+
+def test_a_failure_advises_only_what_the_view_offers():
+    for view in ("step", "map"):
+        advice = picture(view, mu=0.1).headline.partition("Try")[2]
+        assert "smaller λ" in advice and "Newton" not in advice
+    astray = picture("map", slope=0.5).headline
+    assert "Anderson fails" in astray and "Click nearer" in astray and "λ" not in astray
+    with pytest.raises(ValueError, match="The degree is under More"):
+        picture("map", gamma=10)
+    assert picture("map", gamma=10, degree=2, level=0, slope=0.01).plots
+
+
+def test_learning_says_whether_the_gain_falls():
+    falling, constant = (picture("learning", horizon=2000, falling=x).cards[3].text for x in (True, False))
+    assert "From period 500 the gain falls" in falling and "never falls" in constant
 
 
 def test_the_homotopy_is_drawn_as_it_runs_and_can_be_stopped_inside_a_solve():

@@ -24,6 +24,7 @@ from engine.analysis.forecast_errors import DenHaanMarcet, growing_test
 KINDS = ("quadrature", "simulation")
 GRIDS = {"degree": (1, 2, 3, 4, 5), "periods": (500, 1000, 2500, 5000, 10_000, 25_000)}
 SEEDS = 5
+CHECKS = "The last row is below 0 if two economies with the same shocks draw together."
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -50,7 +51,7 @@ class Findings:
             test = forecast_tests.statistics_plot(self.tests)
             test = replace(test, hint=self.untested or test.hint)
         table = pd.DataFrame(self.checks, dtype=object).fillna("–").rename_axis("check")
-        hint = "Quadrature gains with every degree. Simulation is held back by noise."
+        hint = "Does a higher degree help both, or does sampling noise hold simulation back?"
         degree = self._plot(
             "degree", "Error against degree", Axis("degree", (0.7, 5.3), whole=True), settings
         )
@@ -61,7 +62,9 @@ class Findings:
             replace(degree, hint=hint),
             replace(length, hint="Noise falls like 1/√T: one more digit takes 100 times the periods."),
             test,
-            Table("Checks", table) if self.checks else Note("Checks", "Still to come.", blank=True),
+            Table("Checks", table, hint=CHECKS)
+            if self.checks
+            else Note("Checks", "Still to come.", blank=True),
         ]
 
     def _plot(self, name: str, title: str, x: Axis, settings: Settings) -> Plot:

@@ -21,10 +21,10 @@ FIRST, LAST = engine.Growth(mu=0), engine.Growth(mu=1)
 MU = Axis("μ, the share of capital kept", (-0.05, 1.05))
 PLOTS = {
     "scale": ("The scale β₁", "Beliefs are ψ = β₁ k₋₁^β₂ θ^β₃. At μ = 0 the exact answer is known."),
-    "log(k_lag)": ("The power on capital β₂", "Each solve starts from the one to its left."),
+    "log(k_lag)": ("The power on capital β₂", "A homotopy: each solve starts from the answer to its left."),
     "log(theta)": (
         "The power on productivity β₃",
-        "The paper had other shocks. Change the seed to see what that does.",
+        "The paper drew other shocks. Change the seed to see how much that matters.",
     ),
 }
 PUBLISHED = pd.DataFrame.from_dict(TABLE_1, orient="index", columns=list(PLOTS))
@@ -91,7 +91,7 @@ def _plots(done: list[engine.Solution]) -> list[Plot]:
     work = Bars(
         table.index, [step.iterations for step in done], min(max(width, 0.004), 0.07), style=style("PEA")
     )
-    hint = "Longer-lived capital brings an eigenvalue of S near 1, which slows damping."
+    hint = "Long-lived capital slows damped updates. Does it slow Newton's?"
     return [
         *plots,
         Plot("Work at each step", MU, Axis("iterations", include=(0, 5), whole=True), [work], hint=hint),

@@ -72,7 +72,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             _coefficients(history, fixed, at, which, time),
             _portrait(Plane(fixed, int(which or 1) - 1), run, at),
             distance,
-            Note("Can it be learnt?", _verdict(engine.stability(fixed), method.gain)),
+            Note("Can it be learnt?", _verdict(engine.stability(fixed), method)),
         ],
         tone="good" if run.converged else "warning",
         lengths={"snapshot": run.iterations},
@@ -82,13 +82,18 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     )
 
 
-def _verdict(stability: Stability, gain: float) -> str:
+def _verdict(stability: Stability, method: engine.Learning) -> str:
     if not stability.max_damping:
         return shared.verdict(stability)
+    later = (
+        f"From period {method.tracking * method.periods:,.0f} the gain falls, and the noise with it."
+        if method.tracking < 1
+        else "The gain never falls, so they never stop chasing noise."
+    )
     return (
-        shared.verdict(stability).partition("\n")[0] + "\n\nAfter each period agents move their beliefs a "
-        f"little towards what just happened. With this gain they remember about {1 / gain:,.0f} periods: "
-        "the shorter their memory, the more they chase noise."
+        shared.verdict(stability).partition("\n")[0] + "\n\nAfter each period agents move their beliefs "
+        "towards what just happened, by a share called the gain. At this one they remember about "
+        f"{1 / method.gain:,.0f} periods. {later}"
     )
 
 

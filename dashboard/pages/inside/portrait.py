@@ -20,6 +20,7 @@ from engine.analysis.portrait import Plane
 
 REACH, TOLERANCE = 0.5, 1e-8
 UPDATES = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}
+SHORT_CUTS = "Anderson extrapolates from its last few steps, and Newton from the slope of S."
 CASES = Presets(
     {
         "Growth": {"model": "growth", "mu": 0.9, "damping": 1},
@@ -76,9 +77,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         distances,
         hint="Damping gains a fixed share at each step; Newton doubles its digits.",
     )
-    why = shared.verdict(stability)
+    why = f"{shared.verdict(stability)}\n\n{SHORT_CUTS}"
     if len(start) > 2:
-        why += "\n\nThe arrows hold the other coefficients at the fixed point. The paths move them too."
+        why += " The map shows two coefficients, but the paths move them all."
     limit = stability.max_damping
     caption = f"stable below λ = {number(limit, 3)}" if limit else "no λ is stable"
     yield Picture(
@@ -106,8 +107,12 @@ def _headline(runs: dict[str, engine.Solution]) -> str:
     counts = [
         f"{UPDATES[u]} {f'{run.iterations:,}' if run.converged else 'fails'}" for u, run in runs.items()
     ]
-    reasons = [run.reason.partition(" At the fixed point")[0] for run in runs.values() if not run.converged]
-    return " ".join([f"Iterations to the fixed point: {', '.join(counts)}.", *reasons[:1]])
+    headline = f"Iterations to the fixed point: {', '.join(counts)}."
+    if not runs["damped"].converged:
+        return f"{headline} {shared.damped_reason(runs['damped']).partition(' At the fixed point')[0]}"
+    if not all(run.converged for run in runs.values()):  # λ is not theirs, so it is no remedy
+        return f"{headline} A long jump can go astray this far out. Click nearer to the fixed point."
+    return headline
 
 
 VIEW = View("map", "The map S", controls, compute)

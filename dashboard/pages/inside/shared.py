@@ -55,8 +55,13 @@ def wrong_beliefs(model: engine.Model) -> str:
 def fixed_point(model: engine.Model, degree: int) -> Generator[Progress, None, engine.Solution]:
     solution = yield from solving(model, engine.PEA(degree=degree), "Finding the fixed point")
     if not solution.converged:
-        raise ValueError(solution.reason)
+        raise ValueError(solution.reason + " The degree is under More." * ("degree" in solution.reason))
     return solution
+
+
+def damped_reason(run: engine.Solution) -> str:
+    """Why a damped run failed, for a view where the update cannot be chosen."""
+    return run.reason.replace(", or Newton updates", "").replace(" Use Newton updates.", "")
 
 
 def rescues(solution: engine.Solution) -> list[str]:

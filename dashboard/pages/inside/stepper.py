@@ -39,7 +39,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield shared.SEED
     yield from shared.expectation_menu(settings)
     yield Player("iteration", "iteration", 0, place=0)
-    yield Buttons("outcome", "Draw", {"level": "φ", "error": "φ − ψ"}, place=2)
+    yield Buttons("outcome", "Draw", {"level": "φ", "error": "φ − ψ"}, "error", place=2)
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
@@ -71,11 +71,13 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     story = (
         "agents forecast φ by a function ψ of today's states.",
         f"acting on ψ, they live through {method.periods:,} periods.",
-        f"a regression of what happened on what they knew misses their beliefs by {gap}%.",
-        f"the regression misses beliefs by {gap}%"
-        + (f", and they move λ = {number(method.damping, 3)} of the way to it." if following else "."),
+        f"a regression of what happened on what they knew differs from their beliefs by {gap}%.",
+        f"beliefs are {gap}% from their refit"
+        + (f", and move {number(100 * method.damping, 3)}% of the way to it." if following else "."),
     )
-    ending = f"They settle after {run.iterations:,} iterations." if run.converged else run.reason
+    ending = (
+        f"They settle after {run.iterations:,} iterations." if run.converged else shared.damped_reason(run)
+    )
     yield Picture(
         " ".join([f"Iteration {at:,}: {story[stage - 1]}", ending, *shared.rescues(run)]),
         cards,
@@ -97,8 +99,9 @@ def _beliefs(
         if solution is not None:
             psi = belief_slice(solution, run.at(0))["psi" + which]
             marks.append(Line(psi.index, psi, label=label, style=look))
-    hint = "Any other state is at its steady value. Play to watch beliefs settle."
-    return Plot("", Axis(variable(run.model.states[0])), Axis(f"expected value ψ{which}"), marks, hint=hint)
+    hint = "ψ forecasts φ, the term inside E[…] under Equations. Play to watch it settle."
+    x = variable(run.model.states[0]) + ", other states at rest" * (len(run.model.states) > 1)
+    return Plot("", Axis(x), Axis(f"expected value ψ{which}"), marks, hint=hint)
 
 
 def _update(coefficients: pd.DataFrame, following: engine.Solution | None, run: engine.Solution) -> Table:
@@ -110,7 +113,9 @@ def _update(coefficients: pd.DataFrame, following: engine.Solution | None, run: 
     labels = [term(": ".join(label) if isinstance(label, tuple) else label) for label in table.index]
     table.index = pd.Index([label.replace("psi", "ψ") for label in labels], name="coefficient")
     table = table.mask(table.abs() < 1e-10, 0)  # rounding
-    return Table("", table, hint="Next beliefs are (1 − λ)β + λS(β). A scale is averaged in logs.")
+    return Table(
+        "", table, hint="Next beliefs are (1 − λ)β + λS(β). The scale, which multiplies ψ, moves in logs."
+    )
 
 
 VIEW = View("step", "One iteration", controls, compute)
