@@ -21,6 +21,7 @@ STANDINGS = "Standings"
 COST, SIZE_ERRORS = "Cost against size", "Error against size"
 HORIZON, DRAWS = "Error against the horizon", "Error against the draws"
 FLOOR = 1e-16  # rounding
+IN_VIEW = (1e-6,)  # or rounding would fill the plot where every method is exact, and look like error
 
 _STYLES = {
     "PEA by simulation": style("simulation"),
@@ -46,8 +47,9 @@ def time_plot(standings: Standings) -> Plot:
         front = y <= np.minimum.accumulate(y)
         marks += _curve(x[front], y[front], name, method_style(name, n))[:1]
         marks.append(Dots(x, y, style=method_style(name, n), size=6))
-    hint = "Low and left wins. Same start, same fresh shocks; compile time is left out."
-    return Plot(TIME, Axis("milliseconds", log=True), Axis("mean Euler error", log=True), marks, hint=hint)
+    hint = "Low and left wins. A dot is one setting; a line joins a method's unbeaten ones."
+    errors = Axis("mean Euler error", log=True, include=IN_VIEW)
+    return Plot(TIME, Axis("milliseconds", log=True), errors, marks, hint=hint)
 
 
 def policy_plot(standings: Standings) -> Plot:
@@ -77,7 +79,7 @@ def gap_plot(standings: Standings) -> Plot:
         else {}
     )
     source = "the closed form" if standings.exact else best.contender if best else "the winner"
-    y = Axis(f"relative gap in {course.variable}", log=True)
+    y = Axis(f"relative gap in {course.variable}", log=True, include=IN_VIEW)
     hint = f"Measured from {source}. A flat line is a bias; a V is a local fit."
     return _along(standings, GAPS, y, curves, hint)
 
@@ -86,7 +88,7 @@ def error_plot(standings: Standings) -> Plot:
     """Euler errors inside the visited stretch and beyond it."""
     curves = {heat.contender: np.maximum(heat.errors, _floor(standings)) for heat in _drawn(standings)}
     hint = "Whose errors climb once they leave the shaded, visited states?"
-    return _along(standings, ERRORS, Axis("Euler error", log=True), curves, hint)
+    return _along(standings, ERRORS, Axis("Euler error", log=True, include=IN_VIEW), curves, hint)
 
 
 def standings_table(standings: Standings) -> Table:
@@ -143,9 +145,7 @@ def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     marks = _curve(table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path"))
     if len(table):
         bias = table["deterministic"].iloc[0]
-        marks.append(
-            Level(y=bias, label=f"deterministic: {number(100 * bias, 2)}%", style=style("ExtendedPath"))
-        )
+        marks.append(Level(y=bias, label=f"no draws: {number(100 * bias, 2)}%", style=style("ExtendedPath")))
     x, y = (
         Axis("futures drawn", log=True, include=(4, 4096)),
         Axis(f"typical relative gap in {name}", log=True),

@@ -57,10 +57,11 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
 def _verdict(table: pd.DataFrame) -> str:
     size = table["size"].max()
     solved = table[table["size"] == size].dropna(subset="seconds").sort_values("seconds")
-    times = "; ".join(f"{row.method}: {duration(row.seconds)}" for row in solved.itertuples())
-    return (
-        f"With {2 * size} states. {times}." if times else f"No method has solved it with {2 * size} states."
-    )
+    times = [f"{row.method} ({duration(row.seconds)})" for row in solved.itertuples()]
+    if not times:
+        return f"No method has solved it with {2 * size} states."
+    slowest = f", and the slowest is {times[-1]}" * (len(times) > 1)
+    return f"With {2 * size} states the quickest is {times[0]}{slowest}."
 
 
 def _cards(table: pd.DataFrame, most: int) -> list[Card]:
@@ -74,7 +75,7 @@ def _cards(table: pd.DataFrame, most: int) -> list[Card]:
     ]
     text = "\n\n".join(failures) or (
         "Nobody yet. A tensor grid has three points for each state, so each new country makes it nine "
-        "times larger. Add countries until it is refused."
+        "times larger. A Smolyak grid keeps only a few of them. Add countries until one is refused."
     )
     return [
         *race.size_plots(table, most),

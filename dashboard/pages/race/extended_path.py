@@ -13,6 +13,7 @@ from dashboard.pages.race import models
 from dashboard.plots import race
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note
+from dashboard.plots.words import variable
 from engine.analysis.race.course import Course
 from engine.analysis.race.studies import SEEDS, STATES, benchmark_solution, draw_errors, horizon_errors
 
@@ -27,7 +28,8 @@ ABOUT = [
         "Gagnon and Taylor's repair",
         "Draw many futures, and average the expectations over them. That is valid where they enter "
         "linearly, as in a Lucas tree. The bias goes, and sampling noise takes its place. Each dot is the "
-        f"root mean square over {SEEDS} seeds and {STATES} states.",
+        f"root mean square over {SEEDS} seeds and only {STATES} states, so the level for no draws "
+        "can differ a little from the end of the first plot.",
     ),
 ]
 SCRIPT = """import engine
@@ -73,7 +75,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         headline += f" With {table.index[-1]:,} draws it is {_percent(table['stochastic'].iloc[-1])}."
         script += f"print(list(studies.draw_errors(course, best, {settings['horizon']}))[-1])\n"
     except ValueError as error:
-        draws = Note(race.DRAWS, f"{error}\n\nChoose a Lucas tree to see the draws at work.", blank=True)
+        reason = str(error).partition(" Use ")[0]  # the rest names classes of the engine
+        draws = Note(race.DRAWS, f"{reason}\n\nChoose a Lucas tree to see the draws at work.", blank=True)
     truth = type(best.method).__name__.replace("ClosedForm", "the closed form")
     yield Picture(
         f"{headline} The truth is taken from {truth}.", [first, draws, *ABOUT], script=script, model=model
@@ -84,7 +87,8 @@ def _bias(horizons: pd.DataFrame, name: str) -> str:
     gap = horizons["linear"].iloc[-1]
     if pd.isna(gap):
         return f"At a horizon of {horizons.index[-1]} no path is found."
-    return f"With no draws and a horizon of {horizons.index[-1]}, the error in {name} is {_percent(gap)}."
+    error = f"the error in {variable(name)} is {_percent(gap)}"
+    return f"With no draws and a horizon of {horizons.index[-1]}, {error}."
 
 
 def _percent(gap: float) -> str:

@@ -5,6 +5,7 @@ from dashboard.live.page import Picture
 from dashboard.pages.race import PAGE, models
 from dashboard.pages.race.presets import PRESETS, SWITCHES, matching
 from dashboard.plots import race
+from dashboard.plots.layers import Layers, Look
 from engine.analysis.race.ladders import LADDERS
 
 RACE = PAGE.view("race")
@@ -60,6 +61,14 @@ def test_results_fill_in_and_the_script_prints_them(capsys):
     assert "degree 8" in capsys.readouterr().out
 
 
+def test_rounding_lies_flat_where_every_method_is_exact():
+    picture = RACE.picture(**only("PEA", "Perturbation", mu=0))
+    for title in (race.TIME, race.GAPS, race.ERRORS):
+        plot = card(picture, title)
+        low, high = Layers(plot, Look()).y
+        assert np.log10(plot.table().iloc[:, 2].max()) < low + (high - low) / 3
+
+
 def test_a_failure_is_shown_with_its_cause():
     picture = RACE.picture(**only("Tauchen", model="habit", habit=0.7, sigma=0.05))
     assert picture.tone == "failed"
@@ -85,6 +94,7 @@ def test_the_side_contests_scripts_run(view, settings, word, capsys):
 def test_draws_are_refused_for_a_growth_model():
     picture = PAGE.view("path").picture(model="growth")
     assert "endowment economies" in card(picture, race.DRAWS).text
+    assert "ExtendedPath" not in card(picture, race.DRAWS).text
     assert len(picture.plots) == 1
 
 
