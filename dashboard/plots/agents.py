@@ -43,7 +43,9 @@ def consumption_plot(responses: pd.DataFrame, gammas: Sequence[float]) -> Plot:
 def saving_plot(responses: pd.DataFrame, gammas: Sequence[float]) -> Plot:
     """From `engine.type_responses`."""
     hint = "Total capital returns to its old level. Does each type's?"
-    return Plot(SAVING, AFTER, Axis("capital, % of the mean"), _responses(responses, "k", gammas), hint=hint)
+    return Plot(
+        SAVING, AFTER, Axis("change in capital, % of the mean"), _responses(responses, "k", gammas), hint=hint
+    )
 
 
 def shares_plot(shares: pd.DataFrame, gammas: Sequence[float]) -> Plot:

@@ -25,7 +25,7 @@ def named(name: str, labels: Mapping[str, str]) -> str:
 
 
 def after(shock: str, size: float) -> Axis:
-    return Axis(f"periods after {shock} rises by {number(size, 3)} (one standard deviation)", whole=True)
+    return Axis(f"periods after {shock} rises by {number(size, 3)} (1 s.d.)", whole=True)
 
 
 def own_response_plot(
@@ -70,7 +70,7 @@ def root_plot(roots: ArrayLike, states: int) -> Plot:
                 style=Style(colour),
             )
         )
-    x = Axis("smallest first", whole=True, include=(0.5, len(moduli) + 0.5))
+    x = Axis("eigenvalue, smallest first", whole=True, include=(0.5, len(moduli) + 0.5))
     y = Axis("modulus", log=True, include=(0.8, 1.15 * moduli.max(initial=1.1)))
     hint = f"One stable solution needs as many stable roots as states: {states}."
     return Plot(ROOTS, x, y, marks, hint=hint)

@@ -25,7 +25,11 @@ def exhibit_plot(exhibit: Exhibit, results: Sequence[Result], curves: Sequence[C
     x, y = map(Axis, exhibit.axes)
     if not curves:
         return Plot(
-            TITLE, x, y, list(_agreement(results)), hint="Each mark is a figure. On the line, we agree."
+            TITLE,
+            x,
+            y,
+            list(_agreement(results)),
+            hint="Each mark is a number in the paper. On the line, we agree.",
         )
     if all(np.asarray(curve.x).dtype.kind == "i" for curve in curves):
         x = Axis(x.label, whole=True)

@@ -60,13 +60,13 @@ def volatility_plot(cycles: Mapping[str, pd.DataFrame], per_year: int = 1) -> Pl
 
 def stock_price_plot(cycles: Mapping[str, pd.DataFrame]) -> Plot:
     marks = _lines({name: cycle["price"].where(cycle["price"] > 0) for name, cycle in cycles.items()})
-    hint = "From the consumption stock to the fixed-wage one is the worth of all wages."
+    hint = "“Consumption” less “fixed wage” is the value of all future wages."
     return Plot("Stock price", OUTPUT, Axis("units of consumption", include=(0,)), marks, hint=hint)
 
 
 def dividend_plot(cycles: Mapping[str, pd.DataFrame]) -> Plot:
     marks = [Level(y=0), *_lines({name: cycle["dividend"] for name, cycle in cycles.items()})]
-    hint = "Below zero, the owners must pay in."
+    hint = "Which dividend falls in a boom? Below zero, the owners would have to pay in."
     return Plot("Dividend", OUTPUT, Axis("units of consumption"), marks, hint=hint)
 
 
@@ -75,8 +75,8 @@ def stock_response_plot(responses: Mapping[str, pd.DataFrame], per_year: int = 1
     marks: list[Mark] = [Level(y=0)]
     for n, (name, response) in enumerate(responses.items()):
         marks += with_band(response, "stock", *_look(name, n))
-    hint = "A claim to dividends jumps at once. Capital has to be built."
-    return Plot("Stock prices", after_shock(per_year), Axis("%, by dividend"), marks, hint=hint)
+    hint = "Each stock is named for what it pays. Which prices jump, and which build up?"
+    return Plot("Stock prices", after_shock(per_year), Axis("price, % change"), marks, hint=hint)
 
 
 def premium_table(premia: Mapping[str, EquityPremium | None], per_year: int = 1) -> Table:
@@ -124,8 +124,8 @@ def bound_plot(premia: Premia, per_year: int = 1) -> Plot:
     """Each economy's Hansen–Jagannathan bound against risk aversion."""
     us = Level(y=US_STOCKS.sharpe, label=f"Sharpe ratio, {US}", style=DATA)
     marks = [*_against_gamma(premia, "bound", per_year**0.5), us]
-    hint = "No asset in an economy, however levered, has a Sharpe ratio above its line."
-    return Plot("Hansen–Jagannathan bound", GAMMA, Axis("sd(M) ÷ E[M], per year", log=True), marks, hint=hint)
+    hint = "It is s.d. ÷ mean of the stochastic discount factor. No leverage can beat it."
+    return Plot("Hansen–Jagannathan bound", GAMMA, Axis("highest Sharpe ratio", log=True), marks, hint=hint)
 
 
 def riskless_plot(premia: Premia, per_year: int = 1) -> Plot:

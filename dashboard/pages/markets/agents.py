@@ -90,7 +90,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         if types > 1:
             caveat = "; with equal γ, that is nearly all error" * (len(set(model.gammas)) == 1)
             sentences.append(
-                f"Who owns what moves consumption by up to {np.ptp(gaps, axis=0).max():.2f}%{caveat}."
+                f"Redistributing wealth moves consumption by up to {np.ptp(gaps, axis=0).max():.2f}%{caveat}."
             )
         return plots.gap_plot(gaps)
 

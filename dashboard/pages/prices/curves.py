@@ -35,7 +35,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     state = found.state(settings["capital"], settings["productivity"])
     point = one_state(solution.model, state)
     structure = structure_at(solution, longest, point)
-    hint = "Click or drag to see the curve there. The economy hardly leaves the colours."
+    hint = "Click or drag to see the curve there. Blank states almost never occur."
     cards = [
         replace(rates.shape_plot(found, state), picks=("capital", "productivity"), hint=hint),
         rates.curve_plot(structure, per_year),

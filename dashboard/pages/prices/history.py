@@ -46,9 +46,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         ),
         replace(curve, y=replace(curve.y, include=(ends.min(), ends.max()))),
         replace(rates.rate_history_plot(history, per_year).plus(now), picks=("date", "")),
-        rates.shape_plot(found, state).plus(
-            Line(across, up, label=f"last {TRAIL}", style=Style(INK), width=1.2)
-        ),
+        rates.shape_plot(found, state).plus(Line(across, up, label="its trail", style=Style(INK), width=1.2)),
     ]
     when = f"{settings['period'].capitalize()} {date}" + (
         ", in a recession." if history["recession"][date] else "."

@@ -110,6 +110,7 @@ def _headline(here: dict[str, EquityPremium | None], premia: stocks.Premia, per_
         )
         if (at := here[name]) and np.isfinite(at.premium)
     ]
-    sentence = f"Yearly premium on consumption: {', '.join(parts)}. " * bool(parts)
+    sentence = f"Yearly premium on a claim to consumption: {', '.join(parts)}. " * bool(parts)
     gaps = any(at is None or not at.premium > 0 for points in premia.values() for at in points.values())
-    return f"{sentence}US: {engine.US_STOCKS.premium:.1%}." + " Gaps are negative or unreliable." * gaps
+    missing = " A missing dot is a premium below zero, or one that cannot be found." * gaps
+    return f"{sentence}US: {engine.US_STOCKS.premium:.1%}.{missing}"

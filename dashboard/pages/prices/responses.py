@@ -54,6 +54,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     yields = respond(maturities, None, periods=periods)
     whole = respond([1, *range(per_year, longest + 1, per_year)], None, periods=1)
     real = response_plot(engine.impulse_response(solution, periods, **shock), ["c", "k", "y"])
+    real = replace(real, y=replace(real.y, include=(0, 0.01)))  # or a shock of 0 would set the axis at ±1
     hint = "A yield rises if consumption is up by more at its maturity than it is today."
     yield Progress("Pricing stocks")
     stock, warning = _stocks(partial(respond, periods=periods), wage, per_year)

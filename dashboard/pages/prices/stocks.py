@@ -30,8 +30,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     ]
     levered = premia["fixed_wage"]
     headline = (
-        "The three stocks pay consumption, capital's income less investment, "
-        f"and consumption less a wage of {number(wage, 3)}."
+        "Each stock is named for its dividend: all of consumption; capital's income less investment; "
+        f"or consumption less a fixed wage of {number(wage, 3)}."
     )
     code = [
         f"for dividend in {economy.DIVIDENDS}:",

@@ -24,6 +24,7 @@ from engine.modfile.model import ModFile
 
 GLOBAL = {"pea": "PEA", "projection": "Projection"}
 LINEAR, HISTORY = "first order", "The same shocks"
+AS_WRITTEN = "First order is linear in the variables as written, not in their logs."
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -75,7 +76,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     lines = ["linear = engine.solve(model, engine.Perturbation())"]
     lines.append("best = linear" if trouble else f"best = engine.solve(model, {source(method)})")
     lines.append("for solution in linear, best:\n    print(engine.equation_errors(solution, best).mean())")
-    headline = f"Typical error: {', and '.join(verdicts)}. {trouble}".strip()
+    headline = f"Typical error: {', and '.join(verdicts)}. {trouble or AS_WRITTEN}"
     tone = "warning" if trouble else "good"
     yield Picture(headline, cards, tone=tone, script=file.script(model, *lines), model=model)
 
