@@ -10,31 +10,27 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark
 from dashboard.plots.palette import GREY, INK, Style, nth
 from dashboard.plots.words import term
-from engine.arrays import Array
 
 TITLE = "Fixed-point iteration"
 ITERATION = Axis("iteration", include=(0, 5), whole=True)
 MOST_COEFFICIENTS = 6
 
 
-def distance_plot(
-    history: pd.DataFrame | Array, tolerance: float | None = None, at: int | None = None
-) -> Plot:
+def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int | None = None) -> Plot:
     """The distance from a fixed point at each iteration, with a dot at iteration `at`.
 
-    It takes `Solution.history`, or just `Solution.distances`.
+    It takes `Solution.history`, or just `Solution.convergence`.
     """
-    if isinstance(history, pd.DataFrame):
-        iterations, distance = history.index.to_numpy(), history["distance"].to_numpy()
-    else:
-        iterations, distance = np.arange(len(history)), history
-    distance = np.maximum(distance, 1e-16)
+    iterations, distance = history.index.to_numpy(), np.maximum(history["distance"].to_numpy(), 1e-16)
     marks: list[Mark] = [Line(iterations, distance, label="gap between beliefs β and their refit S(β)")]
+    hint = "A straight fall is steady convergence. A rise means that λ is too large."
+    if "round" in history and (restarts := 1 + np.flatnonzero(np.diff(history["round"]))).size:
+        marks.append(Dots(iterations[restarts], distance[restarts], style=nth(1), marker="diamond", size=11))
+        hint = "At ◆ the fit starts again, on the states that the economy now visits."
     if tolerance:
         marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
     if at is not None:
         marks.append(Dots([at], [distance[at]], style=Style(INK), size=8))
-    hint = "A straight fall is steady convergence. A rise means that λ is too large."
     return Plot(TITLE, ITERATION, Axis("relative gap in ψ", log=True), marks, hint=hint)
 
 

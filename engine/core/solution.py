@@ -91,18 +91,19 @@ class Solution:
         return labelled(labels, values)
 
     @property
-    def distances(self) -> Array:
-        """How far from a fixed point each iteration was: the first column of `history`, and far cheaper."""
-        return np.array([step.distance for step in self._iterates[: self._count]])
+    def convergence(self) -> pd.DataFrame:
+        """`history` without the coefficients, which is far cheaper."""
+        steps = self._iterates[: self._count]
+        columns = {
+            "distance": np.array([step.distance for step in steps], float),
+            "round": np.array([step.round for step in steps], int),
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(len(steps), name="iteration"))
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row an iteration: the `distance` from a fixed point, the `round` and the coefficients."""
-        steps = self._iterates[: self._count]
-        columns: dict[str, ArrayLike] = {
-            "distance": self.distances,
-            "round": np.array([step.round for step in steps], int),
-        }
+        steps, columns = self._iterates[: self._count], dict(self.convergence)
         if steps:
             labels, values = steps[0].rule.tabulate([step.rule for step in steps])
             several = len({quantity for quantity, _ in labels}) > 1

@@ -79,6 +79,6 @@ def test_pausing_seldom_changes_nothing_but_the_pauses():
     *earlier, last = engine.iterate(*problem)
     (only,) = engine.iterate(*problem, every=3600)
     assert len(earlier) == only.iterations > 10
-    assert only.distances.tolist() == last.history["distance"].tolist()
+    assert only.convergence.equals(last.history[["distance", "round"]])
     with pytest.raises(ValueError, match="every must be"):
         engine.iterate(*problem, every=-1)

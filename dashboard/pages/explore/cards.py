@@ -45,15 +45,15 @@ class Scene:
         return [self._first(), *(self._analysis(title, make) for title, make in makers.items())]
 
     def _first(self) -> Card:
-        distances = self.run.distances
         if self.settings["show"] == "policy":
             return self._analysis(state_space.POLICY, self._policy)
-        if not distances.size:
+        steps = self.run.convergence
+        if steps.empty:
             return Note(convergence.TITLE, self.run.reason, blank=True)
         if self.settings["show"] == "coefficients":
             return convergence.coefficient_plot(self.run.history, self.at)
         heading_there = self.run.status in (engine.Status.CONVERGED, engine.Status.ITERATION_LIMIT)
-        return convergence.distance_plot(distances, self.run.method.limits[0] * heading_there, self.at)
+        return convergence.distance_plot(steps, self.run.method.limits[0] * heading_there, self.at)
 
     def _analysis(self, title: str, make: Callable[[], Plot]) -> Card:
         if not self.shown.converged and self.shown.status is not engine.Status.RUNNING:

@@ -47,6 +47,13 @@ def test_overshooting_diverges_and_the_other_plots_are_newtons():
     assert picture(**{**PRESETS["Overshooting (annual)"], "damping": 0.9 * limit}).tone == "good"
 
 
+def test_a_jump_to_new_states_is_marked_and_not_blamed_on_the_damping():
+    steady, moved = (PAGE.views[0].picture(gamma=gamma).cards[0] for gamma in (1, 3))
+    (restart,) = (mark for mark in moved.marks if getattr(mark, "marker", "") == "diamond")
+    assert list(restart.x) == [1 + np.diff(np.log(moved.marks[0].y)).argmax()]
+    assert ("λ" in steady.hint, "λ" in moved.hint, "◆" in moved.hint) == (True, False, True)
+
+
 def test_where_there_is_no_fixed_point_the_plots_are_blank_and_say_what_to_try():
     shown = picture(gamma=10, mu=0, rho=0, degree=1)
     assert shown.tone == "failed"
