@@ -1,7 +1,14 @@
 """What `panel serve dashboard` runs once, before the first visitor."""
 
+import gc
+
 
 def on_server_loaded(server_context: object) -> None:
-    from dashboard.app import prepare
+    gc.disable()  # importing leaves next to no garbage, and looking for it takes half a second
+    try:
+        from dashboard.app import prepare
 
-    prepare()
+        prepare()
+    finally:
+        gc.freeze()
+        gc.enable()
