@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
+import json
 from functools import cache
 from typing import Any
 
+import bokeh
 import panel as pn
+from bokeh.document import Document
 from bokeh.server.views.ws import WSHandler
-from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 
 from dashboard.course import lesson_files, lesson_title
 from dashboard.live import warmup
 from dashboard.live.job import FORMAT
+from dashboard.live.page import MOST_PLOTS
 from dashboard.live.visit import Visit
 from dashboard.pages import all_pages
+from dashboard.plots.figure import new_figure
 from dashboard.services import SERVICES
 
 
 def prepare() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are for other visitors
-    # Every visitor gets the same figures, which the tests check. They need no check at each visit.
-    settings.perform_document_validation = False
     warmup.begin()
     _send_at_once()
+    _figure()
 
 
 def open_visit() -> None:
     doc = pn.state.curdoc
     doc.config.update(reconnect_session=False, notify_connection_status=False)  # the page reloads its link
-    doc.template_variables["site"] = _site()
+    doc.template_variables.update(site=_site(), figure=_figure(), bokeh_version=bokeh.__version__)
     Visit(doc, all_pages(), SERVICES)
 
 
@@ -45,7 +48,15 @@ def _site() -> dict[str, Any]:
         }
         for page in all_pages().values()
     ]
-    return {"format": FORMAT, "pages": pages}
+    return {"format": FORMAT, "pages": pages, "figures": MOST_PLOTS}
+
+
+@cache
+def _figure() -> str:
+    """The blank figure. Each browser makes its own copies, so that a visit builds none on the server."""
+    doc = Document()
+    doc.add_root(new_figure())
+    return json.dumps(doc.to_json(deferred=False)).replace("<", r"\u003c")
 
 
 def _send_at_once() -> None:

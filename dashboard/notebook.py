@@ -11,11 +11,12 @@ import panel as pn
 from bokeh.models import Column, Div
 
 import engine
-from dashboard.live.canvas import Canvas
+from dashboard.live.canvas import Canvas, apply
 from dashboard.live.controls import Control, Menu, Slider, Switch
 from dashboard.plots import legend
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note, Plot, Table
+from dashboard.plots.figure import new_figure
 from dashboard.plots.layers import Look
 
 __all__ = ["Menu", "Slider", "Switch", "interact", "setup", "show"]
@@ -108,18 +109,18 @@ class _Slot:
 
     def __init__(self) -> None:
         wide = {"sizing_mode": "stretch_width", "margin": 0}
-        self._canvas = Canvas()
-        self._canvas.figure.update(height=HEIGHT, **wide)
+        self._canvas, self._figure = Canvas(), new_figure()
+        self._figure.update(height=HEIGHT, **wide)
         self._words, self._hint = (Div(disable_math=True, stylesheets=[CSS], **wide) for _ in range(2))
-        self._pane = pn.pane.Bokeh(Column(children=[self._words, self._canvas.figure, self._hint], **wide))
+        self._pane = pn.pane.Bokeh(Column(children=[self._words, self._figure, self._hint], **wide))
         self.layout = pn.Column(self._pane, styles=PAPER, margin=2)
 
     def draw(self, card: Card, alone: bool) -> None:
         self.layout.width = int(WIDTH * (1.7 if alone or card.wide else 1))
         self._words.text, self._hint.text = _html(card), f"<i>{escape(card.hint)}</i>"
-        self._canvas.figure.visible = isinstance(card, Plot)
+        self._figure.visible = isinstance(card, Plot)
         if isinstance(card, Plot):
-            self._canvas.draw(card, Look())
+            apply(self._canvas.changes(card, Look()), self._figure)
         pn.io.push_notebook(self._pane)
 
 

@@ -1,93 +1,95 @@
-"""A figure that is drawn once. Every later plot is written to its sources."""
+"""What must change in a figure for it to show the next plot. No figure is ever rebuilt."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from bokeh.core.property.vectorization import Value
+from bokeh.model import Model
 
 from dashboard.plots.axes import Axis, Span
 from dashboard.plots.cards import Plot
-from dashboard.plots.figure import new_figure
-from dashboard.plots.layers import COLUMNS, Layers, Look
+from dashboard.plots.layers import Layers, Look
 
 FONT = "system-ui, sans-serif"
 ONE_ROW = 20  # characters
 
+#: The name of a part of the figure (see plots/figure.py), one of its properties, and the new value.
+Change = tuple[str, str, Any]
+
 
 class Canvas:
-    def __init__(self, name: str | None = None) -> None:
-        self.figure = new_figure()
-        self.figure.name = name
-        self._written: dict[str, Any] = {}
-        self._shown: dict[str, tuple[Axis, Span]] = {}
-        for (layer, keys), renderer in zip(COLUMNS.items(), self.figure.renderers, strict=True):
-            renderer.name, renderer.data_source.data = layer, {key: [] for key in keys}
+    """The memory of one figure, which may live in a browser."""
 
-    def draw(self, plot: Plot, look: Look, ghost: Plot | None = None) -> None:
-        """Write only what has changed: the rest would cost the browser time for nothing."""
+    def __init__(self) -> None:
+        self._written: dict[tuple[str, str], Any] = {}
+        self._shown: dict[str, tuple[Axis, Span]] = {}
+
+    def changes(self, plot: Plot, look: Look, ghost: Plot | None = None) -> list[Change]:
+        """Only what differs from the last plot: the rest would cost the browser time for nothing."""
         if ghost and (ghost.x.label, ghost.y.label) != (plot.x.label, plot.y.label):
             ghost = None
         layers = Layers(plot, look, ghost, (self._span("x", plot.x), self._span("y", plot.y)))
-        if self._is_new("look", look):
-            self._dress(look)
-        upright = _wrapped(plot.y.label, look)
-        self._set_axis("x", plot.x, plot.x.label, layers.x)
-        self._set_axis("y", plot.y, upright, layers.y)
-        widest = max(map(len, plot.y.ticks(layers.y).values()), default=0)
-        rows = upright.count("\n") + 1
-        self.figure.min_border_left = round((10 + 14 * rows + 6.5 * max(widest, 4)) * look.scale**0.7)
-        if layers.heatmap and self._is_new("colours", layers.heatmap.colours):
-            palette, (low, high) = layers.heatmap.colours
-            self.figure.renderers[0].glyph.color_mapper.update(palette=list(palette), low=low, high=high)
-        for renderer in self.figure.renderers:
-            if self._is_new(renderer.name, _fingerprint(layers.columns[renderer.name])):
-                renderer.data_source.data = layers.columns[renderer.name]
+        self._shown = {"x": (plot.x, layers.x), "y": (plot.y, layers.y)}
+        changes = []
+        for part, properties in (*_dress(look), *_frame(plot, layers), *_contents(layers)):
+            for name, value in properties.items():
+                if self._written.get((part, name)) != (fingerprint := _fingerprint(value)):
+                    self._written[part, name] = fingerprint
+                    changes.append((part, name, value))
+        return changes
 
     def forget_axes(self) -> None:
         """Let the next plot choose its axes afresh."""
         self._shown.clear()
 
-    def _is_new(self, key: str, value: Any) -> bool:
-        new, self._written[key] = self._written.get(key) != value, value
-        return bool(new)
-
     def _span(self, side: str, axis: Axis) -> Span | None:
         before, span = self._shown.get(side, (None, None))
         return span if before == axis else None
 
-    def _set_axis(self, side: str, axis: Axis, label: str, span: Span) -> None:
-        self._shown[side] = axis, span
-        drawn = (self.figure.below if side == "x" else self.figure.left)[0]
-        if self._is_new(f"{side} label", label):
-            drawn.axis_label = _literal(label)
-        if self._is_new(f"{side} span", (axis, span)):
-            getattr(self.figure, f"{side}_range").update(start=span[0], end=span[1])
-            ticks = axis.ticks(span)
-            drawn.ticker.ticks = list(ticks)
-            drawn.major_label_overrides = {x: _literal(text) for x, text in ticks.items()}
 
-    def _dress(self, look: Look) -> None:
-        size, faint = f"{11.5 * look.scale**0.7:.0f}px", "#333c49" if look.dark else "#e8ebf0"
-        for axis in (*self.figure.below, *self.figure.left):
-            axis.update(axis_line_color="#808a96", major_tick_line_color="#808a96")
-            for part in ("axis_label", "major_label"):
-                axis.update(**{f"{part}_text_font": FONT, f"{part}_text_font_size": size})
-                axis.update(**{f"{part}_text_color": look.ink})
-        for grid in self.figure.center:
-            grid.grid_line_color = faint
-        self.figure.renderers[-1].glyph.update(text_font=Value(FONT), text_font_size=size)
-        self.figure.update(
-            min_border_top=6, min_border_right=14, min_border_bottom=round(36 * look.scale**0.7)
-        )
+def apply(changes: list[Change], figure: Model) -> None:
+    """To a figure that lives in Python. For those in a browser, see static/figures.js."""
+    parts = {model.name: model for model in figure.references()}
+    for part, name, value in changes:
+        setattr(parts[part], name, value)
+
+
+def _dress(look: Look) -> Iterator[tuple[str, dict[str, Any]]]:
+    size = f"{11.5 * look.scale**0.7:.0f}px"
+    text = {"font": FONT, "font_size": size, "color": look.ink}
+    for side in "xy":
+        for words in ("axis_label", "major_label"):
+            yield f"{side} axis", {f"{words}_text_{name}": value for name, value in text.items()}
+        yield f"{side} grid", {"grid_line_color": "#333c49" if look.dark else "#e8ebf0"}
+    yield "type", {"text_font": Value(FONT), "text_font_size": Value(size)}
+    yield "figure", {"min_border_bottom": round(36 * look.scale**0.7)}
+
+
+def _frame(plot: Plot, layers: Layers) -> Iterator[tuple[str, dict[str, Any]]]:
+    upright = _wrapped(plot.y.label, layers.look)
+    for side, axis, label, span in (("x", plot.x, plot.x.label, layers.x), ("y", plot.y, upright, layers.y)):
+        ticks = {x: _literal(text) for x, text in axis.ticks(span).items()}
+        yield f"{side} range", {"start": span[0], "end": span[1]}
+        yield f"{side} ticker", {"ticks": list(ticks)}
+        yield f"{side} axis", {"axis_label": _literal(label), "major_label_overrides": ticks}
+    rows, widest = upright.count("\n") + 1, max([4, *map(len, ticks.values())])
+    yield "figure", {"min_border_left": round((10 + 14 * rows + 6.5 * widest) * layers.look.scale**0.7)}
+
+
+def _contents(layers: Layers) -> Iterator[tuple[str, dict[str, Any]]]:
+    if layers.heatmap:
+        palette, (low, high) = layers.heatmap.colours
+        yield "colours", {"palette": list(palette), "low": low, "high": high}
+    for name, columns in layers.columns.items():
+        yield f"{name} source", {"data": columns}
+        yield name, {"visible": any(map(len, columns.values()))}  # even an empty layer takes time to paint
 
 
 def _literal(text: str) -> str:
-    """An invisible joiner breaks up what Bokeh would read as TeX.
-
-    Its own PlainText is a model, and each new model makes the server walk the whole document.
-    """
+    """An invisible joiner breaks up what Bokeh would read as TeX, without a new model such as PlainText."""
     return text.replace("$", "$\u2060").replace("\\", "\\\u2060")
 
 
@@ -103,9 +105,9 @@ def _wrapped(label: str, look: Look) -> str:
 def _fingerprint(value: Any) -> Any:
     """Something that compares equal for equal data, NaNs included."""
     if isinstance(value, dict):
-        return [_fingerprint(column) for column in value.values()]
+        return {key: _fingerprint(column) for key, column in value.items()}
     if isinstance(value, np.ndarray):
-        return value.tobytes()
+        return value.shape, value.tobytes()
     if isinstance(value, list) and value and isinstance(value[0], list | np.ndarray):
         return [_fingerprint(item) for item in value]
     return value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from dashboard.plots.axes import number
@@ -48,7 +48,7 @@ class Control:
 
     def spec(self) -> dict[str, Any]:
         """What the browser needs to build it."""
-        return {"kind": type(self).__name__.lower(), **asdict(self)}
+        return {"kind": type(self).__name__.lower(), **vars(self)}
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) ->
             report = replace(report, pinned=(yield from _finish(pinned, report, known)))
         report = yield from _finish(report, report, known)
     except Exception as error:
-        report = replace(report, picture=_failure(error), visible=True, done=True)
+        report = replace(report, picture=failure(error), visible=True, done=True)
     yield report
 
 
@@ -105,11 +105,11 @@ def _finish(wanted: Report, shown: Report, known: list[Report]) -> Generator[Rep
             else:
                 yield replace(shown, progress=step.progress if isinstance(step, Picture) else step)
     except Exception as error:
-        picture = _failure(error)
+        picture = failure(error)
     return replace(wanted, picture=picture, progress=None, visible=True, done=True)
 
 
-def _failure(error: Exception) -> Picture:
+def failure(error: Exception) -> Picture:
     reason = str(error)
     if not isinstance(error, ValueError):
         log.error("A page could not be computed", exc_info=error)

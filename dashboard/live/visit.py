@@ -1,4 +1,4 @@
-"""One open browser tab: it sends requests, and gets its figures updated and a reply."""
+"""One open browser tab: it sends requests, and gets the words and the changes to its figures."""
 
 from __future__ import annotations
 
@@ -6,14 +6,16 @@ import asyncio
 import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import Any
 
 from bokeh.core.properties import String
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.model import DataModel
 
-from dashboard.live.canvas import Canvas
-from dashboard.live.job import Report, Request, reports
+from dashboard.live.canvas import Canvas, Change
+from dashboard.live.job import Report, Request, failure, reports
 from dashboard.live.page import MOST_PLOTS, Page, Picture
 from dashboard.live.reply import reply
 from dashboard.live.worker import POOL, Latest
@@ -36,13 +38,11 @@ class Channel(DataModel):
 class Visit:
     def __init__(self, doc: Document, pages: Mapping[str, Page], services: Mapping[str, Service]) -> None:
         self._doc, self._pages, self._services = doc, pages, services
-        self._canvases = [Canvas(f"figure{n}") for n in range(MOST_PLOTS)]
+        self._canvases = [Canvas() for _ in range(MOST_PLOTS)]
         self._channel, self._worker = Channel(name="channel"), Latest(self._show)
         self._last: Report | None = None
         self._jump = 0  # the newest request after which the axes may be chosen afresh
-        with doc.models.freeze():  # or each root makes Bokeh walk through all the others again
-            for root in (*(canvas.figure for canvas in self._canvases), self._channel):
-                doc.add_root(root)
+        doc.add_root(self._channel)
         self._channel.on_change("request", self._on_request)
         self._channel.on_change("question", self._on_question)
         doc.on_session_destroyed(lambda _: self._worker.stop())
@@ -70,28 +70,35 @@ class Visit:
         POOL.submit(answer).add_done_callback(Future.result)  # which logs a fault
 
     async def _show(self, report: Report) -> None:
-        drawn = asyncio.Event()
+        try:
+            text = self._message(report)
+        except Exception as error:  # or the page would wait for ever, and miss these changes to its figures
+            self._canvases = [Canvas() for _ in self._canvases]
+            text = self._message(replace(report, picture=failure(error), pinned=None))
+        sent = asyncio.Event()
 
-        def paint() -> None:  # Bokeh's models need the document's lock, which only its callbacks hold
-            self._doc.hold("combine")
-            try:
-                if report.picture:
-                    self._draw(report, report.picture)
-                self._channel.reply = json.dumps(reply(report), allow_nan=False, default=lambda x: x.item())
-            finally:
-                self._doc.unhold()
-                drawn.set()
+        def send() -> None:  # Bokeh's models need the document's lock, which only its callbacks hold
+            self._channel.reply = text
+            sent.set()
 
-        self._doc.add_next_tick_callback(paint)
-        await drawn.wait()
+        self._doc.add_next_tick_callback(send)
+        await sent.wait()
 
-    def _draw(self, report: Report, picture: Picture) -> None:
+    def _message(self, report: Report) -> str:
+        message = reply(report)
+        if report.picture:
+            message["figures"] = Serializer(deferred=False).encode(self._changes(report, report.picture))
+            self._last = report
+        return json.dumps(message, allow_nan=False, default=lambda x: x.item())
+
+    def _changes(self, report: Report, picture: Picture) -> list[list[Change]]:
         pinned = report.pinned and report.pinned.picture
-        ghosts = dict(enumerate(pinned.cards if pinned else ()))
+        ghosts = {n: card for n, card in enumerate(pinned.cards if pinned else ()) if isinstance(card, Plot)}
         plots = [(card, ghosts.get(n)) for n, card in enumerate(picture.cards) if isinstance(card, Plot)]
-        jumped = self._last is None or self._last.request.id < self._jump <= report.request.id
-        for canvas, (plot, ghost) in zip(self._canvases, plots, strict=False):
-            if jumped:
+        if self._last is None or self._last.request.id < self._jump <= report.request.id:
+            for canvas in self._canvases:
                 canvas.forget_axes()
-            canvas.draw(plot, report.request.look, ghost if isinstance(ghost, Plot) else None)
-        self._last = report
+        return [
+            canvas.changes(plot, report.request.look, ghost)
+            for canvas, (plot, ghost) in zip(self._canvases, plots, strict=False)
+        ]

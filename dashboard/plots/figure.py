@@ -12,6 +12,8 @@ from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
 from bokeh.models import FixedTicker, Plot, Toolbar
 
+from dashboard.plots.layers import COLUMNS
+
 
 def overlay() -> hv.Overlay:
     """Two sample rows a layer. They differ, or HoloViews would make each style a constant."""
@@ -55,7 +57,7 @@ def _original() -> Plot:
     """Rendered once, and stripped of the tools and the selection styles that no page uses."""
     figure = hv.render(overlay(), backend="bokeh")
     figure.update(toolbar=Toolbar(), title=None, outline_line_color=None)
-    figure.update(background_fill_color=None, border_fill_color=None)
+    figure.update(background_fill_color=None, border_fill_color=None, min_border_top=6, min_border_right=14)
     figure.output_backend = "canvas"  # WebGL paints three times slower without a GPU
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
@@ -66,8 +68,23 @@ def _original() -> Plot:
         axis.update(
             axis_label_text_font_style="normal", major_label_standoff=3, axis_label_text_line_height=1.1
         )
+        axis.update(axis_line_color="#808a96", major_tick_line_color="#808a96")
         grid.update(axis=axis, ticker=None)
+    _name_parts(figure)
     return figure
+
+
+def _name_parts(figure: Plot) -> None:
+    """By these names a plot is written to the figure, in Python or in the browser."""
+    figure.name = "figure"
+    figure.renderers[0].glyph.color_mapper.name, figure.renderers[-1].glyph.name = "colours", "type"
+    for (layer, keys), renderer in zip(COLUMNS.items(), figure.renderers, strict=True):
+        renderer.name = layer
+        renderer.data_source.update(name=f"{layer} source", data={key: [] for key in keys})
+    ranges = figure.x_range, figure.y_range
+    for side, span, axis, grid in zip("xy", ranges, figure.axis, figure.grid, strict=True):
+        for kind, part in (("range", span), ("axis", axis), ("ticker", axis.ticker), ("grid", grid)):
+            part.name = f"{side} {kind}"
 
 
 @cache

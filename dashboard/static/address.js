@@ -24,8 +24,9 @@ export function writeAddress(format, {page, view, values, pin}) {
   const part = (long) => new URLSearchParams(pairs.filter(([, value]) => String(value).length > LONG === long)).toString()
   wanted = `${location.pathname}?${part(false)}${part(true) && "#" + part(true)}`
   clearTimeout(timer)
+  const afterPaint = () => requestAnimationFrame(() => setTimeout(currentAddress)) // a write is slow
   const wait = written + GAP - Date.now()
-  wait > 0 ? (timer = setTimeout(currentAddress, wait)) : currentAddress()
+  wait > 0 ? (timer = setTimeout(currentAddress, wait)) : afterPaint()
 }
 
 export function currentAddress() {

@@ -1,9 +1,8 @@
-// The cards of a picture. The server writes the plots' data; their titles and legends are written here.
+// The cards of a picture. The figures hold the plots' data; their titles and legends are written here.
 
 import {$, arrange, el, setText} from "./dom.js"
-import {figureView} from "./server.js"
+import {figureView, holders} from "./figures.js"
 
-const holders = [...document.querySelectorAll(".figure")].sort((a, b) => a.dataset.name.localeCompare(b.dataset.name))
 export const cardFrames = []
 
 export function cardFrame(position) {

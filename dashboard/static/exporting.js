@@ -2,7 +2,7 @@
 
 import {cardFrames} from "./cards.js"
 import {copy, dialog, download, el, toast} from "./dom.js"
-import {figureView} from "./server.js"
+import {figureView} from "./figures.js"
 
 const MARGIN = 12, ROW = 17, PNG_WIDTH = 2400
 const escaped = (text) => el("p", {}, text).innerHTML

@@ -2,7 +2,8 @@
 
 import {$, el, setText} from "./dom.js"
 
-let tabs = ""
+const QUICK = 400 // ms in which an answer needs no sign of waiting. A CSS delay would repaint the page at each move.
+let tabs = "", slowTimer = true // the page starts with the signs on
 
 export function showPlace(page, view, onview) {
   if (tabs === `${page.slug}/${view}`) return
@@ -42,4 +43,13 @@ export function showProgress({text, share}) {
 export function showState(state) {
   document.body.dataset.state = state
   $("held").hidden = state !== "held"
+  if (state === "ready" || state === "held" || !slowTimer) restartWait()
+}
+
+/** Count the wait from now, so that plots which keep up with a long drag are not dimmed. */
+export function restartWait() {
+  const {classList, dataset} = document.body
+  clearTimeout(slowTimer)
+  classList.remove("slow")
+  slowTimer = !["ready", "held"].includes(dataset.state) && setTimeout(() => classList.add("slow"), QUICK)
 }

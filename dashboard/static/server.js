@@ -3,13 +3,11 @@
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 
 export async function connect(onreply, onlost) {
-  while (!window.Bokeh?.documents[0]?.is_idle) await pause(10)
-  const doc = Bokeh.documents[0]
-  const channel = doc.get_model_by_name("channel")
+  let channel
+  while (!(channel = Bokeh.documents.flatMap((doc) => doc.roots()).find(({name}) => name === "channel"))) await pause(10)
   const waiting = new Map()
   let asked = 0
 
-  // The reply comes last in the message that updates the figures, so words and plots change together.
   channel.properties.reply.change.connect(() => onreply(JSON.parse(channel.reply)))
   channel.properties.answer.change.connect(() => {
     const {id, value, error} = JSON.parse(channel.answer)
@@ -17,7 +15,7 @@ export async function connect(onreply, onlost) {
     waiting.delete(id)
     error === undefined ? resolve(value) : reject(new Error(error))
   })
-  doc.on_event("connection_lost", async () => {
+  channel.document.on_event("connection_lost", async () => {
     onlost()
     const reachable = () => fetch(import.meta.url, {cache: "no-store"}).then((r) => r.ok, () => false)
     do await pause(1000 + 1000 * Math.random())
@@ -34,5 +32,3 @@ export async function connect(onreply, onlost) {
       }),
   }
 }
-
-export const figureView = (holder) => Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(holder.dataset.name))

@@ -5,7 +5,8 @@ import {showCards, zoom} from "./cards.js"
 import {showControls} from "./controls.js"
 import {$, copy, dialog, download, el, toast} from "./dom.js"
 import {showExport} from "./exporting.js"
-import {showHeadline, showNotices, showPlace, showProgress, showState} from "./frame.js"
+import {changeFigures} from "./figures.js"
+import {restartWait, showHeadline, showNotices, showPlace, showProgress, showState} from "./frame.js"
 import {connect} from "./server.js"
 import {State} from "./state.js"
 import {showTours} from "./tours.js"
@@ -61,8 +62,10 @@ function onReply(reply) {
   const moved = shown && (shown.page !== reply.page || shown.view !== reply.view)
   if (reply.picture) {
     shown = reply
+    changeFigures(reply.figures)
     showHeadline(reply.picture, reply.pinned)
     showCards(reply.picture.cards, actions)
+    if (reply.done) restartWait()
   } else if (moved) {
     shown = null
     showHeadline({headline: "", tone: "good", equations: false})

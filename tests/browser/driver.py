@@ -23,7 +23,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 LAYER = """([title, layer]) => {
   const cards = [...document.querySelectorAll("#cards .card")]
   const card = cards.find((c) => c.querySelector("h2").textContent === title)
-  const figure = Bokeh.documents[0].get_model_by_name(card.querySelector(".figure").dataset.name)
+  const figure = Bokeh.index.get_by_id(card.querySelector(".figure").dataset.figure).model
   const plain = (x) => (typeof x === "object" ? Array.from(x, plain) : x)
   const data = figure.renderers.find((r) => r.name === layer).data_source.data
   const columns = data instanceof Map ? [...data] : Object.entries(data)

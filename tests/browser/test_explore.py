@@ -63,6 +63,17 @@ def test_a_fast_drag_with_a_slow_setting_ends_on_the_final_value(lab):
     assert_the_engines_numbers(lab, integration="simulation", periods=50_000)
 
 
+def test_a_slow_solve_dims_the_old_plots_and_says_how_far_it_is(lab):
+    def opacity():
+        return float(lab.page.locator("#cards").evaluate("(cards) => getComputedStyle(cards).opacity"))
+
+    lab.open(integration="simulation").set("periods", 50_000).set("damping", 0.05, wait=False)
+    lab.page.get_by_text("Solving: iteration").wait_for()
+    assert opacity() < 1
+    lab.set("damping", 1)
+    assert (opacity(), lab.page.is_visible("#working")) == (1, False)
+
+
 def test_failures_are_shown_and_leave_nothing_stale(lab):
     lab.open().set("preset", "Overshooting (annual)")
     assert lab.headline.startswith("Diverged")
