@@ -113,7 +113,7 @@ def claims() -> Findings:
     yield claim(
         "Two of the three second-degree terms are redundant",
         "yes",
-        f"log10 Euler error {full:.1f} with them, {some:.1f} without, {first:.1f} at degree 1",
+        f"log₁₀ Euler error {full:.1f} with them, {some:.1f} without, {first:.1f} at degree 1",
         some < full + 0.3,
         unless="The paper judges from one noisy sample, in which they are nearly collinear with the others. "
         "By quadrature they bring most of the gain.",

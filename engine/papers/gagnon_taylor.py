@@ -152,12 +152,13 @@ def claims() -> Findings:
 
 def _exhibit(number: int) -> Exhibit:
     intercept, rho = PROCESSES[number]
+    lag = f" + {rho:g} d₋₁" if rho else ""
     floor = " Dividends can turn negative here, which the paper passes over: we pay at least 0.5." * (
         number == 3
     )
     return Exhibit(
         f"Table {number}: persistence {rho:g}",
-        f"Exact prices when d = {intercept:g} + {rho:g} d(−1) + e. The paper's are one run of 50 draws, so "
+        f"Exact prices when d = {intercept:g}{lag} + e. The paper's are one run of 50 draws, so "
         f"a match is within four standard deviations (s.d.) of such a run, measured over {RUNS} of "
         f"them.{floor}",
         partial(table, number),
@@ -175,7 +176,7 @@ PAPER = Paper(
             "The text: finite horizons",
             "With log utility the price is 19 dividends exactly, so any gap is the cost of a finite horizon.",
             claims,
-            ("horizon, periods", "log10 of the error in %"),
+            ("horizon, periods", "log₁₀ of the error in %"),
         ),
     ),
     "the computing times, and the errors with fewer draws or half the horizon, for which no measure is "

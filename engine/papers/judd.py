@@ -23,7 +23,7 @@ from engine.papers import judd_growth
 from engine.papers.findings import Curve, Exhibit, Findings, Paper, claim, figure
 from engine.studies.agents_table import CASES, LARGE, agents_rows
 
-ERRORS = ("published log10 Euler error", "recomputed log10 Euler error")
+ERRORS = ("published log₁₀ Euler error", "recomputed log10 Euler error")
 PLATEAU = (
     "Judd solved this one only by successive approximation, "
     "where all his large tensor bases stop near −4.6. A loose stopping rule would explain that."
@@ -151,11 +151,11 @@ PAPER = Paper(
             "The notes give the two methods but no figures. We set both against the exact price, for the "
             "dividends of Gagnon and Taylor's Table 2.",
             lucas,
-            ("quadrature nodes", "log10 relative error of the price"),
+            ("quadrature nodes", "log₁₀ relative error of the price"),
         ),
         Exhibit(
             "Table 17.1: Euler errors",
-            "log10 errors over the box, by (terms in k, terms in θ, points in k, points in θ). The notes "
+            "log₁₀ errors over the box, by (terms in k, terms in θ, points in k, points in θ). The notes "
             "give only the range of k; the rest of the setting was recovered from these tables. A match is "
             "within 0.05.",
             judd_growth.table_1,
@@ -163,15 +163,15 @@ PAPER = Paper(
         ),
         Exhibit(
             "Table 17.2: bases and grids",
-            "log10 of the largest error. We read the printed γ of 9 and 1 as 0.9 and 0.1, which fit. A "
-            "match is within 0.15 on Chebyshev zeros, and 0.25 on a uniform grid, whose ends the notes do "
-            "not state.",
+            "log₁₀ of the largest error, by (terms in k, terms in θ, points in k, points in θ). We read the "
+            "printed γ of 9 and 1 as 0.9 and 0.1, which fit. A match is within 0.15 on Chebyshev zeros, and "
+            "0.25 on a uniform grid, whose ends the notes do not state.",
             judd_growth.table_2,
             ERRORS,
         ),
         Exhibit(
             "Table 17.3: complete bases",
-            "log10 of the largest error with n terms a side. We read the second row's σ of 0.10 as 0.01, "
+            "log₁₀ of the largest error with n terms a side. We read the second row's σ of 0.10 as 0.01, "
             "which fits. A match is within 0.1.",
             judd_growth.table_3,
             ERRORS,
@@ -179,7 +179,7 @@ PAPER = Paper(
         Exhibit(
             "Table 5: one to five agents",
             "The notes give no calibration and no norm, so only the pattern can be compared: a match is "
-            "our log10 mean error, at our calibration, within 0.4 of theirs.",
+            "our log₁₀ mean error, at our calibration, within 0.4 of theirs.",
             table_5,
             ERRORS,
         ),
@@ -187,14 +187,14 @@ PAPER = Paper(
             "Table 7: methods compared",
             "The table is in words. Each claim is tried on a growth model.",
             table_7,
-            ("capital, as a multiple of its steady state", "log10 Euler error"),
+            ("capital, as a multiple of its steady state", "log₁₀ Euler error"),
         ),
         Exhibit(
             "Asymmetric information",
             "Three traders learn from the price. The calibration is ours; the notes report only two "
             "accuracies.",
             information,
-            ("degree", "log10 error of the first-order conditions"),
+            ("degree", "log₁₀ error of the first-order conditions"),
         ),
     ),
     "the computing times; the row of Table 5 that Judd could not solve; and from the menu of Table 17.4, "

@@ -26,7 +26,7 @@ SAME_SPAN = (
 )
 
 CASES_1 = ((15, 0.8, 0.01), FRAGILE, (15, 0.3, 0.04), (0.1, 0.8, 0.01), (0.1, 0.8, 0.04), (0.1, 0.3, 0.04))
-#: For each case in turn, log10 of the largest and of the mean error.
+#: For each case in turn, log₁₀ of the largest and of the mean error.
 TABLE_1 = {
     (2, 2, 2, 2): (-2.13, -2.80, -1.89, -2.54, -2.13, -2.80, -0.01, -1.22, 0.01, -1.19, 0.18, -1.22),
     (4, 3, 4, 3): (-3.00, -3.83, -2.44, -2.87, -2.97, -3.83, -1.68, -2.65, -1.48, -2.22, -1.63, -2.65),
@@ -63,7 +63,7 @@ TABLE_3 = {
 
 
 def errors(case: Case, size: Size, method: Projection | None = None) -> tuple[float, float]:
-    """log10 of the largest and the mean Euler error over the box; NaN if no root is found.
+    """log₁₀ of the largest and the mean Euler error over the box; NaN if no root is found.
 
     The notes give only the range of capital. The rest of the setting was recovered from their tables.
     """

@@ -168,7 +168,7 @@ PAPER = Paper(
             "In the market p = a + b E[p′] + z, agents who learn by least squares find the equilibrium "
             "just when damped iteration does.",
             learning,
-            ("thousands of periods", "log10 distance from the fixed point"),
+            ("thousands of periods", "log₁₀ distance from the fixed point"),
         ),
         Exhibit(
             "Section 4: convergence",
@@ -176,13 +176,13 @@ PAPER = Paper(
             "annual growth model. Simulations are averaged over three samples. This illustrates the proof; "
             "it is not one.",
             convergence,
-            ("degree", "log10 of the largest gap in %"),
+            ("degree", "log₁₀ of the largest gap in %"),
         ),
         Exhibit(
             "Section 5.2: in practice",
             "The paper's answers to three objections: unusual states, other weights, and speed.",
             practice,
-            ("capital, as a multiple of its steady state", "log10 Euler error"),
+            ("capital, as a multiple of its steady state", "log₁₀ Euler error"),
         ),
     ),
     "the proofs; neural networks and finite elements as bases; backsolving; Townsend's method for private "

@@ -82,7 +82,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
 
     def shares() -> plots.Plot:
         table = engine.wealth_shares(solution, tilt, seed=settings["seed"])
-        warnings.extend(filter(None, [table.attrs["excursion"]]))
+        warnings.extend(filter(None, [table.attrs["excursion"].replace("_lag", "₋₁")]))
         return plots.shares_plot(table, model.gammas)
 
     def gap() -> plots.Plot:
