@@ -34,7 +34,7 @@ class Control:
     _: KW_ONLY
     #: "side", "more" (folded away), "hidden" (kept for another view), or the position of its card.
     place: str | int = "side"
-    #: A longer explanation, shown on hover.
+    #: A longer explanation, shown on hover or on a tap of the label.
     help: str = ""
     #: A change puts each other setting whose name begins with one of these back to its default.
     resets: tuple[str, ...] = ()

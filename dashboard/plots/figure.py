@@ -10,7 +10,7 @@ import holoviews.plotting.bokeh  # registers the backend, without the output tha
 import numpy as np
 from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
-from bokeh.models import FixedTicker, Plot, Toolbar
+from bokeh.models import FixedTicker, NoOverlap, Plot, Toolbar
 
 from dashboard.plots.layers import COLUMNS
 
@@ -69,6 +69,7 @@ def _original() -> Plot:
             axis_label_text_font_style="normal", major_label_standoff=3, axis_label_text_line_height=1.1
         )
         axis.update(axis_line_color="#808a96", major_tick_line_color="#808a96")
+        axis.major_label_policy = NoOverlap(min_distance=1)
         grid.update(axis=axis, ticker=None)
     _name_parts(figure)
     return figure

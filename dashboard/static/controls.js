@@ -1,7 +1,7 @@
 // Keep the controls on the page in step with those that the server lists.
 
 import {cardFrame, cardFrames} from "./cards.js"
-import {$, arrange} from "./dom.js"
+import {$, arrange, toast} from "./dom.js"
 import {editor} from "./editor.js"
 import {buttons, menu, player, presets, slider, toggle} from "./widgets.js"
 
@@ -14,6 +14,13 @@ function homeOf({kind, place}) {
   return cardFrame(place)[kind === "player" || kind === "slider" ? "foot" : "tools"]
 }
 
+/** On hover, and for a finger on a tap of the name. */
+function explain(node, help) {
+  node.title = help
+  const label = node.querySelector(".label")
+  if (label) label.onclick = () => toast(help)
+}
+
 /** A control whose description is unchanged is kept, and with it the focus and any drag. */
 export function showControls({controls = [], settings = {}, picture}, page) {
   const before = built
@@ -24,7 +31,7 @@ export function showControls({controls = [], settings = {}, picture}, page) {
     const control = before.get(key) ?? BUILDERS[spec.kind](spec, page)
     built.set(key, control)
     control.node.dataset.control = spec.name
-    if (spec.help) control.node.title = spec.help
+    if (spec.help) explain(control.node, spec.help)
     control.show(settings[spec.name], picture, spec)
     homes.set(homeOf(spec), [...(homes.get(homeOf(spec)) ?? []), control.node])
   }

@@ -74,6 +74,11 @@ def test_a_slow_solve_dims_the_old_plots_and_says_how_far_it_is(lab):
     assert (opacity(), lab.page.is_visible("#working")) == (1, False)
 
 
+def test_a_tap_on_a_name_explains_the_control(lab):
+    lab.open().control("damping").locator(".label").click()
+    assert "share of the step" in lab.page.inner_text("#toast")
+
+
 def test_failures_are_shown_and_leave_nothing_stale(lab):
     lab.open().set("preset", "Overshooting (annual)")
     assert lab.headline.startswith("Diverged")
