@@ -10,7 +10,6 @@ import numpy as np
 import panel as pn
 from bokeh.models import Column, Div
 
-import engine
 from dashboard.live.canvas import Canvas, apply
 from dashboard.live.controls import Control, Menu, Slider, Switch
 from dashboard.plots import legend
@@ -18,6 +17,7 @@ from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note, Plot, Table
 from dashboard.plots.figure import new_figure
 from dashboard.plots.layers import Look
+from dashboard.progress import prepare_solvers
 
 __all__ = ["Menu", "Slider", "Switch", "interact", "setup", "show"]
 
@@ -33,9 +33,7 @@ th, td { padding: 3px 10px 3px 0; text-align: left; vertical-align: top; border-
 def setup() -> None:
     """Load the plotting code into the page, with no need of the internet, and warm the solvers."""
     pn.extension(inline=True)
-    print("Preparing the solvers (up to a minute the first time, then seconds)…", end=" ", flush=True)
-    engine.warm()
-    print("ready.")
+    prepare_solvers()
 
 
 def show(*cards: Card) -> pn.viewable.Viewable:

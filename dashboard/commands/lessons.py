@@ -39,8 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _open(folder: Path, arguments: argparse.Namespace) -> int:
     if importlib.util.find_spec("jupyterlab") is None:
         raise ValueError('JupyterLab is not installed. In PEA Lab\'s folder: pip install ".[lessons]"')
-    print("Preparing the solvers. The first time, this takes up to a minute.", flush=True)
-    importlib.import_module("engine").warm()  # here, so that no cell of a lesson waits for the compiler
+    importlib.import_module("dashboard.progress").prepare_solvers()  # so that no lesson waits for it
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}"]
     command += [f"--LabApp.default_url=/lab/tree/{min(lesson_folder().glob('*.ipynb')).name}"]
     command += ["--no-browser"] * arguments.no_browser + ["--allow-root"] * arguments.allow_root
