@@ -42,9 +42,9 @@ def _verdict(test: Callable[[], object], error: Exception) -> str:
         )
         if frame.f_globals is test.__globals__ and place.line
     ]
-    return (
-        f"{WRONG} Your answer raised {type(error).__name__}: {str(error).rstrip('.')}.{''.join(lines[-1:])}"
-    )
+    said = f"{type(error).__name__}: {str(error).rstrip('.')}."
+    advice = " Does your function end with a return?" * ("NoneType" in said)
+    return f"{WRONG} Your answer raised {said}{advice}{''.join(lines[-1:])}"
 
 
 def _names(code: CodeType) -> set[str]:

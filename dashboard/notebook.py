@@ -133,7 +133,7 @@ def _html(card: Card) -> str:
         return f"{head}<div>{' '.join(keys)}</div>"
     if isinstance(card, Table):
         return head + card.table().to_html(
-            index=False, border=0, float_format=lambda x: number(x, card.digits)
+            index=False, border=0, na_rep="–", float_format=lambda x: number(x, card.digits)
         )
     assert isinstance(card, Note)
     return f'{head}<p style="white-space:pre-line">{escape(card.text)}</p>'

@@ -20,6 +20,7 @@ DOUBLE = "def double(x):\n    return 2 * x\n"
         ("def double(x):\n    return ...\nanswer = 21", BLANK, "in double,"),
         ("def double(x):\n    return x / 0\nanswer = 21", WRONG, "The line was: return x / 0"),
         ("def inner(x):\n    return ...\ndouble = lambda x: inner(x)\nanswer = 21", BLANK, "cell above"),
+        ("def double(x):\n    2 * x\nanswer = 21", WRONG, "end with a return?"),
         (DOUBLE + "anwser = 21", WRONG, "'answer' is not defined"),
         (DOUBLE + "answer = 20\nanother_exercise = ...", WRONG, "Think of 42."),
     ],

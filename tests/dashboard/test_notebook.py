@@ -1,8 +1,9 @@
+import pandas as pd
 import panel as pn
 import pytest
 
-from dashboard.notebook import Menu, Slider, Switch, interact
-from dashboard.plots import Axis, Line, Plot
+from dashboard.notebook import Menu, Slider, Switch, interact, show
+from dashboard.plots import Axis, Line, Plot, Table
 
 
 def ray(slope, count=2, name="up", flip=False):
@@ -45,3 +46,8 @@ def test_a_failure_takes_the_plots_place_until_the_slider_comes_back():
 def test_anything_but_a_control_is_refused():
     with pytest.raises(ValueError, match="takes a Slider"):
         interact(ray, (0, 5))
+
+
+def test_a_missing_number_is_a_dash():
+    words, _ = drawn(show(Table("Gaps", pd.DataFrame({"gap": [None, 2.5]}))))
+    assert "<td>–</td>" in words and "2.5" in words
