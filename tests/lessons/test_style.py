@@ -52,6 +52,16 @@ def test_each_prediction_is_followed_by_a_run_and_a_folded_explanation(path):
     assert re.fullmatch(r"R*(PR+ER*){2,}", story), "P is a prediction, R a run and E an explanation."
 
 
+def test_no_code_on_view_gives_an_answer_away(path):
+    predicting = False
+    for cell in read(path).cells:
+        if cell.cell_type == "markdown":
+            predicting = "**Predict.**" in cell.source or (predicting and "<details>" not in cell.source)
+        elif re.search(r"^(@check|assert )" if predicting else r"^@check", cell.source, re.MULTILINE):
+            assert cell.metadata.get("jupyter", {}).get("source_hidden"), cell.source
+            assert cell.source.startswith("# "), "A folded cell shows its first line."
+
+
 def test_it_has_three_exercises_with_a_blank_hints_and_a_solution(path):
     found = exercises(read(path))
     assert len(found) == 3
