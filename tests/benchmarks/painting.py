@@ -11,7 +11,7 @@ from dashboard.pages import all_pages
 from dashboard.plots.layers import Layers, Look
 from tests.browser.driver import Lab, Server
 
-PRESSES = 30
+WARM_UP, PRESSES = 2, 30
 WATCH = """() => {
   window.times = {pressed: 0, painted: 0}
   addEventListener("keydown", (event) => (times.pressed = event.timeStamp), true)
@@ -35,16 +35,22 @@ QUIET_FOR_A_WHILE = """() => new Promise((resolve, reject) => {
 })"""
 
 
-def press_times(page, handle, after_each=lambda: None):
-    """Milliseconds for each press of the right arrow. Two presses come first, as a warm-up."""
-    page.evaluate(WATCH)
-    handle.focus()
-    times = []
-    for _ in range(PRESSES + 2):
-        page.keyboard.press("ArrowRight")
-        times.append(page.evaluate(QUIET_FOR_A_WHILE))
-        after_each()
-    return np.array(times[2:])
+def press(handle):
+    """Milliseconds for one press of the right arrow."""
+    handle.press("ArrowRight")
+    return handle.page.evaluate(QUIET_FOR_A_WHILE)
+
+
+def values_ahead(browser, url, page, view, slider, settings):
+    """Where the presses will take the slider. Another ρ leaves the timed settings unsolved."""
+    lab = Lab(browser, url).open(page, view=view.slug, **{**settings, "rho": 0.5})
+    values = [lab.value(slider)]
+    lab.page.evaluate(WATCH)
+    for _ in range(WARM_UP + PRESSES):
+        press(lab.control(slider).locator("input[type=range]"))
+        values.append(lab.value(slider))
+    lab.context.close()
+    return values
 
 
 @contextmanager
@@ -61,19 +67,21 @@ def bare_server(pictures, folder):
 def beside_the_floor(browser, url, folder, page, slider, view=None, **settings):
     """Times on a page as `slider` steps through values that no one has solved yet, and the floor's."""
     view = all_pages()[page].view(view) if view else all_pages()[page].views[0]
-    lab = Lab(browser, url).open(page, view=view.slug, **settings)
-    values = [lab.value(slider)]
-    handle = lab.control(slider).locator("input[type=range]")
-    ours = press_times(lab.page, handle, lambda: values.append(lab.value(slider)))
-    assert not lab.problems
-    lab.context.close()
+    values = values_ahead(browser, url, page, view, slider, settings)
     with bare_server([view.picture(**{**settings, slider: x}) for x in values], folder) as bare:
-        lab = Lab(browser, bare.url)
-        lab.page.goto(bare.url)
-        lab.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        floor = press_times(lab.page, lab.page.get_by_role("slider"))
+        lab, floor = Lab(browser, url).open(page, view=view.slug, **settings), Lab(browser, bare.url)
+        floor.page.goto(bare.url)
+        floor.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        handles = lab.control(slider).locator("input[type=range]"), floor.page.get_by_role("slider")
+        for handle in handles:
+            handle.page.evaluate(WATCH)
+        # In turn, so that a slow spell of the machine weighs on both.
+        times = np.array([[press(handle) for handle in handles] for _ in values[1:]])
+        assert lab.value(slider) == values[-1]
+        assert not lab.problems
         lab.context.close()
-    return ours, floor
+        floor.context.close()
+    return times[WARM_UP:].T
 
 
 HEADER = (
