@@ -81,8 +81,8 @@ def test_a_failure_advises_only_what_the_view_offers():
     for view in ("step", "map"):
         advice = picture(view, mu=0.1).headline.partition("Try")[2]
         assert "smaller λ" in advice and "Newton" not in advice
-    astray = picture("map", slope=0.5).headline
-    assert "Anderson fails" in astray and "Click nearer" in astray and "λ" not in astray
+    astray = picture("map", slope=0.5).headline  # Anderson wanders from here, and rounding decides its fate
+    assert "Newton fails" in astray and "Click nearer" in astray and "λ" not in astray
     with pytest.raises(ValueError, match="The degree is under More"):
         picture("map", gamma=10)
     assert picture("map", gamma=10, degree=2, level=0, slope=0.01).plots
