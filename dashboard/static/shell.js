@@ -18,9 +18,11 @@ const pressed = (id) => $(id).ariaPressed === "true"
 const pageOf = (slug) => site.pages.find((page) => page.slug === slug)
 
 let sent = 0 // the newest request
-let latest = null // the newest reply to it
 let shown = null // the reply whose picture is on the screen
 let whenSettled = []
+
+/** A view's picture stays on the screen for a moment after the visitor has left it. */
+const showsThisView = () => shown?.page === state.now.page && [shown.view, ""].includes(state.now.view)
 
 function send(extra = {}) {
   const look = {dark: pressed("dark"), projector: pressed("projector")}
@@ -46,8 +48,9 @@ const actions = {
   },
   replace: (values) => jump({values}),
   pick(pairs) {
+    if (!showsThisView()) return
     const within = ([name, x]) => {
-      const spec = latest.controls.find((other) => other.name === name)
+      const spec = shown.controls.find((other) => other.name === name)
       const {low, high, whole} = spec.kind === "player" ? {low: 0, high: Infinity, whole: true} : spec
       return [name, Math.min(high, Math.max(low, whole ? Math.round(x) : Number(x.toPrecision(4))))]
     }
@@ -72,7 +75,6 @@ function onReply(reply) {
     showCards([], actions)
   }
   if (reply.id !== sent || document.body.dataset.state === "held") return // the controls have moved on
-  latest = reply
   showPlace(pageOf(reply.page), reply.view, (view) => jump({view}))
   showNotices(reply.notices)
   if (reply.settings) {
@@ -134,7 +136,7 @@ const server = await connect(onReply, () => {
 for (const id of ["dark", "projector"]) onToggle(id, (on) => (wear(id, on), localStorage.setItem(id, on), $("held").hidden && send()))
 onToggle("predict", (on) => (on ? toast("Move a slider, let the class guess, then press R.") : $("held").hidden || send()))
 onToggle("equations", showEquations)
-$("pin").onclick = () => (state.change({pin: state.now.pin || !shown ? null : {...state.now.values, ...shown.settings}}), send())
+$("pin").onclick = () => (state.change({pin: state.now.pin || !showsThisView() ? null : {...state.now.values, ...shown.settings}}), send())
 $("reveal").onclick = () => send()
 $("undo").onclick = () => (state.undo(), send({jump: true}))
 $("reset").onclick = () => jump({values: {}, pin: null})

@@ -61,3 +61,31 @@ def test_accuracy_follows_the_degree(lab):
     assert errors["quadrature"][1][-1] < -7.5 and errors["simulation"][1][-1] > -4
     assert "χ² with 10 degrees of freedom" in lab.lines("Den Haan–Marcet test")
     assert "χ² with 6 degrees of freedom" in lab.set("degree", 1).lines("Den Haan–Marcet test")
+
+
+def test_a_click_is_for_the_picture_on_the_screen_while_views_change(lab):
+    lab.open("inside", view="step").press("Predict")
+    # The slider moves before the new view arrives, so its picture is shown and its controls are held back.
+    lab.page.evaluate("""() => {
+      [...document.querySelectorAll("[role=tab]")].find((tab) => tab.textContent === "The map S").click()
+      const slider = document.querySelector('[data-control="gamma"] input[type=range]')
+      slider.stepUp()
+      slider.dispatchEvent(new Event("input"))
+    }""")
+    lab.card("The map S").locator(".picks canvas").first.wait_for()
+    lab.page.wait_for_timeout(500)
+    assert lab.page.get_attribute("body", "data-state") == "held"
+    lab.click_plot("The map S", 0.35, 0.55, wait=False)
+    lab.press("Predict")
+    chosen = lab.value("level")
+    assert chosen < 0
+
+    # A click on a picture whose page has just been left changes nothing, so one undo comes back.
+    lab.page.evaluate("""() => {
+      document.querySelector('nav a[data-page="explore"]').click()
+      const map = document.querySelector(".picks"), {left, top, width, height} = map.getBoundingClientRect()
+      const at = {buttons: 1, clientX: left + 0.7 * width, clientY: top + 0.4 * height}
+      map.dispatchEvent(new PointerEvent("pointerdown", at))
+    }""")
+    lab.settle().press("Undo")
+    assert "The map S" in lab.titles and lab.value("level") == chosen

@@ -71,8 +71,11 @@ def test_the_spread_over_seeds_is_that_of_an_independent_program():
 
 
 def test_a_seed_that_fails_keeps_its_row_and_its_reason():
-    table = engine.seed_spread(Growth(mu=0), PEA(update="damped", beliefs="rule_of_thumb"), [3, 4])
-    assert table.index.tolist() == [3, 4] and "Diverged" in table.attrs["failures"][4]
+    model, settings = Growth(mu=0), {"update": "damped", "beliefs": "rule_of_thumb"}
+    table = engine.seed_spread(model, PEA(**settings), [3, 4])
+    alone = solve(model, PEA(**settings, seed=4))
+    assert table.index.tolist() == [3, 4] and not alone.converged
+    assert table.attrs["failures"][4] == alone.reason and "Try a smaller λ" in alone.reason
 
 
 def test_the_contraction_rate_is_the_log_of_the_stable_root():
