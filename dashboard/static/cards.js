@@ -39,7 +39,10 @@ export function showCards(cards, page) {
     if (frame.holder) arrange(frame.body, [frame.holder]), listen(frame.holder, card, page)
     if (frame.key !== key) fill(Object.assign(frame, {key, card}))
   })
-  for (const holder of free) if (holder.parentNode !== $("parked")) $("parked").append(holder)
+  for (const holder of free.filter(({parentNode}) => parentNode !== $("parked"))) {
+    $("parked").append(holder)
+    listen(holder, {about: "", picks: null}, page)
+  }
   arrange($("cards"), cardFrames.slice(0, cards.length).map((frame) => frame.node))
 }
 

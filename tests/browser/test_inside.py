@@ -89,3 +89,10 @@ def test_a_click_is_for_the_picture_on_the_screen_while_views_change(lab):
     }""")
     lab.settle().press("Undo")
     assert "The map S" in lab.titles and lab.value("level") == chosen
+
+
+def test_a_figure_that_is_put_away_takes_no_more_clicks(lab):
+    lab.open("inside", view="map")
+    assert lab.page.locator(".picks").count() == 1
+    lab.set("gamma", 10)
+    assert lab.tone == "failed" and lab.page.locator(".picks").count() == 0
