@@ -68,6 +68,7 @@ def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) ->
         report = replace(report, form=form, notices=(*report.notices, *form.notices, *unknown))
         if request.pin is not None:
             pinned = replace(report, form=report.view.form({**request.pin, **form.display}))
+            report = replace(report, pinned=pinned)
             report = replace(report, pinned=(yield from _finish(pinned, report, known)))
         report = yield from _finish(report, report, known)
     except Exception as error:

@@ -32,6 +32,8 @@ def reply(report: Report) -> dict[str, Any]:
             control.spec(form.settings, form.display) if isinstance(control, Presets) else control.spec()
             for control in form.controls
         ]
+    if report.pinned and report.pinned.form:
+        message["pin"] = report.pinned.form.settings
     if report.picture:
         message["picture"] = _picture(report.picture)
         message["pinned"] = _pinned(report)

@@ -80,7 +80,8 @@ function onReply(reply) {
   if (reply.settings) {
     state.settle(reply, reply.id === 1)
     showControls(reply, actions)
-    writeAddress(site.format, {...state.now, values: reply.settings})
+    // A pin from a tour or another view leaves settings to their defaults, which a link must spell out.
+    writeAddress(site.format, {...state.now, values: reply.settings, pin: state.now.pin && {...state.now.pin, ...reply.pin}})
   }
   if (reply.progress) showProgress(reply.progress)
   showState(reply.done ? "ready" : reply.picture ? "filling" : "waiting")
