@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import re
 
 import numpy as np
 import pytest
@@ -59,15 +58,6 @@ def _without_guides(columns):
     return str(columns)
 
 
-def _equal_but_for_rounding(ours, theirs):
-    """A race works in parts sized by the clock, which moves the last digits. Its errors are drawn in logs."""
-    a, b = (np.array(re.findall(r"-?\d+\.\d+(?:e-\d+)?", str(data)), float) for data in (ours, theirs))
-    if a.shape != b.shape:
-        return False
-    errors = (a < 0) & (b < 0) & (abs(10 ** a.clip(max=0) - 10 ** b.clip(max=0)) < 1e-13)
-    return (errors | np.isclose(a, b, rtol=1e-12, atol=0)).all()
-
-
 def assert_as_if_opened_afresh(lab, browser):
     lab.press("Link")
     fresh = Lab(browser, lab.url)
@@ -75,10 +65,7 @@ def assert_as_if_opened_afresh(lab, browser):
     fresh.settle()
     assert fresh.page.is_hidden("#notices"), fresh.page.inner_text("#notices")
     assert (fresh.titles, fresh.kinds, fresh.tone) == (lab.titles, lab.kinds, lab.tone), fresh.page.url
-    if "view=race" in fresh.page.url:
-        assert _equal_but_for_rounding(drawn(fresh), drawn(lab)), fresh.page.url
-    else:
-        assert drawn(fresh) == drawn(lab), fresh.page.url
+    assert drawn(fresh) == drawn(lab), fresh.page.url
     fresh.context.close()
 
 

@@ -23,7 +23,7 @@ from engine.core.status import Status
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 RUNS, ENOUGH = 3, 0.15  # the best of this many runs, unless they have taken this many seconds
-PAUSE = 0.05  # seconds of judging between yields
+PART = 5  # states judged between yields: about a tenth of a second for the slowest rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +78,9 @@ def _timed(course: Course, method: Method) -> Generator[None, None, tuple[Soluti
 
 
 def in_parts(measure: Callable[[Array], Array], states: Array) -> Generator[None, None, Array]:
-    """`measure(states)`, in parts that each take about `PAUSE`."""
-    parts, done, size = [], 0, 2
-    while done < states.shape[1]:
-        began = clock()
-        parts.append(measure(states[:, done : done + size]))
-        done += size
-        size = max(1, int(size * min(8, PAUSE / max(clock() - began, 1e-6))))
+    """`measure(states)`, in parts of a fixed size, since the last digits depend on the size."""
+    parts = []
+    for first in range(0, states.shape[1], PART):
+        parts.append(measure(states[:, first : first + PART]))
         yield
     return np.concatenate(parts)

@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -127,3 +128,13 @@ def test_no_horizon_removes_the_bias_but_draws_do():
 
 def test_without_a_closed_form_the_benchmark_is_a_fine_global_solution():
     assert engine.accuracy(studies.benchmark_solution(Course(Growth()))).mean < -10
+
+
+def test_errors_do_not_depend_on_the_speed_of_the_machine(monkeypatch):
+    def heats(tick):
+        ticks = itertools.count()
+        monkeypatch.setattr(heat, "clock", lambda: tick * next(ticks))
+        standings = race(Growth(), ["PEA", "Projection"])
+        return [(h.inside, h.outside, h.line.tolist(), h.errors.tolist()) for h in standings.heats]
+
+    assert heats(tick=1e-6) == heats(tick=1.0)
