@@ -23,7 +23,7 @@ from engine.papers import judd_growth
 from engine.papers.findings import Curve, Exhibit, Findings, Paper, claim, figure
 from engine.studies.agents_table import CASES, LARGE, agents_rows
 
-ERRORS = ("published log₁₀ Euler error", "recomputed log10 Euler error")
+ERRORS = ("published log₁₀ Euler error", "recomputed log₁₀ Euler error")
 PLATEAU = (
     "Judd solved this one only by successive approximation, "
     "where all his large tensor bases stop near −4.6. A loose stopping rule would explain that."
