@@ -6,7 +6,7 @@ import dataclasses
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
@@ -100,8 +100,7 @@ class Economy(Settings):
     @classmethod
     def ranges(cls) -> dict[str, Range]:
         """The real parameters, with their meanings and ranges."""
-        allowed = {field.name: field.metadata.get("allowed") for field in dataclasses.fields(cls)}
-        return {name: r for name, r in allowed.items() if isinstance(r, Range) and not r.whole}
+        return dict(_ranges(cls))
 
     @cached_property
     def numbers(self) -> dict[str, float]:
@@ -126,3 +125,9 @@ class Economy(Settings):
         if strangers := [name for name in values if name not in names]:
             raise ValueError(f"{self.title} has no parameter {strangers[0]!r}. It has {', '.join(names)}.")
         return dataclasses.replace(self, **values)
+
+
+@lru_cache(maxsize=256)
+def _ranges(kind: type) -> dict[str, Range]:
+    allowed = {field.name: field.metadata.get("allowed") for field in dataclasses.fields(kind)}
+    return {name: r for name, r in allowed.items() if isinstance(r, Range) and not r.whole}

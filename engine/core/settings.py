@@ -32,7 +32,7 @@ class Range:
         return f"a {'whole' if self.whole else 'finite'} number {' and '.join(ends)}".strip()
 
     def check(self, name: str, value: Any) -> float:
-        if isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
             try:
                 x = float(value)
             except OverflowError:
@@ -53,6 +53,8 @@ class Choice:
     options: tuple[Any, ...]
 
     def check(self, name: str, value: Any) -> Any:
+        if self.options and value is self.options[0]:
+            return value
         if isinstance(value, np.generic):
             value = value.item()
         if not any(isinstance(value, type(option)) and value == option for option in self.options):

@@ -1,5 +1,6 @@
 """Check the steady state that a model declares, and find it numerically where it is rough."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -23,13 +24,12 @@ def find_steady_state(
     """The system's constants, and the steady frame with psi below it."""
     values, given = guessed_values(system, guess)
     constants, point = steady_point(system, parameters, values)
+    quiet = np.zeros((len(system.shocks), 1))
+    residuals = system.residuals(constants, point[:, None], point[: len(system.frame), None], quiet).ravel()
+    misses, limit = residuals.tolist(), TOLERANCE * max([1, *map(abs, values.tolist())])
     rows = [system.row[law.left.label] for law in system.laws if not law.chain]
     rows += range(len(system.states), len(system.frame))
-    quiet = np.zeros((len(system.shocks), 1))
-    residuals = system.residuals(constants, point[:, None], point[: len(system.frame), None], quiet)[rows]
-    if np.isfinite(point).all() and np.abs(residuals).max(initial=0) <= TOLERANCE * max(
-        1, np.abs(values).max()
-    ):
+    if all(map(math.isfinite, point.tolist())) and all(abs(misses[row]) <= limit for row in rows):
         return constants, point
     advice = "Check the parameters, or give a closer steady_guess."
     return steady_point(system, parameters, search(system.statics, parameters, [values], given, advice))

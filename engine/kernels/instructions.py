@@ -227,8 +227,9 @@ def registers(program: Program, constants: Array, points: int) -> Array:
     run_many(setup, table, column, column.shape[1])
     r = np.empty((len(initial), points))
     for i in range(len(initial)):
+        value = column[i, 0]
         for n in range(points):
-            r[i, n] = column[i, 0]
+            r[i, n] = value
     return r
 
 

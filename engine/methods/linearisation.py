@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import lapack
 
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.status import Advice, Failure, Status
 from engine.numerics.kernels import recur
+from engine.numerics.least_squares import solve_square
 from engine.numerics.polynomials import transform
 
 STABLE = 1 + 1e-6  # a unit root counts as stable
@@ -43,7 +46,9 @@ class Linear:
 
     def deviations(self, start: Array, shocks: Array) -> Array:
         """Paths of x, shaped (states, periods, paths). `shocks[:, t]` leads from t to t + 1."""
-        return self.propagate(start, np.einsum("is,stn->itn", self.impact, shocks[:, :-1]))
+        count, periods, paths = shocks.shape
+        pushes = np.dot(self.impact, shocks[:, :-1].reshape(count, (periods - 1) * paths))
+        return self.propagate(start, pushes.reshape(len(start), periods - 1, paths))
 
     def propagate(self, start: Array, pushes: Array) -> Array:
         """Paths of x' = transition x + push, with one period more than `pushes`."""
@@ -68,6 +73,8 @@ def natural_units(model: Model, logs: Flags) -> Array:
     """Marginal utility can be 1e-10 or 1e10, so linear algebra works in relative deviations."""
     sizes = np.abs(steady_point(model))
     relative = logs | (sizes > 1e-6)
+    if relative.all():
+        return sizes
     if (tiny := (sizes > 0) & ~relative).any():  # relative too, if an equation ties it to one that is
         now, ahead, _ = steady_jacobian(model)
         terms = (np.abs(now) + np.pad(np.abs(ahead), ((0, 0), (0, len(sizes) - ahead.shape[1])))) * sizes
@@ -80,12 +87,12 @@ def natural_units(model: Model, logs: Flags) -> Array:
 def steady_jacobian(model: Model) -> list[Array]:
     """The derivatives of the residuals by today's point, tomorrow's frame and the shocks."""
     quiet = np.zeros((len(model.system.shocks), 1))
-    parts = model.system.residuals.jacobian(
-        model.constants, steady_point(model)[:, None], model.steady_frame[:, None], quiet
-    )
-    if not all(np.isfinite(part).all() for part in parts):
+    residuals, point = model.system.residuals, steady_point(model)
+    slopes = residuals.derivative(model.constants, point[:, None], model.steady_frame[:, None], quiet)
+    if not np.isfinite(slopes).all():
         raise Failure(Status.UNSUPPORTED, "The equations have no finite derivative at the steady state.")
-    return [part[:, :, 0] for part in parts]
+    slopes, dated = slopes.reshape(len(residuals.results), -1), len(point) + len(model.steady_frame)
+    return [slopes[:, : len(point)], slopes[:, len(point) : dated], slopes[:, dated:]]
 
 
 def linearise(model: Model, logs: Flags, explain: bool = True) -> Linear:
@@ -149,48 +156,45 @@ def _linearise(model: Model, logs: Flags) -> Linear:
     count, point = len(model.states), steady_point(model)
     now, ahead, hit = steady_jacobian(model)
     units = natural_units(model, logs)
-    a, b = np.zeros_like(now), now * units
+    a, b = np.zeros(now.shape), now * units
     a[:, : ahead.shape[1]] = ahead * units[: ahead.shape[1]]
     sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
-    try:
-        t, s, top, bottom, _, z = linalg.ordqz(
-            -b / sizes,
-            a / sizes,
-            sort=lambda top, bottom: abs(top) < STABLE * abs(bottom),
-            check_finite=False,
-        )
-    except ValueError:  # LAPACK cannot sort the roots
-        raise _repetition(model, a / sizes, b / sizes) from None
-    top, bottom = np.abs(top), np.abs(bottom)
-    if ((top < 1e-11) & (bottom < 1e-11)).any():
-        raise _repetition(model, a / sizes, b / sizes)
-    finite = bottom > 1e-9 * top
-    roots = np.sort(top[finite] / bottom[finite])
+    a, b = a / sizes, b / sizes
+    t, s, _, real, imaginary, bottom, _, z, _, fault = lapack.dgges(_is_stable, -b, a, jobvsl=0, sort_t=1)
+    ratios = list(zip(np.hypot(real, imaginary).tolist(), bottom.tolist(), strict=True))
+    if fault not in (0, len(a) + 2) or min(map(max, ratios)) < 1e-11:  # + 2: a root is on the edge
+        raise _repetition(model, a, b)
+    roots = np.array(sorted(top / bottom for top, bottom in ratios if bottom > 1e-9 * top))
     _check_blanchard_kahn(model, roots)
-    z11, z21 = z[:count, :count], z[count:, :count]
-    if count and np.linalg.cond(z11) > 1e11:
+    inverse = solve_square(z[:count, :count], np.eye(count))
+    if not np.vdot(inverse, inverse) ** 0.5 < 1e11:
         raise RootFailure(
             Status.NO_STABLE_SOLUTION,
             "There is no stable solution: a state explodes, and no choice can hold it back "
             "(the rank condition fails).",
             roots,
         )
-    inverse = np.linalg.inv(z11)
-    transition = z11 @ np.linalg.solve(s[:count, :count], t[:count, :count]) @ inverse
-    slopes = np.concatenate([np.eye(count), z21 @ inverse])
     scale = np.where(logs, 1.0, units)
+    stable, inverse = scale[:, None] * z[:, :count], inverse / scale[:count]
+    slopes = stable @ inverse
+    slopes[:count] = np.eye(count)
     return Linear(
         logs,
         transform(point, logs),
-        scale[:, None] * slopes / scale[:count],
-        scale[:count, None] * transition / scale[:count],
+        slopes,
+        stable[:count] @ solve_square(s[:count, :count], t[:count, :count]) @ inverse,
         -hit[:count] * (scale / units)[:count, None],
         roots,
     )
 
 
+def _is_stable(real: float, imaginary: float, bottom: float) -> bool:
+    """Of a root as LAPACK gives it: (real + i imaginary) / bottom."""
+    return math.hypot(real, imaginary) < STABLE * abs(bottom)
+
+
 def _check_blanchard_kahn(model: Model, roots: Array) -> None:
-    stable, states = int((roots < STABLE).sum()), len(model.states)
+    stable, states = int(roots.searchsorted(STABLE)), len(model.states)
     if stable == states:
         return
     if stable > states:

@@ -83,7 +83,7 @@ class TaylorRule(PolynomialRule):
         count, rows = len(model.states), slice(len(model.states), len(model.system.frame))
         powers = complete(count, 3 if third else 2 if curvature else 1)
         basis = Basis(linear.logs[:count], linear.steady[:count], np.eye(count), powers, "ordinary")
-        weights = np.column_stack([linear.steady, linear.slopes])
+        weights = np.concatenate([linear.steady[:, None], linear.slopes], axis=1)
         if curvature is not None:
             i, j = np.triu_indices(count)
             weights[:, 0] += curvature.risk

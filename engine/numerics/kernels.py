@@ -47,6 +47,51 @@ def _recur_by_products(transition: Array, forcing: Array, stride: int, x: Array)
 
 
 @kernel
+def moments(points: Array) -> tuple[Array, Array, Array]:
+    """The mean of the points, their deviations from it, and their covariance."""
+    center, deviations = np.empty(len(points)), np.empty(points.shape)
+    for i in range(len(points)):
+        center[i] = mean = np.dot(points[i], np.ones(points.shape[1])) / points.shape[1]
+        for n in range(points.shape[1]):
+            deviations[i, n] = points[i, n] - mean
+    covariance = np.empty((len(points), len(points)))
+    for i in range(len(points)):
+        for j in range(i + 1):
+            covariance[i, j] = covariance[j, i] = np.dot(deviations[i], deviations[j]) / points.shape[1]
+    return center, deviations, covariance
+
+
+@kernel
+def whitening(variances: Array, axes: Array, flat: float) -> tuple[Array, Array]:
+    """The spread along each axis, and the inverse square root of the covariance, from its eigenvalues.
+
+    A spread counts as zero if it is at most `flat` times the last, which is the largest.
+    """
+    spreads, whitener = np.zeros(len(axes)), np.zeros(axes.shape)
+    for k in range(len(axes)):
+        if not variances[k] <= max(flat**2 * variances[-1], 1e-22):
+            spreads[k] = np.sqrt(variances[k])
+            for i in range(len(axes)):
+                for j in range(len(axes)):
+                    whitener[i, j] += axes[i, k] * axes[j, k] / spreads[k]
+    return spreads, whitener
+
+
+@kernel
+def points_beyond(z: Array, square: float) -> Integers:
+    """The points whose squared distance from the origin is above `square`."""
+    squares = np.zeros(z.shape[1])
+    for i in range(len(z)):
+        for n in range(len(squares)):
+            squares[n] += z[i, n] ** 2
+    found, count = np.empty(len(squares), np.int64), 0
+    for n in range(len(squares)):
+        found[count] = n
+        count += int(squares[n] > square)
+    return found[:count]
+
+
+@kernel
 def farthest_points(z: Array, count: int) -> Integers:
     """Starting from the centre, pick each time the point farthest from all those picked."""
     picked = np.empty(count, np.int64)

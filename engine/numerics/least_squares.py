@@ -1,5 +1,7 @@
 """Linear least squares, with regressors in rows. Callers pass finite numbers only."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -9,6 +11,14 @@ from engine.arrays import Array
 def least_squares(regressors: Array, target: Array, cutoff: float = 1e-13) -> Array:
     """The shortest b that minimises |b @ regressors - target|, for each row of `target`."""
     return np.linalg.lstsq(regressors.T, target.T, rcond=cutoff)[0].T
+
+
+def solve_square(matrix: Array, right: Array) -> Array:
+    """The x with matrix @ x = right, or NaN if the matrix is singular. It is quick on small ones."""
+    if not right.size:
+        return right
+    _, _, solution, singular = lapack.dgesv(matrix, right)
+    return np.full(right.shape, np.nan) if singular else solution
 
 
 def solve_normal(moments: Array, right: Array) -> Array:
@@ -22,11 +32,18 @@ def orthonormaliser(regressors: Array) -> Array:
 
     Directions in which the regressors do not vary are dropped.
     """
-    triangle = np.triu(lapack.dgeqrf(regressors.T)[0][: len(regressors)])
-    if triangle.shape[1] == len(triangle):  # where nothing is near being dropped, the inverse will do
+    count, points = regressors.shape
+    factor = lapack.dgeqrf(regressors.T)[0][:count]
+    triangle = factor * _upper(*factor.shape)
+    if points >= count:  # where nothing is near being dropped, the inverse will do
         inverse, singular = lapack.dtrtri(triangle)
-        if not singular and np.linalg.norm(triangle) * np.linalg.norm(inverse) < 1e9:
-            return np.asarray(inverse.T * regressors.shape[1] ** 0.5)
+        if not singular and lapack.dlange("F", triangle) * lapack.dlange("F", inverse) < 1e9:
+            return np.asarray(inverse.T * points**0.5)
     _, sizes, directions = np.linalg.svd(triangle, full_matrices=False)
     keep = sizes > 1e-11 * sizes[0]
-    return np.asarray(directions[keep] * (regressors.shape[1] ** 0.5 / sizes[keep, None]))
+    return np.asarray(directions[keep] * (points**0.5 / sizes[keep, None]))
+
+
+@lru_cache(maxsize=32)
+def _upper(rows: int, columns: int) -> Array:
+    return np.triu(np.ones((rows, columns)))

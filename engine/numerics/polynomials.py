@@ -110,7 +110,7 @@ class Basis:
 
 def transform(x: Array, logs: Flags) -> Array:
     """Take the log of the flagged rows."""
-    if logs.all():
+    if all(logs.tolist()):
         return np.asarray(np.log(x, dtype=float))
     t = np.array(x, dtype=float)
     t[logs] = np.log(t[logs])
@@ -119,7 +119,7 @@ def transform(x: Array, logs: Flags) -> Array:
 
 def restore(t: Array, logs: Flags) -> Array:
     """Undo `transform`."""
-    if logs.all():
+    if all(logs.tolist()):
         return np.asarray(np.exp(t, dtype=float, order="C"))
     x = np.array(t, dtype=float, order="C")
     x[logs] = np.exp(x[logs])

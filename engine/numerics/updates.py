@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Array, plain
 from engine.numerics.kernels import damped_step
-from engine.numerics.least_squares import least_squares
+from engine.numerics.least_squares import least_squares, solve_square
 
 HALVINGS = 12
 CRAWL = 30  # Newton steps in a row that may be cut to a sixteenth or less
@@ -68,11 +69,10 @@ def newton(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
     while True:
         yield guess
         jacobian = guess.jacobian()
-        if crawled >= CRAWL or not np.isfinite(jacobian).all():
+        if crawled >= CRAWL or not math.isfinite(np.vdot(jacobian, jacobian)):
             raise Stalled
-        try:
-            step = np.linalg.solve(jacobian, -guess.residual)
-        except np.linalg.LinAlgError:
+        step = solve_square(jacobian, -guess.residual)
+        if math.isnan(step @ step):
             step = least_squares(jacobian.T, -guess.residual)
         better, share = _backtrack(evaluate, guess, step, ceiling=guess.distance)
         crawled = crawled + 1 if share <= 1 / 16 else 0

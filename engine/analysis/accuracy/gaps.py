@@ -33,7 +33,6 @@ def judged_variables(model: Model, frames: Array) -> list[str]:
     def is_multiplier(name: str) -> bool:
         values = np.abs(np.nan_to_num(frames[system.row[name]], nan=np.inf))
         at_zero = values <= ZERO * values.max(where=values < np.inf, initial=0)
-        at_zero = values <= ZERO * values.max(where=values < np.inf, initial=0)
         resting = system.kinked and at_zero.mean() > 0.01
         return name in system.multipliers or "multiplier" in name or bool(resting)
 

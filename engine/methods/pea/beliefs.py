@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from math import comb, prod
+from itertools import accumulate, pairwise
+from math import comb, isfinite, prod
 
 import numpy as np
 
@@ -67,22 +67,23 @@ class Family:
         self.basis = basis_on(model, cloud, form.degree, form.knots)
         self.terms = self.basis(self.states)
         self.used = _allowed_terms(model, self.basis, form.omit)
-        sizes = np.abs(model.steady_psi)
-        self.units = np.where(
-            self.exponential, 1.0, np.where(model.positive_psi, sizes, np.maximum(sizes, 1))
+        kinds = zip(np.abs(model.steady_psi).tolist(), form.exponential, model.positive_psi, strict=True)
+        self.units = np.array(
+            [1.0 if logged else size if positive else max(size, 1.0) for size, logged, positive in kinds]
         )
 
         spans = {used.tobytes(): used for used in self.used}
         found = {key: self._orthonormal(used, cloud) for key, used in spans.items()}
         #: For each expectation, the matrix whose rows are its polynomials in the basis.
         self.spans = [found[used.tobytes()] for used in self.used]
-        self.ends = np.cumsum([0, *map(len, self.spans)])
-        self.blocks = [slice(a, b) for a, b in pairwise(self.ends)]
-        self.size = int(self.ends[-1])
-        stacked = plain(np.concatenate([np.empty((0, len(self.terms))), *self.spans]))
+        ends = [0, *accumulate(map(len, self.spans))]
+        self.ends, self.size = np.array(ends, np.int64), ends[-1]
+        self.blocks = [slice(a, b) for a, b in pairwise(ends)]
         #: A row for each entry of beta: its polynomial at the states, and in the basis in psi's units.
-        self.regressors = stacked @ self.terms
-        self.scaled = stacked * np.repeat(self.units, np.diff(self.ends))[:, None]
+        self.regressors = np.empty((self.size, self.terms.shape[1]))
+        self.scaled = np.empty((self.size, len(self.terms)))
+        for block, span, unit in zip(self.blocks, self.spans, self.units, strict=True):
+            self.regressors[block], self.scaled[block] = span @ self.terms, unit * span
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
         if used.all():
@@ -106,7 +107,7 @@ class Family:
     def fit(self, psi: Array) -> Array:
         """The beta that comes closest to values of psi at `self.states`."""
         beta = regress(self.regressors, self.ends, self.exponential, self.units, plain(psi))
-        if not np.isfinite(beta @ beta):
+        if not isfinite(beta @ beta):
             raise OutOfDomain(UNFIT)
         return beta
 
@@ -156,16 +157,16 @@ def _degree(term: str) -> int:
 
 def _allowed_terms(model: Model, basis: Basis, omit: tuple[str, ...]) -> Flags:
     """For each expectation, the plain powers that it may hold. Omitting one omits its multiples."""
-    powers = basis.exponents
     used = np.ones((len(model.system.psi), len(basis)), bool)
     for row, expectation in zip(used, model.system.expectations, strict=True):
         if expectation.on:
-            row &= ~powers[:, [state not in expectation.on for state in model.system.states]].any(axis=1)
+            unknown = [state not in expectation.on for state in model.system.states]
+            row &= ~basis.exponents[:, unknown].any(axis=1)
     labels = term_labels(model, basis) if omit else []
     for term in omit:
         if term not in labels[1:]:
             raise ValueError(f"omit names the term {term!r}, but the terms are {', '.join(labels[1:])}.")
-        used &= ~(powers >= powers[labels.index(term)]).all(axis=1)
+        used &= ~(basis.exponents >= basis.exponents[labels.index(term)]).all(axis=1)
     return used
 
 

@@ -1,13 +1,13 @@
-"""PEA's compiled loops: the map S by quadrature, runs of damped steps, and least-squares learning."""
+"""PEA's compiled loops: the map S by quadrature, its derivative, and runs of damped steps."""
 
 import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
-from engine.kernels.instructions import Program, registers, run, run_many
-from engine.kernels.polynomials import Packed, fill_terms, standardise, whiten
-from engine.kernels.simulation import apply_rule, apply_rule_many, first_fault
+from engine.kernels.instructions import Program, registers, run_many
+from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, take_logs, whiten
+from engine.kernels.simulation import apply_rule_many, first_fault
 from engine.numerics.kernels import damped_step
 
 #: The programs for today's variables and for phi, the model's constants, and what must stay positive.
@@ -119,6 +119,109 @@ def _simulate(
     return frames
 
 
+@kernel
+def outcome_slopes(
+    equations: Equations, regression: Regression, fitted: Fitted, future: Future, beta: Array, frames: Array
+) -> tuple[Array, Array]:
+    """How the mean of phi responds to beliefs. The programs in `equations` are the derivatives.
+
+    Beliefs enter at several dates: tomorrow at each node, and lastly today. For each, this returns the
+    slope by each polynomial's value (dates, phi times psi, states) and the basis (dates, terms, states).
+    """
+    (today, ahead, _, _), (scaled, _, ends, exponential, _) = equations, regression
+    (basis, states, terms), (tomorrow, inherited, probabilities) = fitted, future
+    now, later, by_state, t, z, _ = _workspace(equations, regression, fitted)
+    (size, count), rows, many, nodes = states.shape, len(frames), len(exponential), len(probabilities)
+    slopes, bases = np.zeros((nodes + 1, many * many, count)), np.empty((nodes + 1, len(terms), count))
+    by_frame, x = np.zeros((many * rows, count)), later[rows : rows + size]
+    weights = weigh(scaled, ends, beta)
+
+    for i in range(rows):
+        _copy(frames, i, later, i)
+    for node in range(nodes):
+        exogenous, by_psi, terms_later = tomorrow[node, 0], slopes[node], bases[node]
+        for i in range(size):
+            _copy(exogenous, i, x, i)
+        for k in range(len(inherited)):
+            _copy(frames, inherited[k, 1], x, inherited[k, 0])
+        take_logs(basis[0], x, t)
+        whiten(basis[1], basis[2], t, z)
+        fill_terms(basis[3], basis[4], z, terms_later, count)
+        apply_rule_many(weights, exponential, terms_later, later, rows + size)
+        run_many(ahead.code, ahead.table, later, count)
+        results, width = ahead.results, rows + size + many
+        for e in range(many):
+            for i in range(rows):
+                _add_product(by_frame, e * rows + i, probabilities, node, later, results[e * width + i])
+            for u in range(many):
+                result = results[e * width + rows + size + u]
+                _add_product(by_psi, e * many + u, probabilities, node, later, result)
+        _through_exp(by_psi, exponential, later, rows + size)
+
+        # Today's choices also reach phi through the states that they leave behind.
+        for k in range(len(inherited)):
+            i = inherited[k, 0]
+            np.dot(weights, basis_slopes(basis, x, terms_later, i), by_state)
+            for e in range(many):
+                source = e * rows + inherited[k, 1]
+                _add_product(by_frame, source, probabilities, node, later, results[e * width + rows + i])
+                for u in range(many):
+                    _add_product(by_frame, source, by_psi, e * many + u, by_state, u)
+
+    by_psi, terms_now = slopes[nodes], bases[nodes]
+    for j in range(len(terms)):
+        _copy(terms, j, terms_now, j)
+    apply_rule_many(weights, exponential, terms, now, size)
+    run_many(today.code, today.table, now, count)
+    for e in range(many):
+        for u in range(many):
+            for i in range(rows):
+                result = today.results[i * (size + many) + size + u]
+                _add_product(by_psi, e * many + u, by_frame, e * rows + i, now, result)
+    _through_exp(by_psi, exponential, now, size)
+    return slopes, bases
+
+
+@kernel
+def refit_slopes(regression: Regression, phi: Array, slopes: Array, bases: Array) -> Array:
+    """The derivative of S(beta) - beta: what `regress` makes of `outcome_slopes`."""
+    scaled, regressors, ends, exponential, units = regression
+    (many, count), size, width = phi.shape, len(scaled), bases.shape[1]
+    jacobian, total, by_index = np.empty((size, size)), np.empty((width, count)), np.empty((1, count))
+    for e in range(many):
+        for u in range(many):
+            total.fill(0.0)
+            for date in range(len(bases)):
+                terms, matters = bases[date], False  # in a large model most pairs do not interact tomorrow
+                for n in range(count):
+                    size_of_phi = phi[e, n] if exponential[e] else units[e]
+                    by_index[0, n] = slopes[date, e * many + u, n] / (count * size_of_phi)
+                    matters |= by_index[0, n] != 0
+                for j in range(width if matters else 0):
+                    _add_product(total, j, by_index, np.int64(0), terms, j)
+            by_weight = np.dot(regressors[ends[e] : ends[e + 1]], total.T)
+            block = np.dot(by_weight, scaled[ends[u] : ends[u + 1]].T)
+            for i in range(len(block)):
+                for j in range(block.shape[1]):
+                    jacobian[ends[e] + i, ends[u] + j] = block[i, j] - (e == u and i == j)
+    return jacobian
+
+
+@kernel
+def _through_exp(slopes: Array, exponential: Flags, r: Array, first: int) -> None:
+    """From slopes by psi, which is in the registers from `first` on, to slopes by its polynomial."""
+    for row in range(len(slopes)):
+        u = row % len(exponential)
+        for n in range(slopes.shape[1] if exponential[u] else 0):
+            slopes[row, n] *= r[first + u, n]
+
+
+@kernel
+def _add_product(total: Array, row: int, a: Array, i: int, b: Array, j: int) -> None:
+    for n in range(total.shape[1]):
+        total[row, n] += a[i, n] * b[j, n]
+
+
 @inline
 def _copy(source: Array, row: int, target: Array, to: int) -> None:
     for n in range(source.shape[1]):
@@ -146,90 +249,3 @@ def regress(regressors: Array, ends: Integers, exponential: Flags, units: Array,
             index[n] = (log(psi[e, n]) if exponential[e] else psi[e, n] / units[e]) / count
         np.dot(regressors[ends[e] : ends[e + 1]], index, beta[ends[e] : ends[e + 1]])
     return beta
-
-
-@kernel
-def learn(
-    period: Program,
-    integrand: Program,
-    constants: Array,
-    basis: Packed,
-    exponential: Flags,
-    sizes_of_psi: tuple[Array, Array],
-    estimator: tuple[Array, Integers, Array, Array],
-    state: Array,
-    shocks: Array,
-    gains: Array,
-) -> int:
-    """Live through some periods, updating the estimator and `state` in place.
-
-    The last period is only looked at, and is lived again by the next call.
-    Returns the period in which the economy became undefined, or -1.
-    """
-    logs, center, scale, parents, factors = basis
-    (spans, sizes, beta, inverses), (units, scales) = estimator, sizes_of_psi
-    states, count, width = len(state), len(beta), beta.shape[1]
-    results, rows = period.results, len(period.results) - len(state)
-    r, q = registers(period, constants, 1), registers(integrand, constants, 1)
-    z, terms, weights = np.empty((states, 1)), np.empty((width, 1)), np.empty((count, width))
-    gradient, psi, direction = np.zeros((count, width)), np.zeros(count), np.empty(width)
-    for t in range(len(gains)):
-        for e in range(count):
-            for j in range(width):
-                weights[e, j] = 0.0
-                for i in range(sizes[e]):
-                    weights[e, j] += units[e] * beta[e, i] * spans[e, i, j]
-        for i in range(states):
-            r[i, 0] = state[i]
-        standardise(logs, center, scale, r, z, 1)
-        fill_terms(parents, factors, z, terms, 1)
-        apply_rule(weights, exponential, terms, r, states, 1)
-        for i in range(len(shocks)):
-            r[states + count + i, 0] = shocks[i, t]
-        run(period.code, period.table, r, 1)
-        for i in range(rows):  # what was tomorrow's frame is now yesterday's
-            q[i, 0], q[rows + i, 0] = q[rows + i, 0], r[results[i], 0]
-            if not np.isfinite(q[rows + i, 0]):
-                return t
-        run(integrand.code, integrand.table, q, 1)
-        for e in range(count):
-            if t > 0:  # yesterday's forecast can now be judged
-                error = (q[integrand.results[e], 0] - psi[e]) / scales[e]
-                _update(beta, inverses, gradient, direction, e, sizes[e], error, gains[t])
-            psi[e] = r[states + e, 0]
-            for i in range(sizes[e]):
-                gradient[e, i] = 0.0
-                for j in range(width):
-                    gradient[e, i] += spans[e, i, j] * terms[j, 0]
-                if exponential[e]:
-                    gradient[e, i] *= psi[e] / scales[e]
-        if t + 1 < len(gains):
-            for i in range(states):
-                state[i] = r[results[rows + i], 0]
-    return -1
-
-
-@kernel
-def _update(
-    beta: Array,
-    inverses: Array,
-    gradient: Array,
-    direction: Array,
-    e: int,
-    size: int,
-    error: float,
-    gain: float,
-) -> None:
-    """R <- (1 - gain) R + gain g g', kept as its inverse, and then beta <- beta + gain R⁻¹ g error."""
-    total = 1 - gain
-    for i in range(size):
-        direction[i] = 0.0
-        for j in range(size):
-            direction[i] += inverses[e, i, j] * gradient[e, j]
-        total += gain * gradient[e, i] * direction[i]
-    for i in range(size):
-        beta[e, i] += gain * direction[i] * error / total
-        for j in range(size):
-            inverses[e, i, j] = (inverses[e, i, j] - direction[i] * direction[j] * (gain / total)) / (
-                1 - gain
-            )

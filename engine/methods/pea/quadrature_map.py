@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from engine.arrays import Array, plain
 from engine.core.shocks import Quadrature
 from engine.core.simulation import check
 from engine.methods.pea.beliefs import Family
-from engine.methods.pea.kernels import damped_steps, mean_outcomes
+from engine.methods.pea.kernels import damped_steps, mean_outcomes, outcome_slopes, refit_slopes
 from engine.numerics.polynomials import transform
 from engine.numerics.updates import Guess
 
@@ -37,11 +38,11 @@ class QuadratureMap:
         self.closure = system.closure("expectations")
 
         # Tomorrow's exogenous states do not depend on beliefs, so they are found once.
-        frames = np.repeat(model.steady_frame[:, None], count, axis=1)
-        frames[: len(family.states)] = family.states
+        frames = np.empty((len(system.frame), count))
+        frames[:], frames[: len(family.states)] = model.steady_frame[:, None], family.states
         later = system.advance(model.constants, frames, self.nodes.shocks)
-        both = self.nodes.split(np.stack([later, transform(later, model.logs)]))
-        weights = plain(np.broadcast_to(self.nodes.weights, (len(quadrature), count)))
+        both = self.nodes.split(np.array([later, transform(later, model.logs)]))
+        weights = self.nodes.weights * np.ones(count)
         inherited = np.array([(i, system.carried[i]) for i in system.moved], np.int64).reshape(-1, 2)
         self._arguments = (
             (self.closure.today.program, self.closure.ahead.program, model.constants, model.guarded),
@@ -59,9 +60,7 @@ class QuadratureMap:
     def regress(self, sample: Outcomes) -> Guess:
         """The change in beta that best fits the mean of phi."""
         residual = self.family.fit(sample.phi) - sample.beta
-        return Guess(
-            sample.beta, residual, float(np.sqrt(residual @ residual)), partial(self._jacobian, sample)
-        )
+        return Guess(sample.beta, residual, math.sqrt(residual @ residual), partial(self._jacobian, sample))
 
     def damped(self, guess: Guess, damping: float) -> Iterator[Guess]:
         """The guesses of `updates.damped`, many to a call, since a call can cost more than a step."""
@@ -81,33 +80,7 @@ class QuadratureMap:
 
     def _jacobian(self, sample: Outcomes) -> Array:
         """The derivative of S(beta) - beta, by the chain rule."""
-        beta, frames, phi = sample
-        family, system, constants = self.family, self.model.system, self.model.constants
-        rule, later = family.rule(beta), system.advance(constants, frames, self.nodes.shocks)
-        terms = family.basis(later)
-        psi, psi_later = rule.outputs(family.terms), rule.outputs(terms)
-        count = family.states.shape[1]
-        frame_by_index = rule.closure.today.jacobian(constants, family.states, psi)[1] * family.slope(psi)
-        by_frame, by_state, by_psi = rule.closure.ahead.jacobian(constants, frames, later, psi_later)
-        by_index_later = by_psi * family.slope(psi_later)
-
-        # Today's choices reach phi directly, and through the states that they leave behind.
-        by_frame = self.nodes.mean(by_frame)
-        for i in system.moved:
-            index_by_state = rule.weights @ family.basis.derivative(later, terms, i) / family.units[:, None]
-            total = by_state[:, i] + np.einsum("eun,un->en", by_index_later, index_by_state)
-            by_frame[:, system.carried[i]] += self.nodes.mean(total)
-        by_index = np.einsum("ewn,wun->eun", by_frame, frame_by_index)
-
-        target_by_mean = 1 / (count * family.slope(phi))
-        terms = self.nodes.split(terms)
-        jacobian = -np.eye(family.size)
-        for e, rows in enumerate(family.blocks):
-            fit = family.regressors[rows] * target_by_mean[e]
-            for u, columns in enumerate(family.blocks):
-                total = by_index[e, u] * family.terms
-                if by_index_later[e, u].any():  # in a large model most pairs do not interact
-                    nodes = self.nodes.split(by_index_later[e, u]) * self.nodes.weights
-                    total += np.einsum("jqn,qn->jn", terms, nodes)
-                jacobian[rows, columns] += fit @ total.T @ family.spans[u].T
-        return jacobian
+        (_, _, *numbers), regression, fitted, future = self._arguments
+        slopes = self.closure.today.derivative.program, self.closure.ahead.derivative.program, *numbers
+        parts = outcome_slopes(slopes, regression, fitted, future, plain(sample.beta), plain(sample.frames))
+        return refit_slopes(regression, sample.phi, *parts)

@@ -121,7 +121,8 @@ def _first_states(setup: Setup, start: Start) -> Cloud | None:
         return (
             setup.experiment.cloud(start) if isinstance(start, Rule) and start.model == setup.model else None
         )
-    visited = setup.experiment.cloud(setup.first)
+    experiment = setup.experiment
+    visited = experiment.linear_cloud(setup.linear) if setup.linear else experiment.cloud(setup.first)
     if not system.constraints:
         return visited
     still = visited.points.std(axis=1) < 1e-10

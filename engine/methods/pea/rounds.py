@@ -73,7 +73,10 @@ class Round:
 
     @cached_property
     def fitted_states(self) -> Cloud:
-        return with_tails(self.typical_states, self.setup.first) if self.setup.tails else self.typical_states
+        setup = self.setup
+        if not (setup.tails and setup.linear):
+            return self.typical_states
+        return with_tails(self.typical_states, setup.linear, setup.model.positive_psi)
 
     @cached_property
     def map(self) -> BeliefMap:
@@ -107,13 +110,19 @@ class Round:
             return replace(self, number=self.number + 1, changes=self.changes + 1)
         if setup.quadrature is not None and guess.distance <= setup.tolerance:
             beliefs = self.beliefs(guess.point)
-            glimpse = None if self.drifted else setup.experiment.glimpse(beliefs, setup.first, self.visited)
-            if glimpse is not None and self.visited.drift(glimpse) < DRIFT / 2:
+            if self._stays(beliefs):
                 return None
             visited = setup.experiment.cloud(beliefs)
             if self.changes < MOST_MOVES and self.visited.drift(visited) > DRIFT:
                 return Round(setup, visited, True, self.number + 1, self.changes + 1)
         return None
+
+    def _stays(self, beliefs: Beliefs) -> bool:
+        """Whether the economy is so nearly linear that it plainly keeps to the fitted states."""
+        setup = self.setup
+        if self.drifted or not setup.linear or setup.model.system.kinked:
+            return False
+        return setup.experiment.likely_drift(beliefs, setup.linear, self.visited) < DRIFT / 2
 
     def _bounds(self, family: Family) -> Array | None:
         """Moving bounds (Maliar and Maliar, 2003): the lowest and highest value of each state."""

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import comb
 
 import numpy as np
 import sympy
 
-from engine.arrays import Array
+from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.rule import PolynomialRule, Rule
 from engine.core.simulation import BURN_IN, Stream, check, draw_shocks
 from engine.core.solution import one_state
 from engine.core.status import Failure, Status
+from engine.kernels.simulation import first_fault
 from engine.methods.first_guess import GuessedRule, has_guess
-from engine.methods.linearisation import linearise
+from engine.methods.linearisation import Linear, linearise
 from engine.methods.perturbation import TaylorRule
 from engine.methods.projection.box import WIDTH, Box
 from engine.numerics.cloud import Cloud
+from engine.numerics.least_squares import solve_square
 from engine.numerics.polynomials import Basis, complete, restore, transform
-from engine.numerics.updates import OutOfDomain
 
-STRETCHES = 32  # into which a glimpse cuts the one long simulation
+PROBES = 256  # visited states from which `likely_drift` looks one period ahead
 HORIZON = 40  # the length of each short simulation
 CALM = 2.0  # the standard deviation of log psi up to which the visited states are enough to fit on
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, in no order
@@ -59,31 +60,36 @@ class Experiment:
 
     def cloud(self, rule: Rule) -> Cloud:
         """The states that a rule visits, in logs where the basis takes logs."""
-        return _visited(rule, self.start, self.shocks, self.kept)
+        count, logs = len(self.start), rule.model.logs
+        frames = rule.path(self.start, self.shocks)
+        check(rule.model, frames)
+        return Cloud(transform(frames.reshape(len(frames), -1)[:count, self.kept], logs))
 
-    def glimpse(self, rule: Rule, first: Rule, visited: Cloud) -> Cloud | None:
-        """Nearly `cloud(rule)`, in a fraction of the time: stretches of the history run side by side.
+    def linear_cloud(self, linear: Linear) -> Cloud:
+        """`cloud` for a linear solution in the same logs, whose states need none of the other variables."""
+        count = len(self.start)
+        steady = linear.steady[:count, None]
+        paths = linear.deviations(transform(self.start, linear.logs[:count]) - steady, self.shocks)
+        return Cloud(steady + paths.reshape(count, self.shocks.shape[1] * self.paths)[:, self.kept])
 
-        Each begins where the linear solution `first` was at that date, as `visited` has it. None if the
-        economy is so persistent that a stretch would not forget its beginning, or if anything goes wrong.
+    def likely_drift(self, rule: Rule, linear: Linear, visited: Cloud) -> float:
+        """Roughly how far `cloud(rule)` lies from the linear solution's, `visited`, with no simulation.
+
+        One period after a visited state the two economies are a little apart. This is the typical distance
+        to which such a gap would pile up if it recurred for ever. It is NaN if the rule is undefined at
+        those states, or at the outermost ones.
         """
-        length = visited.points.shape[1] // STRETCHES
-        if self.paths > 1 or not isinstance(first, TaylorRule) or rule.model.system.kinked:
-            return None
-        if first.linear.roots[: len(self.start)].max(initial=0) ** length > 0.1:
-            return None
-        starts = restore(visited.points[:, : STRETCHES * length : length], rule.model.logs)
-        shocks = self.shocks[:, self.burn_in : self.burn_in + STRETCHES * length, 0]
-        try:
-            return _visited(rule, starts, shocks.reshape(len(shocks), STRETCHES, length).swapaxes(1, 2))
-        except OutOfDomain:
-            return None
-
-
-def _visited(rule: Rule, start: Array, shocks: Array, kept: slice = slice(None)) -> Cloud:
-    frames = rule.path(start, shocks)
-    check(rule.model, frames)
-    return Cloud(transform(frames.reshape(len(frames), -1)[: len(start), kept], rule.model.logs))
+        model, (count, dates) = rule.model, visited.points.shape
+        today = np.arange(0, dates - 1, 1 + dates // PROBES)
+        probed = visited.points.take(np.concatenate([today, visited.outliers]), axis=1)
+        frames = rule.frames(restore(probed, model.logs))
+        if self.paths > 1 or first_fault(frames, model.guarded)[0] >= 0:
+            return math.nan
+        later = rule.advance(frames[:, : len(today)], self.shocks[:, self.burn_in :, 0].take(today, axis=1))
+        gaps = transform(later, model.logs) - visited.points.take(today + 1, axis=1)
+        unit = np.eye(count)
+        piled = visited.whitener @ solve_square(unit - linear.transition, unit) @ gaps
+        return math.sqrt(np.vdot(piled, piled) / gaps.shape[1])
 
 
 def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
@@ -113,7 +119,7 @@ def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
 def state_count(model: Model, degree: int, knots: int = 0) -> int:
     """How many states to fit on, for each state of any Markov chain."""
     count = len(model.states) - len(model.chains)
-    return max(128, 3 * comb(count + degree, degree) + 12 * count * knots)
+    return max(128, 3 * math.comb(count + degree, degree) + 12 * count * knots)
 
 
 def states_in_box(model: Model, count: int) -> Cloud:
@@ -126,7 +132,7 @@ def states_in_box(model: Model, count: int) -> Cloud:
 
 def fitting_states(cloud: Cloud, count: int) -> Cloud:
     """A few visited states, nudged along any direction in which the economy never moves."""
-    points, flat = cloud.points[:, cloud.representatives(count)], cloud.flat_axes
+    points, flat = cloud.points.take(cloud.representatives(count), axis=1), cloud.flat_axes
     if flat.size:
         nudges = np.random.default_rng(0).standard_normal((flat.shape[1], points.shape[1]))
         spreads = np.linalg.svd(points - points.mean(axis=1, keepdims=True), compute_uv=False)
@@ -136,20 +142,19 @@ def fitting_states(cloud: Cloud, count: int) -> Cloud:
     return Cloud(points)
 
 
-def with_tails(states: Cloud, linear: Rule) -> Cloud:
+def with_tails(states: Cloud, linear: Linear, positive_psi: Flags) -> Cloud:
     """The states, reaching further into the slumps if marginal utility varies widely; or else `states`.
 
     Weighting normal states by psi moves their mean by the covariance of the states with log psi. Choices
     depend on the economy as far out as that, though a simulation never gets there. So a few states are
     moved most of that way and the rest a little, and where risk is highest all are spread wider too.
     """
-    model = linear.model
-    index = np.log(linear.beliefs(restore(states.points, model.logs))[model.positive_psi])
-    spreads = np.fmax(index.std(axis=1), 0)  # zero where psi is undefined
-    if (risk := spreads.max(initial=0) - CALM) <= 0:
+    slopes = linear.slopes[len(linear.slopes) - len(positive_psi) :][positive_psi]
+    shifts = slopes @ states.covariance
+    variances = (shifts * slopes).sum(axis=1).tolist()
+    if (risk := math.sqrt(max([0, *variances])) - CALM) <= 0:
         return states
-    widest, deviations = index[spreads.argmax()], states.deviations
-    shift = deviations @ (widest - widest.mean()) / len(widest)
-    shares = 0.8 * min(risk / 1.5, 1) * (np.arange(len(widest)) * GOLDEN % 1) ** 3
+    shift, deviations = shifts[variances.index(max(variances))], states.deviations
+    shares = 0.8 * min(risk / 1.5, 1) * (np.arange(deviations.shape[1]) * GOLDEN % 1) ** 3
     stretch = 1 + 0.3 * np.clip((risk - 1) / 2, 0, 1)
     return Cloud(states.center[:, None] + stretch * deviations + np.outer(shift, shares))

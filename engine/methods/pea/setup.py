@@ -10,8 +10,10 @@ from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.shocks import Quadrature
 from engine.core.status import Advice, Failure, Status
+from engine.methods.linearisation import Linear
 from engine.methods.pea.beliefs import Form
 from engine.methods.pea.sampling import Experiment, state_count
+from engine.methods.perturbation import TaylorRule
 
 LARGEST_ARRAY = 100_000_000  # numbers: 800 MB
 
@@ -40,6 +42,11 @@ class Setup:
     #: Solves the model by quadrature and Newton's method at a given degree, to start from.
     #: It raises OutOfDomain if that fails.
     solved_at: Callable[[int], Rule]
+
+    @property
+    def linear(self) -> Linear | None:
+        """The matrices of `first`, if it is the linear solution."""
+        return self.first.linear if isinstance(self.first, TaylorRule) else None
 
 
 def check_size(model: Model, form: Form, periods: int, nodes: int | None, update: str) -> None:
