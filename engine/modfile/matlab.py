@@ -71,16 +71,19 @@ class Matlab:
     def _check_name(self, statement: Statement) -> None:
         """A line that starts with an unknown name may be a misspelt command."""
         found = re.match(r"([A-Za-z]\w*)\s*(\Z|\([^=]*\Z|\([^)]*\)\s*\Z|\s[A-Za-z$])", statement.bare)
-        if not found or found[1] in {*HARMLESS, *self.names.kinds, *self.names.opaque}:
+        if not found or self._is_known(found[1]):
             return
         alike = [word for word in COMMON if abs(len(word) - len(found[1])) <= 1]
         if keyword := closest(found[1], alike, cutoff=0.8):
             raise ModFileError(f"{found[1]} is not a Dynare command. Did you mean {keyword}?", statement.line)
 
+    def _is_known(self, name: str) -> bool:
+        return name in HARMLESS or name in self.names.kinds or name in self.names.opaque
+
     def skipped(self, statement: Statement) -> str:
         """How a line is listed. A script is not refused, because files of the first release call them."""
         name = statement.bare.strip()
-        script = name.isidentifier() and name not in {*HARMLESS, *self.names.kinds, *self.names.opaque}
+        script = name.isidentifier() and not self._is_known(name)
         return excerpt(statement.text) + " (a MATLAB script: any value that it sets is left out)" * script
 
     def _set_value(self, call: re.Match[str], statement: Statement) -> Assignment | None:
