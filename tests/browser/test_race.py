@@ -9,7 +9,8 @@ def test_a_change_of_settings_in_mid_race_starts_a_new_race(lab):
     assert "Brock–Mirman" in lab.headline
     errors = lab.lines("Euler errors")
     assert len(errors) == 7
-    assert all(np.median(y) < -13 for name, (_, y) in errors.items() if name != "Time iteration")  # on knots
+    assert np.median(errors.pop("Time iteration")[1]) < -4  # straight lines between knots cannot be exact
+    assert all(np.median(y) < -13 for _, y in errors.values())
 
     lab.set("projection", False).set("along", "theta")
     assert "Projection" not in lab.lines("Error against time")
