@@ -22,11 +22,15 @@ class Canvas:
     def __init__(self) -> None:
         self._written: dict[tuple[str, str], Any] = {}
         self._shown: dict[str, tuple[Axis, Span]] = {}
+        self._last: tuple[Plot, Look, Plot | None] | None = None
         #: Whether the last plot had any of a pinned result within its axes.
         self.shows_ghost = False
 
     def changes(self, plot: Plot, look: Look, ghost: Plot | None = None) -> list[Change]:
         """The properties of the figure that differ from the last plot's. `ghost` is drawn faintly behind."""
+        if self._last and self._last[0] is plot and self._last[1] == look and self._last[2] is ghost:
+            return []  # as when a verdict follows its plots
+        self._last = plot, look, ghost
         layers = Layers(plot, look, ghost, (self._span("x", plot.x), self._span("y", plot.y)))
         self._shown = {"x": (plot.x, layers.x), "y": (plot.y, layers.y)}
         self.shows_ghost = layers.shows_ghost
@@ -41,6 +45,7 @@ class Canvas:
     def forget_axes(self) -> None:
         """Let the next plot choose its axes afresh."""
         self._shown.clear()
+        self._last = None
 
     def _span(self, side: str, axis: Axis) -> Span | None:
         before, span = self._shown.get(side, (None, None))

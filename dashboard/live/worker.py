@@ -8,10 +8,12 @@ import time
 from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
+from functools import partial
 from itertools import takewhile
 from typing import Any, Generic, Protocol, TypeVar
 
 POOL = ThreadPoolExecutor(4, thread_name_prefix="pealab")  # for all visitors; the kernels release the GIL
+BACKGROUND = ThreadPoolExecutor(2, thread_name_prefix="pealab-optional")  # no picture queues behind these
 SLICE = 0.1  # seconds of work before a job reports, and gives its thread to the next in line
 PAINT = 0.03  # optional work waits this long: a browser on the same computer needs the cores to paint
 GRACE = 0.3  # a job this young may finish though overtaken, so that plots follow a drag
@@ -31,6 +33,7 @@ class Report(Protocol):
 
 
 R = TypeVar("R", bound=Report)
+T = TypeVar("T")
 
 
 class Latest(Generic[R]):
@@ -75,15 +78,65 @@ class Latest(Generic[R]):
             self._gives_way = False
 
 
-async def in_threads(reports: Iterator[R]) -> AsyncGenerator[R, None]:
-    """A job that takes turns with all others on the pool's threads, a slice at a time."""
-    closed = threading.Event()
-    slices = sliced(takewhile(lambda _: not closed.is_set(), reports))
+class Turns:
+    """Who goes first when a whole class moves its sliders: first pictures, and then optional work.
+
+    Each kind runs one at a time, since threads that compete for Python's lock take over twice as long
+    in all. Nobody waits long for a turn, so a slow job cannot hold up the others.
+    """
+
+    def __init__(self) -> None:
+        self._first, self._optional = threading.Lock(), threading.Lock()
+        self._changed, self._waiting = threading.Condition(), 0
+
+    async def first(self, work: Callable[[], T]) -> T:
+        self._count(+1)
+        try:
+            return await asyncio.get_running_loop().run_in_executor(POOL, _in_turn, self._first, work)
+        finally:
+            self._count(-1)
+
+    async def optional(self, work: Callable[[], T]) -> T:
+        def after_the_pictures() -> T:
+            with self._changed:
+                self._changed.wait_for(lambda: not self._waiting, SLICE / 2)
+            return work()
+
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(BACKGROUND, _in_turn, self._optional, after_the_pictures)
+
+    def _count(self, more: int) -> None:
+        with self._changed:
+            self._waiting += more
+            self._changed.notify_all()
+
+
+def _in_turn(lock: threading.Lock, work: Callable[[], T]) -> T:
+    mine = lock.acquire(timeout=SLICE)
     try:
-        while report := await asyncio.get_running_loop().run_in_executor(POOL, next, slices, None):
+        return work()
+    finally:
+        if mine:
+            lock.release()
+
+
+_TURNS = Turns()
+
+
+async def in_threads(reports: Iterator[R]) -> AsyncGenerator[R, None]:
+    """A job that takes turns with all others on the server's threads, a slice at a time."""
+    closed = threading.Event()
+    advance = partial(next, sliced(takewhile(lambda _: not closed.is_set(), reports)), None)
+    try:
+        report = await _TURNS.first(advance)
+        while report:
             yield report
             if report.done:
                 return
+            if getattr(report.progress, "optional", False):
+                report = await _TURNS.optional(advance)
+            else:
+                report = await asyncio.get_running_loop().run_in_executor(POOL, advance)
     finally:
         closed.set()  # which cuts short a slice that is under way
 

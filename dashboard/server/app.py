@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from functools import cache
 from typing import Any
 
@@ -20,6 +21,7 @@ from dashboard.teaching.course import lesson_files, lesson_title
 
 def prepare() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are for other visitors
+    gc.set_threshold(10_000, 2, 5)  # a long iteration makes thousands of objects, and none is garbage
     _router().prepare()
     redirects.install()
     send_at_once()

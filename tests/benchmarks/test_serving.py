@@ -57,11 +57,13 @@ def test_thirty_visitors_for_five_minutes():
         asyncio.run(rush(server.url, True))
         alone, together = (asyncio.run(lecture(server.url, *size)) for size in ((1, 60), (CLASS, 300)))
         assert "Traceback" not in server.log
-    print("\n| Visitors | Moves | Median, ms | 95th percentile, ms | 95th ÷ alone |\n|--:|--:|--:|--:|--:|")
-    for count, delays in ((1, alone), (CLASS, together)):
-        median, tail = 1000 * np.percentile(delays, [50, 95])
-        ratio = tail / (1000 * np.percentile(alone, 95))
-        print(f"| {count} | {len(delays):,} | {median:.0f} | {tail:.0f} | {ratio:.1f} |")
+    print("\n| Visitors | Moves | Until | Median, ms | 95th percentile, ms | 95th ÷ alone |")
+    print("|--:|--:|---|--:|--:|--:|")
+    for column, until in enumerate(("the plots", "the verdict")):
+        for count, delays in ((1, alone[:, column]), (CLASS, together[:, column])):
+            median, tail = 1000 * np.percentile(delays, [50, 95])
+            ratio = tail / (1000 * np.percentile(alone[:, column], 95))
+            print(f"| {count} | {len(delays):,} | {until} | {median:.0f} | {tail:.0f} | {ratio:.1f} |")
 
 
 def test_memory_over_300_visits():

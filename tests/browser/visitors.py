@@ -12,6 +12,7 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+import engine
 from tests.browser.driver import PATIENCE
 
 
@@ -24,6 +25,7 @@ class Visitor:
         page = await AsyncHTTPClient(force_instance=True).fetch(url, request_timeout=PATIENCE)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self.socket = await websocket_connect(f"ws{url[4:]}/ws", subprotocols=["bokeh", token])
+        self.socket.protocol.set_nodelay(True)  # as a browser does
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         self.roots = (await self._receive())["doc"]["roots"]
@@ -50,20 +52,28 @@ class Visitor:
         return request["id"]
 
     async def choose(self, page="explore", view="", **values):
-        """The finished reply for these settings."""
-        number = await self.request(page, view, **values)
+        """The finished reply for these settings. `painted` is then the time at which its plots first came."""
+        number, self.painted = await self.request(page, view, **values), None
         while True:
             for event in (await self._receive()).get("events", []):
-                if event.get("attr") == "reply" and (reply := json.loads(event["new"]))["done"]:
-                    assert reply["id"] == number
-                    return reply
+                if event.get("attr") == "reply":
+                    reply = json.loads(event["new"])
+                    if self.painted is None and reply["id"] == number and "picture" in reply:
+                        self.painted = time.perf_counter()
+                    if reply["done"]:
+                        assert reply["id"] == number
+                        return reply
 
     def leave(self):
         self.socket.close()
 
 
 async def lecture(url, count, seconds):
-    """Each visitor moves γ every two seconds, to values that no one has solved. Returns the delays."""
+    """Each visitor moves γ every two seconds, to values that no one has solved.
+
+    Returns a row a move, with the delays until the plots and until the verdict.
+    """
+    tones = []
 
     async def student(visitor, seed):
         random, delays = np.random.default_rng([seed, count]), []
@@ -71,17 +81,22 @@ async def lecture(url, count, seconds):
         for _ in range(seconds // 2):
             began, gamma = time.perf_counter(), random.uniform(0.5, 3)
             reply = await visitor.choose(gamma=gamma, seed=seed)
-            delays.append(time.perf_counter() - began)
+            delays.append((visitor.painted - began, time.perf_counter() - began))
             assert (reply["settings"]["gamma"], reply["settings"]["seed"]) == (gamma, seed)
             assert f"gamma={gamma!r}" in reply["picture"]["script"]
             assert "Converged in" in reply["picture"]["headline"]
-            await asyncio.sleep(random.uniform(1.8, 2.2) - delays[-1])
+            await asyncio.sleep(random.uniform(1.8, 2.2) - delays[-1][1])
+        tones.append((gamma, seed, reply["picture"]["tone"]))
         visitor.leave()
         return delays
 
     visitors = await asyncio.gather(*(Visitor.arrive(url) for _ in range(count)))
     await asyncio.gather(*(visitor.choose() for visitor in visitors))
-    return np.concatenate(await asyncio.gather(*map(student, visitors, range(count))))
+    delays = np.concatenate(await asyncio.gather(*map(student, visitors, range(count))))
+    for gamma, seed, tone in tones:
+        verdict = engine.verdict(engine.solve(engine.Growth(gamma=gamma), engine.PEA(seed=seed)))
+        assert tone == {"good": "good", "rough": "warning"}[verdict.grade]
+    return delays
 
 
 def largest_file(seed):
