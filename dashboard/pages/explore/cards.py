@@ -20,7 +20,7 @@ from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
 from dashboard.plots.words import symbol, variable
 from engine.analysis.accuracy.region import Region, error_map, policy_slice
-from engine.analysis.prices.cycle_yields import cycle_yields
+from engine.analysis.prices.cycle_yields import CycleYields
 
 HORIZONS = {"year": (40, 30), "quarter": (120, 160)}  # of the response, and of the longest bond
 HISTORY = 100  # periods
@@ -40,16 +40,19 @@ class Scene:
     #: The fixed point, or the last failure to find one.
     fixed: engine.Solution
 
-    @cached_property
-    def cards(self) -> list[Card]:
-        """`first_cards`, with the yields checked."""
-        cards = list(self.first_cards)
-        if self._priced:
-            cards[2] = self._analysis(term_structure.TITLE, partial(self._yields, check=True))
-        return cards
+    def checked_cards(self) -> list[Card]:
+        """`cards`, with any doubt about the yields. That takes as long again as they did."""
+        return [
+            self._checked(card) if isinstance(card, Plot) and card.title == term_structure.TITLE else card
+            for card in self.cards
+        ]
+
+    def _checked(self, yields: Plot) -> Card:
+        doubt = self._curves.doubt()
+        return self._analysis(yields.title, partial(self._yields, doubt)) if doubt else yields
 
     @cached_property
-    def first_cards(self) -> list[Card]:
+    def cards(self) -> list[Card]:
         makers: dict[str, Callable[[], Plot]] = {
             responses.TITLE: self._response,
             **({term_structure.TITLE: self._yields} if self._priced else {responses.HISTORY: self._history}),
@@ -59,7 +62,7 @@ class Scene:
 
     def code(self) -> list[str]:
         """The calls of the engine behind the response and the card after it, for an exported script."""
-        drawn = {card.title for card in self.first_cards if isinstance(card, Plot)}
+        drawn = {card.title for card in self.cards if isinstance(card, Plot)}
         response = f"print(engine.impulse_response(solution, {_keywords(self._impulse)}).to_string())"
         lines = [response] * (responses.TITLE in drawn)
         if drawn.isdisjoint((responses.HISTORY, term_structure.TITLE)):
@@ -158,9 +161,14 @@ class Scene:
         plot = state_space.policy_plot(policy_slice(self.shown, names, self._region))
         return self._overlaid(plot, lambda rival: policy_slice(rival, names, self._region))
 
-    def _yields(self, check: bool = False) -> Plot:
-        yields = cycle_yields(self.shown, **self._bonds, check=check)
-        return term_structure.term_structure_plot(yields, PER_YEAR[self.settings["period"]])
+    @cached_property
+    def _curves(self) -> CycleYields:
+        return CycleYields.of(self.shown, **self._bonds)
+
+    def _yields(self, doubt: str = "") -> Plot:
+        return term_structure.term_structure_plot(
+            self._curves.table(doubt), PER_YEAR[self.settings["period"]]
+        )
 
     def _history(self) -> Plot:
         return responses.history_plot(self.shown.simulate(HISTORY), self._names, self.settings["period"])

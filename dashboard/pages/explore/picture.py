@@ -36,7 +36,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     sentences = _sentences(settings, run, shown, fixed)
     picture = Picture(
         next(sentences),  # the others take a long simulation, for which the plots do not wait
-        scene.first_cards,
+        scene.cards,
         tone="good" if run.converged else "warning" if fixed.converged else "failed",
         marks=_stable_limit(fixed, method.update),
         lengths={"iteration": run.iterations},
@@ -46,7 +46,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         failed=None if run.converged or scrubbed else run,
     )
     yield awaiting_verdict(picture)
-    yield replace(picture, headline=" ".join([picture.headline, *sentences]), cards=scene.cards)
+    yield replace(picture, headline=" ".join([picture.headline, *sentences]), cards=scene.checked_cards())
 
 
 def _sentences(

@@ -100,9 +100,11 @@ def structure_at(solution: Solution, longest: int, state: Array) -> pd.DataFrame
     return pd.DataFrame(columns, pd.Index(every, name="maturity"))
 
 
-def doubt_about_yields(solution: Solution, maturities: Integers, states: Array) -> str:
-    """A sentence if another degree of polynomial gives other yields, and otherwise nothing."""
-    ours = yields_at(solution, maturities, states)
+def doubt_about_yields(
+    solution: Solution, maturities: Integers, states: Array, ours: Array | None = None
+) -> str:
+    """A sentence if another degree of polynomial gives other yields than `ours`, and otherwise nothing."""
+    ours = yields_at(solution, maturities, states) if ours is None else ours
     try:
         gap = np.abs(yields_at(solution, maturities, states, checking=True) - ours).max()
     except ValueError:

@@ -2,36 +2,61 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from engine.analysis.dynamics.states import cycle_states
 from engine.analysis.prices.bonds import doubt_about_yields, yields_at
 from engine.analysis.prices.pricing import UNVISITED
+from engine.arrays import Array
 from engine.core.solution import Solution
 
 
-def cycle_yields(
-    solution: Solution, longest: int, shock: str | None = None, check: bool = True
-) -> pd.DataFrame:
+def cycle_yields(solution: Solution, longest: int, shock: str | None = None) -> pd.DataFrame:
     """Yields per period, by maturity, in a recession, at the steady state and in a boom.
 
     The recession comes from this shock, by default the first, with the sign that lowers output.
     `attrs["doubt"]` is a sentence if they cannot be trusted, and otherwise empty. Where long bonds
-    have no price, the curves are cut short. Without `check`, which takes half the time, nothing else is
-    doubted.
+    have no price, the curves are cut short.
     """
-    phases = cycle_states(solution, shock)
-    states = np.transpose([list(state.values()) for state in phases.values()])
-    maturities = np.arange(1, longest + 1)
-    try:
-        yields = yields_at(solution, maturities, states)
-    except ValueError:
-        if longest < 4:
-            raise
-        table = cycle_yields(solution, longest // 2, shock, check=False)
-        table.attrs["doubt"] = f"Longer bonds have no price here: {UNVISITED}"
+    curves = CycleYields.of(solution, longest, shock)
+    return curves.table(curves.doubt())
+
+
+@dataclass(frozen=True, eq=False)
+class CycleYields:
+    """`cycle_yields` in two parts, for a caller that draws them before they are checked."""
+
+    solution: Solution
+    phases: list[str]
+    #: A column for each phase.
+    states: Array
+    yields: Array
+    #: A sentence if the longest bonds have been left out.
+    cut_short: str
+
+    @classmethod
+    def of(cls, solution: Solution, longest: int, shock: str | None = None) -> CycleYields:
+        phases, cut_short = cycle_states(solution, shock), ""
+        states = np.transpose([list(state.values()) for state in phases.values()])
+        while True:
+            try:
+                yields = yields_at(solution, np.arange(1, longest + 1), states)
+                return cls(solution, list(phases), states, yields, cut_short)
+            except ValueError:
+                if longest < 4:
+                    raise
+                longest, cut_short = longest // 2, f"Longer bonds have no price here: {UNVISITED}"
+
+    def doubt(self) -> str:
+        maturities = np.arange(1, len(self.yields) + 1)
+        return self.cut_short or doubt_about_yields(self.solution, maturities, self.states, self.yields)
+
+    def table(self, doubt: str = "") -> pd.DataFrame:
+        table = pd.DataFrame(
+            self.yields, pd.RangeIndex(1, len(self.yields) + 1, name="maturity"), self.phases
+        )
+        table.attrs["doubt"] = doubt or self.cut_short
         return table
-    table = pd.DataFrame(yields, pd.Index(maturities, name="maturity"), list(phases))
-    table.attrs["doubt"] = doubt_about_yields(solution, maturities, states) if check else ""
-    return table
