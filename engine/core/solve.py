@@ -79,16 +79,25 @@ def _solutions(model: Economy, method: Method, start: Start, every: float) -> It
     source, seconds, best, status = method.iterates(cast(Model, model), start), 0.0, 0, Status.RUNNING
     tolerance, most = method.limits
     while status is Status.RUNNING:
-        began = time.perf_counter()
+        pause = (began := time.perf_counter()) + every
         advice: tuple[Advice, ...] = ()
         try:
             with np.errstate(all="ignore"):
                 while True:
                     steps.append(step := next(source))
-                    if (-step.round, step.distance) < (-steps[best].round, steps[best].distance):
+                    closest = steps[best]
+                    if step.round > closest.round or (
+                        step.round == closest.round and step.distance < closest.distance
+                    ):
                         best = len(steps) - 1
+                        if (
+                            tolerance < step.distance < math.inf
+                            and best < most
+                            and time.perf_counter() < pause
+                        ):
+                            continue  # the usual case, which is worth keeping quick
                     ending = _ending(steps, best, tolerance, most)
-                    if ending or time.perf_counter() - began >= every:
+                    if ending or time.perf_counter() >= pause:
                         break
             status, reason = ending or (Status.RUNNING, f"At iteration {len(steps) - 1:,}.")
         except Failure as failure:

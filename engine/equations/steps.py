@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from engine.equations import symbols
 from engine.equations.algebra import slope
 from engine.equations.symbols import Expr, Select, in_order
 
@@ -48,6 +49,20 @@ def needed(steps: Sequence[Step], results: Sequence[Expr]) -> list[Step]:
             wanted |= step.needs
             kept.append(step)
     return kept[::-1]
+
+
+def powers_cancelled(expr: Expr, steps: Sequence[Step]) -> Expr:
+    """With u in the place of c ** -gamma where a step has c = u ** (-1 / gamma), and so on.
+
+    Such powers are half the work of a growth model. A negative u still gives no finite number.
+    """
+    powers = {step.unknowns[0]: step.exprs[0] for step in steps if step.kind == "assign"}
+    new = {}
+    for node in expr.atoms(sympy.Pow):
+        inner = powers.get(node.base)
+        if inner is not None and inner.is_Pow and not inner.exp.is_Integer and inner.exp * node.exp == 1:
+            new[node] = inner.base / symbols.Step(inner.base)
+    return expr.xreplace(new)
 
 
 def differentiate(

@@ -16,7 +16,7 @@ from engine.equations.constraints import Constraint, list_constraints
 from engine.equations.function import Function
 from engine.equations.ordering import solve_in_order
 from engine.equations.statics import Statics
-from engine.equations.steps import Step
+from engine.equations.steps import Step, powers_cancelled
 from engine.equations.symbols import (
     KINKS,
     Equation,
@@ -256,8 +256,9 @@ class Closure:
             [system.states, given, system.shocks], system.frame + arrivals, steps + moves
         )
         #: (frame, tomorrow's x, tomorrow's u) -> phi
+        steps = [step.replaced(later) for step in steps]
         self.ahead = system.function(
             [system.frame, system.tomorrow(system.states), system.tomorrow(given)],
-            system.phi,
-            [step.replaced(later) for step in steps],
+            [powers_cancelled(phi, steps) for phi in system.phi],
+            steps,
         )

@@ -103,6 +103,10 @@ def _rare(op: int, to: int, a: int, b: int, table: Integers, r: Array, points: i
     if op == MOVE:
         _move(table[a], table[a + 1], table[a + 2], b, to, r, points)
         return False
+    if op == STEP:
+        for n in range(points):
+            r[to, n] = 1.0 if r[a, n] >= 0 else 0.0
+        return False
     if op == LINEAR:
         work = np.empty((b, b + 1))
         for n in range(points):
@@ -116,8 +120,6 @@ def _rare(op: int, to: int, a: int, b: int, table: Integers, r: Array, points: i
             r[to, n] = x if x >= y or x != x else y
         elif op == MIN:
             r[to, n] = x if x <= y or x != x else y
-        elif op == STEP:
-            r[to, n] = 1.0 if x >= 0 else 0.0
         elif op == IF:
             r[to, n] = y if x >= 0 else 0.0
         elif op == UNLESS:

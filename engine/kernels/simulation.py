@@ -22,8 +22,10 @@ MET = 1e-14  # two courses have met when their states differ by this share: only
 def first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
     point, row = frames.shape[1], -1
     for i in range(len(frames)):
-        floor = 0.0 if guarded[i] else -np.inf
-        for n in range(point):
+        floor, sound = 0.0 if guarded[i] else -np.inf, 0
+        for n in range(point):  # with no way out of it, this loop runs on the processor's vectors
+            sound += (floor < frames[i, n]) & (frames[i, n] < np.inf)
+        for n in range(point if sound < point else 0):
             if not floor < frames[i, n] < np.inf:
                 point, row = n, i
                 break

@@ -85,6 +85,7 @@ def _simulate(
     (logs, center, scale, parents, factors), states, terms = fitted
     tomorrow, inherited, probabilities = future
     now, later, phi, t, z, terms_later = work
+    (_, code, table, _, _, results), made = ahead, today.results
     (size, count), rows = states.shape, len(guarded)
     frames, moved = later[:rows], np.zeros_like(logs)
 
@@ -93,7 +94,7 @@ def _simulate(
     apply_rule_many(weights, exponential, terms, now, size)
     run_many(today.code, today.table, now, count)
     for i in range(rows):
-        _copy(now, today.results[i], frames, i)
+        _copy(now, made[i], frames, i)
     for k in range(len(inherited)):
         i, source = inherited[k, 0], inherited[k, 1]
         moved[i] = True
@@ -105,17 +106,14 @@ def _simulate(
     phi.fill(0.0)
     for node in range(len(probabilities)):
         for i in range(size):
-            if not moved[i]:
-                _copy(tomorrow[node, 0], i, later, rows + i)
-                _copy(tomorrow[node, 1], i, t, i)
+            for n in range(0 if moved[i] else count):
+                later[rows + i, n], t[i, n] = tomorrow[node, 0, i, n], tomorrow[node, 1, i, n]
         whiten(center, scale, t, z)
         fill_terms(parents, factors, z, terms_later, count)
         apply_rule_many(weights, exponential, terms_later, later, rows + size)
-        run_many(ahead.code, ahead.table, later, count)
+        run_many(code, table, later, count)
         for e in range(len(phi)):
-            result = ahead.results[e]
-            for n in range(count):
-                phi[e, n] += probabilities[node, n] * later[result, n]
+            _add_product(phi, e, probabilities, node, later, results[e])
     return frames
 
 

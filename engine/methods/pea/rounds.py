@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -39,17 +40,14 @@ class Beliefs(PolynomialRule):
     drifted: Cloud | None
 
     def __init__(self, s: BeliefMap, beta: Array, drifted: Cloud | None) -> None:
-        family = s.family
-        vars(self).update(
-            model=family.model,
-            given="expectations",
-            basis=family.basis,
-            exponential=family.exponential,
-            used=family.used,
-            map=s,
-            beta=beta,
-            drifted=drifted,
-        )
+        fields = vars(self)
+        fields["map"], fields["beta"], fields["drifted"] = s, beta, drifted
+
+    given = "expectations"
+    model = property(attrgetter("map.family.model"))
+    basis = property(attrgetter("map.family.basis"))
+    exponential = property(attrgetter("map.family.exponential"))
+    used = property(attrgetter("map.family.used"))
 
     @cached_property
     def weights(self) -> Array:
@@ -92,7 +90,7 @@ class Round:
             return SimulationMap(family, setup.experiment, setup.weights, self._bounds(family))
         return QuadratureMap(family, setup.quadrature)
 
-    @property
+    @cached_property
     def bounded(self) -> bool:
         return self.setup.moving_bounds and self.changes < len(WIDTHS)
 

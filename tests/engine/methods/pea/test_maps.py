@@ -1,6 +1,7 @@
 """The map S and its derivative."""
 
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ import pytest
 import engine
 from engine import PEA, Growth, HabitTree, LinearMarket, LucasTree, solve
 from engine.methods.pea.algorithm import refit
+from engine.methods.pea.quadrature_map import NEAR
+from engine.numerics.updates import damped
 
 SIMULATION = {"integration": "simulation", "periods": 400}
 CASES = [
@@ -74,3 +77,34 @@ def test_a_simulated_fixed_point_solves_its_weighted_regression(weights, power):
     for n in (0, -2, -1.5):
         moments = np.abs(gradient @ (psi**n * (phi - psi))).max() / len(data)
         assert (moments < 1e-7) == (n == power)
+
+
+@pytest.mark.parametrize(
+    ("model", "damping"),
+    [
+        (Growth(gamma=4, delta=0.99, mu=0.98, sigma=0.009), 1.0),
+        (Growth(), 0.2),
+        (engine.IrreversibleGrowth(), 0.3),
+        (HabitTree(), 0.5),
+    ],
+)
+def test_steps_along_the_tangent_are_the_textbook_steps_up_to_rounding(model, damping):
+    first = next(engine.iterate(model, PEA(degree=3, beliefs="rule_of_thumb"))).rule
+    s = partial(refit, first.map)
+    quick, textbook = (
+        list(islice(steps, 1000))
+        for steps in (first.map.damped(s(first.beta), damping), damped(s, s(first.beta), damping))
+    )
+    assert textbook[-1].distance < NEAR / 100
+    for field in ("point", "residual", "distance"):
+        ours, theirs = (np.array([getattr(guess, field) for guess in each]) for each in (quick, textbook))
+        assert np.abs(ours - theirs).max() < 1e-12
+
+
+@pytest.mark.parametrize("gamma", [0.5, 1, 3])
+def test_a_negative_belief_tomorrow_is_infeasible_though_its_powers_cancel(gamma):
+    model = Growth(gamma=gamma)
+    ahead, frame = model.system.closure("expectations").ahead, model.steady_frame[:, None]
+    phi = ahead(model.constants, frame, frame[:2], np.array([[model.steady_psi[0], -1.0]]))[0]
+    assert phi[0] == pytest.approx(model.steady_psi[0], rel=1e-13)
+    assert not np.isfinite(phi[1])
