@@ -101,11 +101,11 @@ def premium_table(premia: Mapping[str, EquityPremium | None], per_year: int = 1)
 
 def _against_gamma(premia: Premia, figure: str, scale: float) -> list[Mark]:
     """Lines with dots, since a value may stand alone between two gaps."""
-    series = {
-        name: scale * pd.Series({x: getattr(at, figure, np.nan) for x, at in sorted(points.items())})
-        for name, points in premia.items()
-    }
-    lines = _lines(series)
+    lines = []
+    for n, (name, points) in enumerate(premia.items()):
+        gammas, (label, look) = sorted(points), _look(name, n)
+        values = scale * np.array([getattr(points[x], figure, np.nan) for x in gammas], float)
+        lines += [Line(gammas, values, label=label, style=look)] * (not np.isnan(values).all())
     return [*lines, *(Dots(*line.points(), style=line.style, size=4) for line in lines)]
 
 

@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import pandas as pd
 
@@ -100,7 +100,7 @@ class Economy(Settings):
     @classmethod
     def ranges(cls) -> dict[str, Range]:
         """The real parameters, with their meanings and ranges."""
-        return dict(_ranges(cls))
+        return dict(_ranges(cast(type, cls)))
 
     @cached_property
     def numbers(self) -> dict[str, float]:

@@ -108,15 +108,23 @@ class PolynomialRule(Rule):
         return self.model.system.closure(self.given)
 
     def outputs(self, terms: Array) -> Array:
-        values = self.weights @ terms
-        return np.asarray(np.exp(values, out=values, where=self.exponential[:, None]))
+        return self._exponentiated(self.weights @ terms)
+
+    def _outputs_at(self, states: Array) -> Array:
+        return self._exponentiated(self.basis.combine(self.weights, states))
+
+    def _exponentiated(self, values: Array) -> Array:
+        for row, exponential in zip(values, self.exponential.tolist(), strict=True):
+            if exponential:
+                np.exp(row, out=row)
+        return values
 
     def frames(self, states: Array) -> Array:
-        return self.closure.today(self.model.constants, states, self.outputs(self.basis(states)))
+        return self.closure.today(self.model.constants, states, self._outputs_at(states))
 
     def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
         if bounds is None:
-            bounds = np.tile([-np.inf, np.inf], (len(start), 1))
+            bounds = np.full((len(start), 2), (-np.inf, np.inf))
         return walk(
             self.closure.period.program,
             self.model.constants,
@@ -130,7 +138,7 @@ class PolynomialRule(Rule):
 
     def beliefs(self, states: Array) -> Array:
         if self.given == "expectations":
-            return self.outputs(self.basis(states))
+            return self._outputs_at(states)
         return super().beliefs(states)
 
     @classmethod

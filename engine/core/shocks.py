@@ -17,7 +17,7 @@ from engine.core.model import Model
 from engine.numerics.quadrature import gauss_hermite, normal_rule
 
 NODES, NODES_AT_A_KINK = 5, 15
-MOST_REMEMBERED = 50_000  # draws in one sample
+MOST_REMEMBERED = 120_000  # draws in one sample
 
 
 class Stream(IntEnum):
@@ -40,7 +40,7 @@ def _draw(seed: int, stream: Stream, shape: tuple[int, int, int]) -> Array:
     return np.random.default_rng([seed, stream]).standard_normal(shape)
 
 
-_remembered = lru_cache(maxsize=16)(_draw)  # as a slider moves, every solve meets the same shocks
+_remembered = lru_cache(maxsize=32)(_draw)  # as a slider moves, every solve meets the same shocks
 
 
 def solver_nodes(model: Model) -> int:

@@ -90,11 +90,8 @@ def _solutions(model: Economy, method: Method, start: Start, every: float) -> It
                         step.round == closest.round and step.distance < closest.distance
                     ):
                         best = len(steps) - 1
-                        if (
-                            tolerance < step.distance < math.inf
-                            and best < most
-                            and time.perf_counter() < pause
-                        ):
+                        hopeful = tolerance < step.distance < math.inf and best < most
+                        if hopeful and time.perf_counter() < pause:
                             continue  # the usual case, which is worth keeping quick
                     ending = _ending(steps, best, tolerance, most)
                     if ending or time.perf_counter() >= pause:

@@ -43,6 +43,7 @@ def assemble(
         np.array(machine.initial),
         np.array(machine.slots, np.int64),
         np.array(outputs, np.int64),
+        np.array([symbol in machine.read for symbol in inputs], bool),
     )
 
 
@@ -56,6 +57,7 @@ class _Assembler:
         self.initial: list[float] = []
         self.constant: set[int] = set()
         self.known: dict[Expr, int] = {}
+        self.read: set[Expr] = set()
         self.emitted: dict[tuple[int, int, int], int] = {}
 
     def fresh(self, value: float = 0.0, constant: bool = False) -> int:
@@ -77,6 +79,7 @@ class _Assembler:
         return reduce(lambda a, b: self.emit(operation, a, b), operands)
 
     def value(self, expr: Expr) -> int:
+        self.read.add(expr)
         if expr not in self.known:
             self.known[expr] = self.translate(expr)
         return self.known[expr]

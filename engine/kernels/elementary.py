@@ -20,7 +20,7 @@ ROUNDER_BITS = int(np.float64(ROUNDER).view(np.int64))
 ROOT_HALF_BITS = int(np.float64(0.5**0.5).view(np.int64))
 SMALLEST_NORMAL, LIFT = 2.0**-1022, 54
 
-EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
+EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
 ATANH_SERIES = tuple(2 / n for n in range(21, 1, -2))
 
 
@@ -31,7 +31,8 @@ def exp(x: float) -> float:
     rounded = x * (1 / LOG2) + ROUNDER
     rest = x - (rounded - ROUNDER) * LOG2_HEAD - (rounded - ROUNDER) * LOG2_TAIL
     k = _bits(rounded) - ROUNDER_BITS
-    return _horner(EXP_SERIES, rest) * _two_to(k >> 1) * _two_to(k - (k >> 1))  # 2^k itself may overflow
+    value = 1 + (rest + rest * rest * _series(EXP_SERIES, rest))
+    return value * _two_to(k >> 1) * _two_to(k - (k >> 1))  # 2^k itself may overflow
 
 
 @formula
@@ -43,16 +44,17 @@ def log(x: float) -> float:
     f = _float(bits - (k << FRACTION_BITS)) - 1
     s = f / (2 + f)
     twos = _float(k + ROUNDER_BITS) - (ROUNDER + LIFT if tiny else ROUNDER)
-    value = twos * LOG2_HEAD + (f - (s * (f - s * s * _horner(ATANH_SERIES, s * s)) - twos * LOG2_TAIL))
+    value = twos * LOG2_HEAD + (f - (s * (f - s * s * _series(ATANH_SERIES, s * s)) - twos * LOG2_TAIL))
     edge = -np.inf if x == 0 else np.nan if x < 0 else x
     return value if (x > 0) & (x < np.inf) else edge
 
 
 @formula
-def _horner(coefficients: tuple[float, ...], x: float) -> float:
-    total = coefficients[0]
-    for i in range(1, len(coefficients)):
-        total = total * x + coefficients[i]
+def _series(coefficients: tuple[float, ...], x: float) -> float:
+    """Horner's rule, two terms at a time: a short simulation waits for each product in turn."""
+    total, square = coefficients[0] * x + coefficients[1], x * x
+    for i in range(2, len(coefficients), 2):
+        total = total * square + (coefficients[i] * x + coefficients[i + 1])
     return total
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Integers
+from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp, log
 
@@ -32,6 +32,8 @@ class Program(NamedTuple):
     slots: Integers
     #: The register of each result.
     results: Integers
+    #: For each input, whether anything reads it.
+    reads: Flags
 
 
 CHUNK = 128  # points at a time: the registers stay in the processor's cache
@@ -221,7 +223,7 @@ def _newton(operands: Integers, size: int, r: Array, points: int) -> bool:
 @kernel
 def registers(program: Program, constants: Array, points: int) -> Array:
     """Fresh registers, with all that depends on constants alone already computed."""
-    setup, _, table, initial, slots, _ = program
+    setup, _, table, initial, slots, _, _ = program
     column = initial.copy().reshape(-1, 1)
     for i in range(len(slots)):
         if slots[i] >= 0:
@@ -245,7 +247,7 @@ def evaluate(program: Program, constants: Array, inputs: tuple[Array, Array, Arr
         points, register = min(CHUNK, total - first), 0
         for block in inputs:
             for i in range(len(block)):
-                done = 0
+                done = 0 if program.reads[register] else points
                 while done < points:
                     column = (first + done) % block.shape[1]
                     count = min(points - done, block.shape[1] - column)

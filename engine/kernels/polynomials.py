@@ -13,6 +13,7 @@ from engine.kernels.elementary import log
 Packed = tuple[Flags, Array, Array, Integers, Array]
 #: In the place of `elder`, this makes the term max(z[i] - a, 0) terms[parent].
 HINGE = -1
+BLOCK = 128  # points at a time, so that their terms stay in the processor's cache
 
 
 @inline
@@ -73,6 +74,38 @@ def basis_terms(basis: Packed, x: Array) -> Array:
     whiten(center, scale, t, z)
     fill_terms(parents, factors, z, terms, x.shape[1])
     return terms
+
+
+@kernel
+def block_terms(basis: Packed, x: Array, first: int, t: Array, z: Array, terms: Array) -> None:
+    """The terms at as many points from `first` on as `terms` has columns. The last point fills any spare."""
+    logs, center, scale, parents, factors = basis
+    width, count = terms.shape[1], min(terms.shape[1], x.shape[1] - first)
+    for i in range(len(x)):
+        row = x[i, first:]
+        for n in range(count):
+            z[i, n] = row[n]
+        for n in range(count, width):
+            z[i, n] = row[count - 1]
+    take_logs(logs, z, t)
+    whiten(center, scale, t, z)
+    fill_terms(parents, factors, z, terms, width)
+
+
+@kernel
+def basis_sums(basis: Packed, weights: Array, x: Array) -> Array:
+    """`weights @ basis_terms(basis, x)`, a block of points at a time."""
+    total, width = x.shape[1], min(x.shape[1], BLOCK)
+    t, z, terms = np.empty((len(x), width)), np.empty((len(x), width)), np.empty((weights.shape[1], width))
+    block, sums = np.empty((len(weights), width)), np.empty((len(weights), total))
+    for first in range(0, total, BLOCK):
+        block_terms(basis, x, first, t, z, terms)
+        np.dot(weights, terms, block)
+        for i in range(len(weights)):
+            row = sums[i, first:]
+            for n in range(min(width, total - first)):
+                row[n] = block[i, n]
+    return sums
 
 
 @kernel

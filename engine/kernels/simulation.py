@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Array, Flags, plain
 from engine.kernels.compiling import inline, kernel
@@ -12,7 +13,7 @@ from engine.kernels.elementary import MANY, exp
 from engine.kernels.instructions import CHUNK, Program, registers, run, run_many
 from engine.kernels.polynomials import Packed, fill_terms, standardise, take_logs, whiten
 
-LANES = 8  # numbers in the widest vector of a processor
+LANES = 4  # numbers in one of the processor's vectors
 LONG, STRETCHES = 20_000, 16  # a path of this many periods is walked in this many stretches at once
 LEG, PASSES = 200, 2  # periods between looks at whether two courses have met, and tries at each stretch
 MET = 1e-14  # two courses have met when their states differ by this share: only rounding is left
@@ -92,12 +93,14 @@ def _in_stretches(abreast: Callable[[Array, Array], Array], start: Array, shocks
     """
     count, periods = len(start), shocks.shape[1]
     length = -(-periods // STRETCHES)
-    dates = np.minimum(np.arange(length + 1)[:, None] + length * np.arange(STRETCHES), periods - 1)
-    shocks = shocks[:, dates, 0]
+    padded = np.zeros((len(shocks), STRETCHES * length + 1))
+    padded[:, :periods] = shocks[:, :, 0]
+    shocks = plain(sliding_window_view(padded, length + 1, axis=1)[:, ::length].transpose(0, 2, 1))
     frames = abreast(np.repeat(start, STRETCHES, axis=1), shocks)
-    if not np.isfinite(frames[:count]).all():
+    lowest, highest = (ends(frames[:count], axis=(1, 2)) for ends in (np.min, np.max))
+    near = MET * np.maximum(-lowest, highest)[:, None]
+    if not np.isfinite(near).all():
         return None
-    near = MET * np.abs(frames[:count]).max(axis=(1, 2))[:, None]
     for _ in range(PASSES):
         states = np.hstack([start, frames[:count, -1, :-1]])
         for first in range(0, length, LEG):
@@ -106,9 +109,19 @@ def _in_stretches(abreast: Callable[[Array, Array], Array], start: Array, shocks
             frames[:, first : last + 1] = abreast(states, shocks[:, first : last + 1])
             states = frames[:count, last].copy()
             if (np.abs(states - before) <= near).all():
-                joined = frames[:, :-1].transpose(0, 2, 1).reshape(len(frames), -1)
-                return plain(joined[:, :periods, None])
+                return _joined(frames, periods)
     return None
+
+
+@kernel
+def _joined(stretches: Array, periods: int) -> Array:
+    """One path from stretches (rows, periods, stretches), each of which ends where the next begins."""
+    frames, length = np.empty((len(stretches), periods, 1)), stretches.shape[1] - 1
+    for i in range(len(frames)):
+        for t in range(length):
+            for k in range(-((t - periods) // length)):
+                frames[i, k * length + t, 0] = stretches[i, t, k]
+    return frames
 
 
 @kernel

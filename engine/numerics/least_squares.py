@@ -27,6 +27,15 @@ def solve_normal(moments: Array, right: Array) -> Array:
     return np.linalg.lstsq(moments, right, rcond=1e-14)[0] if failed else np.asarray(solution)
 
 
+def inverse_root(moments: Array) -> Array | None:
+    """`orthonormaliser` from the regressors' second moments alone, or None if it would lose 6 digits."""
+    sizes = np.sqrt(moments.diagonal())
+    factor, failed = lapack.dpotrf(moments / sizes / sizes[:, None], lower=True)
+    if failed or not lapack.dlange("F", inverse := lapack.dtrtri(factor, lower=True)[0]) < 1e3:
+        return None
+    return np.asarray(inverse / sizes)
+
+
 def orthonormaliser(regressors: Array) -> Array:
     """A matrix M such that the rows of M @ regressors are uncorrelated, with mean square one.
 

@@ -13,6 +13,7 @@ from engine.arrays import Array, Flags, Integers, plain
 from engine.kernels.polynomials import (
     Packed,
     basis_slopes,
+    basis_sums,
     basis_terms,
 )
 
@@ -84,7 +85,7 @@ class Basis:
 
     def combine(self, weights: Array, x: Array) -> Array:
         """The polynomials whose coefficients are the rows of `weights`, at each point."""
-        return weights @ self(x)
+        return basis_sums(self.packed, plain(weights), plain(x))
 
     def derivative(self, x: Array, terms: Array, variable: int) -> Array:
         """The derivative of `terms`, which is `self(x)`, by one row of x."""

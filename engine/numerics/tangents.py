@@ -21,6 +21,9 @@ class Tangents(Basis):
     def __call__(self, x: Array) -> Array:
         return self._terms(x, -1)
 
+    def combine(self, weights: Array, x: Array) -> Array:
+        return weights @ self(x)
+
     def derivative(self, x: Array, terms: Array, variable: int) -> Array:
         chain = self.scale[variable, variable] / (x[variable] if self.logs[variable] else 1)
         return np.asarray(self._terms(x, variable) * chain)

@@ -23,6 +23,7 @@ from dashboard.plots.palette import RED
 from dashboard.plots.words import typical_error, variable
 from engine.analysis.accuracy.euler import Accuracy
 from engine.analysis.accuracy.forecast_errors import DenHaanMarcet, growing_test
+from engine.analysis.accuracy.refinement import path_gaps
 from engine.analysis.accuracy.verdict import judging
 from engine.core.pausing import repeating
 
@@ -102,10 +103,10 @@ class Findings:
     def _plot(self, name: str, title: str, x: Axis, settings: Settings) -> Plot:
         marks: list[Mark] = [Level(x=settings[name])]
         for kind in KINDS:
-            errors = pd.Series(self.errors.get((name, kind), {}), dtype=float).sort_index()
-            marks.append(Line(errors.index, errors, label=kind, style=style(kind)))
-            marks.append(Dots(errors.index, errors, style=style(kind)))
-            if len(failed := errors.index[errors.isna()]):
+            at, errors = np.reshape(sorted(self.errors.get((name, kind), {}).items()), (-1, 2)).T
+            marks.append(Line(at, errors, label=kind, style=style(kind)))
+            marks.append(Dots(at, errors, style=style(kind)))
+            if len(failed := at[np.isnan(errors)]):
                 marks.append(
                     Dots(failed, np.zeros(len(failed)), 10, "x", label=f"{kind} failed", style=style(kind))
                 )
@@ -194,7 +195,7 @@ def _checks(
         others.append((yield from solving(model, replace(method, seed=seed), "Trying other seeds")))
 
     def gap(*rivals: engine.Solution) -> str:
-        return number(np.mean([engine.path_gap(solution, rival).loc[x, "mean"] for rival in rivals]), 2) + "%"
+        return number(path_gaps(solution, rivals)[:, 0, model.variables.index(x)].mean(), 2) + "%"
 
     estimate = yield from repeating(Progress("Checking"), judging(solution, use_exact=False))
     checks: dict[str, Callable[[], str]] = {

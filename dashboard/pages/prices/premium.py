@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from dashboard.plots import stocks
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Table
 from dashboard.plots.marks import Level
-from engine.analysis.prices.stocks import EquityPremium
+from engine.analysis.prices.stocks import EquityPremium, LongRun
 from engine.core.method import Method
 
 GAMMAS = (0.5, 1.0, 2.0, 4.0, 7.0, 10.0)
@@ -39,20 +39,20 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution = yield from economy.solved(settings)
     listed, gammas = _stocks(solution, settings), list(dict.fromkeys([settings["gamma"], *GAMMAS]))
+    economies = dict.fromkeys((model, method) for model, method, _, _ in listed.values())
+    at_gamma = {(model, x): model.with_values({"gamma": x}) for model, _ in economies for x in gammas}
+    # After a move of γ alone the other dots are known, and the lines should not blink.
+    known = all(is_solved(at_gamma[model, x], method) for model, method in economies for x in gammas[1:])
     premia: dict[str, dict[float, EquityPremium | None]] = {name: {} for name in listed}
     gaps: Gaps = {}
-    # After a move of γ alone the other dots are known, and the lines should not blink.
-    pace, known = (
-        Pace(),
-        all(
-            is_solved(model.with_values({"gamma": gamma}), method)
-            for model, method, _, _ in listed.values()
-            for gamma in gammas[1:]
-        ),
-    )
+    pace = Pace()
     for n, gamma in enumerate(gammas, start=1):
-        for name, (model, method, dividend, wage) in listed.items():
-            found = yield from _premium(model.with_values({"gamma": gamma}), method, dividend, wage)
+        runs = {}
+        for model, method in economies:
+            label = f"Solving at γ = {gamma:g}"
+            runs[model] = LongRun((yield from solving(at_gamma[model, gamma], method, label)))
+        for name, (model, _, dividend, wage) in listed.items():
+            found = _premium(runs[model], dividend, wage)
             premia[name][gamma] = None if isinstance(found, str) else found
             if why := _why_missing(found):
                 gaps[name, gamma] = why
@@ -117,19 +117,17 @@ def _stocks(solution: engine.Solution, settings: Settings) -> dict[str, Stock]:
     }
 
 
-def _premium(
-    model: engine.Model, method: Method, dividend: str, wage: float
-) -> Generator[Progress, None, EquityPremium | str]:
+def _premium(run: LongRun, dividend: str, wage: float) -> EquityPremium | str:
     """The figures, or the reason why there are none."""
-    solution = yield from solving(model, method, f"Solving at γ = {model.numbers['gamma']:g}")
-    if doubts := model.doubts():
-        return doubts[0].reason
-    if not solution.converged:
-        return why_failed(solution)
+    solution = run.solution
 
     def price() -> EquityPremium | str:
+        if doubts := solution.model.doubts():
+            return doubts[0].reason
+        if not solution.converged:
+            return why_failed(solution)
         try:
-            return engine.equity_premium(solution, dividend, wage)
+            return run.premium(dividend, wage)
         except ValueError as error:
             return str(error)
 

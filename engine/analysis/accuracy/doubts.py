@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from scipy import linalg
 
 from engine.analysis.accuracy.euler import CheckSample
 from engine.core.evidence import Doubt
@@ -15,7 +16,7 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import Solution
 from engine.core.status import Advice, Failure
 from engine.equations.function import Function
-from engine.equations.symbols import KINKS, Step, in_order
+from engine.equations.symbols import KINKS, Step, Variable, in_order
 from engine.equations.system import System
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import all_logs
@@ -111,18 +112,35 @@ def _sides_of_kinks(system: System) -> tuple[Function, np.ndarray]:
     return replace(residuals, results=sides), np.array([isinstance(kink, Step) for kink in kinks], bool)
 
 
+@lru_cache(maxsize=8)
 def wandering_state(model: Model) -> str:
-    """What has a unit root, by the model's own word or in its linear solution; empty if nothing has."""
+    """What has a unit root, by the model's own word or in its linear solution; empty if nothing has.
+
+    A stock that lies between two limits does not wander, and nor does what only moves with it.
+    """
     model = core_of(model)
-    if model.unit_root or not model.states or model.system.multipliers:  # bounds may hold it in
+    if model.unit_root or not model.states:
         return model.unit_root
     try:
         roots, directions = np.linalg.eig(known_linear(model, all_logs(model), explain=False).transition)
     except Failure:
         return ""
-    if np.abs(roots).max() < 1 - 1e-6:
+    if not (lasting := np.abs(roots) >= 1 - 1e-6).any():
         return ""
-    return model.states[int(np.abs(directions[:, np.abs(roots).argmax()]).argmax())].removesuffix("_lag")
+    directions = linalg.orth(directions[:, lasting], 1e-6).round(8)
+    exogenous = np.delete(directions, model.system.moved, axis=0)
+    if (held := _between_limits(model.system)) and not exogenous.any():
+        directions = directions @ linalg.null_space(directions[held])
+    shares = np.linalg.norm(directions, axis=1)
+    return model.states[int(shares.argmax())].removesuffix("_lag") if shares.any() else ""
+
+
+def _between_limits(system: System) -> list[int]:
+    """The states that choices move, and that at least two complementarity conditions hold in."""
+    limited = [
+        {x.label for x in c.slack.atoms(Variable)} for c in system.constraints if c.multiplier is not None
+    ]
+    return [i for i in system.moved if sum(system.states[i].label in names for names in limited) > 1]
 
 
 def wandering_doubts(solution: Solution) -> Iterator[Doubt]:

@@ -9,19 +9,20 @@ from math import comb
 
 import numpy as np
 from scipy import special
-from scipy.linalg import lapack
 
-from engine.arrays import Array, plain
+from engine.analysis.accuracy.kernels import product_moments
+from engine.arrays import Array
 from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.simulation import MOST_PERIODS, Stream
 from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 from engine.numerics.cloud import Cloud
-from engine.numerics.least_squares import orthonormaliser
+from engine.numerics.least_squares import inverse_root, orthonormaliser
 from engine.numerics.polynomials import Basis, complete, transform
 
 PERIODS_AT_ONCE = 100_000
-WELL_POSED = 1e4  # up to this condition number, the quicker Cholesky factor keeps eight digits
+POINTS_AT_ONCE = 6000  # of those, so that they stay in the processor's cache
+CERTAIN = 1e-8  # forecast errors that vary by less than this share of psi are rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,32 +86,43 @@ def growing_test(
     for first in range(0, samples, batch):
         paths = solution.sample(periods + 1, seed + (first << 32), Stream.CHECK, min(batch, samples - first))
         require_feasible(model, paths)
-        for frames in plain(paths.transpose(2, 0, 1)):
-            means = _standardised_moments(rule, basis, frames)
+        for states, errors in _forecast_errors(rule, paths):
+            means = _standardised_moments(basis, states, errors)
             statistics.append(periods * means @ means)
             rank = max(rank, len(means))
         yield DenHaanMarcet(np.array(statistics), rank)
 
 
 @np.errstate(all="ignore")
-def _standardised_moments(rule: Rule, instruments: Basis, frames: Array) -> Array:
+def _forecast_errors(rule: Rule, paths: Array) -> Iterator[tuple[Array, Array]]:
+    """For each of the paths (rows, periods, paths): its states, and phi - psi as a share of psi's size."""
+    model, (rows, periods, count) = rule.model, paths.shape
+    states, errors = (np.empty((count, len(x), periods - 1)) for x in (model.states, model.system.psi))
+    sizes, step = np.zeros(len(model.system.psi)), max(1, POINTS_AT_ONCE // count)
+    for first in range(0, periods - 1, step):
+        dates = slice(first, min(first + step, periods - 1))
+        today, later = paths[:, dates].reshape(rows, -1), paths[:, 1:][:, dates].reshape(rows, -1)
+        psi = rule.beliefs(today[: states.shape[1]])
+        misses = model.system.integrand(model.constants, today, later) - psi
+        states[:, :, dates] = paths[: states.shape[1], dates].transpose(2, 0, 1)
+        errors[:, :, dates] = misses.reshape(len(psi), -1, count).transpose(2, 0, 1)
+        sizes += np.abs(psi).sum(axis=1) / (count * (periods - 1))
+    errors *= 1 / np.where(sizes > 0, sizes, 1)[:, None]
+    return zip(states, errors, strict=True)
+
+
+@np.errstate(all="ignore")
+def _standardised_moments(instruments: Basis, states: Array, errors: Array) -> Array:
     """The mean products of errors and instruments, in units in which they are uncorrelated."""
-    model, today = rule.model, plain(frames[:, :-1])
-    states = today[: len(model.states)]
-    psi = rule.beliefs(states)
-    errors = model.system.integrand(model.constants, today, frames[:, 1:]) - psi
-    spreads = errors.std(axis=1)
-    if not np.isfinite(spreads).all():
+    moments, count = product_moments(instruments.packed, states, errors), len(instruments)
+    if not np.isfinite(moments.trace()):
         raise ValueError("The test is undefined here: a forecast error is not a finite number.")
-    uncertain = spreads > 1e-8 * np.abs(psi).mean(axis=1)
+    variances = (moments.diagonal() - moments[-1] ** 2)[:-1:count]  # the first instrument is the constant
+    uncertain = variances > CERTAIN**2
+    if uncertain.all() and (inverse := inverse_root(moments[:-1, :-1])) is not None:
+        return np.asarray(inverse @ moments[-1, :-1])
     if not uncertain.any():
         raise ValueError("The test is undefined here: agents make no forecast errors, as in Brock–Mirman.")
-    errors = errors[uncertain] / spreads[uncertain, None]
+    errors = errors[uncertain] / np.sqrt(variances[uncertain, None])
     products = (errors[:, None] * instruments(states)).reshape(-1, states.shape[1])
-    means = products @ np.full(states.shape[1], 1 / states.shape[1])
-    factor, failed = lapack.dpotrf(products @ products.T / states.shape[1], lower=True)
-    if not failed:
-        inverse = lapack.dtrtri(factor, lower=True)[0]
-        if np.linalg.norm(factor) * np.linalg.norm(inverse) < WELL_POSED:
-            return np.asarray(inverse @ means)
-    return np.asarray(orthonormaliser(products) @ means)
+    return np.asarray(orthonormaliser(products) @ products.mean(axis=1))

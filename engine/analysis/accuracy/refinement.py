@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -81,15 +81,24 @@ def path_gap(solution: Solution, other: Solution, periods: int = 1500, seed: int
     A variable that is not always positive is measured against its mean absolute value.
     """
     require_solution(other, "path_gap")
-    if solution.model.variables != other.model.variables:
+    ((mean, largest),) = path_gaps(solution, [other], periods, seed)
+    return pd.DataFrame({"mean": mean, "max": largest}, list(solution.model.variables))
+
+
+@np.errstate(all="ignore")
+def path_gaps(solution: Solution, others: Sequence[Solution], periods: int = 1500, seed: int = 0) -> Array:
+    """The numbers of `path_gap` for several others: an array (others, mean and max, variables)."""
+    names = solution.model.variables
+    if any(other.model.variables != names for other in others):
         raise ValueError("The two solutions must have the same variables.")
-    names = list(solution.model.variables)
-    tables = (s.simulate(periods, seed) for s in (solution, other))
-    ours, theirs = (table.to_numpy(float)[:, [*map(list(table).index, names)]] for table in tables)
-    with np.errstate(all="ignore"):
-        size = np.where((theirs > 0).all(axis=0), theirs, _mean(np.abs(theirs)))
-        gaps = 100 * np.abs(ours - theirs) / np.maximum(size, 1e-300)
-        return pd.DataFrame({"mean": _mean(gaps), "max": np.fmax.reduce(gaps)}, names)
+    tables = (each.simulate(periods, seed) for each in (solution, *others))
+    ours, *theirs = (table.to_numpy(float)[:, [*map(list(table).index, names)]] for table in tables)
+    found = []
+    for series in theirs:
+        size = np.where((series > 0).all(axis=0), series, _mean(np.abs(series)))
+        gaps = 100 * np.abs(ours - series) / np.maximum(size, 1e-300)
+        found.append((_mean(gaps), np.fmax.reduce(gaps)))
+    return np.array(found)
 
 
 def _mean(series: Array) -> Array:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
-from engine.analysis.prices.pricing import HIGH, LOW, UNVISITED, Pricing, worth
-from engine.arrays import Array
+from engine.analysis.prices.pricing import HIGH, LOW, UNVISITED, Pricing, shaped, worth
+from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.solution import Solution
+from engine.numerics.least_squares import solve_square
+from engine.numerics.polynomials import Basis
 
 DOUBTFUL = 0.02  # a typical gap between the prices of the two degrees, as a share of their size
 #: Newton steps from a close guess, which could wander to another root, and from one period's income.
@@ -36,15 +39,15 @@ class Claim:
         streams = (paid, *model.dividends(model.named(later), 0.0).values(), np.ones(paid.shape))
         size, step, value = _log_price(pricing, next(s for s in streams if np.min(s) > 0))
         income = (pricing.discounts * pricing.outlook.worth_later * paid).sum(axis=0) / value
-        return cls(size, np.linalg.solve(np.eye(len(size)) - step, pricing.fit @ income))
+        return cls(size, solve_square(step, pricing.fit @ income))
 
-    def __call__(self, terms: Array) -> Array:
-        size, share = np.array([self.size, self.share]) @ terms.reshape(len(terms), -1)
-        return np.asarray(np.exp(size) * share).reshape(terms.shape[1:])
+    def __call__(self, basis: Basis, states: Array) -> Array:
+        size, share = basis.combine(np.array([self.size, self.share]), states)
+        return np.asarray(np.exp(size) * share)
 
 
 def _log_price(pricing: Pricing, paid: Array) -> tuple[Array, Array, Array]:
-    """Newton's method on log(worth * price). Returns it, the derivative of one step, and the values."""
+    """Newton's method on log(worth * price). Returns it, 1 less the derivative of a step, and the values."""
     income = pricing.discounts * pricing.outlook.worth_later * paid
     guess = _perpetuity(pricing, income)
     if guess is not None and (found := _newton(pricing, income, guess, FEW_STEPS)):
@@ -56,28 +59,27 @@ def _log_price(pricing: Pricing, paid: Array) -> tuple[Array, Array, Array]:
 
 def _perpetuity(pricing: Pricing, income: Array) -> Array | None:
     """A first guess: the log price if it were linear in the logs of all later incomes."""
-    kept = float(np.median(pricing.discounts.sum(axis=0)))
-    if not kept < 1:
+    bonds = pricing.discounts.sum(axis=0)
+    if not (kept := median(bonds.tolist())) < 1:
         return None
-    step = pricing.operator(kept * pricing.discounts / pricing.discounts.sum(axis=0))
+    step = pricing.operator(pricing.discounts * (kept / bonds))
     level = (1 - kept) * np.log(income.sum(axis=0) / (1 - kept))
-    with suppress(np.linalg.LinAlgError):
-        return np.asarray(np.linalg.solve(np.eye(len(step)) - step, pricing.fit @ level))
-    return None
+    return solve_square(np.eye(len(step)) - step, pricing.fit @ level)
 
 
 def _newton(pricing: Pricing, income: Array, size: Array, steps: int) -> tuple[Array, Array, Array] | None:
-    terms_later = pricing.terms_later.reshape(len(size), -1)
+    terms_later, unit, income = (
+        pricing.terms_later.reshape(len(size), -1),
+        np.eye(len(size)),
+        income.sum(axis=0),
+    )
     for _ in range(steps):
-        resale = pricing.discounts * np.exp(size @ terms_later).reshape(income.shape)
-        value = (resale + income).sum(axis=0)
-        if not np.isfinite(np.log(value)).all():
+        resale = pricing.discounts * np.exp(size @ terms_later).reshape(pricing.discounts.shape)
+        value = resale.sum(axis=0) + income
+        if not math.isfinite((logs := np.log(value)) @ logs):
             break
-        step = pricing.operator(resale / value)
-        try:
-            change = np.linalg.solve(np.eye(len(size)) - step, pricing.fit @ np.log(value) - size)
-        except np.linalg.LinAlgError:
-            break
+        step = unit - pricing.operator(resale / value)
+        change = solve_square(step, pricing.fit @ logs - size)
         if np.abs(change @ pricing.terms).max() < 1e-10:
             return size, step, value
         size = size + change
@@ -95,46 +97,48 @@ class Stock:
         self.pricing = Pricing.of(solution, HIGH)
 
         # Dividends of either sign can hide an error, so the model's first must always pass the check.
-        first = dividend_names(self.model)[0]
-        self._claim((first, 0.0), self._paying(first, 0.0))
+        self._claim(self._paying(dividend_names(self.model)[0], 0.0))
 
         # A fixed bill is a perpetual bond that the firm has sold, so a new wage needs no new solve.
-        bills = self._paying(dividend, 0.0)(self.pricing.outlook.later) - self.dividends(
-            self.pricing.outlook.later
-        )
+        later = self.pricing.outlook.later
+        bills = self._paying(dividend, 0.0)(later) - self.dividends(later)
         fixed = np.ptp(bills) <= 1e-12 * max(self.wage, 1)
-        unlevered = 0.0 if fixed else self.wage
-        self.legs = [(1.0, self._claim((dividend, unlevered), self._paying(dividend, unlevered)))]
+        self.legs = [(1.0, self._claim(self._paying(dividend, 0.0 if fixed else self.wage)))]
         if fixed and bills.any():
-            self.legs.append((-bills.mean(), self._claim(None, lambda frames: np.ones(frames.shape[1:]))))
+            self.legs.append((-bills.mean(), self._claim(lambda frames: np.ones(frames.shape[1:]))))
 
     def _paying(self, name: str, wage: float) -> Payoff:
         def payoff(frames: Array) -> Array:
             paid = self.model.dividends(self.model.named(frames), wage)[name]
-            return np.broadcast_to(paid, frames.shape[1:])
+            return shaped(paid, frames.shape[1:])
 
         return payoff
 
-    def _claim(self, key: Hashable, payoff: Payoff) -> Claim:
+    def _claim(self, payoff: Payoff) -> Claim:
         def compute() -> Claim:
             other = Pricing.of(self.solution, LOW)
             claim, check = Claim.solve(self.pricing, payoff), Claim.solve(other, payoff)
             states = self.solution.visited()[:, ::10]
-            ours, theirs = claim(self.pricing.basis(states)), check(other.basis(states))
+            ours, theirs = claim(self.pricing.basis, states), check(other.basis, states)
             if not np.median(np.abs(ours - theirs)) <= DOUBTFUL * np.median(np.abs(ours)):
                 raise ValueError(f"Stock prices cannot be trusted: {UNVISITED}")
             return claim
 
-        return self.solution.remember(("claim", key), compute)
+        # Two names for the same payments share a claim, as consumption and a wage of zero do.
+        return self.solution.remember(("claim", payoff(self.pricing.outlook.later).tobytes()), compute)
 
     def dividends(self, frames: Array) -> Array:
         return self._paying(self.name, self.wage)(frames)
 
     def prices(self, frames: Array) -> Array:
-        terms = self.pricing.terms_at(frames)
-        return np.asarray(
-            sum(amount * claim(terms) for amount, claim in self.legs) / worth(self.model, frames)
-        )
+        return np.asarray(self.values(frames) / worth(self.model, frames))
+
+    def values(self, frames: Array) -> Array:
+        """Prices times `worth`."""
+        count = len(self.model.states)
+        states = plain(frames[:count].reshape(count, frames[0].size))
+        values = sum(amount * claim(self.pricing.basis, states) for amount, claim in self.legs)
+        return np.reshape(values, frames.shape[1:])
 
 
 def dividend_names(model: Model) -> tuple[str, ...]:

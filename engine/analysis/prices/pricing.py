@@ -13,7 +13,7 @@ from math import comb, prod
 import numpy as np
 
 from engine.analysis.accuracy.euler import errors_at
-from engine.analysis.prices.kernels import roll_back
+from engine.analysis.prices.kernels import node_moments, roll_back, weighted_sums
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.rule import Rule
@@ -34,14 +34,19 @@ UNVISITED = (
 )
 
 
+def shaped(values: Array, shape: tuple[int, ...]) -> Array:
+    """A model may give one number for all points."""
+    return values if np.shape(values) == shape and shape else np.broadcast_to(values, shape)
+
+
 def worth(model: Model, frames: Array) -> Array:
     """Marginal utility, up to a constant: the discount factor from the steady state to these frames."""
     return _discount(model, model.steady_frame, frames)
 
 
 def _discount(model: Model, today: Array, later: Array) -> Array:
-    factors = np.broadcast_to(model.discount_factor(model.named(today), model.named(later)), later.shape[1:])
-    if not ((factors > 0) & np.isfinite(factors)).all():
+    factors = shaped(model.discount_factor(model.named(today), model.named(later)), later.shape[1:])
+    if factors.size and not 0 < factors.min() <= factors.max() < np.inf:
         raise ValueError(
             "Prices are undefined: marginal utility is not a positive number at some states. "
             "Try smaller shocks."
@@ -75,6 +80,14 @@ class Outlook:
     def discounts(self) -> Array:
         """The price today of one unit that is paid at each node."""
         return self.weights * self.factors
+
+    def moments(self, values: Array) -> tuple[Array, Array]:
+        """The conditional mean and standard deviation of values (nodes, states)."""
+        return node_moments(plain(values), self._probabilities)
+
+    @cached_property
+    def _probabilities(self) -> Array:
+        return plain(self.weights * np.ones(self.factors.shape[1]))
 
     @cached_property
     def worth_later(self) -> Array:
@@ -112,7 +125,7 @@ class Pricing:
 
     def operator(self, weights: Array) -> Array:
         """The matrix that takes the coefficients of f to those of the sum over nodes of weights * f'."""
-        return np.asarray(self.fit @ np.einsum("jqn,qn->nj", self.terms_later, weights))
+        return np.asarray(self.fit @ weighted_sums(self.terms_later, plain(weights)).T)
 
     def log_bonds(self, longest: int) -> Array:
         """Row j - 1 holds the coefficients of log(worth P_j), from P_j = E[M' P'_{j-1}] and P_0 = 1."""
@@ -144,9 +157,9 @@ def _widened(rule: Rule, cloud: Cloud) -> Array:
     scales = np.full(cloud.points.shape[1], WIDEN)
     for smaller in (1.0, 0.7):
         states = scaled(scales)
-        errors = errors_at(rule, states)
-        poor = (errors > np.clip(10 * np.median(errors), 0.01, 0.5)) | rule.outside(states).any(axis=0)
+        errors, outside = errors_at(rule, states), rule.outside(states).any(axis=0)
+        poor = outside | (errors.max() > 0.01 and errors > np.clip(10 * np.median(errors), 0.01, 0.5))
         if not poor.any():
-            break
+            return states
         scales[poor] = smaller
     return scaled(scales)

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
 from engine.analysis.prices.claims import Stock
 from engine.analysis.prices.pricing import UNVISITED, Outlook
-from engine.arrays import Array
+from engine.arrays import Array, plain
+from engine.core.model import Model
 from engine.core.settings import Range
-from engine.core.simulation import MOST_PERIODS, Stream
-from engine.core.solution import SEEDS, Solution, analysis, require_feasible, state_array
+from engine.core.shocks import Quadrature
+from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, draw_shocks
+from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible, state_array
+from engine.methods.endowment import exogenous_paths
 
 THINNING = 20  # states this many periods apart are averaged
-BATCH = 500  # states at a time, which bounds the memory
+BATCH = 20_000  # states times nodes at a time, which bounds the memory
 
 
 @analysis
@@ -56,30 +62,31 @@ def stock_returns(
     return pd.DataFrame(solution.model.named(points) | returns_at(Stock(solution, dividend, wage), points))
 
 
-@np.errstate(all="ignore")
 def returns_at(stock: Stock, states: Array) -> dict[str, Array]:
     if not states.shape[1]:
         raise ValueError("The arrays of states are empty. Give at least one state.")
-    parts = [
-        _returns(stock, Outlook.at(stock.solution, states[:, first : first + BATCH]))
-        for first in range(0, states.shape[1], BATCH)
-    ]
+    return _returns_over(stock, _outlooks(stock.solution, states))
+
+
+def _outlooks(solution: Solution, states: Array) -> Iterator[Outlook]:
+    size = max(BATCH // len(Quadrature.for_prices(solution.model)), 1)
+    return (
+        Outlook.at(solution, states[:, first : first + size]) for first in range(0, states.shape[1], size)
+    )
+
+
+@np.errstate(all="ignore")
+def _returns_over(stock: Stock, outlooks: Iterable[Outlook]) -> dict[str, Array]:
+    parts = [_returns(stock, outlook) for outlook in outlooks]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _returns(stock: Stock, outlook: Outlook) -> dict[str, Array]:
-    def mean(values: Array) -> Array:
-        return np.asarray((outlook.weights * values).sum(axis=0))
-
-    def spread(values: Array) -> Array:
-        return np.sqrt(mean((values - mean(values)) ** 2))
-
-    payoffs = stock.prices(outlook.later) + stock.dividends(outlook.later)
-    price, bond = (outlook.discounts * payoffs).sum(axis=0), outlook.discounts.sum(axis=0)
+    payoffs = stock.values(outlook.later) / outlook.worth_later + stock.dividends(outlook.later)
+    price, (bond, spread) = (outlook.discounts * payoffs).sum(axis=0), outlook.moments(outlook.factors)
     if not np.isfinite(price).all():
         raise ValueError(f"Stock prices are undefined here: {UNVISITED}")
-    gross = payoffs / np.where(price > 0, price, np.nan)
-    expected, volatility = mean(gross), spread(gross)
+    expected, volatility = outlook.moments(payoffs) / np.where(price > 0, price, np.nan)
     return {
         "price": price,
         "dividend": stock.dividends(outlook.today),
@@ -88,7 +95,7 @@ def _returns(stock: Stock, outlook: Outlook) -> dict[str, Array]:
         "premium": expected - 1 / bond,
         "volatility": volatility,
         "sharpe": _ratio(expected - 1 / bond, volatility),
-        "bound": spread(outlook.factors) / bond,
+        "bound": spread / bond,
     }
 
 
@@ -148,7 +155,24 @@ def equity_premium(
     0.34
     """
     stock = Stock(solution, dividend, wage)
-    at = returns_at(stock, long_run_states(solution, periods, seed))
+    return _averaged(returns_at(stock, long_run_states(solution, periods, seed)))
+
+
+class LongRun:
+    """`equity_premium` for several stocks of one economy, which share most of the work."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self._outlooks: list[Outlook] = []
+
+    @np.errstate(all="ignore")
+    def premium(self, dividend: str, wage: float) -> EquityPremium:
+        stock = Stock(self.solution, dividend, wage)
+        self._outlooks = self._outlooks or list(_outlooks(self.solution, long_run_states(self.solution)))
+        return _averaged(_returns_over(stock, self._outlooks))
+
+
+def _averaged(at: dict[str, Array]) -> EquityPremium:
     bond, variance = 1 / (1 + at["risk_free"]), np.mean(at["volatility"] ** 2)
     excess_sd = np.sqrt(variance + at["premium"].var())
     return EquityPremium(
@@ -170,12 +194,30 @@ def long_run_states(solution: Solution, periods: int = 40_000, seed: int = 0) ->
     seed = int(SEEDS.check("seed", seed))
     solution.model.require_stationary("A long-run average", "Use stock_returns at chosen states.")
 
+    @np.errstate(all="ignore")
     def compute() -> Array:
-        frames = solution.sample(periods, seed, Stream.USER)
-        require_feasible(solution.model, frames)
-        return frames[: len(solution.model.states), ::THINNING, 0].copy()
+        model = solution.model
+        if model.system.moved:
+            frames = solution.sample(periods, seed, Stream.USER)
+        else:
+            frames = solution.rule.frames(_exogenous_history(model, periods, seed))[:, :, None]
+        require_feasible(model, frames)
+        return frames[: len(model.states), ::THINNING, 0].copy()
 
     return solution.remember(("long run", periods, seed), compute)
+
+
+def _laws(model: Model, periods: int, seed: int) -> Hashable:
+    """All that `_exogenous_history` depends on. Preferences are no part of it."""
+    used = model.constants[model.system.advance.program.slots >= 0]
+    return model.system, used.tobytes(), one_state(model, {}).tobytes(), periods, seed
+
+
+@cached(LRUCache(4), key=_laws, lock=threading.Lock())
+def _exogenous_history(model: Model, periods: int, seed: int) -> Array:
+    """The states (states, periods) of `Solution.sample`, in a model whose choices move none of them."""
+    shocks = draw_shocks(model, BURN_IN + periods, seed, Stream.USER)
+    return plain(exogenous_paths(model, one_state(model, {}), shocks)[: len(model.states), BURN_IN:, 0])
 
 
 @analysis

@@ -1,4 +1,4 @@
-"""PEA's compiled loops: the map S by quadrature, its derivative, and runs of damped steps."""
+"""PEA's compiled loops: the map S by quadrature, the derivatives of both maps, and runs of damped steps."""
 
 import numpy as np
 
@@ -85,7 +85,7 @@ def _simulate(
     (logs, center, scale, parents, factors), states, terms = fitted
     tomorrow, inherited, probabilities = future
     now, later, phi, t, z, terms_later = work
-    (_, code, table, _, _, results), made = ahead, today.results
+    code, table, results, made = ahead.code, ahead.table, ahead.results, today.results
     (size, count), rows = states.shape, len(guarded)
     frames, moved = later[:rows], np.zeros_like(logs)
 
@@ -196,13 +196,61 @@ def refit_slopes(regression: Regression, phi: Array, slopes: Array, bases: Array
                     by_index[0, n] = slopes[date, e * many + u, n] / (count * size_of_phi)
                     matters |= by_index[0, n] != 0
                 for j in range(width if matters else 0):
-                    _add_product(total, j, by_index, np.int64(0), terms, j)
+                    _add_product(total, j, by_index, 0, terms, j)
             by_weight = np.dot(regressors[ends[e] : ends[e + 1]], total.T)
             block = np.dot(by_weight, scaled[ends[u] : ends[u + 1]].T)
             for i in range(len(block)):
                 for j in range(block.shape[1]):
                     jacobian[ends[e] + i, ends[u] + j] = block[i, j] - (e == u and i == j)
     return jacobian
+
+
+@kernel
+def lasting_effects(
+    weighted: Array,
+    today: Array,
+    tomorrow: Array,
+    shifts: Array,
+    unexplained: Array,
+    motion: Array,
+    first: int,
+    paths: int,
+) -> Array:
+    """How each moment of a regression on a simulation responds to each index at each date.
+
+    From date `first` on, the moments add up the `weighted` regressors times the errors. `today` and
+    `tomorrow` are the errors' slopes and `motion` is the states', all as in `Links`; `shifts` are the
+    regressors' slopes by the moved states. The result is (indices, moments, dates).
+    """
+    (count, fitted), moved, causes = weighted.shape, len(motion), len(today)
+    indices, dates = causes - moved, first + fitted + paths
+    effects = np.zeros((causes, count, dates))
+    for j in range(count):
+        regressor = weighted[j]
+        for cause in range(causes):
+            now, later = effects[cause, j, first:], effects[cause, j, first + paths :]
+            for n in range(fitted):
+                now[n] = regressor[n] * today[cause, n]
+            for n in range(fitted):
+                later[n] += regressor[n] * tomorrow[cause, n]
+            for n in range(fitted if cause >= indices else 0):
+                now[n] += shifts[cause - indices, j, n] * unexplained[n]
+
+    # Backwards in time, a state takes on the effects of the states that it leads to. Then each index does.
+    for date in range(dates - paths):
+        t = np.uint64(dates - paths - 1 - date)
+        for k in range(moved):
+            for i in range(moved):
+                slope = motion[k, indices + i, t]
+                for j in range(count):
+                    effects[indices + i, j, t] += slope * effects[indices + k, j, t + np.uint64(paths)]
+    for u in range(indices):
+        for k in range(moved):
+            for j in range(count):
+                now, later = effects[u, j], effects[indices + k, j, paths:]
+                for n in range(dates - paths):
+                    now[n] += motion[k, u, n] * later[n]
+    return effects[:indices]
 
 
 @kernel

@@ -10,8 +10,8 @@ from engine.arrays import Array, plain
 from engine.core.rule import PolynomialRule
 from engine.core.simulation import check
 from engine.methods.pea.beliefs import Family
+from engine.methods.pea.kernels import lasting_effects
 from engine.methods.pea.sampling import Experiment
-from engine.numerics.kernels import recur
 from engine.numerics.least_squares import solve_normal
 from engine.numerics.updates import Guess, OutOfDomain
 
@@ -26,6 +26,21 @@ class Sample:
     terms: Array
     psi: Array
     phi: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Derivatives at each date of a sample. An *index* is the polynomial inside a psi."""
+
+    #: Of psi by its index; and of the basis, and of each index, by each state that choices move.
+    slope: Array
+    terms_by_state: list[Array]
+    index_by_state: Array
+    #: Arrays (results, causes, dates), whose causes are the indices and then the moved states. `motion`
+    #: is of tomorrow's moved states by today's causes, and the others are of phi.
+    motion: Array
+    phi_today: Array
+    phi_tomorrow: Array
 
 
 class SimulationMap:
@@ -89,65 +104,76 @@ class SimulationMap:
         return Guess(sample.beta, residual, float(np.sqrt(square)), lambda: self.jacobian(sample, residual))
 
     def jacobian(self, sample: Sample, residual: Array) -> Array:
-        """The derivative of S(beta) - beta, carrying a change in beta through the whole history."""
+        """The derivative of S(beta) - beta. A change acts at each date, and the states carry it on."""
+        family, paths, kept = self.family, self.experiment.paths, self.experiment.kept
+        fitted, links = slice(kept.start, None), self._links(sample)
+        jacobian = np.empty((family.size, family.size))
+        for e, block in enumerate(family.blocks):
+            terms, weights, weighted, errors, moments = self._regression(sample, e)
+            unexplained = errors - residual[block] @ terms
+
+            # How this regression's errors move with the indices and the states, today and tomorrow.
+            share, by_own_index = 1 / links.slope[e, kept], -np.ones(len(errors))
+            if family.exponential[e]:
+                by_own_index += (0 if self.weights == "relative" else 2 * unexplained) - errors
+            now, later = (part[e][:, fitted] * share for part in (links.phi_today, links.phi_tomorrow))
+            now[e] += by_own_index
+            now[len(links.slope) :] += by_own_index * links.index_by_state[e][:, kept]
+
+            # The regressors move with the states too.
+            shifts = np.empty((len(links.terms_by_state), *terms.shape))
+            for shift, by_state, row in zip(
+                shifts, links.terms_by_state, now[len(links.slope) :], strict=True
+            ):
+                np.matmul(family.spans[e], by_state[:, kept], out=shift)
+                row -= residual[block] @ shift
+            effects = lasting_effects(
+                weighted,
+                plain(now),
+                plain(later),
+                shifts,
+                weights * unexplained,
+                links.motion,
+                kept.start,
+                paths,
+            )
+            change = np.hstack(
+                [effect @ sample.terms.T @ span.T for effect, span in zip(effects, family.spans, strict=True)]
+            )
+            jacobian[block] = solve_normal(moments, change) if np.isfinite(change).all() else np.nan
+        return jacobian
+
+    def _links(self, sample: Sample) -> Links:
         family, system, constants = self.family, self.model.system, self.model.constants
-        paths, kept, moved = self.experiment.paths, self.experiment.kept, system.moved
-        states, closure, slope = (
-            sample.frames[: len(system.states)],
-            sample.rule.closure,
-            family.slope(sample.psi),
-        )
+        paths, moved, closure = self.experiment.paths, system.moved, sample.rule.closure
+        states, slope = sample.frames[: len(system.states)], family.slope(sample.psi)
         terms_by_state = [family.basis.derivative(states, sample.terms, i) for i in moved]
         index_by_state = np.zeros((len(slope), len(moved), states.shape[1]))
         for k, terms in enumerate(terms_by_state):
             index_by_state[:, k] = sample.rule.weights @ terms / family.units[:, None]
-        regressors = [span @ sample.terms for span in family.spans]
 
-        def through_beliefs(by_state: Array, by_psi: Array, dates: slice) -> tuple[Array, Array]:
-            """Total derivatives by the moved states, and direct ones by beta."""
+        def through_beliefs(by_state: Array, by_psi: Array, dates: slice) -> Array:
             by_index = by_psi * slope[:, dates]
-            direct = [by_index[:, u, None] * terms[:, dates] for u, terms in enumerate(regressors)]
             total = by_state + np.einsum("iun,ukn->ikn", by_index, index_by_state[:, :, dates])
-            return total, np.concatenate(direct, axis=1)
+            return np.concatenate([by_index, total], axis=1)
 
         today, later = slice(-paths), slice(paths, None)
         frame_x, frame_psi = closure.today.jacobian(constants, states[:, today], sample.psi[:, today])
         frame_x, carried = frame_x[:, moved], system.carried[moved]
         if self.bounds is not None:  # a clipped state does not respond
-            free = (states[moved, later] > self.bounds[moved, :1]) & (
-                states[moved, later] < self.bounds[moved, 1:]
-            )
+            low, high = self.bounds[moved].T[:, :, None]
+            free = (states[moved, later] > low) & (states[moved, later] < high)
             frame_x[carried] *= free[:, None]
             frame_psi[carried] *= free[:, None]
-        transition, forcing = through_beliefs(frame_x[carried], frame_psi[carried], today)
-        x_by_beta = recur(plain(transition), plain(forcing), paths)
-
         phi_frame, phi_x, phi_psi = closure.ahead.jacobian(
             constants, sample.frames[:, today], states[:, later], sample.psi[:, later]
         )
-        via_today = (np.einsum("ewn,wkn->ekn", phi_frame, part) for part in (frame_x, frame_psi))
-        now_x, now_beta = through_beliefs(next(via_today), next(via_today), today)
-        next_x, next_beta = through_beliefs(phi_x[:, moved], phi_psi, later)
-
-        jacobian, fitted, x = (
-            np.empty((family.size, family.size)),
-            slice(kept.start, None),
-            x_by_beta[:, :, kept],
+        now_x, now_psi = (np.einsum("ewn,wkn->ekn", phi_frame, part) for part in (frame_x, frame_psi))
+        return Links(
+            slope,
+            terms_by_state,
+            index_by_state,
+            motion=plain(through_beliefs(frame_x[carried], frame_psi[carried], today)),
+            phi_today=through_beliefs(now_x, now_psi, today),
+            phi_tomorrow=through_beliefs(phi_x[:, moved], phi_psi, later),
         )
-        for e, block in enumerate(family.blocks):
-            terms, weights, weighted, errors, moments = self._regression(sample, e)
-            phi = (now_beta[e] + next_beta[e])[:, fitted]
-            phi += np.einsum("kn,kbn->bn", now_x[e][:, fitted], x)
-            phi += np.einsum("kn,kbn->bn", next_x[e][:, fitted], x_by_beta[:, :, later][:, :, fitted])
-            index = np.einsum("kn,kbn->bn", index_by_state[e][:, kept], x)
-            index[block] += terms
-            unexplained = errors - residual[block] @ terms
-            by_index = -np.ones(len(errors))
-            if family.exponential[e]:
-                by_index += (0 if self.weights == "relative" else 2 * unexplained) - errors
-            change = weighted @ (phi / slope[e, kept] + by_index * index).T
-            for k, by_state in enumerate(terms_by_state):
-                shift = family.spans[e] @ by_state[:, kept]
-                change += (shift * (weights * unexplained) - weighted * (residual[block] @ shift)) @ x[k].T
-            jacobian[block] = solve_normal(moments, change) if np.isfinite(change).all() else np.nan
-        return jacobian

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import engine
 from engine import PEA, E, Growth, HabitTree, LucasTree, Perturbation, Projection, solve, verdict
 from engine.analysis.accuracy.cures import finding_cure
+from engine.analysis.accuracy.doubts import wandering_state
 from engine.core.pausing import finished
 
 WILD = LucasTree(gamma=10, rho=0.99, sigma=0.1)
@@ -108,6 +109,24 @@ class Debtor(engine.Model):
 
     def steady_guess(self):
         return {"y": 1, "b": 2, "c": 1.08}
+
+
+class DebtorWithAHobby(Debtor):
+    """The hobby x lies between two limits, and has nothing to do with the debt."""
+
+    def equations(p, v):
+        Debtor.equations(p, v)
+        v.x = 0.5 * v.x(-1) + 0.5 * v.y + v.at_min - v.at_max
+        v.complementary(v.at_min, v.x - 0.9)
+        v.complementary(v.at_max, 1.1 - v.x)
+
+    def steady_guess(self):
+        return {**super().steady_guess(), "x": 1, "at_min": 0, "at_max": 0}
+
+
+def test_limits_excuse_a_unit_root_only_in_the_state_that_they_hold():
+    assert wandering_state(DebtorWithAHobby()) == "b"
+    assert wandering_state(engine.Ramsey()) == ""
 
 
 def test_a_state_that_wanders_is_named():
