@@ -126,11 +126,10 @@ class PolynomialRule(Rule):
         if bounds is None:
             bounds = np.full((len(start), 2), (-np.inf, np.inf))
         return walk(
-            self.closure.period.program,
+            self.closure.walking(self.basis.logs, self.exponential, self.model.constants).program,
             self.model.constants,
             self.basis.packed,
             plain(self.weights),
-            self.exponential,
             plain(start),
             plain(shocks),
             bounds,

@@ -7,16 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import sympy
 
+from engine.arrays import Array, Flags
 from engine.equations import structure
 from engine.equations.constraints import Constraint, list_constraints
 from engine.equations.function import Function
+from engine.equations.logarithms import using_logs
 from engine.equations.ordering import solve_in_order
 from engine.equations.statics import Statics
-from engine.equations.steps import Step, powers_cancelled
+from engine.equations.steps import Step, assign, powers_cancelled
 from engine.equations.symbols import (
     KINKS,
     Equation,
@@ -243,6 +246,8 @@ class Closure:
 
     def __init__(self, system: System, given: Sequence[Expr], equations: Sequence[Equation]) -> None:
         self.names = [str(symbol) for symbol in given]
+        self._parameters = len(system.parameters)
+        self._walking: dict[tuple[bytes, ...], Function] = {}
         steps = solve_in_order(equations, [s for s in system.choices if s not in given], system.states)
         moves, arrivals = system.motion
         later = dict(
@@ -262,3 +267,34 @@ class Closure:
             [powers_cancelled(phi, steps) for phi in system.phi],
             steps,
         )
+
+    def walking(self, logged: Flags, exponential: Flags, constants: Array) -> Function:
+        """`period` for a rule of polynomials in t: the states, with the logs of those that are `logged`.
+
+        It is (x, t, the polynomials, shocks) -> frame, tomorrow's x, tomorrow's t. Each u is its polynomial
+        or, if `exponential`, the exponential of that.
+        """
+        positive = constants[: self._parameters] > 0
+        key = logged.tobytes(), exponential.tobytes(), positive.tobytes()
+        if key not in self._walking:
+            self._walking[key] = self._in_logs(logged, exponential, positive)
+        return self._walking[key]
+
+    def _in_logs(self, logged: Flags, exponential: Flags, positive: Flags) -> Function:
+        period = self.period
+        states, given, shocks = period.groups
+        t = [sympy.Symbol(f"t #{i}") for i in range(len(states))]
+        indices = [sympy.Symbol(f"index #{i}") for i in range(len(given))]
+        first = [
+            assign(u, sympy.exp(index) if flag else index)
+            for u, index, flag in zip(given, indices, exponential, strict=True)
+        ]
+        arrivals = period.results[len(period.results) - len(states) :]
+        later = [sympy.log(x) if flag else x for x, flag in zip(arrivals, logged, strict=True)]
+        steps, results = using_logs(
+            [*first, *period.steps],
+            [*period.results, *later],
+            dict(compress(zip(states, t, strict=True), logged)),
+            list(compress(period.constants, positive)),
+        )
+        return Function([[*states, *t], indices, shocks], period.constants, steps, results)

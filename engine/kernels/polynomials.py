@@ -16,19 +16,6 @@ HINGE = -1
 BLOCK = 128  # points at a time, so that their terms stay in the processor's cache
 
 
-@inline
-def standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array, points: int) -> None:
-    """z from x, a point at a time. For many points `take_logs` and `whiten` are quicker."""
-    for i in range(len(logs)):
-        for n in range(points):
-            z[i, n] = 0.0
-    for k in range(len(logs)):
-        for n in range(points):
-            t = (np.log(x[k, n]) if logs[k] else x[k, n]) - center[k]
-            for i in range(len(logs)):
-                z[i, n] += scale[i, k] * t
-
-
 @kernel
 def take_logs(logs: Flags, x: Array, t: Array) -> None:
     for i in range(len(logs)):

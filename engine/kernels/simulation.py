@@ -11,9 +11,9 @@ from engine.arrays import Array, Flags, plain
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp
 from engine.kernels.instructions import CHUNK, Program, registers, run, run_many
-from engine.kernels.polynomials import Packed, fill_terms, standardise, take_logs, whiten
+from engine.kernels.polynomials import Packed, fill_terms, take_logs, whiten
 
-LANES = 4  # numbers in one of the processor's vectors
+LANES = 8  # numbers in the widest vector of a processor
 LONG, STRETCHES = 20_000, 16  # a path of this many periods is walked in this many stretches at once
 LEG, PASSES = 200, 2  # periods between looks at whether two courses have met, and tries at each stretch
 MET = 1e-14  # two courses have met when their states differ by this share: only rounding is left
@@ -33,22 +33,9 @@ def first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
     return (point if row >= 0 else -1), row
 
 
-@inline
-def apply_rule(
-    coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int, points: int
-) -> None:
-    """Write each polynomial, or its exponential, to the registers from `first` on."""
-    for u in range(len(coefficients)):
-        for n in range(points):
-            total = 0.0
-            for j in range(coefficients.shape[1]):
-                total += coefficients[u, j] * terms[j, n]
-            r[first + u, n] = np.exp(total) if exponential[u] else total
-
-
 @kernel
-def apply_rule_many(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
-    """`apply_rule` at every point, a row at a time."""
+def apply_rule(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
+    """Write each polynomial, or its exponential, to the registers from `first` on."""
     for u in range(len(coefficients)):
         row = r[first + u]
         row.fill(0.0)
@@ -66,16 +53,15 @@ def walk(
     constants: Array,
     basis: Packed,
     coefficients: Array,
-    exponential: Flags,
     start: Array,
     shocks: Array,
     bounds: Array,
 ) -> Array:
-    """Frames (rows, periods, paths) under a polynomial rule.
+    """Frames (rows, periods, paths) under a polynomial rule. `period` is as in `Closure.walking`.
 
     `shocks[:, t]` leads from period t to t + 1. States are clipped to `bounds` (states, 2).
     """
-    rule = period, constants, basis, coefficients, exponential
+    rule = period, constants, basis, coefficients
     if start.shape[1] >= MANY:
         return _walk_abreast(*rule, start, shocks, bounds)
     if start.shape[1] == 1 and shocks.shape[1] >= LONG:
@@ -130,33 +116,43 @@ def _walk_in_turn(
     constants: Array,
     basis: Packed,
     coefficients: Array,
-    exponential: Flags,
     start: Array,
     shocks: Array,
     bounds: Array,
 ) -> Array:
     code, table, results = period.code, period.table, period.results
     (states, paths), periods = start.shape, shocks.shape[1]
-    rows, first_shock = len(results) - states, states + len(coefficients)
+    rows, first_shock = len(results) - 2 * states, 2 * states + len(coefficients)
     r, frames = registers(period, constants, 1), np.empty((rows, periods, paths))
-    z, terms = np.empty((states, 1)), np.empty((coefficients.shape[1], 1))
+    z, terms, later = np.empty((states, 1)), np.empty((coefficients.shape[1], 1)), np.empty(2 * states)
     logs, center, scale, parents, factors = basis
     for n in range(paths):
         for i in range(states):
-            r[i, 0] = start[i, n]
+            r[i, 0], r[states + i, 0] = start[i, n], np.log(start[i, n]) if logs[i] else start[i, n]
         for t in range(periods):
-            standardise(logs, center, scale, r, z, 1)
+            for i in range(states):
+                total = 0.0
+                for k in range(states):
+                    total += scale[i, k] * (r[states + k, 0] - center[k])
+                z[i, 0] = total
             fill_terms(parents, factors, z, terms, 1)
-            apply_rule(coefficients, exponential, terms, r, states, 1)
+            for u in range(len(coefficients)):
+                total = 0.0
+                for j in range(len(terms)):
+                    total += coefficients[u, j] * terms[j, 0]
+                r[2 * states + u, 0] = total
             for i in range(len(shocks)):
                 r[first_shock + i, 0] = shocks[i, t, n]
             run(code, table, r, 1)
             for i in range(rows):
                 frames[i, t, n] = r[results[i], 0]
+            for i in range(2 * states):
+                later[i] = r[results[rows + i], 0]
             for i in range(states):
-                z[i, 0] = r[results[rows + i], 0]
-            for i in range(states):
-                r[i, 0] = _clip(z[i, 0], bounds[i, 0], bounds[i, 1])
+                r[i, 0], r[states + i, 0] = later[i], later[states + i]
+                if later[i] < bounds[i, 0] or later[i] > bounds[i, 1]:
+                    r[i, 0] = x = _clip(later[i], bounds[i, 0], bounds[i, 1])
+                    r[states + i, 0] = np.log(x) if logs[i] else x
     return frames
 
 
@@ -166,7 +162,6 @@ def _walk_abreast(
     constants: Array,
     basis: Packed,
     coefficients: Array,
-    exponential: Flags,
     start: Array,
     shocks: Array,
     bounds: Array,
@@ -174,25 +169,24 @@ def _walk_abreast(
     """Many paths at once, in whole vectors. What the spare lanes compute is dropped."""
     code, table, results = period.code, period.table, period.results
     (states, paths), periods = start.shape, shocks.shape[1]
-    rows, first_shock = len(results) - states, states + len(coefficients)
+    rows, first_shock = len(results) - 2 * states, 2 * states + len(coefficients)
     lanes = min(CHUNK, paths + -paths % LANES)
     r, frames = registers(period, constants, lanes), np.empty((rows, periods, paths))
-    x, z, terms = (
-        np.empty((states, lanes)),
-        np.empty((states, lanes)),
-        np.empty((coefficients.shape[1], lanes)),
-    )
+    z, terms = np.empty((states, lanes)), np.empty((coefficients.shape[1], lanes))
+    later, taken = np.empty((2 * states, lanes)), r[states : 2 * states]
+    plainly = np.zeros(len(coefficients), np.bool_)  # `period` takes the exponentials that it needs
     logs, center, scale, parents, factors = basis
+    bounded = np.isfinite(bounds).any()
     for first in range(0, paths, lanes):
         count = min(lanes, paths - first)
         for i in range(states):
             for n in range(lanes):
                 r[i, n] = start[i, first + min(n, count - 1)]
+        take_logs(logs, r, taken)
         for t in range(periods):
-            take_logs(logs, r, x)
-            whiten(center, scale, x, z)
+            whiten(center, scale, taken, z)
             fill_terms(parents, factors, z, terms, lanes)
-            apply_rule_many(coefficients, exponential, terms, r, states)
+            apply_rule(coefficients, plainly, terms, r, 2 * states)
             for i in range(len(shocks)):
                 for n in range(count):
                     r[first_shock + i, n] = shocks[i, t, first + n]
@@ -201,13 +195,18 @@ def _walk_abreast(
                 result = results[i]
                 for n in range(count):
                     frames[i, t, first + n] = r[result, n]
-            for i in range(states):
-                result, low, high = results[rows + i], bounds[i, 0], bounds[i, 1]
+            for i in range(2 * states):
+                result = results[rows + i]
                 for n in range(lanes):
-                    x[i, n] = _clip(r[result, n], low, high)
-            for i in range(states):
+                    later[i, n] = r[result, n]
+            for i in range(2 * states):
                 for n in range(lanes):
-                    r[i, n] = x[i, n]
+                    r[i, n] = later[i, n]
+            if bounded:
+                for i in range(states):
+                    for n in range(lanes):
+                        r[i, n] = _clip(r[i, n], bounds[i, 0], bounds[i, 1])
+                take_logs(logs, r, taken)
     return frames
 
 

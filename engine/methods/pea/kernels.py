@@ -7,7 +7,7 @@ from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
 from engine.kernels.instructions import Program, registers, run_many
 from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, take_logs, whiten
-from engine.kernels.simulation import apply_rule_many, first_fault
+from engine.kernels.simulation import apply_rule, first_fault
 from engine.numerics.kernels import damped_step
 
 #: The programs for today's variables and for phi, the model's constants, and what must stay positive.
@@ -91,7 +91,7 @@ def _simulate(
 
     # Act on the beliefs today.
     weights = weigh(scaled, ends, beta)
-    apply_rule_many(weights, exponential, terms, now, size)
+    apply_rule(weights, exponential, terms, now, size)
     run_many(today.code, today.table, now, count)
     for i in range(rows):
         _copy(now, made[i], frames, i)
@@ -110,7 +110,7 @@ def _simulate(
                 later[rows + i, n], t[i, n] = tomorrow[node, 0, i, n], tomorrow[node, 1, i, n]
         whiten(center, scale, t, z)
         fill_terms(parents, factors, z, terms_later, count)
-        apply_rule_many(weights, exponential, terms_later, later, rows + size)
+        apply_rule(weights, exponential, terms_later, later, rows + size)
         run_many(code, table, later, count)
         for e in range(len(phi)):
             _add_product(phi, e, probabilities, node, later, results[e])
@@ -145,7 +145,7 @@ def outcome_slopes(
         take_logs(basis[0], x, t)
         whiten(basis[1], basis[2], t, z)
         fill_terms(basis[3], basis[4], z, terms_later, count)
-        apply_rule_many(weights, exponential, terms_later, later, rows + size)
+        apply_rule(weights, exponential, terms_later, later, rows + size)
         run_many(ahead.code, ahead.table, later, count)
         results, width = ahead.results, rows + size + many
         for e in range(many):
@@ -169,7 +169,7 @@ def outcome_slopes(
     by_psi, terms_now = slopes[nodes], bases[nodes]
     for j in range(len(terms)):
         _copy(terms, j, terms_now, j)
-    apply_rule_many(weights, exponential, terms, now, size)
+    apply_rule(weights, exponential, terms, now, size)
     run_many(today.code, today.table, now, count)
     for e in range(many):
         for u in range(many):

@@ -3,10 +3,9 @@
 import numpy as np
 
 from engine.arrays import Array, Flags, Integers
-from engine.kernels.compiling import kernel
+from engine.kernels.compiling import inline, kernel
 from engine.kernels.instructions import Program, registers, run
-from engine.kernels.polynomials import Packed, fill_terms, standardise
-from engine.kernels.simulation import apply_rule
+from engine.kernels.polynomials import Packed, fill_terms
 
 
 @kernel
@@ -42,9 +41,9 @@ def learn(
                     weights[e, j] += units[e] * beta[e, i] * spans[e, i, j]
         for i in range(states):
             r[i, 0] = state[i]
-        standardise(logs, center, scale, r, z, 1)
+        _standardise(logs, center, scale, r, z)
         fill_terms(parents, factors, z, terms, 1)
-        apply_rule(weights, exponential, terms, r, states, 1)
+        _believe(weights, exponential, terms, r, states)
         for i in range(len(shocks)):
             r[states + count + i, 0] = shocks[i, t]
         run(period.code, period.table, r, 1)
@@ -94,3 +93,22 @@ def _update(
             inverses[e, i, j] = (inverses[e, i, j] - direction[i] * direction[j] * (gain / total)) / (
                 1 - gain
             )
+
+
+@inline
+def _standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array) -> None:
+    z.fill(0.0)
+    for k in range(len(logs)):
+        t = (np.log(x[k, 0]) if logs[k] else x[k, 0]) - center[k]
+        for i in range(len(logs)):
+            z[i, 0] += scale[i, k] * t
+
+
+@inline
+def _believe(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
+    """Write each polynomial, or its exponential, to the registers from `first` on."""
+    for u in range(len(coefficients)):
+        total = 0.0
+        for j in range(coefficients.shape[1]):
+            total += coefficients[u, j] * terms[j, 0]
+        r[first + u, 0] = np.exp(total) if exponential[u] else total

@@ -114,6 +114,11 @@ class QuadratureMap:
     def _jacobian(self, sample: Outcomes) -> Array:
         """The derivative of S(beta) - beta, by the chain rule."""
         (_, _, constants, guarded), regression, fitted, future = self._arguments
-        slopes = self.closure.today.derivative.program, self.closure.ahead.derivative.program, constants, guarded
+        slopes = (
+            self.closure.today.derivative.program,
+            self.closure.ahead.derivative.program,
+            constants,
+            guarded,
+        )
         parts = outcome_slopes(slopes, regression, fitted, future, plain(sample.beta), plain(sample.frames))
         return refit_slopes(regression, sample.phi, *parts)

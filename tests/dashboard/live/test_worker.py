@@ -104,3 +104,50 @@ def test_work_stops_when_its_visitor_has_gone():
         return await asyncio.to_thread(started.wait, 0.2)
 
     assert not asyncio.run(visit())
+
+
+def test_optional_work_that_fills_its_threads_delays_no_picture():
+    gate = threading.Event()
+
+    def job(value):
+        yield report(value, done=False, progress=SimpleNamespace(optional=True))
+        gate.wait(100)
+        yield report(value)
+
+    async def lecture():
+        screens = [Screen() for _ in range(12)]  # more than there are threads of any kind
+        for n, screen in enumerate(screens):
+            screen.worker.request(in_threads(job(n)))
+        await asyncio.sleep(0.3)
+        late = Screen()
+        late.worker.request(in_threads(iter([report("picture")])))
+        await late.until("picture")
+        before = [screen.seen[:] for screen in screens]
+        gate.set()
+        for n, screen in enumerate(screens):
+            await screen.until(n)
+        return before
+
+    assert asyncio.run(lecture()) == [[]] * 12
+
+
+def test_a_first_picture_that_takes_long_does_not_keep_its_turn():
+    gate, started = threading.Event(), threading.Event()
+
+    def slow():
+        started.set()
+        gate.wait(100)
+        yield report("slow")
+
+    async def visit():
+        first, second = Screen(), Screen()
+        first.worker.request(in_threads(slow()))
+        await asyncio.to_thread(started.wait)
+        second.worker.request(in_threads(iter([report("quick")])))
+        await second.until("quick")
+        before = first.seen[:]
+        gate.set()
+        await first.until("slow")
+        return before
+
+    assert asyncio.run(visit()) == []
