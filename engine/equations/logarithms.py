@@ -40,7 +40,7 @@ def using_logs(
         parts = tuple(map(rewritten, expr.args))
         return expr if parts == expr.args else expr.func(*parts)
 
-    new = []
+    new: list[Step] = []
     for step in steps:
         if step.kind == "assign" and (found := log_of(step.exprs[0])) is not None:
             known[step.unknowns[0]] = name = sympy.Symbol(f"log #{len(new)}")

@@ -246,7 +246,7 @@ class Closure:
 
     def __init__(self, system: System, given: Sequence[Expr], equations: Sequence[Equation]) -> None:
         self.names = [str(symbol) for symbol in given]
-        self._parameters = len(system.parameters)
+        self._parameters, self._kinked = len(system.parameters), system.kinked
         self._walking: dict[tuple[bytes, ...], Function] = {}
         steps = solve_in_order(equations, [s for s in system.choices if s not in given], system.states)
         moves, arrivals = system.motion
@@ -291,10 +291,8 @@ class Closure:
         ]
         arrivals = period.results[len(period.results) - len(states) :]
         later = [sympy.log(x) if flag else x for x, flag in zip(arrivals, logged, strict=True)]
-        steps, results = using_logs(
-            [*first, *period.steps],
-            [*period.results, *later],
-            dict(compress(zip(states, t, strict=True), logged)),
-            list(compress(period.constants, positive)),
-        )
+        steps, results = [*first, *period.steps], [*period.results, *later]
+        if not self._kinked:  # a multiplier is exactly zero only if the same power is found in the same way
+            logs = dict(compress(zip(states, t, strict=True), logged))
+            steps, results = using_logs(steps, results, logs, list(compress(period.constants, positive)))
         return Function([[*states, *t], indices, shocks], period.constants, steps, results)

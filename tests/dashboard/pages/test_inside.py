@@ -132,9 +132,14 @@ def test_accuracy_shows_the_engines_numbers():
     shown = picture("accuracy", degree=1, samples=50)
     by_degree, by_length, test, checks = shown.cards
     solution = engine.solve(engine.Growth(), engine.PEA(degree=1))
-    assert mark(by_degree, "quadrature").y[1] == engine.accuracy(solution).mean
+    assert (
+        dict(zip(*mark(by_degree, "quadrature").points(), strict=True))[1] == engine.accuracy(solution).mean
+    )
     simulated = engine.solve(engine.Growth(), engine.PEA(degree=1, integration="simulation", periods=5000))
-    assert mark(by_length, "simulation").y[5000] == engine.accuracy(simulated).mean
+    assert (
+        dict(zip(*mark(by_length, "simulation").points(), strict=True))[5000]
+        == engine.accuracy(simulated).mean
+    )
     bars = mark(test, "quadrature")
     assert bars.y.sum() * (bars.x[1] - bars.x[0]) == pytest.approx(1)
     assert (
