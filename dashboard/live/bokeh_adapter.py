@@ -36,9 +36,17 @@ def constant(value: str) -> Any:
     return Value(value)
 
 
+class _Serializer(Serializer):
+    def encode(self, obj: Any) -> Any:
+        """A column of colours or markers needs no visit to each of its hundreds of words."""
+        if type(obj) is list and {*map(type, obj)} <= {str}:
+            return obj
+        return super().encode(obj)
+
+
 def encode(changes: list[list[Change]]) -> Any:
     """The changes to each figure, as the plain values that BokehJS reads."""
-    return Serializer(deferred=False).encode(changes)
+    return _Serializer(deferred=False).encode(changes)
 
 
 def apply(changes: list[Change], figure: Model) -> None:

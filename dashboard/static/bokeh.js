@@ -21,6 +21,9 @@ export const holders = ids.map((id) =>
 )
 $("parked").append(...holders)
 
+// Bokeh asks the style sheets for a colour or a font before each label and line, and ours set none.
+Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+
 const places = Object.fromEntries(ids.map((id) => [id, `in-${id}`]))
 const [views] = await Bokeh.embed.embed_items({blank}, [{docid: "blank", roots: places, root_ids: ids}])
 const viewOf = (/** @type {HTMLElement} */ holder) => views.get_by_id(holder.dataset.figure)
