@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.live.controls import Slider
 from dashboard.pages import all_pages
-from dashboard.pages.economies import ANNUAL, QUARTERLY
+from dashboard.pages.economies import ANNUAL
 from dashboard.pages.explore.controls import PRESETS
 from tests.benchmarks.painting import HEADER, PRESSES, WARM_UP, WATCH, beside_the_floor, press, row
 from tests.benchmarks.release import released_code
@@ -27,9 +27,9 @@ def test_explore_from_slider_to_paint(browser, server, tmp_path, in_turn):
         )
 
     print(HEADER)
-    for name, preset in (("Annual", ANNUAL), ("Quarterly", QUARTERLY)):
+    for name, preset in PRESETS.items():
         for degree in range(1, 6):
-            measure(f"{name}, degree {degree}", **preset, degree=degree)
+            measure(f"{name}, degree {degree}", **{**preset, "degree": degree})
     others = [Lab(browser, server.url).open() for _ in range(2)]
     measure("Annual, degree 2, two other pages open", **ANNUAL, seed=1)
     assert not any(other.problems for other in others)
