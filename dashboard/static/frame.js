@@ -27,8 +27,12 @@ export function showPlace(page, view, onview) {
 /**
  * @param {Pick<Picture, "headline" | "tone" | "equations" | "cure">} picture
  * @param {(values: Values) => void} oncure
+ * @param {boolean} growing a verdict is to follow; the room of the last one is kept, so the plots do not jump
  */
-export function showHeadline({headline, tone, equations, cure}, oncure) {
+export function showHeadline({headline, tone, equations, cure}, oncure, growing = false) {
+  const {style} = $("status")
+  if (growing) style.minHeight ||= getComputedStyle($("status")).height
+  else style.minHeight = ""
   setText($("headline"), headline)
   $("status").dataset.tone = tone
   $("equations").hidden = !equations

@@ -230,7 +230,8 @@ function showPicture(/** @type {Reply} */ reply) {
     shown = reply
     const covered = focus().some(({answer}) => answer)
     changeFigures(reply.figures ?? [])
-    showHeadline(covered ? {...picture, headline: COVERED, tone: "neutral", cure: null} : picture, cure)
+    const words = covered ? {...picture, headline: COVERED, tone: "neutral", cure: null} : picture
+    showHeadline(words, cure, !reply.done)
     showPinned(reply.pinned)
     showCards(picture.cards, actions)
     if (reply.done) restartWait()

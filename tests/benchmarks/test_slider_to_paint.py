@@ -14,24 +14,26 @@ from tests.browser.driver import Lab, Server
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 
 
-@pytest.mark.parametrize("in_turn", [True, False], ids=["in turn", "one after the other"])
-def test_explore_from_slider_to_paint(browser, server, tmp_path, in_turn):
-    def measure(label, **settings):
-        print(
-            row(
-                label,
-                *beside_the_floor(
-                    browser, server.url, tmp_path, "explore", "gamma", None, in_turn, **settings
-                ),
-            )
-        )
+IN_TURN = pytest.mark.parametrize("in_turn", [True, False], ids=["in turn", "one after the other"])
 
+
+@IN_TURN
+@pytest.mark.parametrize("preset", PRESETS)
+def test_explore_from_slider_to_paint(browser, server, tmp_path, preset, in_turn):
     print(HEADER)
-    for name, preset in PRESETS.items():
-        for degree in range(1, 6):
-            measure(f"{name}, degree {degree}", **{**preset, "degree": degree})
+    for degree in range(1, 6):
+        settings = {**PRESETS[preset], "degree": degree}
+        times = beside_the_floor(browser, server.url, tmp_path, "explore", "gamma", None, in_turn, **settings)
+        print(row(f"{preset}, degree {degree}", *times))
+
+
+@IN_TURN
+def test_explore_with_two_other_pages_open(browser, server, tmp_path, in_turn):
     others = [Lab(browser, server.url).open() for _ in range(2)]
-    measure("Annual, degree 2, two other pages open", **ANNUAL, seed=1)
+    times = beside_the_floor(
+        browser, server.url, tmp_path, "explore", "gamma", None, in_turn, **ANNUAL, seed=1
+    )
+    print(HEADER, row("Annual, degree 2, two other pages open", *times), sep="\n")
     assert not any(other.problems for other in others)
 
 

@@ -110,3 +110,20 @@ def test_the_sliders_and_plots_follow_the_model(lab):
     path = lab.lines(RESPONSE)["consumption c"][1]
     assert not np.allclose(lab.set("response", "generalised").lines(RESPONSE)["consumption c"][1], path)
     assert lab.set("response", "projection").layer(RESPONSE, "areas")["xs"]
+
+
+def test_the_plots_hold_still_while_a_long_headline_awaits_its_verdict(lab):
+    lab.open(mu=0.1, degree=4, gamma=1.5)
+    assert "Diverged" in lab.headline
+    lab.page.evaluate("""() => {
+      const status = document.querySelector("#status")
+      window.heights = [status.offsetHeight]
+      new MutationObserver(() => heights.push(status.offsetHeight))
+        .observe(document.querySelector("#headline"), {childList: true, characterData: true, subtree: true})
+    }""")
+    lab.set("gamma", 1.6)
+    before, *after = lab.page.evaluate("heights")
+    assert len(after) > 1
+    assert min(after) == before
+    lab.set("gamma", 4)  # a short verdict gives the room back
+    assert lab.page.evaluate("heights.at(-1)") < before
