@@ -37,14 +37,12 @@ def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int
 
 def coefficient_plot(history: pd.DataFrame, at: int | None = None) -> Plot:
     """How far the first few coefficients of ψ have moved from where they began."""
-    table = history.drop(columns=["distance", "round"]).iloc[:, :MOST_COEFFICIENTS]
-    moved = table - table.iloc[0]
-    scales = [name for name in table if name.endswith("scale")]
-    moved[scales] = np.log(table[scales].clip(lower=1e-300) / table[scales].iloc[0].clip(lower=1e-300))
-    marks: list[Mark] = [
-        Line(moved.index, moved[name], label=term(name).replace("scale", "log scale"), style=nth(n))
-        for n, name in enumerate(moved)
-    ]
+    names = [name for name in history if name not in ("distance", "round")][:MOST_COEFFICIENTS]
+    marks: list[Mark] = []
+    for n, name in enumerate(names):
+        values, label = history[name].to_numpy(), term(name).replace("scale", "log scale")
+        values = np.log(values.clip(min=1e-300)) if name.endswith("scale") else values
+        marks.append(Line(history.index, values - values[0], label=label, style=nth(n)))
     if at is not None:
         marks.append(Level(x=at))
     hint = "Beliefs are rational once no coefficient moves any more."

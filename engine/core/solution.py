@@ -102,17 +102,20 @@ class Solution:
     @property
     def convergence(self) -> pd.DataFrame:
         """`history` without the coefficients, which is far cheaper."""
+        return pd.DataFrame(self._distances, pd.RangeIndex(self._count, name="iteration"))
+
+    @property
+    def _distances(self) -> dict[str, Array]:
         steps = self._iterates[: self._count]
-        columns = {
+        return {
             "distance": np.array([step.distance for step in steps], float),
             "round": np.array([step.round for step in steps], int),
         }
-        return pd.DataFrame(columns, pd.RangeIndex(len(steps), name="iteration"))
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row an iteration: the `distance` from a fixed point, the `round` and the coefficients."""
-        steps, columns = self._iterates[: self._count], dict(self.convergence)
+        steps, columns = self._iterates[: self._count], self._distances
         if steps:
             labels, values = steps[0].rule.tabulate([step.rule for step in steps])
             several = len({quantity for quantity, _ in labels}) > 1
