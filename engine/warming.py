@@ -1,7 +1,9 @@
 """Compile the kernels before anyone waits for them."""
 
 from engine.analysis.accuracy.euler import accuracy
+from engine.analysis.accuracy.forecast_errors import den_haan_marcet
 from engine.analysis.prices.bonds import yield_curve
+from engine.analysis.prices.stocks import equity_premium
 from engine.core.solve import solve
 from engine.households.method import LawOfMotion
 from engine.households.model import KrusellSmith
@@ -26,6 +28,9 @@ def warm() -> None:
         TimeIteration(knots=5),
     ):
         solve(Growth(), method)
+    solution = solve(Growth(), PEA())
+    den_haan_marcet(solution, samples=1)
+    equity_premium(solution)
     solve(GrossmanMarket(), HermiteProjection(degree=1))
     solve(KrusellSmith(), LawOfMotion(points=30, bins=60, nodes=3, periods=200, max_iterations=1))
 

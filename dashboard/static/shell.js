@@ -230,6 +230,7 @@ function showPicture(/** @type {Reply} */ reply) {
     shown = reply
     const covered = focus().some(({answer}) => answer)
     changeFigures(reply.figures ?? [])
+    /** @type {typeof picture} */
     const words = covered ? {...picture, headline: COVERED, tone: "neutral", cure: null} : picture
     showHeadline(words, cure, !reply.done)
     showPinned(reply.pinned)
