@@ -18,7 +18,7 @@ def holding(pattern):
 def test_compiled_code_is_kept_apart():
     compiled = holding(r"^\s*@(kernel|inline|formula|numba)\b|\bnjit\(")
     assert len(compiled) > 5
-    assert [x for x in compiled if not (x.startswith("engine/kernels/") or x.endswith("kernels.py"))] == []
+    assert [x for x in compiled if not (x.startswith("engine/kernels/") or x.endswith("/kernels.py"))] == []
 
 
 def test_no_folder_of_analyses_has_more_than_15_files():

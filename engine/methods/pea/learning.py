@@ -18,7 +18,7 @@ from engine.core.status import Advice, Failure, Status, with_advice
 from engine.methods.pea.algorithm import refit, search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
-from engine.methods.pea.learning_kernels import learn
+from engine.methods.pea.kernels import learn
 from engine.methods.pea.method import PEA, set_up
 from engine.methods.pea.rounds import Beliefs
 from engine.numerics.updates import spectrum
