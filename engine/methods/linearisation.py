@@ -87,12 +87,12 @@ def natural_units(model: Model, logs: Flags) -> Array:
 def steady_jacobian(model: Model) -> list[Array]:
     """The derivatives of the residuals by today's point, tomorrow's frame and the shocks."""
     quiet = np.zeros((len(model.system.shocks), 1))
-    residuals, point = model.system.residuals, steady_point(model)
-    slopes = residuals.derivative(model.constants, point[:, None], model.steady_frame[:, None], quiet)
-    if not np.isfinite(slopes).all():
+    parts = model.system.residuals.jacobian(
+        model.constants, steady_point(model)[:, None], model.steady_frame[:, None], quiet
+    )
+    if not all(np.isfinite(part).all() for part in parts):
         raise Failure(Status.UNSUPPORTED, "The equations have no finite derivative at the steady state.")
-    slopes, dated = slopes.reshape(len(residuals.results), -1), len(point) + len(model.steady_frame)
-    return [slopes[:, : len(point)], slopes[:, len(point) : dated], slopes[:, dated:]]
+    return [part[:, :, 0] for part in parts]
 
 
 def linearise(model: Model, logs: Flags, explain: bool = True) -> Linear:
