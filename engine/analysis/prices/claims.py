@@ -68,14 +68,11 @@ def _perpetuity(pricing: Pricing, income: Array) -> Array | None:
 
 
 def _newton(pricing: Pricing, income: Array, size: Array, steps: int) -> tuple[Array, Array, Array] | None:
-    terms_later, unit, income = (
-        pricing.terms_later.reshape(len(size), -1),
-        np.eye(len(size)),
-        income.sum(axis=0),
-    )
+    terms_later = pricing.terms_later.reshape(len(size), -1)
+    unit, paid = np.eye(len(size)), income.sum(axis=0)
     for _ in range(steps):
         resale = pricing.discounts * np.exp(size @ terms_later).reshape(pricing.discounts.shape)
-        value = resale.sum(axis=0) + income
+        value = resale.sum(axis=0) + paid
         if not math.isfinite((logs := np.log(value)) @ logs):
             break
         step = unit - pricing.operator(resale / value)

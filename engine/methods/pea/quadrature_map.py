@@ -105,8 +105,10 @@ class QuadratureMap:
         return [*guesses, last], float(np.linalg.norm(last.residual - residuals[-1]))
 
     def _guesses(self, betas: Array, residuals: Array, distances: Array) -> list[Guess]:
-        jacobians = map(partial(partial, self._jacobian_at), points := list(betas))
-        return list(map(Guess, points, residuals, distances.tolist(), jacobians))
+        return [
+            Guess(beta, residual, distance, partial(self._jacobian_at, beta))
+            for beta, residual, distance in zip(betas, residuals, distances.tolist(), strict=True)
+        ]
 
     def _jacobian_at(self, beta: Array) -> Array:
         return self._jacobian(self.simulate(beta))

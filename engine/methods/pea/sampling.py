@@ -79,11 +79,13 @@ class Experiment:
         to which such a gap would pile up if it recurred for ever. It is NaN if the rule is undefined at
         those states, or at the outermost ones.
         """
+        if self.paths > 1:
+            return math.nan
         model, (count, dates) = rule.model, visited.points.shape
         today = np.arange(0, dates - 1, 1 + dates // PROBES)
         probed = visited.points.take(np.concatenate([today, visited.outliers]), axis=1)
         frames = rule.frames(restore(probed, model.logs))
-        if self.paths > 1 or first_fault(frames, model.guarded)[0] >= 0:
+        if first_fault(frames, model.guarded)[0] >= 0:
             return math.nan
         later = rule.advance(frames[:, : len(today)], self.shocks[:, self.burn_in :, 0].take(today, axis=1))
         gaps = transform(later, model.logs) - visited.points.take(today + 1, axis=1)
