@@ -12,7 +12,7 @@ from dashboard.embedded.board import Board, HoloViewsPlace
 from dashboard.live.controls import Control, Menu, Settings, Slider, Switch
 from dashboard.live.page import Picture, View
 from dashboard.plots.cards import Card, Note
-from dashboard.teaching.progress import prepare_solvers
+from dashboard.progress import prepare_solvers
 
 __all__ = ["Menu", "Slider", "Switch", "embed", "interact", "setup", "show"]
 

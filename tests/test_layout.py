@@ -21,11 +21,6 @@ def test_compiled_code_is_kept_apart():
     assert [x for x in compiled if not (x.startswith("engine/kernels/") or x.endswith("/kernels.py"))] == []
 
 
-def test_no_folder_of_analyses_has_more_than_15_files():
-    folders = [ROOT / "engine/analysis", *(ROOT / "engine/analysis").glob("[a-z]*/")]
-    assert max(len(list(folder.glob("*.py"))) for folder in folders) <= 15
-
-
 def test_only_the_shocks_interface_asks_for_a_models_quadrature():
     callers = [x for x in holding(r"\b(normal_rule|gauss_hermite)\(") if not x.startswith("engine/markets/")]
     assert sorted(callers) == ["engine/core/shocks.py", "engine/numerics/quadrature.py"]

@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _open(folder: Path, arguments: argparse.Namespace) -> int:
     if importlib.util.find_spec("jupyterlab") is None:
         raise ValueError('JupyterLab is not installed. In PEA Lab\'s folder: pip install ".[lessons]"')
-    importlib.import_module("dashboard.teaching.progress").prepare_solvers()  # so that no lesson waits for it
+    importlib.import_module("dashboard.progress").prepare_solvers()  # so that no lesson waits for it
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}"]
     command += [f"--LabApp.default_url=/lab/tree/{min(lesson_folder().glob('*.ipynb')).name}"]
     command += ["--no-browser"] * arguments.no_browser + ["--allow-root"] * arguments.allow_root

@@ -2,8 +2,8 @@
 
 import pytest
 
+from dashboard.exercises import BLANK, PASSED, WRONG
 from dashboard.notebook import NOTHING
-from dashboard.teaching.exercises import BLANK, PASSED, WRONG
 from tests.lessons.notebooks import LESSONS, attempts, displayed, execute, exercises, printed, read
 
 

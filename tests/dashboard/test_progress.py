@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numba
 
-from dashboard.teaching.progress import finish, prepare_solvers
+from dashboard.progress import finish, prepare_solvers
 
 
 def shown(capsys):

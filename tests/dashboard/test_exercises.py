@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.teaching.exercises import BLANK, PASSED, WRONG, check
+from dashboard.exercises import BLANK, PASSED, WRONG, check
 
 CHECK = """
 @check
