@@ -185,7 +185,7 @@ def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     if shown is not None:
         yield awaiting_verdict(picture)
         verdict = yield from repeating(CHECKING, judging(shown))
-        judged = in_words(verdict, meanings=picture.meanings)
+        judged = in_words(verdict, meanings=picture.meanings, model=shown.model)
         words = [picture.headline, judged] if ailing else [judged, picture.headline]
         tone = max(picture.tone, TONES[verdict.grade], key=("good", "warning", "failed").index)
         picture = replace(picture, headline=" ".join(words), tone=tone)

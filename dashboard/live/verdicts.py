@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
-from dashboard.plots.words import MEANINGS, symbol, variable
+from dashboard.plots.words import MEANINGS, in_symbols, symbol
 from engine.analysis.accuracy.checks import solving
 from engine.analysis.accuracy.cures import finding_cure
 from engine.analysis.accuracy.doubts import EXACT, percent
 from engine.analysis.accuracy.verdict import GOOD, judging
 from engine.core.status import with_advice
+from engine.modfile.model import ModFile
 
 __all__ = ["Unsolved"]
 
@@ -41,29 +41,31 @@ class Offer:
 
 def why_failed(solution: engine.Solution) -> str:
     """The cause and any explanation. Advice on settings is left to `finding_offer`, which tries it."""
-    return _readable(with_advice(solution.cause, [each for each in solution.advice if not each.changes]))
+    text = with_advice(solution.cause, [each for each in solution.advice if not each.changes])
+    return _readable(text, solution.model)
 
 
 def in_words(
-    verdict: engine.Verdict, at_most: bool = False, meanings: Mapping[str, str] | None = None
+    verdict: engine.Verdict,
+    at_most: bool = False,
+    meanings: Mapping[str, str] | None = None,
+    model: engine.Model | None = None,
 ) -> str:
     """The error in the answer and, unless it is good, the grade and the reasons.
 
-    `at_most` says that the error is a ceiling, being too small to measure.
+    `at_most` says that the error is a ceiling, being too small to measure. If `model` is a Dynare
+    file, its names stay as typed: there, i need not be investment.
 
     >>> in_words(engine.Verdict(0.00003, "c", "good", ""))
     'Consumption is right to about 0.003%.'
     >>> in_words(engine.Verdict(0.17, "p", "unreliable", ""))
     'Unreliable: the price is off by about 17%.'
     """
-    grade, doubts = verdict.grade.capitalize(), [_readable(doubt) for doubt in verdict.doubts[:2]]
+    grade, doubts = verdict.grade.capitalize(), [_readable(doubt, model) for doubt in verdict.doubts[:2]]
     if math.isnan(verdict.error):
-        return " ".join([f"{grade}.", *(doubts or [_readable(verdict.basis)])])
-    name = (
-        {"p": "the price", **(meanings or {})}.get(verdict.variable)
-        or MEANINGS.get(verdict.variable)
-        or variable(verdict.variable)
-    )
+        return " ".join([f"{grade}.", *(doubts or [_readable(verdict.basis, model)])])
+    meaning = {**MEANINGS, "p": "the price", **(meanings or {})}.get(verdict.variable)
+    name = verdict.variable if isinstance(model, ModFile) else meaning or symbol(verdict.variable)
     size = percent(float(f"{verdict.error:.1g}") if verdict.error < GOOD / 2 else verdict.error)
     if verdict.error >= GOOD:
         return " ".join([f"{grade}: {name} is off by about {size}.", *(doubts or [verdict.cause])]).strip()
@@ -73,7 +75,7 @@ def in_words(
     fact += " or better" * at_most
     if doubts:
         return " ".join([f"{grade}, though on average {name} {fact}.", *doubts])
-    return f"{name[0].upper() + name[1:] if len(name) > 3 else name} {fact}."
+    return f"{name[0].upper() + name[1:] if name == meaning and len(name) > 3 else name} {fact}."
 
 
 def finding_offer(
@@ -119,6 +121,6 @@ def _offer(text: str, controls: Mapping[str, Control], values: Settings) -> Offe
     return Offer(text, f"Set {label[0].lower()}{label[1:]}", values)
 
 
-def _readable(text: str) -> str:
-    """With the symbols of the plots in place of the engine's names for variables."""
-    return re.sub(r"\b[a-z]\w*_\w+", lambda name: symbol(name[0]).replace("_", " "), text)
+def _readable(text: str, model: object) -> str:
+    """With the plots' symbols for the engine's own names, such as k_lag. A file's names stay as typed."""
+    return text if isinstance(model, ModFile) else in_symbols(text)
