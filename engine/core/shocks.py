@@ -14,9 +14,10 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.model import Model
-from engine.numerics.quadrature import gauss_hermite, normal_rule
+from engine.numerics.quadrature import MOST_EVEN_SHOCKS, evenly_spaced, gauss_hermite, normal_rule
 
 NODES, NODES_AT_A_KINK = 5, 15
+MOST_HERMITE_NODES_AT_A_KINK, MOST_NODES = 31, 2001
 MOST_REMEMBERED = 120_000  # draws in one sample
 
 
@@ -79,8 +80,14 @@ class Quadrature:
 
     @classmethod
     def of(cls, model: Model, nodes: int | None = None) -> Quadrature:
-        """A solver's: Gauss-Hermite with this many nodes a shock, or a monomial rule for many shocks."""
-        return cls(model, *normal_rule(len(model.system.normal_shocks), nodes or solver_nodes(model)))
+        """A solver's: Gauss-Hermite with this many nodes a shock, or a monomial rule for many shocks.
+
+        More than 101 nodes are evenly spaced, and so are more than 31 if the model has a kink.
+        """
+        shocks, nodes = len(model.system.normal_shocks), nodes or solver_nodes(model)
+        even = nodes > (MOST_HERMITE_NODES_AT_A_KINK if model.system.kinked else 101)
+        rule = evenly_spaced if even and 0 < shocks <= MOST_EVEN_SHOCKS else normal_rule
+        return cls(model, *rule(shocks, nodes))
 
     @classmethod
     def fine(cls, model: Model) -> Quadrature:
@@ -97,9 +104,7 @@ class Quadrature:
     def for_prices(cls, model: Model) -> Quadrature:
         """Gauss-Hermite nodes are too far apart in the middle to find a kink, so it gets even ones."""
         if model.system.kinks.results and len(model.system.normal_shocks) == 1:
-            points = np.linspace(-5.5, 5.5, 45)
-            density = np.exp(-(points**2) / 2)
-            return cls(model, points[None], density / density.sum())
+            return cls.of(model, 47)
         return cls.of(model, solver_nodes(model) + 2)
 
     def __len__(self) -> int:

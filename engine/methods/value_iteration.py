@@ -11,7 +11,7 @@ from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.settings import choice, parameter, whole
-from engine.core.shocks import Quadrature
+from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import Status
 from engine.methods.bellman import Bellman, Planner
 from engine.methods.projection.box import Ends, read_ends
@@ -43,7 +43,7 @@ class ValueIteration(Method):
     #: `box`, `width` and `nodes` are as in `Projection`.
     box: Ends = ()
     width: float | None = parameter(None, above=0, at_most=20)
-    nodes: int | None = whole(None, 2, 101)
+    nodes: int | None = whole(None, 2, MOST_NODES)
     #: On the root-mean-square relative change that a maximisation makes in the marginal value.
     tolerance: float = parameter(1e-9, above=0, below=1)
     max_iterations: int = whole(5000, 1, 100_000)

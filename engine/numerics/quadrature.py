@@ -2,13 +2,15 @@
 
 from functools import cache
 from itertools import combinations, product
-from math import prod
+from math import gamma, pi, prod
 
 import numpy as np
 
 from engine.arrays import Array, plain
 
 LARGEST_PRODUCT = 256
+MOST_EVEN_SHOCKS = 4
+REACH = 6.0  # standard deviations that evenly spaced nodes cover
 
 
 @cache
@@ -33,6 +35,28 @@ def monomial(count: int, degree: int) -> tuple[Array, Array]:
     r = count + 2
     points = np.column_stack([np.zeros(count), *(r**0.5 * axes.T), *((r / 2) ** 0.5 * p for p in pairs)])
     return plain(points), np.r_[2 / r, [(4 - count) / (2 * r**2)] * (2 * count), [r**-2.0] * len(pairs)]
+
+
+@cache
+def evenly_spaced(count: int, nodes: int) -> tuple[Array, Array]:
+    """A lattice with normal weights, which resolves a kink that Gauss-Hermite's wide middle would miss.
+
+    One shock gets `nodes` points, and each further shock about four times as many. The lattice is
+    turned, so that a kink in one shock meets its rows at many different distances.
+    """
+    ball = (pi**0.5 * REACH) ** count / gamma(count / 2 + 1)
+    step = min((ball / (nodes * 4 ** (count - 1))) ** (1 / count), 1.0)
+    side = step * np.arange(-int(REACH / step), int(REACH / step) + 1)
+    points = np.array(np.meshgrid(*[side] * count)).reshape(count, -1)
+    cosines = np.cos(
+        np.pi
+        * np.outer(np.arange(1, 2 * count, 2), np.arange(1, 2 * count, 2))
+        / (4 * count + 2 * (count % 2))
+    )
+    turn = cosines / np.linalg.norm(cosines, axis=0)  # orthogonal, with rows of irrational slope
+    points = turn @ points[:, (points**2).sum(axis=0) <= REACH**2]
+    density = np.exp(-(points**2).sum(axis=0) / 2)
+    return plain(points), density / density.sum()
 
 
 def normal_rule(count: int, nodes: int, fine: bool = False) -> tuple[Array, Array]:

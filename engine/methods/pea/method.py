@@ -10,7 +10,7 @@ from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.settings import Range, choice, parameter, whole
-from engine.core.shocks import Quadrature, solver_nodes
+from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
 from engine.core.status import LOST, Advice, Status, with_advice
@@ -48,7 +48,7 @@ class PEA(Method):
     #: What agents believe at first.
     beliefs: str = choice("linear", "rule_of_thumb")
     #: Quadrature nodes for each shock: by default 5, or 15 where the equations have a kink.
-    nodes: int | None = whole(None, 2, 101)
+    nodes: int | None = whole(None, 2, MOST_NODES)
     #: The length of the simulation: by default 10,000, or 2,500 where it only picks the states.
     periods: int | None = whole(None, 100, MOST_PERIODS)
     seed: int = whole(0, 0, 2**32 - 1)
@@ -109,7 +109,7 @@ class PEA(Method):
         """One and two degrees higher, with more nodes. Successive degrees can agree by chance."""
         if self.integration == "simulation" or self.degree + 2 > HIGHEST_DEGREE:
             return ()
-        nodes = min((self.nodes or solver_nodes(model)) + 4, 101)
+        nodes = min((self.nodes or solver_nodes(model)) + 4, MOST_NODES)
         finer = replace(_by_newton(self), nodes=nodes, omit=(), tolerance=None, max_iterations=60)
         finer = replace(finer, knots=min(2 * self.knots, MOST_KNOTS))
         return [replace(finer, degree=self.degree + more) for more in (1, 2)]

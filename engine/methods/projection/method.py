@@ -14,7 +14,7 @@ from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.settings import Range, choice, parameter, whole
-from engine.core.shocks import Quadrature
+from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Failure, Status, with_advice
 from engine.methods.global_solve import global_method
 from engine.methods.projection.box import Ends, read_ends
@@ -66,7 +66,7 @@ class Projection(Method):
     #: How Chebyshev polynomials go on outside the box: by default as tangents only where there is a kink.
     extrapolate: str | None = choice(None, "polynomial", "tangent")
     #: Quadrature nodes for each shock: by default 5, or 15 where the equations have a kink.
-    nodes: int | None = whole(None, 2, 101)
+    nodes: int | None = whole(None, 2, MOST_NODES)
     #: On the root-mean-square relative residual that the conditions see, before any damping.
     tolerance: float = parameter(1e-11, above=0, below=1)
     max_iterations: int = whole(2000, 1, 100_000)

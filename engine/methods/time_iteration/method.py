@@ -10,7 +10,7 @@ from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.settings import choice, parameter, whole
-from engine.core.shocks import Quadrature, solver_nodes
+from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.status import LOST, Advice, Failure, Status
 from engine.methods.global_solve import global_method
 from engine.methods.projection.box import Ends, read_ends
@@ -46,7 +46,7 @@ class TimeIteration(Method):
     #: Standard deviations each way with which a state that has no range starts.
     width: float = parameter(4.0, above=0, at_most=20)
     #: Quadrature nodes for each normal shock: by default 5, or 15 where the equations have a kink.
-    nodes: int | None = whole(None, 2, 101)
+    nodes: int | None = whole(None, 2, MOST_NODES)
     #: Leap over many iterations at once. Without it, each iteration is the textbook's.
     accelerate: bool = choice(True, False)
     #: On the root-mean-square relative gap between today's rule and tomorrow's.
@@ -102,7 +102,7 @@ class TimeIteration(Method):
             self,
             knots=min(2 * knots if _continuous(model) < 3 else knots + knots // 2, MOST_KNOTS),
             width=min(1.4 * self.width, 20),
-            nodes=min((self.nodes or solver_nodes(model)) + 4, 101),
+            nodes=min((self.nodes or solver_nodes(model)) + 4, MOST_NODES),
             accelerate=True,
             tolerance=1e-10,
         )
