@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, ClassVar, Self
 
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.rule import Rule
-from engine.core.settings import Settings
-from engine.core.status import Advice, Status
+from engine.core.settings import Choice, Settings
+from engine.core.status import Advice, Failure, Status
 
 #: Another solution's rule, or coefficients with their labels if they came with any.
 Start = Rule | tuple[list[tuple[str, str]] | None, Array] | None
+
+#: The largest `Method.size` that is solved: 1 GB of numbers.
+LARGEST_SIZE = 125_000_000
+#: The respects in which a method can be `finer`.
+RESPECTS = ("approximation", "quadrature", "region")
 
 # The verdict runs no check with more coefficients than this, or more coefficients times quadrature points.
 MOST_CHECK_COEFFICIENTS, MOST_CHECK_WORK = 1200, 50_000_000
@@ -43,6 +49,8 @@ class Method(Settings, ABC):
     keeps_constraints: ClassVar[bool] = True
     #: Whether it relies on the economy having a long-run distribution, as PEA does.
     needs_long_run: ClassVar[bool] = False
+    #: Whether it is given the variables that only report too. Otherwise `solve` works them out afterwards.
+    solves_reports: ClassVar[bool] = False
 
     @abstractmethod
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
@@ -53,17 +61,43 @@ class Method(Settings, ABC):
         """The distance that counts as converged, and the most iterations."""
         return 1e-10, 10_000
 
-    def advice(self, status: Status) -> str:
-        """What to try after a failure."""
-        return ""
+    @property
+    def label(self) -> str:
+        """What messages call this method at these settings, such as "PEA of degree 4"."""
+        return type(self).__name__
 
-    def diagnose(self, status: Status, closest: Iterate | None) -> str:
-        """The advice, for a method that can say more by looking at its closest iterate."""
-        return self.advice(status)
+    def size(self, model: Model) -> int:
+        """Optional: about how many numbers one iteration works with, which sets its time and its memory."""
+        return 0
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        """Optional: the settings that make it finer, for "approximation", "quadrature" and "region".
+
+        Leave out a respect that does not matter to this model. One that is at its finest has no settings.
+        """
+        return {}
+
+    def finer(self, model: Model, respect: str | None = None) -> Self | None:
+        """The same method, finer in one respect or in all; None if it has no finer setting that fits.
+
+        >>> import engine
+        >>> engine.PEA(degree=3).finer(engine.Growth()).label
+        'PEA of degree 4'
+        >>> engine.PEA(degree=3).finer(engine.Growth(), "quadrature").nodes
+        9
+        """
+        Choice((None, *RESPECTS)).check("respect", respect)
+        settings = self.finer_settings(model)
+        if respect is None and settings.get("approximation") == {}:  # the rest would pass for a full check
+            return None
+        finer = self
+        for name in RESPECTS if respect is None else [respect]:
+            finer = replace(finer, **settings.get(name, {}))
+        return finer if finer != self and finer.size(model) <= LARGEST_SIZE else None
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
-        """The advice as data, for a method that can name the settings to change."""
-        return [Advice(text)] if (text := self.diagnose(status, closest)) else []
+        """Optional: what to try after a failure. `closest` is the iterate that came nearest to a solution."""
+        return ()
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         """Optional: what would make a solution by this method more accurate, the mildest change first."""
@@ -81,3 +115,16 @@ class Method(Settings, ABC):
         gap as the error. A method that gives none is checked against the engine's global methods.
         """
         return ()
+
+
+def require_affordable(size: int, what: str, *advice: Advice | str) -> None:
+    """Refuse a solve of this `Method.size` before anything is built. `what` says what makes it large."""
+    if size > LARGEST_SIZE:
+        gigabytes = spelt(-(-size // LARGEST_SIZE))
+        cause = f"Too large: {what}, which takes about {gigabytes} GB; the limit is 1 GB."
+        raise Failure(Status.UNSUPPORTED, cause, *advice)
+
+
+def spelt(number: int) -> str:
+    """A count for a message, however large."""
+    return f"{number:,}" if number < 10**12 else f"{Decimal(number):.1e}"

@@ -16,6 +16,7 @@ from engine.arrays import Array
 from engine.core.economy import Economy
 from engine.core.method import Iterate, Method
 from engine.core.model import Model
+from engine.core.reporting import Reported
 from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, check, draw_shocks
@@ -197,6 +198,15 @@ class Solution:
         first = np.repeat(one_state(self.model, start or {}), paths, axis=1)
         with np.errstate(all="ignore"):
             return np.ascontiguousarray(self.rule.path(first, shocks)[:, burn_in:])
+
+
+def as_fitted(solution: Solution) -> Solution:
+    """The solution as its method saw it, without the variables that only report if they were set aside."""
+    steps = solution._iterates[: solution._count]
+    if not steps or not isinstance(last := steps[-1].rule, Reported):
+        return solution
+    inner = [replace(step, rule=cast(Reported, step.rule).inner) for step in steps]
+    return replace(solution, model=last.inner.model, _iterates=inner)
 
 
 def analysis(function: F) -> F:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -14,6 +15,8 @@ from numpy.typing import ArrayLike
 from engine.core.economy import Economy
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
+from engine.core.reporting import Core, core_of
+from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.solution import Solution
 from engine.core.status import LOST, Advice, Failure, Status, with_advice
@@ -74,9 +77,19 @@ def _read_start(model: Economy, start: Solution | ArrayLike | None) -> Start:
     return None, values
 
 
+def _iterates(model: Economy, method: Method, start: Start) -> Iterator[Iterate]:
+    """The method's iterates. It solves without the variables that only report, which are added after."""
+    core = core_of(model) if isinstance(model, Model) and not method.solves_reports else model
+    if core is model or not isinstance(core, Core):
+        yield from method.iterates(cast(Model, model), start)
+        return
+    for step in method.iterates(core, core.restrict(start) if isinstance(start, Rule) else start):
+        yield replace(step, rule=core.complete(step.rule))
+
+
 def _solutions(model: Economy, method: Method, start: Start, every: float) -> Iterator[Solution]:
     steps: list[Iterate] = []
-    source, seconds, best, status = method.iterates(cast(Model, model), start), 0.0, 0, Status.RUNNING
+    source, seconds, best, status = _iterates(model, method, start), 0.0, 0, Status.RUNNING
     tolerance, most = method.limits
     while status is Status.RUNNING:
         pause = (began := time.perf_counter()) + every

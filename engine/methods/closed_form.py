@@ -22,6 +22,8 @@ class ClosedForm(Method):
     True
     """
 
+    solves_reports = True
+
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         rule = ExactRule(model)
         rule.frames(model.steady_frame[: len(model.states), None])  # a model without one refuses here

@@ -1,7 +1,6 @@
 """What every global method does around its own search.
 
-It leaves out the variables that only report. If the search fails from its own start, and the
-model's shocks can be scaled, it walks up from small shocks.
+If the search fails from its own start, and the model's shocks can be scaled, it walks up from small shocks.
 """
 
 from __future__ import annotations
@@ -14,9 +13,9 @@ from typing import Protocol, TypeVar, runtime_checkable
 
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
+from engine.core.reporting import Core, core_of
 from engine.core.rule import Rule
 from engine.core.status import Advice, Failure, Status
-from engine.methods.reporting import Core, Reported, Restricted, core_of
 from engine.numerics.updates import OutOfDomain, Stalled
 
 M = TypeVar("M", bound=Method)
@@ -46,7 +45,7 @@ def global_method(
 
     @wraps(iterates)
     def wrapped(method: M, model: Model, start: Start) -> Iterator[Iterate]:
-        search, last_round = partial(_on_the_core, partial(iterates, method)), 0
+        search, last_round = partial(iterates, method), 0
         try:
             for step in search(model, start):
                 if not last_round and model.unit_root and not model.box():
@@ -57,32 +56,20 @@ def global_method(
                 last_round = step.round
                 yield step
         except (OutOfDomain, Stalled) as error:
-            if start is not None or not isinstance(model, Scalable) or not _affordable(method, model):
+            whole = model.whole if isinstance(model, Core) else model
+            if start is not None or not isinstance(whole, Scalable) or not _affordable(method, model):
                 raise
-            yield from _walk_up(search, model, method.limits[0], last_round + 1, error)
+            yield from _walk_up(search, whole, method.limits[0], last_round + 1, error)
 
     return wrapped
 
 
 def _affordable(method: Method, model: Model) -> bool:
     """Whether a walk's dozen solves will end in reasonable time. A grid grows fastest with the states."""
-    system = core_of(model).system
+    system = model.system
     if not method.needs_long_run:
         return bool(system.shocks) and len(system.states) <= MOST_GRID_STATES
     return bool(system.shocks) and len(system.psi) * len(system.states) ** 2 <= MOST_SIZE
-
-
-def _on_the_core(search: Search, model: Model, start: Start) -> Iterator[Iterate]:
-    core = core_of(model)
-    if not isinstance(core, Core):
-        yield from search(model, start)
-        return
-    if isinstance(start, Reported):
-        start = start.inner
-    elif isinstance(start, Rule):
-        start = Restricted(core, start, core.split)
-    for step in search(core, start):
-        yield replace(step, rule=Reported(model, step.rule, core.split))
 
 
 def _walk_up(
@@ -95,7 +82,7 @@ def _walk_up(
     share, stride = next(shares), 2.0
     for stage in range(MOST_STAGES):
         try:
-            step = _converged(search(model.scaled_shocks(share), rule), tolerance)
+            step = _converged(search(core_of(model.scaled_shocks(share)), rule), tolerance)
         except (OutOfDomain, Stalled) as problem:
             if rule is None:
                 if not (share := next(shares, 0.0)):

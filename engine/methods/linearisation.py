@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg import lapack
 
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.status import Advice, Failure, Status
 from engine.numerics.kernels import recur
-from engine.numerics.least_squares import solve_square
 from engine.numerics.polynomials import transform
+from engine.numerics.qz import STABLE, Pencil
 
-STABLE = 1 + 1e-6  # a unit root counts as stable
 MOST_ROOTS_SHOWN = 12
 
 
@@ -160,14 +157,10 @@ def _linearise(model: Model, logs: Flags) -> Linear:
     a[:, : ahead.shape[1]] = ahead * units[: ahead.shape[1]]
     sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
     a, b = a / sizes, b / sizes
-    t, s, _, real, imaginary, bottom, _, z, _, fault = lapack.dgges(_is_stable, -b, a, jobvsl=0, sort_t=1)
-    ratios = list(zip(np.hypot(real, imaginary).tolist(), bottom.tolist(), strict=True))
-    if fault not in (0, len(a) + 2) or min(map(max, ratios)) < 1e-11:  # + 2: a root is on the edge
+    if (pencil := Pencil.of(a, b)) is None:
         raise _repetition(model, a, b)
-    roots = np.array(sorted(top / bottom for top, bottom in ratios if bottom > 1e-9 * top))
-    _check_blanchard_kahn(model, roots)
-    inverse = solve_square(z[:count, :count], np.eye(count))
-    if not np.vdot(inverse, inverse) ** 0.5 < 1e11:
+    _check_blanchard_kahn(model, roots := pencil.roots)
+    if (found := pencil.solution(count)) is None:
         raise RootFailure(
             Status.NO_STABLE_SOLUTION,
             "There is no stable solution: a state explodes, and no choice can hold it back "
@@ -175,22 +168,9 @@ def _linearise(model: Model, logs: Flags) -> Linear:
             roots,
         )
     scale = np.where(logs, 1.0, units)
-    stable, inverse = scale[:, None] * z[:, :count], inverse / scale[:count]
-    slopes = stable @ inverse
-    slopes[:count] = np.eye(count)
-    return Linear(
-        logs,
-        transform(point, logs),
-        slopes,
-        stable[:count] @ solve_square(s[:count, :count], t[:count, :count]) @ inverse,
-        -hit[:count] * (scale / units)[:count, None],
-        roots,
-    )
-
-
-def _is_stable(real: float, imaginary: float, bottom: float) -> bool:
-    """Of a root as LAPACK gives it: (real + i imaginary) / bottom."""
-    return math.hypot(real, imaginary) < STABLE * abs(bottom)
+    slopes, transition = (scale[: len(matrix), None] * matrix / scale[:count] for matrix in found)
+    impact = -hit[:count] * (scale / units)[:count, None]
+    return Linear(logs, transform(point, logs), slopes, transition, impact, roots)
 
 
 def _check_blanchard_kahn(model: Model, roots: Array) -> None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,9 +41,21 @@ class Perturbation(Method):
     """
 
     keeps_constraints = False
+    solves_reports = True
 
     order: int = whole(1, 1, 3)
     logs: bool | None = choice(None, True, False)
+
+    @property
+    def label(self) -> str:
+        return f"Perturbation of order {self.order}"
+
+    def size(self, model: Model) -> int:
+        rows, causes = len(model.system.frame), len(model.states) + len(model.system.shocks)
+        return int(rows * (rows + causes**self.order))
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        return {"approximation": {"order": self.order + 1} if self.order < 3 else {}}
 
     @property
     def approximation(self) -> str:

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from engine.arrays import Array, Flags, Integers
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.settings import whole
 from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.core.status import Failure, Status
 from engine.methods.endowment import EndowmentRule, exogenous_paths, nearby_states, require_endowment
 from engine.numerics.polynomials import restore, transform
 
-MOST_UNKNOWNS = 4000
-DEFAULT_NODES, DEFAULT_POINTS = 41, 400
+DEFAULT_NODES, DEFAULT_POINTS, MOST_NODES = 41, 400, 201
 NEGLIGIBLE = 1e-14  # a move this improbable is left out: the economy may be undefined there
 BATCH = 200_000  # states times nodes at a time
 
@@ -33,53 +34,70 @@ class Tauchen(Method):
     """
 
     #: For each exogenous state: by default 41, or fewer if the grid would pass 400 points.
-    nodes: int | None = whole(None, 2, 201)
+    nodes: int | None = whole(None, 2, MOST_NODES)
 
     @property
     def approximation(self) -> str:
         return "The grid spans a few shocks, and a persistent state wanders further."
 
+    @property
+    def label(self) -> str:
+        return f"Tauchen on {self.nodes} nodes" if self.nodes else "Tauchen"
+
+    def size(self, model: Model) -> int:
+        """That of the linear system and its copies."""
+        model = core_of(model)
+        return 8 * (self._points(model) * max(len(model.system.psi), 1)) ** 2
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        nodes = 3 * self._nodes(core_of(model)) // 2
+        return {"approximation": {"nodes": nodes} if nodes <= MOST_NODES else {}}
+
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         require_endowment(model, "Tauchen")
-        chain = Chain(model, self.nodes)
+        require_affordable(
+            self.size(model),
+            f"{self._nodes(model)} nodes for each exogenous state make {self._points(model):,} points",
+            "Use fewer nodes, or MonteCarlo or PEA, whose cost barely grows with the number of states.",
+        )
+        chain = Chain(model, self._nodes(model))
         yield Iterate(NystromRule(model, chain, chain.solve()))
+
+    def _nodes(self, model: Model) -> int:
+        affordable = int(DEFAULT_POINTS ** (1 / max(len(_spanned(model)[0]), 1)) + 1e-9)
+        return self.nodes or min(DEFAULT_NODES, max(affordable, 3))
+
+    def _points(self, model: Model) -> int:
+        spanned, depth = _spanned(model)
+        return int(self._nodes(model) ** max(len(spanned), int((model.system.carried < 0).sum()) * depth))
+
+
+def _spanned(model: Model) -> tuple[list[int], int]:
+    """The states on which some expectation depends, and the number of dates that they cover."""
+    system = model.system
+    needed = {s for e in system.expectations for s in e.on or system.states}
+    spanned = [
+        i
+        for i, s in enumerate(system.states)
+        if any(other.label == s.label and other.shift <= s.shift for other in needed)
+    ]
+    return spanned, 1 + max((-system.states[i].shift for i in spanned), default=0)
 
 
 class Chain:
     """Gauss-Hermite nodes for each exogenous variable and its lags, and the odds of moving to them."""
 
-    def __init__(self, model: Model, nodes: int | None) -> None:
+    def __init__(self, model: Model, nodes: int) -> None:
         self.model, system = model, model.system
         self.current = np.flatnonzero(system.carried < 0)
         self.logs, self.spreads = _normal_laws(model, self.current)
         self.centers = transform(model.steady_frame[self.current], self.logs)
-
-        #: The states on which some expectation depends: the grid spans only these.
-        needed = {s for e in system.expectations for s in e.on or system.states}
-        self.spanned = [
-            i
-            for i, s in enumerate(system.states)
-            if any(other.label == s.label and other.shift <= s.shift for other in needed)
-        ]
-        self.depth = 1 + max((-system.states[i].shift for i in self.spanned), default=0)
-        affordable = int(DEFAULT_POINTS ** (1 / max(len(self.spanned), 1)) + 1e-9)
-        self.nodes = nodes or min(DEFAULT_NODES, max(affordable, 3))
-        self._check_size()
+        self.nodes, (self.spanned, self.depth) = nodes, _spanned(model)
         quadrature = Quadrature.product(model, len(self.current), self.nodes)
         self.z, self.weights = quadrature.points, quadrature.weights
         self.arrivals = restore(self.centers[:, None] + self.spreads[:, None] * self.z, self.logs)
         labels = [system.states[i].label for i in self.current]
         self.axes = [np.unique(self.arrivals[labels.index(system.states[i].label)]) for i in self.spanned]
-
-    def _check_size(self) -> None:
-        points = self.nodes ** max(len(self.spanned), len(self.current) * self.depth)
-        if (unknowns := points * max(len(self.model.system.psi), 1)) > MOST_UNKNOWNS:
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"{self.nodes} nodes for each exogenous state make a grid of {points:,} points and "
-                f"{unknowns:,} unknowns, and the limit is {MOST_UNKNOWNS:,}.",
-                "Use fewer nodes, or MonteCarlo or PEA, whose cost barely grows with the number of states.",
-            )
 
     def step(self, states: Array) -> tuple[Array, Array, Array]:
         """Today's frames, the states that may follow (nodes varying slowest), and their probabilities."""

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
-from engine.core.status import Status
+from engine.core.status import Advice, Status
 from engine.methods.bellman import Bellman, Planner
-from engine.methods.projection.box import Ends, read_ends
-from engine.methods.projection.size import require_affordable
+from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
+from engine.methods.projection.size import grid_size, require_grid
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.start import Attempts
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.nodes import finer_nodes
+
+HIGHEST_DEGREE = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +40,7 @@ class ValueIteration(Method):
     """
 
     #: V has degree + 1 splines, or Chebyshev polynomials, for each state: by default 20, or 9.
-    degree: int | None = whole(None, 3, 60)
+    degree: int | None = whole(None, 3, HIGHEST_DEGREE)
     #: Polynomials are more accurate while V is smooth and gentle; splines fail less often.
     basis: str = choice("spline", "tensor")
     #: After each maximisation, replace V by the value of keeping that policy for ever.
@@ -60,16 +65,39 @@ class ValueIteration(Method):
     def approximation(self) -> str:
         return "The basis is too coarse, or the box too narrow, for this value function."
 
-    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
-        model.refuse_chains("ValueIteration")
-        planner, unknowns = Planner.of(model), Unknowns.of(model, "expectation", logs=True)
+    @property
+    def label(self) -> str:
+        if self.degree is None:
+            return "ValueIteration"
+        on = f"on {self.degree + 1} splines a state" if self.basis == "spline" else f"of degree {self.degree}"
+        return f"ValueIteration {on}"
+
+    def size(self, model: Model) -> int:
+        model = core_of(model)
+        return grid_size(self._layout(model), model.system, len(Quadrature.of(model, self.nodes)))
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        model, splines = core_of(model), self.basis == "spline"
+        degree = max(self._layout(model).degrees, default=0)
+        degree += degree // 2 + 1 if splines else 2
+        return {
+            "approximation": {"degree": degree, "howard": True} if 3 <= degree <= HIGHEST_DEGREE else {},
+            **finer_nodes(model, self.nodes),
+            **finer_width(model, self.box, self.width or (SPLINE_WIDTH if splines else WIDTH)),
+        }
+
+    def _layout(self, model: Model) -> Layout:
         kinked, count = bool(model.system.kinks.results), len(model.states)
         basis = self.basis
         degree = self.degree or (19 if basis == "spline" else 8)
         grid = "knots" if basis == "spline" else "chebyshev"
-        layout = Layout(basis, "chebyshev", (degree,) * count, grid, (degree + 1,) * count, tangents=kinked)
-        quadrature = Quadrature.of(model, self.nodes)
-        require_affordable(layout, unknowns, len(quadrature), newton=False, squares=False)
+        return Layout(basis, "chebyshev", (degree,) * count, grid, (degree + 1,) * count, tangents=kinked)
+
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        model.refuse_chains("ValueIteration")
+        planner, unknowns = Planner.of(model), Unknowns.of(model, "expectation", logs=True)
+        layout, quadrature = self._layout(model), Quadrature.of(model, self.nodes)
+        require_grid(layout, self.size(model))
 
         def search(space: Space, first: Array) -> Iterator[Iterate]:
             bellman, index = Bellman(planner, space, quadrature), first[0]
@@ -83,8 +111,8 @@ class ValueIteration(Method):
         attempts = Attempts(unknowns, layout, self.box, self.width, logs=True, persist=True)
         yield from attempts.iterates(start, search)
 
-    def advice(self, status: Status) -> str:
+    def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         if status is Status.ITERATION_LIMIT and not self.howard:
-            return "Try howard=True."
+            return [Advice("Try howard=True.", {"howard": True})]
         failed = status in (Status.DIVERGED, Status.INFEASIBLE)
-        return "Try splines of a higher degree, or another box." if failed else ""
+        return [Advice("Try splines of a higher degree, or another box.")] * failed

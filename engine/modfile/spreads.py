@@ -8,12 +8,12 @@ from scipy import linalg
 
 from engine.arrays import Array
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.equations.algebra import value
 from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Psi, Variable, steady
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import Linear, all_logs, natural_units, steady_jacobian
-from engine.methods.reporting import core_of
 
 HORIZON = 40  # periods over which shocks add up, so that a unit root has a spread too
 UNIT = 1 - 1e-6

@@ -20,7 +20,6 @@ from dashboard.plots.cards import Card
 from dashboard.plots.own_model import path_plot
 from engine.analysis.dynamics.transition import Request
 from engine.core.method import Method
-from engine.methods.reporting import core_of
 from engine.modfile.model import ModFile
 
 PERIODS = 20
@@ -73,9 +72,7 @@ def _binding_size(model: ModFile, shock: str) -> float:
 def _method(model: ModFile) -> Method:
     method = engine.TimeIteration()
     return (
-        method
-        if model.system.kinked and method.work(core_of(model)) <= file.MOST_WORK
-        else results.usual_pea(model)
+        method if model.system.kinked and method.size(model) <= file.MOST_WORK else results.usual_pea(model)
     )
 
 

@@ -17,7 +17,7 @@ from dashboard.plots import Note
 from dashboard.plots.words import GREEK
 from dashboard.text_files import from_uploads
 from engine.core.method import Method
-from engine.methods.reporting import core_of
+from engine.core.reporting import core_of
 from engine.modfile.errors import MOST_BYTES, ModFileError, excerpt
 from engine.modfile.model import ModFile
 
@@ -34,7 +34,7 @@ SCALE, CONTROL = "shock_scale", "control"
 IN_VIEW, MOST_SLIDERS = 6, 400
 MOST_SECONDS = 20  # for one solve
 MOST_COEFFICIENTS = 700
-MOST_WORK = 3e6  # for time iteration
+MOST_WORK = 12e6  # the `size` of a solve by time iteration
 MOST_SHOCKS = 12  # for whatever integrates over them
 
 MOST_STATES = {2: 40, 3: 20}  # for each order of perturbation
@@ -196,7 +196,7 @@ def solving_in_time(model: ModFile, method: Method) -> Generator[Progress, None,
             f"The page's limit for order {method.order} is {MOST_STATES[method.order]} states. "
             "Use a lower order, or pealab solve."
         )
-    elif isinstance(method, engine.TimeIteration) and method.work(core_of(model)) > MOST_WORK:
+    elif isinstance(method, engine.TimeIteration) and method.size(model) > MOST_WORK:
         raise ValueError("The model is too large for time iteration on this page. Use PEA, or pealab solve.")
     return (yield from in_time(solving(model, method)))
 

@@ -15,8 +15,8 @@ from dashboard.plots.cards import Card, Note, attempt
 from dashboard.plots.own_model import ROOTS, own_response_plot
 from dashboard.plots.responses import TITLE
 from engine.core.method import Method
+from engine.core.reporting import core_of
 from engine.methods.perturbation import ON_THE_KINK
-from engine.methods.reporting import core_of
 from engine.modfile.model import ModFile
 
 TOGETHER = 5  # lines in one plot

@@ -20,6 +20,7 @@ from engine.arrays import Array
 from engine.core.method import MOST_CHECK_COEFFICIENTS, MOST_CHECK_WORK, Method
 from engine.core.model import Model
 from engine.core.pausing import Pausing
+from engine.core.reporting import core_of
 from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.core.simulation import BURN_IN
 from engine.core.solution import Solution, one_state
@@ -31,7 +32,6 @@ from engine.methods.pea.method import PEA
 from engine.methods.pea.sampling import state_count
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
-from engine.methods.reporting import core_of
 from engine.methods.time_iteration.method import TimeIteration
 
 PAUSE = 0.02  # seconds of steps between chances to be stopped
@@ -94,7 +94,7 @@ def is_affordable(model: Model, method: Method) -> bool:
         if layout.basis == "spline":
             return terms * unknowns <= MOST_CHECK_COEFFICIENTS
     else:
-        return not isinstance(method, TimeIteration) or method.work(model) <= MOST_CHECK_WORK // 10
+        return not isinstance(method, TimeIteration) or method.size(model) <= 20_000_000
     nodes = len(Quadrature.of(model, method.nodes))
     return (
         terms * unknowns <= MOST_CHECK_COEFFICIENTS and terms * unknowns * points * nodes <= MOST_CHECK_WORK

@@ -12,6 +12,7 @@ from scipy import linalg
 from engine.analysis.accuracy.euler import CheckSample
 from engine.core.evidence import Doubt
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import Solution
 from engine.core.status import Advice, Failure
@@ -20,7 +21,6 @@ from engine.equations.symbols import KINKS, Step, Variable, in_order
 from engine.equations.system import System
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import all_logs
-from engine.methods.reporting import core_of
 
 EXACT = 1e-12  # a smaller error is rounding
 STRAYING = 0.01  # the share of periods that a simulation may spend outside the solver's box

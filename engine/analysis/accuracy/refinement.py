@@ -12,10 +12,9 @@ from engine.analysis.beliefs.iteration import anatomy, beliefs_of
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.rule import term_labels
-from engine.core.solution import Solution, analysis, require_solution
+from engine.core.solution import Solution, analysis, as_fitted, require_solution
 from engine.core.solve import solve
 from engine.methods.pea.method import PEA
-from engine.methods.reporting import as_fitted
 from engine.numerics.least_squares import least_squares
 from engine.numerics.polynomials import Basis, complete, lowered, transform
 

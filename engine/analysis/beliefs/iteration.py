@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.rule import PolynomialRule
-from engine.core.solution import Solution, analysis, labelled, state_array
+from engine.core.solution import Solution, analysis, as_fitted, labelled, state_array
 from engine.methods.pea.algorithm import refit
 from engine.methods.pea.rounds import Beliefs
 from engine.methods.pea.simulation_map import SimulationMap
-from engine.methods.reporting import as_fitted
 from engine.numerics.updates import OutOfDomain
 
 

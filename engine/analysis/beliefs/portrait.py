@@ -8,9 +8,8 @@ import pandas as pd
 from engine.analysis.beliefs.iteration import beliefs_of
 from engine.arrays import Array
 from engine.core.rule import Rule
-from engine.core.solution import Solution, labelled
+from engine.core.solution import Solution, as_fitted, labelled
 from engine.methods.pea.algorithm import refit
-from engine.methods.reporting import as_fitted
 from engine.numerics.polynomials import restore, transform
 from engine.numerics.updates import OutOfDomain
 

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.solution import Solution, analysis
+from engine.core.solution import Solution, analysis, as_fitted
 from engine.core.solve import solve
 from engine.methods.pea.algorithm import refit
 from engine.methods.pea.method import PEA
 from engine.methods.pea.rounds import Beliefs
-from engine.methods.reporting import as_fitted
 from engine.numerics.updates import OutOfDomain, spectrum
 
 

@@ -9,7 +9,7 @@ from math import comb
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.settings import parameter, whole
-from engine.core.status import LOST, Advice, Failure, Status, with_advice
+from engine.core.status import LOST, Advice, Failure, Status
 from engine.markets.hermite.conditions import Conditions
 from engine.markets.hermite.start import first_rule, given_rule
 from engine.markets.market import Market
@@ -50,6 +50,10 @@ class HermiteProjection(Method):
         return self.tolerance, self.max_iterations
 
     @property
+    def label(self) -> str:
+        return f"HermiteProjection of degree {self.degree}"
+
+    @property
     def approximation(self) -> str:
         return f"A polynomial of degree {self.degree} is too stiff to follow the price."
 
@@ -84,9 +88,6 @@ class HermiteProjection(Method):
         if status in LOST and self.degree > 1:
             return [Advice("Try a lower degree or less risk.", {"degree": self.degree - 1})]
         return [Advice("Try less risk.")] * (status in LOST)
-
-    def advice(self, status: Status) -> str:
-        return with_advice("", self.cures(status, None))
 
     def _check_size(self, market: Market) -> None:
         count = len(market.states)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,18 @@ class LookAhead(Method):
     @property
     def limits(self) -> tuple[float, int]:
         return (0.0, 0) if self.horizon else (self.tolerance, len(HORIZONS) - 2)
+
+    def size(self, model: Model) -> int:
+        return len(model.system.frame) * (self.horizon or HORIZONS[8]) * (getattr(self, "draws", None) or 1)
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        """A horizon that is not given finds its own length."""
+        settings: dict[str, dict[str, int]] = {}
+        if self.horizon:
+            settings["approximation"] = {"horizon": 2 * self.horizon} if self.horizon <= 5000 else {}
+        if draws := getattr(self, "draws", None):
+            settings["quadrature"] = {"draws": 4 * draws} if draws <= 25_000 else {}
+        return settings
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         """Fair and Taylor's Type III iteration, at a few of the states that the economy visits."""

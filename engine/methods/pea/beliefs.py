@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from math import comb, isfinite, prod
+from math import isfinite
 
 import numpy as np
 
@@ -33,7 +33,6 @@ class Form:
     degree: int
     omit: tuple[str, ...]
     exponential: tuple[bool, ...]
-    terms: int
     knots: int = 0
 
     @classmethod
@@ -50,8 +49,7 @@ class Form:
                 "Or move today's variables out of the expectation, or use Perturbation.",
             ) from None
         exponential = tuple(model.positive_psi & (polynomial == "exponential"))
-        count, pieces = len(model.states) - len(model.chains), prod(map(len, model.system.chains.values()))
-        return cls(degree, omit, exponential, pieces * (comb(count + degree, degree) + count * knots), knots)
+        return cls(degree, omit, exponential, knots)
 
 
 class Family:

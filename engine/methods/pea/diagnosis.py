@@ -6,11 +6,12 @@ from contextlib import suppress
 from math import prod
 
 from engine.core.method import Iterate, Method
+from engine.core.reporting import Reported
+from engine.core.solution import as_fitted
 from engine.core.solve import solve
 from engine.methods.pea.algorithm import refit
 from engine.methods.pea.rounds import Beliefs
 from engine.methods.pea.simulation_map import SimulationMap
-from engine.methods.reporting import Reported, as_fitted
 from engine.numerics.updates import OutOfDomain, spectrum
 
 MOST_WORK = 2_000_000  # coefficients times points: a diagnosis must not be a long solve itself

@@ -14,7 +14,7 @@ from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.settings import choice, parameter, whole
 from engine.core.simulation import MOST_PERIODS, Stream, draw_shocks
-from engine.core.status import Advice, Failure, Status, with_advice
+from engine.core.status import Advice, Failure, Status
 from engine.methods.pea.algorithm import refit, search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
@@ -55,6 +55,10 @@ class Learning(Method):
     @property
     def limits(self) -> tuple[float, int]:
         return self.tolerance, REPORTS + 1
+
+    @property
+    def label(self) -> str:
+        return f"Learning of degree {self.degree}"
 
     @property
     def approximation(self) -> str:
@@ -126,6 +130,3 @@ class Learning(Method):
             ]
         wild = status in (Status.DIVERGED, Status.INFEASIBLE) and closest
         return [Advice("Try a smaller gain.", {"gain": float(f"{self.gain / 5:.2g}")})] if wild else []
-
-    def diagnose(self, status: Status, closest: Iterate | None) -> str:
-        return with_advice("", self.cures(status, closest))

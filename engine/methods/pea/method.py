@@ -5,26 +5,36 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import comb, prod
+from typing import Any, Self
 
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.rule import Rule
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
-from engine.core.status import LOST, Advice, Status, with_advice
+from engine.core.status import LOST, Advice, Status
 from engine.methods.first_guess import GuessedRule
 from engine.methods.global_solve import global_method
 from engine.methods.pea.algorithm import search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE, Form
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
 from engine.methods.pea.sampling import Experiment, first_rule, state_count
-from engine.methods.pea.setup import Setup, check_size
+from engine.methods.pea.setup import Setup
+from engine.methods.search.nodes import finer_nodes
 from engine.numerics.updates import OutOfDomain
 
 MOST_KNOTS, USEFUL_KNOTS = 200, 12
 NEWTON = {"update": "newton", "damping": 1.0}
+BY_QUADRATURE: dict[str, Any] = {
+    "integration": "quadrature",
+    "moving_bounds": False,
+    "weights": "equal",
+    "periods": None,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +106,39 @@ class PEA(Method):
         return self.tolerance or (1e-11 if self.integration == "quadrature" else 1e-8), self.max_iterations
 
     @property
+    def label(self) -> str:
+        how = " by simulation" * (self.integration == "simulation")
+        return f"PEA{how} of degree {self.degree}" + f" with {self.knots} knots" * bool(self.knots)
+
+    def size(self, model: Model) -> int:
+        model = core_of(model)
+        terms, points = _terms_and_points(self, model)
+        if self.update != "newton":
+            return terms * points
+        unknowns, moved = len(model.system.psi), len(model.system.moved)
+        history = max(unknowns * (unknowns + moved), 1) if self.integration == "simulation" else 1
+        return terms * points * history + (terms * unknowns) ** 2
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        """The region is wherever the economy goes, so it has no setting. A simulation becomes quadrature."""
+        model = core_of(model)
+        settings: dict[str, Mapping[str, Any]] = {**finer_nodes(model, self.nodes)}
+        if self.integration == "simulation":
+            settings["quadrature"] = {**settings.get("quadrature", {}), **BY_QUADRATURE}
+        if len(model.states) == len(model.chains):
+            return settings
+        if self.knots:
+            higher = {"knots": 2 * self.knots, "omit": ()} if 2 * self.knots <= MOST_KNOTS else {}
+        else:
+            higher = {"degree": self.degree + 1, "omit": ()} if self.degree < HIGHEST_DEGREE else {}
+        return {"approximation": higher, **settings}
+
+    def finer(self, model: Model, respect: str | None = None) -> Self | None:
+        """It takes Newton's steps if they fit, since they reach the same fixed point soonest."""
+        by_newton = replace(self, update="newton", damping=1.0, beliefs="linear", max_iterations=60)
+        return Method.finer(by_newton, model, respect) or Method.finer(self, model, respect)
+
+    @property
     def approximation(self) -> str:
         if self.integration == "simulation":
             return "Beliefs that are fitted to one simulation carry its sampling noise."
@@ -140,12 +183,6 @@ class PEA(Method):
         smaller = _damping(min(self.damping, bound) / 2)
         return [Advice(f"{limit}."), Advice("Try a smaller λ.", smaller), newton]
 
-    def diagnose(self, status: Status, closest: Iterate | None) -> str:
-        return with_advice("", self.cures(status, closest))
-
-    def advice(self, status: Status) -> str:
-        return with_advice("", _usual_cures(self, status))
-
 
 def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     """What a solve of this model by this method works with. `helped` says that it is given a start."""
@@ -153,11 +190,15 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     simulated = method.integration == "simulation"
     form = Form.of(model, method.degree, method.polynomial, tuple(method.omit), method.knots)
     quadrature = None if simulated else Quadrature.of(model, method.nodes)
-    periods = method.periods or max(
-        10_000 if simulated else 2500, 4 * state_count(model, method.degree, method.knots)
+    terms, points = _terms_and_points(method, model)
+    require_affordable(
+        method.size(model),
+        f"degree {method.degree} in {len(model.states)} states has {terms:,} terms at {points:,} points",
+        Advice(
+            "Use a lower degree, fewer periods or Anderson updates.", {"degree": max(method.degree - 1, 1)}
+        ),
     )
-    check_size(model, form, periods, None if quadrature is None else len(quadrature), method.update)
-    experiment = Experiment.plan(model, periods, method.seed, dict(method.origin))
+    experiment = Experiment.plan(model, _periods(method, model), method.seed, dict(method.origin))
     first, note = first_rule(model, helped)
     return Setup(
         model=model,
@@ -178,6 +219,21 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     )
 
 
+def _periods(method: PEA, model: Model) -> int:
+    usual = 10_000 if method.integration == "simulation" else 2500
+    return method.periods or max(usual, 4 * state_count(model, method.degree, method.knots))
+
+
+def _terms_and_points(method: PEA, model: Model) -> tuple[int, int]:
+    """The terms of each psi, and the points at which one iteration evaluates them."""
+    count, pieces = len(model.states) - len(model.chains), prod(map(len, model.system.chains.values()))
+    terms = pieces * (comb(count + method.degree, count) + count * method.knots)
+    if method.integration == "simulation":
+        return terms, _periods(method, model)
+    states = pieces * state_count(model, method.degree, method.knots)
+    return terms, states * len(Quadrature.of(model, method.nodes))
+
+
 def _by_newton(method: PEA) -> PEA:
     """The quickest way to the same fixed point."""
     return replace(method, update="newton", damping=1.0, beliefs="linear", max_iterations=2000)
@@ -185,7 +241,7 @@ def _by_newton(method: PEA) -> PEA:
 
 def _solved_at(method: PEA, model: Model, degree: int) -> Rule:
     if method.integration == "simulation":
-        method = replace(method, integration="quadrature", moving_bounds=False, weights="equal", periods=None)
+        method = replace(method, **BY_QUADRATURE)
     omit = method.omit if degree == method.degree else ()
     solution = solve(model, replace(_by_newton(method), degree=degree, omit=omit))
     if not solution.converged:

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import prod
 
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.shocks import Quadrature
-from engine.core.status import Advice, Failure, Status
 from engine.methods.linearisation import Linear
 from engine.methods.pea.beliefs import Form
-from engine.methods.pea.sampling import Experiment, state_count
+from engine.methods.pea.sampling import Experiment
 from engine.methods.perturbation import TaylorRule
-
-LARGEST_ARRAY = 100_000_000  # numbers: 800 MB
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,24 +43,3 @@ class Setup:
     def linear(self) -> Linear | None:
         """The matrices of `first`, if it is the linear solution."""
         return self.first.linear if isinstance(self.first, TaylorRule) else None
-
-
-def check_size(model: Model, form: Form, periods: int, nodes: int | None, update: str) -> None:
-    """Refuse a solve that would not fit in memory. `nodes` is None under simulation."""
-    system, terms = model.system, form.terms
-    pieces = prod(map(len, system.chains.values()))
-    points = periods if nodes is None else state_count(model, form.degree, form.knots) * pieces * nodes
-    size = terms * points
-    if update == "newton":
-        history = len(system.psi) * (len(system.psi) + len(system.moved)) if nodes is None else 1
-        size = max(size * history, (terms * len(system.psi)) ** 2)
-    if size > LARGEST_ARRAY:
-        raise Failure(
-            Status.UNSUPPORTED,
-            f"Degree {form.degree} in {len(system.states)} states has {terms:,} terms, and at "
-            f"{points:,} points that takes {size * 8e-9:,.1f} GB; "
-            f"the limit is {LARGEST_ARRAY * 8e-9:.1f} GB.",
-            Advice(
-                "Use a lower degree, fewer periods or Anderson updates.", {"degree": max(form.degree - 1, 1)}
-            ),
-        )

@@ -22,6 +22,7 @@ SPLINE_WIDTH = 4.0  # splines extrapolate worse than polynomials, and lose less 
 LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
 UNKNOWN_SPREAD = 0.025  # for a state that choices move, where no linear solution says how far
 HORIZON = 1000
+WIDEST = 7.0  # that `finer_width` goes to
 
 
 def read_ends(box: Ends) -> tuple[tuple[str, tuple[float, float]], ...]:
@@ -35,6 +36,18 @@ def read_ends(box: Ends) -> tuple[tuple[str, tuple[float, float]], ...]:
         low = Range().check(f"the low end of {name} in box", low)
         checked.append((name, (low, Range(low, above=True).check(f"the high end of {name} in box", high))))
     return tuple(checked)
+
+
+def has_free_states(model: Model, given: Ends) -> bool:
+    """Whether some state has no range from the caller, the model or a chain, so that `width` sets it."""
+    return not {*model.box(), *dict(given), *model.chains} >= set(model.states)
+
+
+def finer_width(model: Model, given: Ends, width: float) -> dict[str, Mapping[str, float]]:
+    """The entry "region" of `Method.finer_settings`."""
+    if not has_free_states(model, given):
+        return {}
+    return {"region": {"width": width + 1} if width + 1 <= WIDEST else {}}
 
 
 @dataclass(frozen=True, eq=False)

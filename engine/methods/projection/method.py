@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import prod
+from typing import Any, Self
 
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import LARGEST_SIZE, Iterate, Method, Start
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
-from engine.core.status import LOST, Advice, Failure, Status, with_advice
+from engine.core.status import LOST, Advice, Failure, Status
 from engine.methods.global_solve import global_method
-from engine.methods.projection.box import Ends, read_ends
+from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem
-from engine.methods.projection.size import require_affordable
+from engine.methods.projection.size import grid_size, require_grid
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.start import Attempts
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.nodes import finer_nodes
 from engine.numerics.updates import UPDATES, Stalled
 
 PATIENCE = 15  # Newton steps within which the distance must halve
@@ -118,6 +121,36 @@ class Projection(Method):
         return Layout(basis, self.polynomials, degrees, grid, sides, square, tangents, copies)
 
     @property
+    def label(self) -> str:
+        if self.basis == "spline":
+            return f"Projection on {' by '.join(str(n + 1) for n in np.ravel(self.degree))} splines a state"
+        return f"Projection of {'Smolyak level' if self.basis == 'smolyak' else 'degree'} {self.degree}"
+
+    def size(self, model: Model) -> int:
+        model = core_of(model)
+        layout, count = self.layout(model), len(model.system.psi)
+        size = grid_size(layout, model.system, len(Quadrature.of(model, self.nodes)))
+        if self.weighting == "least_squares":
+            return size + 4 * count**2 * layout.terms * layout.points
+        return size + 2 * (count * layout.terms) ** 2 * (self.update == "newton")
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        model = core_of(model)
+        width = self.width or (SPLINE_WIDTH if self.basis == "spline" else WIDTH)
+        settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, width)}
+        if not (degrees := self.layout(model).degrees):
+            return settings
+        slowly = self.basis == "smolyak" or len(degrees) > 2
+        step = max(degrees) + 1 if self.basis == "spline" else 1 if slowly else 2
+        higher = next(_higher(replace(self, points=None), [step]), None)
+        return {"approximation": {"degree": higher.degree, "points": None} if higher else {}, **settings}
+
+    def finer(self, model: Model, respect: str | None = None) -> Self | None:
+        """It takes Newton's steps if they fit, since they reach the same answer soonest."""
+        by_newton = replace(self, update="newton", damping=1.0, polynomials="chebyshev")
+        return Method.finer(by_newton, model, respect) or Method.finer(self, model, respect)
+
+    @property
     def approximation(self) -> str:
         return "The basis is too coarse, or the box too narrow, for this economy."
 
@@ -127,7 +160,9 @@ class Projection(Method):
         quadrature = Quadrature.of(model, self.nodes)
         squares = self.weighting == "least_squares" and len(unknowns) > 0
         newton = self.update == "newton"
-        require_affordable(layout, unknowns, len(quadrature), newton, squares)
+        way_out = "Galerkin weighting" if squares else "update='anderson', which needs no Jacobian"
+        grid_fits = grid_size(layout, model.system, len(quadrature)) <= LARGEST_SIZE
+        require_grid(layout, self.size(model), way_out * grid_fits)
 
         def search(space: Space, index: Array) -> Iterator[Iterate]:
             conditions = Conditions(
@@ -176,9 +211,6 @@ class Projection(Method):
         return [
             Advice("Try another degree or box: the economy should not leave it, nor its corners be absurd.")
         ]
-
-    def advice(self, status: Status) -> str:
-        return with_advice("", self.cures(status, None))
 
 
 def _higher(method: Projection, steps: Sequence[int]) -> Iterator[Projection]:

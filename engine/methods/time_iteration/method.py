@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
+from typing import Any
 
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.rule import Rule
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
-from engine.core.status import LOST, Advice, Failure, Status
+from engine.core.status import LOST, Advice, Status
 from engine.methods.global_solve import global_method
-from engine.methods.projection.box import Ends, read_ends
+from engine.methods.projection.box import Ends, finer_width, read_ends
+from engine.methods.search.nodes import finer_nodes
 from engine.methods.time_iteration.rounds import Rounds
 from engine.numerics.interpolation import CUBIC, LINEAR
 
 #: The default knots along each continuous state, for one such state, two, and so on.
 KNOTS = {LINEAR: (200, 40, 15, 8, 5, 4, 3), CUBIC: (30, 14, 8, 5, 4)}
 MOST_KNOTS = 20_000
-MOST_WORK = 30_000_000  # nodes of the grid, times nodes of the shocks, times the stencil: 0.5 GB
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,23 +71,38 @@ class TimeIteration(Method):
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         if start is not None and not isinstance(start, Rule):
             raise ValueError("TimeIteration has no coefficients, so its start must be a solution.")
-        if (work := self.work(model)) > MOST_WORK:
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"Too large: {self._knots(model)} knots along each of {_continuous(model)} states make "
-                f"{work:,} terms in each iteration, and the limit is {MOST_WORK:,}.",
-                Advice("Use fewer knots or nodes, or PEA, which needs no grid.", {"method": "PEA"}),
-            )
+        require_affordable(
+            self.size(model),
+            f"there are {self._knots(model)} knots along each of {_continuous(model)} states",
+            Advice("Use fewer knots or nodes, or PEA, which needs no grid.", {"method": "PEA"}),
+        )
         knots = [self._knots(model)] * len(model.states)
         quadrature, order = Quadrature.of(model, self.nodes), self._order(model)
         rounds = Rounds(quadrature, knots, order, self.box, self.width, self.tolerance, self.accelerate)
         yield from rounds.iterates(start)
 
-    def work(self, model: Model) -> int:
-        """The terms that one iteration sums for each variable, which set its time and its memory."""
+    @property
+    def label(self) -> str:
+        return f"TimeIteration on {self.knots} knots a state" if self.knots else "TimeIteration"
+
+    def size(self, model: Model) -> int:
+        """Four numbers for each knot that is read, from each point and at each node of the shocks."""
+        model = core_of(model)
         chains = prod(len(chain) for chain in model.system.chains.values())
         nodes = len(Quadrature.of(model, self.nodes))
-        return int((self._knots(model) * self._order(model)) ** _continuous(model) * chains * nodes)
+        return int(4 * (self._knots(model) * self._order(model)) ** _continuous(model) * chains * nodes)
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        model = core_of(model)
+        settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, self.width)}
+        if not _continuous(model):
+            return settings
+        knots = self._knots(model)
+        knots += knots if _continuous(model) < 2 else knots // 2
+        return {
+            "approximation": {"knots": knots, "accelerate": True} if knots <= MOST_KNOTS else {},
+            **settings,
+        }
 
     def _order(self, model: Model) -> int:
         smooth = not model.system.kinked and _continuous(model) < len(KNOTS[CUBIC])
@@ -106,7 +123,7 @@ class TimeIteration(Method):
             accelerate=True,
             tolerance=1e-10,
         )
-        return [finer] if finer.work(model) <= MOST_WORK else []
+        return [finer]
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if not _continuous(model):

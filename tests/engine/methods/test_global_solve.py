@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import engine
-from engine.methods.reporting import core_of
+from engine.core.reporting import core_of
 from tests.engine.modfile.files import BASE, base
 
 REPORTS = "i = k - mu*k(-1); log_i = log(i); growth = c/c(-1); level = level(-1)*growth;"

@@ -96,10 +96,14 @@ shocks; var e; stderr 0.1; end;
 """
 
 
+class WithReports(ExtendedPath):
+    solves_reports = True
+
+
 def test_a_dynare_files_stocks_are_carried_and_may_change_sign():
     model = engine.parse_mod(STOCKS)
     start = np.array([[{"k_lag": 1.0, "debt_lag": -1.0, "a": 0.3}[name]] for name in model.states])
-    plan = model.named(solve(model, ExtendedPath(horizon=3)).rule.plans(start)[:, :, 0])
+    plan = model.named(solve(model, WithReports(horizon=3)).rule.plans(start)[:, :, 0])
     assert plan["debt"][0] == pytest.approx(-0.7)
     for name in "k", "debt":
         assert plan[f"{name}_lag"][1:] == pytest.approx(plan[name][:-1], rel=1e-12)

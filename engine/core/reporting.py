@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Self, cast
+from typing import Any, Self
 
 import numpy as np
 import sympy
@@ -13,31 +13,23 @@ import sympy
 from engine.arrays import Array, Flags
 from engine.core.model import Frame, Model
 from engine.core.rule import Rule
-from engine.core.solution import Solution
 from engine.equations.algebra import slope, value
 from engine.equations.chains import MarkovChain
 from engine.equations.reports import recursive, reports
 from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Equation, Variable, steady
 from engine.equations.system import Closure, System
-from engine.methods.linearisation import STABLE
+from engine.numerics.qz import STABLE
 
 
 def core_of(model: Model) -> Model:
     """The model less its reporting variables, if they add states or can be undefined; or else itself."""
+    if isinstance(model, Core):
+        return model
     system = model.system
     debts = frozenset(name for name in recursive(system) if _explodes(model, name))
     split = _split(system, debts)
     return Core(whole=model, split=split) if split else model
-
-
-def as_fitted(solution: Solution) -> Solution:
-    """The solution as its method saw it: of the core, if the model's reports were left out."""
-    steps = solution._iterates[: solution._count]
-    if not steps or not isinstance(last := steps[-1].rule, Reported):
-        return solution
-    inner = [replace(step, rule=cast(Reported, step.rule).inner) for step in steps]
-    return replace(solution, model=last.inner.model, _iterates=inner)
 
 
 def _explodes(model: Model, name: str) -> bool:
@@ -94,10 +86,15 @@ def _can_be_undefined(reporting: list[Equation], kept: list[Equation]) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Core(Model):
-    """The part of a model that a global method has to solve."""
+    """The part of a model that a method has to solve. Its parameters and hooks are the whole model's."""
 
     whole: Model
     split: Split
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "whole" or name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.whole, name)
 
     @cached_property
     def system(self) -> System:
@@ -152,6 +149,31 @@ class Core(Model):
     def first_guess(self, state: Frame) -> Frame:
         return {name: x for name, x in self.whole.first_guess(state).items() if name in self.system.row}
 
+    def utility(self, frame: Frame) -> Array:
+        return self.whole.utility(self._with_reports(frame))
+
+    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+        return self.whole.discount_factor(self._with_reports(today), self._with_reports(tomorrow))
+
+    def _with_reports(self, frame: Frame) -> Frame:
+        rows, count = np.array([frame[name] for name in self.system.names]), len(self.states)
+        states = self.all_states(rows[:count])
+        return self.whole.named(self.split.closure.today(self.whole.constants, states, rows[count:]))
+
+    def all_states(self, states: Array) -> Array:
+        """The whole model's states. Those that only the reports need are at their steady values."""
+        every = np.repeat(self.whole.steady_frame[: len(self.whole.states), None], states.shape[1], axis=1)
+        every[self.split.states] = states
+        return every
+
+    def restrict(self, rule: Rule) -> Rule:
+        """A rule for the core from one for the whole model, so that any solution can serve as a start."""
+        return rule.inner if isinstance(rule, Reported) else Restricted(self, rule)
+
+    def complete(self, rule: Rule) -> Rule:
+        """A rule for the whole model from one for the core."""
+        return Reported(self.whole, rule, self.split)
+
 
 @dataclass(frozen=True, eq=False)
 class Reported(Rule):
@@ -159,6 +181,10 @@ class Reported(Rule):
 
     inner: Rule
     split: Split
+
+    @property
+    def quick(self) -> bool:  # type: ignore[override]
+        return self.inner.quick
 
     def frames(self, states: Array) -> Array:
         return self._complete(states, self.inner.frames(states[self.split.states]))
@@ -196,22 +222,16 @@ class Reported(Rule):
 
 @dataclass(frozen=True, eq=False)
 class Restricted(Rule):
-    """A rule for the core, from one for the whole model, so that any solution can serve as a start."""
+    """A rule for the whole model, seen from its core."""
 
+    model: Core
     outer: Rule
-    split: Split
-
-    def _all(self, states: Array) -> Array:
-        whole = self.outer.model
-        every = np.repeat(whole.steady_frame[: len(whole.states), None], states.shape[1], axis=1)
-        every[self.split.states] = states
-        return every
 
     def frames(self, states: Array) -> Array:
-        return self.outer.frames(self._all(states))[self.split.rows]
+        return self.outer.frames(self.model.all_states(states))[self.model.split.rows]
 
     def beliefs(self, states: Array) -> Array:
-        return self.outer.beliefs(self._all(states))
+        return self.outer.beliefs(self.model.all_states(states))
 
     def path(self, start: Array, shocks: Array) -> Array:
-        return self.outer.path(self._all(start), shocks)[self.split.rows]
+        return self.outer.path(self.model.all_states(start), shocks)[self.model.split.rows]
