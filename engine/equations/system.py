@@ -23,6 +23,7 @@ from engine.equations.steps import Step, assign, powers_cancelled
 from engine.equations.symbols import (
     KINKS,
     Equation,
+    Expect,
     Expr,
     Maximum,
     Minimum,
@@ -156,10 +157,10 @@ class System:
     @cached_property
     def statics(self) -> Statics:
         """The equations of the steady state."""
-        certain = dict(zip(self.psi, self.integrands, strict=True))
+        expected = {psi: Expect(phi) for psi, phi in zip(self.psi, self.integrands, strict=True)}
         resting = {law.right: law.chain.constants(law.left.label)[0] for law in self.laws if law.chain}
         laws = [law.replaced(resting) for law in self.laws]
-        equations = [*laws, *(equation.replaced(certain) for equation in self.equations)]
+        equations = [*laws, *(equation.replaced(expected) for equation in self.equations)]
         return Statics(equations, self.variables, self.parameters)
 
     @cached_property

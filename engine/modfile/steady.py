@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg
 
 from engine.arrays import Array, Flags
 from engine.core.status import Failure, Status
-from engine.core.steady_state import list_residuals, search
+from engine.core.steady_candidate import Candidate
+from engine.core.steady_state import refined, search
 from engine.equations.algebra import slope, value
 from engine.equations.statics import Statics
 from engine.equations.symbols import Parameter, Variable, steady
@@ -50,70 +50,30 @@ def steady_state(
         given = np.array([name in numbers for name in source.variables])
         advice = "Check those equations and the parameters, or give closer values in initval."
         try:
-            found = search(statics, parameters, [values, *guesses], given, advice)
+            return search(statics, parameters, [values, *guesses], given, advice)
         except Failure as failure:
             raise _trend(source, numbers) or failure from None
-        return _without_rounding(
-            statics, parameters, _keep_free_levels(source, parameters, found, values, given)
-        )
-    residuals, sizes = statics.residuals(parameters, values)
-    allowed = np.minimum(DECLARED * np.maximum(sizes, 1), 1e-2 * sizes + 1e-9)
-    if (wrong := ((np.abs(residuals) > allowed) & source.checked) | ~np.isfinite(residuals)).any():
+    point = Candidate(statics, parameters, values).without_rounding()
+    if (wrong := _wrongly_declared(point, source.checked)).any():
         if trend := _trend(source, numbers):
             raise trend
         missing = [name for name in source.variables if name not in numbers]
         note = f" It leaves out {', '.join(missing[:12])}, which it takes as zero." if missing else ""
         raise Failure(
             Status.NO_STEADY_STATE,
-            "The steady state that steady_state_model declares is wrong: "
-            f"{list_residuals(statics.labels, residuals, wrong)}.{note}",
+            f"The steady state that steady_state_model declares is wrong: {point.report(wrong)}.{note}",
         )
-    return _without_rounding(statics, parameters, values)
+    return point.values
 
 
-def _without_rounding(statics: Statics, parameters: Array, values: Array) -> Array:
-    """A tiny value is zero if the equations cannot tell it from zero. Marginal utility can be 1e-20."""
-    tiny = np.flatnonzero((values != 0) & (np.abs(values) < 1e-12))
-    if not len(tiny):
-        return values
-    residuals, sizes = statics.residuals(parameters, values)
-    slopes = np.nan_to_num(np.abs(statics.jacobian(parameters, values)), posinf=0)
-    allowed = np.abs(residuals) + 1e-11 * (sizes + slopes @ np.abs(values))
-    cleaned, kept = values.copy(), np.zeros(len(values), bool)
-    cleaned[tiny] = 0
-    while (broken := ~(np.abs(statics.residuals(parameters, cleaned)[0]) <= allowed)).any():
-        needed = slopes[broken].any(axis=0) & (cleaned != values) & ~kept
-        if not needed.any():
-            return values
-        kept |= needed
-        cleaned[kept] = values[kept]
-    return cleaned
-
-
-def _keep_free_levels(source: Source, parameters: Array, found: Array, start: Array, given: Flags) -> Array:
-    """With a unit root there is a line of steady states. Take the one where the stock has its initval."""
-    statics = _statics(source)
-    slopes = statics.jacobian(parameters, found) * np.maximum(np.abs(found), 1)
-    free = linalg.null_space(slopes / (np.abs(slopes).max(axis=1, keepdims=True) + 1e-300), rcond=1e-10)
-    if not free.size:
-        return found
-    inherited = np.array([min(source.dates[name]) < 0 for name in source.variables])
-    wanted = np.where(inherited, 1.0, 1e-4) * np.where(given, 1.0, 0.01)
-    pinned = linalg.qr(free.T * wanted, mode="r", pivoting=True)[1][: free.shape[1]]
-    moving, values = ~np.isin(np.arange(len(found)), pinned), found.copy()
-    if np.array_equal(found[pinned], start[pinned]):
-        return found
-    for share in (0.25, 0.5, 0.75, *[1.0] * 12):
-        values[pinned] = (1 - share) * found[pinned] + share * start[pinned]
-        residuals, slopes = statics.residuals(parameters, values)[0], statics.jacobian(parameters, values)
-        if not (np.isfinite(residuals).all() and np.isfinite(slopes).all()):
-            return found
-        values[moving] -= linalg.lstsq(slopes[:, moving], residuals)[0]
-    residuals, sizes = statics.residuals(parameters, values)
-    if (np.abs(residuals) <= 1e-10 * np.maximum(sizes, 1)).all():
-        with suppress(Failure):
-            return search(statics, parameters, [values], given, "")
-    return found
+def _wrongly_declared(point: Candidate, checked: bool) -> Flags:
+    """The equations that a declared steady state misses. Its figures may be rounded, as Dynare allows."""
+    misses, sizes = np.abs(point.residuals), point.sizes
+    wrong = (misses > np.minimum(DECLARED * np.maximum(sizes, 1), 1e-2 * sizes)) & checked
+    if wrong.any() and misses[wrong].max() < 1e-9:  # rounding about zero, or terms that are merely tiny?
+        true = refined(point)
+        wrong &= not (true.holds and np.allclose(true.values, point.values, rtol=1e-2, atol=1e-8))
+    return wrong | ~np.isfinite(misses)
 
 
 def _trend(source: Source, numbers: Mapping[str, float]) -> Failure | None:
