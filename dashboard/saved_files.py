@@ -1,6 +1,7 @@
 """Write a file whole or not at all, so that a failed write never costs the file that was there."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ def require_writable(path: Path) -> None:
         path.stat()  # from Python 3.14, `exists` says nothing of a name that is too long
     if path.exists() and not os.access(path, os.W_OK):
         raise ValueError(f"Cannot write {path}: it is read-only. Name another file.")
-    if not _is_stream(path):
+    if not is_stream(path):
         with _naming(path), _draft(path) as draft:
             draft.touch()
 
@@ -24,8 +25,10 @@ def require_writable(path: Path) -> None:
 def write_whole(path: Path, data: bytes) -> None:
     """Write a new file beside `path`, and only then put it in its place. A link is followed, and kept."""
     with _naming(path):
-        if _is_stream(path):
-            path.write_bytes(data)
+        if is_stream(path):
+            number = descriptor(path)  # opened by its name, the file behind it would be emptied
+            with open(path if number is None else os.dup(number), "wb") as stream:
+                stream.write(data)
             return
         with _draft(path) as draft:
             with draft.open("xb") as file:
@@ -42,9 +45,20 @@ def same_file(first: Path, second: Path) -> bool:
     return os.path.realpath(first).casefold() == os.path.realpath(second).casefold()
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A pipe or a device, such as /dev/stdout, which must be written to and never replaced."""
-    return path.exists() and not path.is_file() and not path.is_dir()
+    return descriptor(path) is not None or (path.exists() and not path.is_file() and not path.is_dir())
+
+
+def descriptor(path: Path) -> int | None:
+    """The open file that a name stands for: 3 for /dev/fd/3, and 1 for /dev/stdout or where that is sent."""
+    if named := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path.as_posix()):
+        return int(named[1])
+    for number in (2, 1) if path.name == "stderr" else (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(number)) and path.as_posix() != os.devnull:
+                return number
+    return None
 
 
 @contextmanager

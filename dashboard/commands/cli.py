@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 
@@ -40,6 +41,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"pealab: {message}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
+        return INTERRUPTED
+    except SystemError as error:  # what compiled code makes of Ctrl-C
+        if "KeyboardInterrupt" not in "".join(traceback.format_exception(error)):
+            raise
         return INTERRUPTED
     return int(status)
 

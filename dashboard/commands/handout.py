@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import itertools
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -45,14 +47,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--tour", metavar="TITLE", help="a built-in tour's title or its beginning, or a tour's file"
     )
     parser.add_argument(
-        "--output", metavar="FILE", type=Path, default="handout.html", help="default: %(default)s"
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="default: handout.html, or the first free name of handout-2.html, handout-3.html, …",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     if (arguments.link is None) == (arguments.tour is None) or (arguments.tour and arguments.vary):
         raise ValueError("Give either a LINK, with any --vary after it, or a --tour.")
-    path = arguments.output.expanduser()
+    path = arguments.output.expanduser() if arguments.output else _free_name()
     if path.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"A handout is a web page, so {path} must end in .html.")
     require_writable(path)
@@ -64,9 +69,15 @@ def run(arguments: argparse.Namespace) -> int:
             bar.write(f"{count:,} picture{'s' * (count != 1)}: about {megabytes:.1f} MB.", file=sys.stderr)
 
         data = handout(plan, announce, bar.update).encode()
+    path = path if arguments.output else _free_name()  # another command may have taken it meanwhile
     write_whole(path, data)
     print(f"Wrote {path}, {len(data) / 1e6:.1f} MB. It opens in any browser, with no server or network.")
     return 0
+
+
+def _free_name() -> Path:
+    names = itertools.chain(["handout.html"], (f"handout-{n}.html" for n in itertools.count(2)))
+    return Path(next(name for name in names if not os.path.lexists(name)))
 
 
 def _of_link(link: str, vary: list[str]) -> Plan:
@@ -75,16 +86,23 @@ def _of_link(link: str, vary: list[str]) -> Plan:
     given = dict(parse_qsl(f"{address.query}&{address.fragment}", keep_blank_values=True))
     if not given and not address.netloc:
         given = dict(parse_qsl(link if "=" in link else f"page={link}", keep_blank_values=True))
-    format = 1 if given.pop("v", "1" if given.keys() - {"page", "view"} else "") == "1" else FORMAT
+    version = given.pop("v", None)
+    format = 1 if version == "1" or (version is None and given.keys() - {"page", "view"}) else FORMAT
     page = _named(pages, given.pop("page", ""), "page")
     view = _named({view.slug: view for view in page.views}, given.pop("view", ""), "view")
     values = {name: x for name, x in given.items() if name.partition(".")[0] not in ("pin", "kept", "lenses")}
     form = view.form(values, format)
     if form.notices:
         raise ValueError(f"In the link: {form.notices[0].partition(' Using ')[0]}")
-    for name in values.keys() - form.settings.keys():
+    for name in [name for name in values if name not in form.settings]:
+        if version != "1":  # whose links did not set apart the settings that are kept for other views
+            raise ValueError(
+                f"The link's {name!r} is no setting of this view, which has {', '.join(form.settings)}."
+            )
         print(f"pealab: The link's {name!r} is no setting of this view, and was left out.", file=sys.stderr)
-    varied = (word.partition("=") for word in vary)
+    varied = [word.partition("=") for word in vary]
+    if len({name for name, _, _ in varied}) < len(varied):
+        raise ValueError("A setting is given twice after --vary. Give each once.")
     return view_plan(
         page, view, form.chosen, {name: axis(text) if equals else None for name, equals, text in varied}
     )

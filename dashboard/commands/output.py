@@ -3,7 +3,10 @@
 import argparse
 import json
 import math
+import os
 import sys
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +14,14 @@ import numpy as np
 import pandas as pd
 
 from dashboard.plots.spreadsheet import to_csv
-from dashboard.saved_files import require_writable, same_file, write_whole
+from dashboard.saved_files import descriptor, is_stream, require_writable, same_file, write_whole
 
 SCREEN = "-"
+#: The endings of files that people write by hand, and that no table belongs in.
+SOURCES = (".py", ".ipynb", ".mod", ".dyn", ".inc", ".m", ".toml")
+
+#: Each file that was opened for reading since the command named its outputs.
+_read: set[str] = set()
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, as_json: str, as_csv: str) -> None:
@@ -23,8 +31,13 @@ def add_output_arguments(parser: argparse.ArgumentParser, as_json: str, as_csv: 
             metavar="FILE",
             nargs="?",
             const=SCREEN,
+            type=_target,
             help=f"write {what} as {flag[2:].upper()}, to FILE or to standard output",
         )
+
+
+def _target(name: str) -> str:
+    return SCREEN if descriptor(Path(name).expanduser()) == 1 else name
 
 
 def files(arguments: argparse.Namespace) -> list[Path]:
@@ -35,10 +48,33 @@ def files(arguments: argparse.Namespace) -> list[Path]:
     if arguments.json == arguments.csv == SCREEN or (len(paths) == 2 and same_file(*paths)):
         raise ValueError("--json and --csv cannot both go to the same place. Give each its own file.")
     for path in paths:
-        if path.suffix.lower() in (".py", ".mod"):
-            raise ValueError(f"{path} looks like a model, so it was left alone. Name a .csv or .json file.")
+        if any(each.suffix.lower() in SOURCES for each in (path, Path(os.path.realpath(path)))):
+            raise ValueError(
+                f"{path} looks like a model or code, so it was left alone. Name a .csv or .json file."
+            )
         require_writable(path)
+    if paths:
+        _note_files_read()
+    _read.clear()
     return paths
+
+
+def require_unread(paths: Iterable[Path]) -> None:
+    """Refuse to write over an input: a file that the model includes, say, or the data that it loads."""
+    for path in paths:
+        if path.is_file() and not is_stream(path) and any(same_file(path, Path(x)) for x in tuple(_read)):
+            raise ValueError(f"This command reads {path}, so it was left alone. Name another file.")
+
+
+@cache
+def _note_files_read() -> None:
+    """A model in Python may read any file, so only the interpreter knows which."""
+
+    def note(event: str, details: tuple[Any, ...]) -> None:
+        if event == "open" and not isinstance(details[0], int) and not details[2] & os.O_WRONLY:
+            _read.add(os.path.abspath(os.fsdecode(details[0])))
+
+    sys.addaudithook(note)
 
 
 def say(arguments: argparse.Namespace, text: str) -> None:
@@ -58,7 +94,8 @@ def _write(target: str, text: str) -> None:
     if target == SCREEN:
         sys.stdout.write(text)
     else:
-        write_whole(Path(target).expanduser(), text.encode())
+        require_unread([path := Path(target).expanduser()])
+        write_whole(path, text.encode())
 
 
 def _plain(data: Any) -> Any:

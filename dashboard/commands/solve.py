@@ -70,10 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    output.files(arguments)
+    files = output.files(arguments)
     if arguments.periods is not None and arguments.periods < 1:
         raise ValueError(f"--periods must be at least 1, but it is {arguments.periods}.")
     model, method = problem(arguments)
+    output.require_unread(files)
     with tqdm(desc="Solving", unit=" iterations", leave=False, disable=None) as bar:
         for solution in engine.iterate(model, method):  # noqa: B007  (the last one is the result)
             bar.update()

@@ -16,9 +16,10 @@ import engine
 from dashboard.commands import output
 from dashboard.commands.problem import add_problem_arguments, problem
 from dashboard.commands.values import assignments, axis
-from dashboard.saved_files import same_file
+from dashboard.saved_files import is_stream, same_file
 from engine.analysis.accuracy.verdict import GRADES
 from engine.core.settings import Range
+from engine.sweeps.stopping import end_with_parent
 
 WORKERS = Range(1, 256, whole=True)
 
@@ -52,30 +53,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     files = output.files(arguments)
     model, method = problem(arguments)
+    output.require_unread(files)
     grid = {name: axis(text) for name, text in assignments(arguments.grid).items()}
-    checkpoint = arguments.checkpoint or (Path(f"{files[0]}.partial") if files else None)
+    if both := [name for name in assignments(arguments.set) if name in grid]:
+        raise ValueError(f"{both[0]} is in both --set and --grid. Give it in one of them.")
+    on_disk = [path for path in files if not is_stream(path)]
+    checkpoint = arguments.checkpoint or (Path(f"{on_disk[0]}.partial") if on_disk else None)
     if checkpoint and any(same_file(checkpoint, path) for path in files):
         raise ValueError(f"{checkpoint} cannot be both the checkpoint and the output. Name another file.")
     try:
-        with _executor(arguments) as executor:
+        with _exit_on_sigterm(), _executor(arguments) as executor:
             table = engine.sweep(model, method, grid, executor, checkpoint=checkpoint, progress=True)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit):
         kept = f"Finished rows are in {checkpoint}: run the same command to resume."
         advice = "With --csv FILE or --checkpoint FILE a sweep can be resumed."
         print(f"pealab: Interrupted. {kept if checkpoint else advice}", file=sys.stderr)
         raise
 
-    if arguments.csv:
-        output.write_csv(arguments.csv, table)
-    if arguments.json:
-        output.write_json(arguments.json, table)
+    failures = table[table["status"] != "converged"]
+    spared = [path for path in on_disk if path.exists() and len(failures) == len(table)]
+    for target, write in ((arguments.csv, output.write_csv), (arguments.json, output.write_json)):
+        if target and Path(target).expanduser() in spared:
+            print(f"pealab: No point was solved, so {target} was left as it was.", file=sys.stderr)
+        elif target:
+            write(target, table)
     if not (arguments.csv or arguments.json):
         brief = [*grid, "status", "iterations", "grade", "error", *table.filter(like="_error_")]
         print(table[brief].to_string(index=False, float_format="{:.4g}".format, na_rep=""))
     if checkpoint and not arguments.checkpoint:
         checkpoint.unlink()
 
-    failures = table[table["status"] != "converged"]
     output.say(arguments, f"{len(table) - len(failures):,} of {len(table):,} points solved.{_grades(table)}")
     for row in failures.head(5).to_dict("records"):
         print(f"pealab: {' '.join(f'{name}={row[name]}' for name in grid)}: {row['reason']}", file=sys.stderr)
@@ -89,17 +96,36 @@ def _grades(table: pd.DataFrame) -> str:
 
 
 @contextmanager
+def _exit_on_sigterm() -> Iterator[None]:
+    """A batch system ends a job so. The status is the shell's for that signal."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
 def _executor(arguments: argparse.Namespace) -> Iterator[Any]:
     if arguments.scheduler:
         with _client(arguments.scheduler) as client:
             yield client
     elif (workers := int(WORKERS.check("--workers", arguments.workers))) > 1:
-        # Ctrl-C reaches every process, and only this one should answer it.
-        deaf = (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), signal.signal, deaf) as pool:
-            yield pool
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker) as pool:
+            others = set(multiprocessing.active_children())
+            try:
+                yield pool
+            except BaseException:  # the points under way may take minutes, and their rows would be dropped
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.kill()
+                raise
     else:
         yield None
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the first answers it
+    end_with_parent()
 
 
 def _client(address: str) -> Any:

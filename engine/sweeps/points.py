@@ -55,6 +55,8 @@ class Grid:
         if not isinstance(grid, Mapping | pd.DataFrame) or not len(grid.keys()):
             raise ValueError(f"grid must be like {{'gamma': [1, 2, 5]}} or a DataFrame, but it is {grid!r}.")
         self.axes = {name: _axis(name, values) for name, values in grid.items()}
+        if len(self.axes) < len(grid.keys()):
+            raise ValueError("Two columns of the grid have the same name. Keep one of them.")
         self.crossed = isinstance(grid, Mapping)
         self.size = math.prod(map(len, self.axes.values())) if self.crossed else len(grid)
         if self.size > MOST_POINTS:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import pickle
+import uuid
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
+import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from engine.analysis.accuracy.euler import ROUNDING, accuracy
@@ -17,10 +19,13 @@ from engine.core.model import Model
 from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.sweeps.points import Point, at
+from engine.sweeps.stopping import raise_if_interrupt
 
 Row = dict[str, Any]
 Measure = Callable[[Solution], Mapping[str, float]]
 PERIODS = 10_000
+#: The columns on how a solve ended, and the verdict's columns in words.
+OUTCOME = {"converged", "status", "reason", "iterations", "grade", "grade_reason"}
 
 
 def summary(solution: Solution) -> dict[str, float]:
@@ -38,17 +43,19 @@ def _graded(found: Verdict) -> Row:
     return {"grade": found.grade, "error": found.error, "grade_reason": " ".join(found.reasons)}
 
 
-UNCHECKED = _graded(Verdict(math.nan, "", "unchecked", "This row was saved before sweeps had a verdict."))
-
-
 def failed(status: str, reason: str) -> Row:
     return {"converged": False, "status": status, "reason": reason, "iterations": 0} | _graded(
         Verdict(math.nan, "", "unreliable", reason)
     )
 
 
+def packed(model: Model, method: Method, measure: Measure) -> bytes:
+    """Pickled once for all points. No two are equal, so a worker never reuses an earlier sweep's measure."""
+    return bytes(cloudpickle.dumps((model, method, measure, uuid.uuid4())))
+
+
 def row_at(job: bytes, point: Point) -> Row:
-    """What a worker runs. `job` is the model, method and measure, pickled once for all points."""
+    """What a worker runs. `job` is from `packed`."""
     with _libraries().limit(limits=1):  # so that sums round alike on every machine
         return _row(*_unpacked(job), point)
 
@@ -60,7 +67,7 @@ def _libraries() -> ThreadpoolController:
 
 @lru_cache(maxsize=4)
 def _unpacked(job: bytes) -> tuple[Model, Method, Measure]:
-    model, method, measure = pickle.loads(job)
+    model, method, measure, _ = pickle.loads(job)
     return model, method, measure
 
 
@@ -70,6 +77,7 @@ def _row(model: Model, method: Method, measure: Measure, point: Point) -> Row:
     except ValueError as error:
         return failed("invalid", str(error))
     except Exception as error:  # in a model's own code, say: it must not cost the other points
+        raise_if_interrupt(error)
         return failed("error", f"{type(error).__name__}: {error}")
     row = {
         "converged": solution.converged,

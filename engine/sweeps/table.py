@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -19,7 +18,8 @@ from engine.core.model import Model
 from engine.core.solve import iterate
 from engine.sweeps.checkpoint import Checkpoint
 from engine.sweeps.points import Grid, Point, require_settable
-from engine.sweeps.row import UNCHECKED, Measure, Row, failed, row_at, summary
+from engine.sweeps.row import Measure, Row, failed, packed, row_at, summary
+from engine.sweeps.stopping import interruptible
 from engine.sweeps.workers import Item, spread
 
 BLOCK = 250  # rows are packed into a table this many at a time, as dictionaries are ten times larger
@@ -55,7 +55,7 @@ def sweep(
     iterate(model, method)  # checks both, and solves nothing
     points = Grid(grid)
     require_settable(model, method, points.axes)
-    if taken := [name for name in points.axes if name in LOST and name not in UNCHECKED]:
+    if taken := [name for name in points.axes if name in ("converged", "status", "reason", "iterations")]:
         raise ValueError(f"A sweep has a column {taken[0]!r} of its own. Rename that parameter.")
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
@@ -63,23 +63,26 @@ def sweep(
         raise ValueError(f"executor must be an Executor or a Dask Client, but it is {executor!r}.")
     if not callable(measure):
         raise ValueError(f"measure must be a function of a solution, but it is {measure!r}.")
-    task = partial(row_at, cloudpickle.dumps((model, method, measure)))
+    task = partial(row_at, packed(model, method, measure))
 
     with ExitStack() as stack:
+        stop_if_asked = stack.enter_context(interruptible())
         stack.enter_context(threadpool_limits(1))
         saved = None
         if checkpoint is not None:
             saved = stack.enter_context(closing(Checkpoint(checkpoint, model, method, measure)))
+            saved.check_sample(points, lambda point: next(spread(task, iter([(0, point)]), executor))[1])
         rows = _Rows(stack.enter_context(tqdm(total=points.size, unit=" points", disable=not progress)))
 
         def unsolved() -> Iterator[Item]:
             for index, point in enumerate(points):
                 if saved and (row := saved.find(point)):
-                    rows.add(index, point, row if "grade" in row else row | UNCHECKED)
+                    rows.add(index, point, row)
                 else:
                     yield index, point
 
         for (index, point), row in stack.enter_context(closing(spread(task, unsolved(), executor))):
+            stop_if_asked()
             if saved and row:
                 saved.add(point, row)
             rows.add(index, point, row or LOST)

@@ -6,10 +6,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from itertools import islice
 
 from engine.sweeps.points import Point
 from engine.sweeps.row import Row
+from engine.sweeps.stopping import end_with_parent
 
 Task = Callable[[Point], Row]
 Item = tuple[int, Point]
@@ -25,6 +27,8 @@ def spread(task: Task, items: Iterator[Item], executor: Executor | None) -> Gene
     if executor is None:
         yield from ((item, task(item[1])) for item in items)
         return
+    if isinstance(executor, ProcessPoolExecutor):
+        task = partial(_in_a_process, task)
     again: deque[Item] = deque()
     yield from _until_broken(task, items, again, executor)
     losses = 0
@@ -43,6 +47,11 @@ def spread(task: Task, items: Iterator[Item], executor: Executor | None) -> Gene
                 )
             yield suspect, row
             yield from _until_broken(task, items, again, pool)
+
+
+def _in_a_process(task: Task, point: Point) -> Row:
+    end_with_parent()
+    return task(point)
 
 
 def _replacement(broken: Executor) -> ProcessPoolExecutor:

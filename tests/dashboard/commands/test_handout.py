@@ -17,6 +17,13 @@ def test_the_size_is_stated_first_and_is_about_right(pealab):
     assert result.status == 0 and Path("handout.html").stat().st_size / 1e6 == pytest.approx(stated, rel=0.1)
 
 
+def test_a_name_that_was_not_typed_is_never_written_over(pealab):
+    Path("handout.html").write_text("last week's")
+    Path("handout-2.html").symlink_to("elsewhere.html")
+    assert "Wrote handout-3.html" in pealab("handout explore").out
+    assert Path("handout.html").read_text() == "last week's" and not Path("elsewhere.html").exists()
+
+
 def test_past_the_limit_nothing_is_solved_but_the_first_picture_and_nothing_is_written(pealab, monkeypatch):
     pictures, recorded = [], file.recorded
     monkeypatch.setattr(file, "recorded", lambda *given: pictures.append(given) or recorded(*given))
@@ -45,6 +52,9 @@ def test_the_usual_values_of_any_setting_are_allowed_and_hold_its_own(page, view
         ("explor", "Choose from explore"),
         ("'?page=prices&view=none'", "no view 'none'"),
         ("'?v=2&gamma=99'", "is outside"),
+        ("'?v=2&gama=3'", "'gama' is no setting"),
+        ("'page=explore&gama=3'", "'gama' is no setting"),
+        ("explore --vary gamma=1,2 gamma=3,4", "given twice"),
         ("explore --vary beta", "Choose from"),
         ("explore --vary gamma rho sigma mu", "3 settings at most"),
         ("explore --vary gamma=1,99", "is outside"),

@@ -48,6 +48,60 @@ def test_a_pipe_is_written_to_and_not_replaced(pealab):
         assert pipe.read().startswith("shock,period,") and Path("pipe").is_fifo()
 
 
+INPUTS = {
+    "a.mod": 'var x; varexo e; parameters r s;\n@#include "calib.inc"\n@#include "more.txt"\n'
+    "model; x = r*x(-1) + s*e; end; shocks; var e; stderr 0.1; end;",
+    "calib.inc": "r = 0.5;",
+    "more.txt": "s = 1;",
+    "a.py": "import engine, pandas\nmine = engine.Growth(gamma=pandas.read_csv('data.csv')['gamma'][0])",
+    "data.csv": "gamma\n2.0\n",
+}
+
+
+@pytest.mark.parametrize("command", ["solve {}", "sweep {} --grid tolerance=1e-8 --method pea"])
+@pytest.mark.parametrize(
+    ("model", "target"),
+    [("a.mod", "calib.inc"), ("a.mod", "more.txt"), ("a.mod", "link.csv"), ("a.py", "./data.csv")],
+)
+def test_no_input_is_written_over(pealab, command, model, target):
+    for name, text in INPUTS.items():
+        Path(name).write_text(text)
+    Path("link.csv").symlink_to("more.txt")
+    result = pealab(f"{command.format(model)} --csv {target}")
+    assert result.status == 2 and "was left alone" in result.err
+    assert {name: Path(name).read_text() for name in INPUTS} == INPUTS
+
+
+@pytest.mark.parametrize("command", ["solve growth", "sweep growth --grid gamma=1"])
+@pytest.mark.parametrize(("target", "number"), [("/dev/stdout", 1), ("/dev/stderr", 2), ("log", 1), ("", 0)])
+def test_a_log_that_the_shell_appends_to_is_not_erased(pealab, command, target, number):
+    Path("log").write_text("earlier\n")
+    with open("log", "a") as log:
+        number = number or log.fileno()
+        before = os.dup(number)
+        os.dup2(log.fileno(), number)
+        try:
+            result = pealab(f"{command} --csv {target or f'/dev/fd/{number}'}")
+        finally:
+            os.dup2(before, number)
+            os.close(before)
+    first, *table = (Path("log").read_text() + result.out * (number == 1)).splitlines()
+    assert (result.status, first) == (0, "earlier") and table[0].startswith(("shock,", "gamma,"))
+    assert os.listdir() == ["log"]
+
+
+def test_a_sweep_that_solved_nothing_leaves_a_good_table_and_blocks_no_other(pealab):
+    Path("out.csv").write_text("good")
+    result = pealab("sweep growth --grid delta=2,3 --csv out.csv --json new.json")
+    assert result.status == 1 and "out.csv was left as it was" in result.err and "below 1" in result.err
+    assert Path("out.csv").read_text() == "good" and sorted(os.listdir()) == ["new.json", "out.csv"]
+
+
+def test_a_name_in_both_set_and_grid_is_refused(pealab):
+    result = pealab("sweep growth --set gamma=3 --grid gamma=1,2")
+    assert result.status == 2 and "gamma is in both" in result.err
+
+
 @pytest.mark.parametrize("other", ["./same.out", "folder/../same.out", "link.out", "SAME.out"])
 def test_two_names_of_one_file_are_refused(pealab, other):
     Path("folder").mkdir()

@@ -40,8 +40,11 @@ def test_a_model_from_a_file_runs_on_processes_and_on_a_cluster(pealab):
 
 @pytest.mark.slow
 @pytest.mark.load
-def test_ctrl_c_keeps_the_finished_rows_and_the_same_command_resumes(pealab):
-    line, partial = "sweep growth --grid gamma=1:5:200 --csv out.csv", Path("out.csv.partial")
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.kill, signal.SIGKILL)]
+)
+def test_a_signal_leaves_no_worker_and_the_same_command_resumes(pealab, send, number):
+    line, partial = "sweep growth --grid gamma=1:5:100 --csv out.csv", Path("out.csv.partial")
     with subprocess.Popen(
         [sys.executable, "-m", "dashboard.commands.cli", *line.split(), "--workers", "2"],
         env={**os.environ, "PYTHONPATH": str(ROOT)},
@@ -52,9 +55,10 @@ def test_ctrl_c_keeps_the_finished_rows_and_the_same_command_resumes(pealab):
     ) as process:
         while process.poll() is None and (not partial.exists() or partial.read_text().count("\n") < 10):
             time.sleep(0.02)
-        os.killpg(process.pid, signal.SIGINT)
-        said = process.communicate(timeout=120)[1]
-    assert process.returncode == 130 and "to resume" in said and "Traceback" not in said
+        send(process.pid, number)
+        said = process.communicate(timeout=120)[1]  # a worker that lived on would hold the pipe open
+    if number != signal.SIGKILL:
+        assert process.returncode == 128 + number and "to resume" in said and "Traceback" not in said
     partial.write_text(partial.read_text().replace("Converged in", "Kept from before, in"))
     assert pealab(line).status == 0
-    assert 9 <= pd.read_csv("out.csv")["reason"].str.startswith("Kept").sum() < 200
+    assert 9 <= pd.read_csv("out.csv")["reason"].str.startswith("Kept").sum() < 100

@@ -1,5 +1,6 @@
-"""What checkpoints of format 1 hashed, kept as it was so that they can still be recognised."""
+"""Checkpoints of older formats: what format 1 hashed, and what becomes of the grades in format 2."""
 
+import math
 from dataclasses import fields
 from typing import Any
 
@@ -50,3 +51,19 @@ def known_fields(value: Settings) -> dict[str, Any]:
             newer |= {field.name for field in fields(kind)} - set(FIELDS[kind.__name__].split())
     every = {field: getattr(value, field.name) for field in fields(value)}
     return {field.name: x for field, x in every.items() if field.name not in newer or x != field.default}
+
+
+def without_verdict(row: dict[str, Any], own_error: bool) -> dict[str, Any]:
+    """An old row, `unchecked`. Format 1 had no verdict, and that of format 2 judged only the controls.
+
+    `own_error` says that the column `error` may be the measure's own, and so must stay.
+    """
+    if "grade_reason" not in row:
+        reason = "This row was saved before sweeps had a verdict."
+        return row | {"grade": "unchecked", "error": math.nan, "grade_reason": reason} | row
+    if not row["converged"]:
+        return row
+    earlier = {f"earlier_{name}": row[name] for name in ("grade", "error", "grade_reason") if name in row}
+    reason = "This row was saved when the verdict judged fewer variables. To check it, solve it again."
+    unknown = {} if own_error else {"error": math.nan}
+    return row | {"grade": "unchecked", "grade_reason": reason} | unknown | earlier
