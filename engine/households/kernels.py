@@ -15,6 +15,7 @@ STRIDE, MEMORY = 4, 8  # Anderson's method mixes the last 8 results of 4 steps e
 NOBODY = 1e-30  # a share of households that is dropped, since arithmetic on the tiniest floats is slow
 PLAIN_STEPS = 12  # of the histogram, between exact solves of its merged chain
 REACH = 1.5  # a polynomial in aggregate capital is trusted this many half-widths from its centre
+CUBIC = np.linspace(-1, 1, 4)  # the nodes between which prices are interpolated
 
 
 @kernel
@@ -226,30 +227,35 @@ def simulate_histogram(
     nodes: Array,
     centre: float,
     half_width: float,
-    alpha: float,
-    mu: float,
-    productivity: Array,
-    labour: Array,
+    log_capitals: Array,
+    prices: Array,
     pay: Array,
 ) -> tuple[Array, Array]:
     """Move the histogram `mass[s, i]` along the history `times`, in place (Young, 2010).
 
     Returns mean capital at each date, and for each z the sum of its histograms after the burn-in.
     `pay[z, s]` is income in wages, and `moves[z, s, z', s']` the chance of s' given all the rest.
+    `prices[:, z, n]` are the gross return and the wage at the evenly spaced `log_capitals[n]`.
     """
     kinds, bins = mass.shape
-    capital, seen = np.empty(len(times)), np.zeros((len(productivity), kinds, bins))
+    capital, seen = np.empty(len(times)), np.zeros((len(pay), kinds, bins))
     weights, saving, saved = np.empty(len(nodes)), np.empty(bins), np.zeros((kinds, bins))
     per_width = 1 / (grid[1:] - grid[:-1])
+    near = np.empty(4)
     for t in range(len(times)):
         capital[t] = 0.0
         for s in range(kinds):
             capital[t] += np.dot(mass[s], grid)
         if t == len(times) - 1:
             break
-        z, ratio = times[t], capital[t] / labour[times[t]]
-        product = productivity[z] * ratio**alpha
-        gross, wage = mu + alpha * product / ratio, (1 - alpha) * product
+        z, place = times[t], (np.log(capital[t]) - log_capitals[0]) / (log_capitals[1] - log_capitals[0])
+        if not 1 <= place < len(log_capitals) - 2:
+            capital[t:] = np.nan
+            break
+        n, gross, wage = int(place) - 1, 0.0, 0.0
+        node_weights((place - n) / 1.5 - 1, CUBIC, near)
+        for j in range(4):
+            gross, wage = gross + near[j] * prices[0, z, n + j], wage + near[j] * prices[1, z, n + j]
         node_weights((np.log(capital[t]) - centre) / half_width, nodes, weights)
         for s in range(kinds):
             held, income = mass[s], wage * pay[z, s]

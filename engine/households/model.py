@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.optimize import newton
 
 from engine.arrays import Array, Flags
 from engine.core.economy import Economy
@@ -87,7 +88,7 @@ class KrusellSmith(Economy):
         return np.asarray(self.hours * (1 - np.asarray(u)))
 
     def prices(self, K: ArrayLike, z: ArrayLike, u: ArrayLike) -> tuple[Array, Array]:
-        """The gross return R on capital, and the wage w."""
+        """The gross return R on capital, and the wage w. A subclass may set other prices."""
         ratio = np.asarray(K) / self.labour(u)
         product = np.asarray(z) * ratio**self.alpha
         return self.mu + self.alpha * product / ratio, (1 - self.alpha) * product
@@ -95,7 +96,17 @@ class KrusellSmith(Economy):
     def demand(self, r: ArrayLike) -> Array:
         """The capital that firms want at the net interest rate r, with no aggregate shocks."""
         ratio = (self.alpha / (1 + np.asarray(r) - self.mu)) ** (1 / (1 - self.alpha))
-        return np.asarray(ratio * self.labour(self.mean_unemployment))
+        u, wanted = self.mean_unemployment, 1 + np.asarray(r)
+        K = ratio * self.labour(u)
+
+        def excess(log_K: Array) -> Array:
+            return np.asarray(self.prices(np.exp(log_K), 1.0, u)[0] - wanted)
+
+        if (np.abs(excess(np.log(K))) > 1e-13).any():  # a subclass has its own prices
+            K = np.exp(newton(excess, np.log(K), tol=1e-12, disp=False))
+            if not (np.abs(excess(np.log(K))) < 1e-10).all():
+                raise Failure(Status.NO_STEADY_STATE, f"No stock of capital earns the interest rate {r}.")
+        return np.asarray(K)
 
     def pay(self, u: float) -> Array:
         """Income in each of a household's states, in wages. A tax on the employed pays for the benefit."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -88,8 +88,7 @@ class Households:
         model, grids = self.model, self.grids
         capital, seen = simulate_histogram(
             mass, times, burn_in, grids.histogram, self.c_by_bin, model.moves, grids.unit_nodes,
-            grids.centre, grids.half_width, model.alpha, model.mu, model.productivity,
-            model.labour(model.unemployment), self._pay,
+            grids.centre, grids.half_width, *_price_table(model), self._pay,
         )  # fmt: skip
         return capital[burn_in:], seen
 
@@ -116,6 +115,14 @@ class Households:
     def c_by_bin(self) -> Array:
         """`c` at the histogram's grid points. It is not kept, since every iterate would hold a copy."""
         return interpolated(self.c, self.grids.rule, self.grids.histogram)
+
+
+@lru_cache(maxsize=16)
+def _price_table(model: KrusellSmith) -> tuple[Array, Array]:
+    """Log capital over all that a simulation can reach, and the model's own `prices` there in each times."""
+    logs = np.log(model.insured_capital) + np.linspace(-14, 14, 2801)
+    prices = model.prices(np.exp(logs), model.productivity[:, None], np.array(model.unemployment)[:, None])
+    return logs, np.array([np.broadcast_to(price, (2, len(logs))) for price in prices])
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +156,7 @@ class BelievedLaw(Rule):
         """The states and the variables, as rows, when capital goes from `K_lag` to K."""
         model, u = self.model, np.array(self.model.unemployment)[times]
         gross, wage = model.prices(K_lag, model.productivity[times], u)
-        Y = wage * model.labour(u) / (1 - model.alpha)
+        Y = (gross - model.mu) * K_lag + wage * model.labour(u)
         return np.array([K_lag, model.time_values[times], K, Y, Y + model.mu * K_lag - K, gross - 1, wage])
 
     def times_of(self, values: Array) -> Integers:

@@ -224,3 +224,15 @@ def test_each_corner_of_the_sliders_converges_truly_or_fails_with_a_cause(model)
             assert other.rule.capital == pytest.approx(usual.rule.capital, rel=2e-3)
         else:
             assert other.cause and other.advice
+
+
+def test_a_subclass_with_its_own_prices_is_the_economy_that_has_those_prices():
+    class FasterWear(KrusellSmith):
+        def prices(self, K, z, u):
+            gross, wage = super().prices(K, z, u)
+            return gross - 0.002, wage
+
+    same, method = KrusellSmith(mu=0.973), LawOfMotion(**QUICK)
+    assert pytest.approx(1, abs=1e-5) == engine.aiyagari(FasterWear()).K / engine.aiyagari(same).K
+    ours, theirs = (solve(model, method).simulate(200) for model in (FasterWear(), same))
+    assert ours[["K", "C", "r"]].to_numpy() == pytest.approx(theirs[["K", "C", "r"]].to_numpy(), rel=1e-3)
