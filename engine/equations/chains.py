@@ -13,12 +13,15 @@ from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
+from scipy.sparse import csgraph
 from scipy.special import ndtri
 
 from engine.arrays import Array, Integers
 from engine.equations.symbols import Expr, Parameter
 
 MOST_STATES = 101
+LONG_SIMULATION = 20_000  # periods
+FEW_ENTRIES = 5  # a state that a simulation enters less often than this may well be missed
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,16 +92,71 @@ class MarkovChain:
         return ", ".join(f"{x:.8g}" for x in self.values)
 
     @cached_property
+    def _long_runs(self) -> Array:
+        """A row for each group of states that the chain never leaves: its stationary distribution."""
+        possible = self.transition > 0
+        count, groups = csgraph.connected_components(possible, connection="strong")
+        members = sorted((groups == group for group in range(count)), key=np.argmax)
+        closed = [inside for inside in members if not possible[inside][:, ~inside].any()]
+        rows = np.zeros((len(closed), len(self.values)))
+        for row, inside in zip(rows, closed, strict=True):
+            row[inside] = _stationary(self.transition[inside][:, inside])
+        return rows
+
+    @property
+    def has_single_long_run(self) -> bool:
+        """Whether the long run is the same wherever the chain starts."""
+        return len(self._long_runs) == 1
+
+    @property
     def stationary(self) -> Array:
-        """The long-run probability of each state."""
-        count = len(self.values)
-        conditions = np.vstack([self.transition.T - np.eye(count), np.ones(count)])
-        return np.linalg.lstsq(conditions, np.eye(count + 1)[-1], rcond=None)[0].clip(0)
+        """The long-run probability of each state. It raises `ValueError` if that depends on the start."""
+        if not self.has_single_long_run:
+            raise ValueError(self.long_run_doubt())
+        return self._long_runs[0]
 
     @cached_property
     def usual(self) -> float:
-        """The value that is most frequent in the long run. The steady state has the chain stay there."""
-        return float(self.values[self.stationary.round(9).argmax()])
+        """The value that is most frequent in a long run. The steady state has the chain stay there."""
+        return float(self.values[self._long_runs.max(axis=0).round(9).argmax()])
+
+    @property
+    def spread(self) -> float:
+        """The long-run standard deviation. If there are several long runs, they count equally."""
+        return float(np.sqrt(self._variance_by_state.sum()))
+
+    @property
+    def _variance_by_state(self) -> Array:
+        chances = self._long_runs.mean(axis=0)
+        return np.asarray(chances * (self.values - chances @ self.values) ** 2)
+
+    def long_run_doubt(self, periods: int = LONG_SIMULATION) -> str:
+        """A sentence on why a simulation of this length would not show the long run; empty if it would.
+
+        There must be a single long run. The chain must come near it in a tenth of the periods, and must
+        often enter the states that give nine tenths of its variance.
+
+        >>> sticky = MarkovChain("z", np.array([1.0, 2.0]), np.array([[0.9999, 0.0001], [0.0001, 0.9999]]))
+        >>> bool(sticky.long_run_doubt(20_000)), bool(sticky.long_run_doubt(2_000_000))
+        (True, False)
+        """
+        if not self.has_single_long_run:
+            ends = " or ".join(f"{x:.8g}" for x in self.values[self._long_runs.argmax(axis=1)])
+            return (
+                f"The chain {self.name} has no single long run: it can be trapped for ever in "
+                f"{len(self._long_runs)} separate groups of values, those that hold {ends}."
+            )
+        power, visits = self.transition, np.eye(len(self.values))
+        for _ in range(int(np.log2(max(periods / 10, 1)))):  # each step doubles the periods in the mean
+            power, visits = power @ power, (visits + power @ visits) / 2
+        slow = self.stationary @ np.abs(visits - self.stationary).sum(axis=1) / 2 > 0.25
+        entries = periods * self.stationary @ (self.transition - np.diag(self.transition.diagonal()))
+        if slow or self._variance_by_state[entries < FEW_ENTRIES].sum() > 0.1 * self.spread**2:
+            return (
+                f"The chain {self.name} moves between some of its values so rarely that a simulation of "
+                f"{periods:,} periods does not show its long run."
+            )
+        return ""
 
     def index(self, values: Array) -> Integers:
         """The place of the chain's value that is nearest to each of these."""
@@ -125,3 +183,18 @@ class MarkovChain:
         below = p.cumsum(axis=1) - (1 - share) * p
         above = p[:, ::-1].cumsum(axis=1)[:, ::-1] - share * p  # 1 - below would lose a small tail
         return np.where(below < above, ndtri(below), -ndtri(above))
+
+
+def _stationary(transition: Array) -> Array:
+    """For a chain in which every state leads to every other, by Grassmann, Taksar and Heyman's (1985) method.
+
+    It never subtracts, so it is exact however rarely the chain moves.
+    """
+    p, chances = transition.copy(), np.ones(len(transition))
+    for last in range(len(p) - 1, 0, -1):  # remove a state, and pass on what flowed through it
+        p[:last, last] /= p[last, :last].sum()
+        p[:last, :last] += np.outer(p[:last, last], p[last, :last])
+    for state in range(1, len(p)):
+        chances[state] = chances[:state] @ p[:state, state]
+        chances[: state + 1] /= chances[: state + 1].sum()
+    return chances

@@ -83,4 +83,5 @@ def _rouwenhorst_transition(points: int, rho: float, sigma: float, width: float)
 def _tauchen_transition(points: int, rho: float, sigma: float, width: float) -> Array:
     logs = np.linspace(-1, 1, points) * width / (1 - rho**2) ** 0.5  # in units of sigma
     edges = np.r_[-np.inf, (logs[1:] + logs[:-1]) / 2, np.inf]
-    return np.diff(ndtr(edges - rho * logs[:, None]), axis=1)
+    gaps = edges - rho * logs[:, None]
+    return np.where(gaps[:, :-1] > 0, -np.diff(ndtr(-gaps)), np.diff(ndtr(gaps)))  # each from its nearer tail

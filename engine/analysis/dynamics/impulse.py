@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
+from engine.analysis.dynamics.long_run import require_long_run, wandering_variables
 from engine.analysis.dynamics.series import Measured, variables_of
 from engine.arrays import Array
 from engine.core.model import Model
@@ -100,8 +101,11 @@ class Experiment:
 
         labels = dict(zip(series.names, series.units, strict=True))
         if units == "sd":
-            spreads = measure(self._simulate(SIMULATED, seed)[0]).values.std(axis=1)
-            response /= np.resize(np.where(spreads > 1e-12, spreads, np.inf), len(response))[:, None]
+            require_long_run(self.solution, "A standard deviation", "Use units='percent' or 'level'.")
+            spreads = measure(self._simulate(SIMULATED, seed)[0]).spreads
+            spreads = np.where(spreads > 0, spreads, np.inf)
+            spreads[np.isin(series.names, wandering_variables(self.solution))] = np.nan
+            response /= np.resize(spreads, len(response))[:, None]
             labels = dict.fromkeys(labels, "sd")
         table = pd.DataFrame(response.T, pd.RangeIndex(periods, name="period"), names)
         table.attrs["units"] = labels
@@ -132,10 +136,11 @@ class Experiment:
                 f"A projection averages over all states, so it cannot start from {', '.join(self.state)}. "
                 "Use kind='generalised' for that."
             )
-        self.solution.model.require_stationary("A projection", "Use kind='generalised'.")
         draws = max(SIMULATED, 10 * periods) if self.draws is None else self.draws
         allowed = Range(max(10 * BATCHES, 2 * periods), MOST_PERIODS, whole=True)
-        return self._simulate(int(allowed.check("draws", draws)), seed)
+        draws = int(allowed.check("draws", draws))
+        require_long_run(self.solution, "A projection", "Use kind='generalised'.", draws)
+        return self._simulate(draws, seed)
 
     def _simulate(self, length: int, seed: int) -> tuple[Array, Array]:
         """Frames (rows, periods), and the shocks that arrived in the same periods."""
@@ -206,7 +211,6 @@ def chain_move(model: Model, innovations: Array, state: Mapping[str, float]) -> 
             )
         if before == ranked[-1]:  # the usual value is the last, so the move ends there
             return ChainMove(name, float(ranked[-2]), before)
-        spread = np.sqrt(chain.stationary @ (chain.values - chain.stationary @ chain.values) ** 2)
         beyond = ranked[(ranked - before) * size > 0]
-        return ChainMove(name, before, float(beyond[np.abs(beyond - before - size * spread).argmin()]))
+        return ChainMove(name, before, float(beyond[np.abs(beyond - before - size * chain.spread).argmin()]))
     return None

@@ -20,6 +20,12 @@ class Measured:
     typical: Array
     units: Sequence[str]
 
+    @property
+    def spreads(self) -> Array:
+        """Each series' standard deviation, or 0 if it moves only by rounding."""
+        sd, size = self.values.std(axis=1), np.abs(self.values).max(axis=1)
+        return np.where(sd > 1e-12 * np.where(self.typical > 0, size, size.clip(1e-3)), sd, 0.0)
+
     def in_units(self, units: str) -> Measured:
         """For "percent", values whose differences are in percent wherever that has a meaning."""
         if units != "percent":

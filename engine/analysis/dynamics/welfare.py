@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 
+from engine.analysis.dynamics.long_run import require_long_run
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.shocks import Quadrature, Stream
@@ -58,6 +59,8 @@ def consumption_equivalent(a: Solution, b: Solution, **state: ArrayLike) -> Arra
         raise ValueError(
             f"b must be the solution of a model with the states {a.model.states}, but it is {b!r}."
         )
+    if not state:
+        require_long_run(a, "A mean over states", "Give the state from which both start.")
     points, shape = state_array(a.model, state) if state else (a.visited(), ())
     state_array(b.model, a.model.named(points))  # it refuses a value that b's chain does not have
     shares = _factors(_lifetime(a, points), _lifetime(b, points)(1.0)) - 1
@@ -76,7 +79,7 @@ def cost_of_cycles(solution: Solution) -> float:
     1.3
     """
     model = solution.model
-    model.require_stationary("The cost of cycles", "Use consumption_equivalent at a given state.")
+    require_long_run(solution, "The cost of cycles", "Use consumption_equivalent at a given state.")
     frames = solution.sample(PERIODS, 0, Stream.USER, PATHS)
     require_feasible(model, frames)
     history = model.named(frames.reshape(len(frames), -1))

@@ -11,6 +11,7 @@ import pandas as pd
 from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
+from engine.analysis.dynamics.long_run import require_long_run
 from engine.analysis.prices.claims import Stock
 from engine.analysis.prices.pricing import UNVISITED, Outlook
 from engine.arrays import Array, plain
@@ -192,11 +193,11 @@ def long_run_states(solution: Solution, periods: int = 40_000, seed: int = 0) ->
     """States (states, points) that stand for the economy's long-run distribution."""
     periods = int(Range(1000, MOST_PERIODS, whole=True).check("periods", periods))
     seed = int(SEEDS.check("seed", seed))
-    solution.model.require_stationary("A long-run average", "Use stock_returns at chosen states.")
 
     @np.errstate(all="ignore")
     def compute() -> Array:
         model = solution.model
+        require_long_run(solution, "A long-run average", "Use stock_returns at chosen states.", periods)
         if model.system.moved:
             frames = solution.sample(periods, seed, Stream.USER)
         else:

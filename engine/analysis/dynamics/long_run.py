@@ -1,0 +1,71 @@
+"""Whether an economy has a long run, and whether a simulation shows it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engine.analysis.dynamics.linear_process import UNFILTERED, UNIT, LinearProcess
+from engine.arrays import Array
+from engine.core.model import Model
+from engine.core.solution import Solution
+from engine.core.status import Failure, Status
+from engine.equations.chains import LONG_SIMULATION
+from engine.equations.reports import reports
+from engine.equations.symbols import Variable
+from engine.equations.system import System
+from engine.methods.known_linear import known_linear
+from engine.methods.linearisation import all_logs
+from engine.methods.perturbation import TaylorRule
+
+
+def require_long_run(solution: Solution, who: str, advice: str, periods: int = LONG_SIMULATION) -> None:
+    """Refuse on behalf of `who`, an analysis that takes a simulation of this length for the long run."""
+    model = solution.model
+    model.require_stationary(who, advice)
+    require_chains_to_mix(model, advice, periods)
+    stocks = {state.label for state in model.system.states}
+    if names := [x for x in wandering_variables(solution) if x in stocks and x not in reports(model.system)]:
+        reason = f"{who} needs a stationary economy, but in {model.title} {names[0]} has a unit root."
+        raise Failure(Status.UNSUPPORTED, reason, advice)
+
+
+def require_chains_to_mix(model: Model, advice: str, periods: int) -> None:
+    """Refuse if even a long simulation would miss a chain's long run. A short one is the user's choice."""
+    for chain in model.chains.values():
+        if doubt := chain.long_run_doubt(max(periods, LONG_SIMULATION)):
+            raise Failure(Status.UNSUPPORTED, doubt, advice)
+
+
+def wandering_variables(solution: Solution, weights: Array = UNFILTERED) -> list[str]:
+    """The variables that shocks push along a unit root, even after a moving average with these weights.
+
+    A stock that lies between two limits does not wander, unless the solution ignores them.
+    """
+    model = solution.model
+
+    @np.errstate(all="ignore")
+    def compute() -> LinearProcess | None:
+        try:
+            linear = known_linear(model, all_logs(model), explain=False)
+        except Failure:  # without a linear solution, nothing is known of roots
+            return None
+        if not (linear.roots[: len(model.states)] >= UNIT).any():
+            return None
+        held = [] if isinstance(solution.rule, TaylorRule) else _between_limits(model.system)
+        return LinearProcess.of(model, linear, held)
+
+    if (process := solution.remember("unit roots", compute)) is None:
+        return []
+    wanders = process.wanders(weights)
+    return [name for name in model.system.variables if wanders[model.system.row[name]]]
+
+
+def _between_limits(system: System) -> list[int]:
+    """The states that are in two complementarity conditions, or in two kinks of their own equation."""
+    limited = [
+        name
+        for kink, equation in system.statics.kinks.items()
+        for name in {symbol.label for symbol in kink.atoms(Variable)}
+        if equation.pair or equation.left == Variable.at(name)
+    ]
+    return [i for i, state in enumerate(system.states) if limited.count(state.label) > 1]
