@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.core.economy import Economy
+from engine.core.signs import find_crossing, find_limits, stated_positive
 from engine.core.status import Advice, Failure, Status
 from engine.core.steady_state import find_steady_state, guessed_values, steady_point
 from engine.equations.chains import MarkovChain
@@ -47,7 +48,7 @@ class Model(Economy):
 
     @property
     def signed(self) -> tuple[str, ...]:
-        """Optional: variables that can change sign, so that their logs are never taken.
+        """Optional: variables whose logs are never taken. Those that can reach zero are found anyway.
 
         By default they are those whose own expectation is written E(v.x(+1), positive=False).
         """
@@ -252,9 +253,20 @@ class Model(Economy):
         return self._steady[1][len(self.system.frame) :]
 
     @cached_property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The lowest and highest value of each variable that a constraint bounds by a constant."""
+        return find_limits(self.system, self.constants)
+
+    @cached_property
+    def _crossing(self) -> frozenset[str]:
+        """The states, controls and expectations that are positive at rest, but may not stay so."""
+        signed = {*self.signed, *self.system.reach_zero}
+        return find_crossing(self.system, self.constants, self._steady[1], self.chains, signed)
+
+    @cached_property
     def positive(self) -> Flags:
         """The rows of a frame whose logs may be taken."""
-        signed = {*self.signed, *self.system.reach_zero}
+        signed = {*self.signed, *self.system.reach_zero, *self._crossing}
         signed.update(name for name, chain in self.chains.items() if chain.values.min() <= 0)
         unsigned = [symbol.label not in signed for symbol in self.system.frame]
         return (self.steady_frame > 1e-12) & np.array(unsigned)
@@ -262,18 +274,25 @@ class Model(Economy):
     @cached_property
     def logs(self) -> Flags:
         """The states that polynomials take in logs."""
-        return self.positive[: len(self.system.states)].copy()
+        return self.guarded[: len(self.system.states)].copy()
 
     @cached_property
     def positive_psi(self) -> Flags:
-        return (self.steady_psi > 1e-300) & np.array([e.positive for e in self.system.expectations], bool)
+        allowed = [e.positive and e.symbol.name not in self._crossing for e in self.system.expectations]
+        return (self.steady_psi > 1e-300) & np.array(allowed, bool)
 
     @cached_property
     def guarded(self) -> Flags:
         """The rows of a frame that an economy cannot have at or below zero."""
         system = self.system
-        labels = {symbol.label for symbol in (*system.states, *system.controls)}
+        labels = {symbol.label for symbol in (*system.states, *system.controls)} - self._crossing
         return self.positive & np.array([symbol.label in labels for symbol in system.frame])
+
+    @cached_property
+    def stays_positive(self) -> Flags:
+        """The rows that are `guarded`, or that the equations need to be positive. Solvers take their logs."""
+        stated = stated_positive(self.system)
+        return self.guarded | (self.positive & np.array([x.label in stated for x in self.system.frame]))
 
     def frames_given(self, states: Array, expectations: Array) -> Array:
         """Every variable at each state, the states first, if agents expect these values.

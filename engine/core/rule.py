@@ -63,6 +63,12 @@ class Rule(ABC):
         """The range of each state beyond which this rule is an extrapolation, where that is known."""
         return self.model.box() if self.model.unit_root else {}
 
+    @property
+    def resting_state(self) -> Array:
+        """Where simulations start, as an array (states, 1): the steady state, moved inside any box."""
+        ends = np.reshape([self.box.get(name, (-np.inf, np.inf)) for name in self.model.states], (-1, 2))
+        return np.asarray(np.clip(self.model.steady_frame[: len(ends), None], ends[:, :1], ends[:, 1:]))
+
     def outside(self, frames: Array) -> Flags:
         """For each state, where these frames (or states alone) lie beyond the box."""
         ends = [self.box.get(name, (-np.inf, np.inf)) for name in self.model.states]

@@ -195,7 +195,7 @@ class Solution:
         """Unchecked frames (rows, periods, paths), for the engine's own analyses."""
         burn_in = 0 if start else BURN_IN
         shocks = draw_shocks(self.model, burn_in + periods, seed, stream, paths)
-        first = np.repeat(one_state(self.model, start or {}), paths, axis=1)
+        first = np.repeat(one_state(self.model, start) if start else self.rule.resting_state, paths, axis=1)
         with np.errstate(all="ignore"):
             return np.ascontiguousarray(self.rule.path(first, shocks)[:, burn_in:])
 

@@ -126,7 +126,8 @@ def _explosive_alone(model: Model) -> str:
 def _repetition(model: Model, a: Array, b: Array) -> Failure:
     """The failure when some rows of the pencil (a, b) are a combination of one another."""
     system, count = model.system, len(model.states)
-    weights = np.abs(linalg.svd(b + 0.7381 * a)[0][count : count + len(system.equations), -1])  # at any rate
+    mixed = (b + 0.7381 * a) / (np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300)
+    weights = np.abs(linalg.svd(mixed)[0][count : count + len(system.equations), -1])
     labels = [e.label for e, x in zip(system.equations, weights, strict=True) if x > 1e-6 * weights.max()]
     listed = "; ".join(labels[:10]) + "; …" * (len(labels) > 10)
     if len(labels) == 1:
@@ -155,8 +156,6 @@ def _linearise(model: Model, logs: Flags) -> Linear:
     units = natural_units(model, logs)
     a, b = np.zeros(now.shape), now * units
     a[:, : ahead.shape[1]] = ahead * units[: ahead.shape[1]]
-    sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
-    a, b = a / sizes, b / sizes
     if (pencil := Pencil.of(a, b)) is None:
         raise _repetition(model, a, b)
     _check_blanchard_kahn(model, roots := pencil.roots)

@@ -16,11 +16,11 @@ from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import Advice, Status
 from engine.methods.bellman import Bellman, Planner
-from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
 from engine.methods.projection.size import grid_size, require_grid
 from engine.methods.projection.space import Layout, Space
-from engine.methods.projection.start import Attempts
+from engine.methods.projection.start import OnBox
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
 from engine.methods.search.nodes import finer_nodes
 
 HIGHEST_DEGREE = 60
@@ -108,8 +108,7 @@ class ValueIteration(Method):
                 yield Iterate(unknowns.rule(space, space.fit(index[None])), distance)
                 index, values = best, bellman.for_ever(best) if self.howard else bellman.once(best, values)
 
-        attempts = Attempts(unknowns, layout, self.box, self.width, logs=True, persist=True)
-        yield from attempts.iterates(start, search)
+        yield from OnBox(unknowns, layout, self.box, self.width, True, True, search).iterates(start)
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         if status is Status.ITERATION_LIMIT and not self.howard:

@@ -27,7 +27,9 @@ class Pencil:
 
     @classmethod
     def of(cls, a: Array, b: Array) -> Pencil | None:
-        """None if some rows repeat the others. Each row's largest entry should be about 1."""
+        """None if some rows repeat the others. The entries of y should be in units of about their size."""
+        sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
+        a, b = a / sizes, b / sizes
         t, s, _, real, imaginary, bottom, _, z, _, fault = lapack.dgges(_is_stable, -b, a, jobvsl=0, sort_t=1)
         ratios = list(zip(np.hypot(real, imaginary).tolist(), bottom.tolist(), strict=True))
         if fault not in (0, len(a) + 2) or min(map(max, ratios)) < 1e-11:  # + 2: a root is on the edge

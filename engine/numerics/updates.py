@@ -36,6 +36,8 @@ class Guess(NamedTuple):
 
 
 Map = Callable[[Array], Guess]
+#: From the map, a first guess and the damping, ever newer guesses.
+Update = Callable[[Map, Guess, float], Iterator[Guess]]
 
 
 def damped(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
@@ -108,7 +110,7 @@ def _backtrack(evaluate: Map, guess: Guess, step: Array, ceiling: float) -> tupl
     raise obstacle
 
 
-UPDATES: dict[str, Callable[[Map, Guess, float], Iterator[Guess]]] = {
+UPDATES: dict[str, Update] = {
     "damped": damped,
     "anderson": anderson,
     "newton": newton,

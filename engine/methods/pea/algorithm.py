@@ -13,11 +13,11 @@ from typing import Any
 
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
-from engine.methods.pea.quadrature_map import QuadratureMap
-from engine.methods.pea.rescues import Rescues
 from engine.methods.pea.rounds import BeliefMap
 from engine.methods.pea.setup import Setup
-from engine.numerics.updates import UPDATES, Guess, OutOfDomain, Stalled
+from engine.methods.pea.starts import Opening, openings
+from engine.methods.search.starts import Starts, Try
+from engine.numerics.updates import Guess
 
 
 def refit(s: BeliefMap, beta: Array) -> Guess:
@@ -28,26 +28,25 @@ def refit(s: BeliefMap, beta: Array) -> Guess:
 
 def update(setup: Setup, s: BeliefMap, beta: Array) -> Iterator[Guess]:
     """3. Update: beta <- (1 - λ) beta + λ S(beta), again and again; or Anderson's or Newton's step."""
-    if setup.update == "damped" and isinstance(s, QuadratureMap):
-        return s.damped(refit(s, beta), setup.damping)  # the same three steps, in one compiled loop
-    return UPDATES[setup.update](partial(refit, s), refit(s, beta), setup.damping)
+    return s.updates[setup.update](partial(refit, s), refit(s, beta), setup.damping)
 
 
-def search(setup: Setup, start: Start) -> Iterator[Iterate]:
-    """Every guess at the fixed point, for as long as `solve` asks.
+def rounds(setup: Setup, opening: Opening) -> Iterator[Iterate]:
+    """Every guess at the fixed point from one start, for as long as `solve` asks.
 
     A round keeps S fixed. A new one begins when the fitted states move or the bounds widen.
     """
-    rescues = Rescues(setup, start)
-    round_, beta = rescues.next_try()
+    round_, beta = opening.round, opening.beta(opening.round)
     while True:
-        try:
-            for steps, guess in enumerate(update(setup, round_.map, beta)):
-                beliefs, following = round_.beliefs(guess.point), round_.following(guess, steps)
-                provisional = round_.bounded or following is not None
-                yield Iterate(beliefs, guess.distance, round_.number, provisional, rescues.note(round_))
-                if following is not None:
-                    round_, beta = following, following.fit(beliefs)
-                    break
-        except (OutOfDomain, Stalled) as fault:
-            round_, beta = rescues.next_try(fault)
+        for steps, guess in enumerate(update(setup, round_.map, beta)):
+            beliefs, following = round_.beliefs(guess.point), round_.following(guess, steps)
+            yield Iterate(beliefs, guess.distance, round_.number, round_.bounded or following is not None)
+            if following is not None:
+                round_, beta = following, following.fit(beliefs)
+                break
+
+
+def search(setup: Setup, start: Start) -> Iterator[Iterate]:
+    """The rounds from each start in turn, until one converges."""
+    tries = (Try(each.name, rounds(setup, each), each.late) for each in openings(setup, start))
+    return Starts(setup.note).until_one_works(tries)

@@ -17,14 +17,14 @@ from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
 from engine.core.status import LOST, Advice, Status
-from engine.methods.first_guess import GuessedRule
-from engine.methods.global_solve import global_method
 from engine.methods.pea.algorithm import search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE, Form
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
-from engine.methods.pea.sampling import Experiment, first_rule, state_count
+from engine.methods.pea.sampling import Experiment, state_count
 from engine.methods.pea.setup import Setup
+from engine.methods.search.first_rules import GuessedRule, first_rule
 from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.walk import global_method
 from engine.numerics.updates import OutOfDomain
 
 MOST_KNOTS, USEFUL_KNOTS = 200, 12

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -14,14 +14,11 @@ from engine.core.shocks import Quadrature
 from engine.core.simulation import check
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import damped_steps, mean_outcomes, outcome_slopes, refit_slopes
-from engine.numerics.kernels import recur
 from engine.numerics.polynomials import transform
-from engine.numerics.updates import Guess, OutOfDomain
+from engine.numerics.updates import UPDATES, Guess, Map, Update
 
 LONGEST_RUN = 32  # damped steps in one call of the kernel
 RUN_WORK = 500_000  # terms times points in one call, so that a large solve can still be stopped
-NEAR, STRAIGHT_RUN = 1e-6, 64  # from this distance on, a small solve tries so many steps along the tangent
-ROUNDING = 2e-14  # they stand if they end this close to the truth
 
 
 class Outcomes(NamedTuple):
@@ -65,50 +62,23 @@ class QuadratureMap:
         residual = self.family.fit(sample.phi) - sample.beta
         return Guess(sample.beta, residual, math.sqrt(residual @ residual), partial(self._jacobian, sample))
 
-    def damped(self, guess: Guess, damping: float) -> Iterator[Guess]:
+    @property
+    def updates(self) -> Mapping[str, Update]:
+        """The ways to step towards the fixed point. Damped steps run in a compiled loop."""
+        return {**UPDATES, "damped": self._damped}
+
+    def _damped(self, refit: Map, guess: Guess, damping: float) -> Iterator[Guess]:
         """The guesses of `updates.damped`, many to a call, since a call can cost more than a step."""
         run = min(LONGEST_RUN, 1 + RUN_WORK // (self.family.terms.size * len(self.nodes.weights)))
-        near = NEAR if run == LONGEST_RUN else 0.0
         yield guess
         while True:
-            if guess.distance < near:
-                guesses, miss = self._straight_run(guess, damping)
-                if miss <= ROUNDING:
-                    yield from guesses
-                    guess = guesses[-1]
-                    continue
-                near = guess.distance * min(math.sqrt(ROUNDING / miss), 0.5)  # a miss shrinks as its square
-            *steps, last = damped_steps(
+            betas, residuals, distances, last = damped_steps(
                 *self._arguments, plain(guess.point), guess.residual, float(damping), run
             )
-            yield from (guesses := self._guesses(*steps))
-            if len(guesses) < run:
-                yield (guess := self.regress(self.simulate(last)))  # it raises, and says why
-            else:
-                guess = guesses[-1]
-
-    def _straight_run(self, guess: Guess, damping: float) -> tuple[list[Guess], float]:
-        """Damped steps along the tangent of S, which so near its fixed point is S itself, up to rounding.
-
-        The last guess is S's own. With them comes the amount by which the tangent misses it.
-        """
-        size = len(guess.point)
-        transition, pushes = np.eye(size) + damping * guess.jacobian(), np.zeros((size, 1, STRAIGHT_RUN + 1))
-        pushes[:, 0, 0] = guess.residual
-        residuals = recur(plain(transition[:, :, None]), pushes, 1)[:, 0, 1:].T
-        betas, residuals = guess.point + damping * residuals[:-1].cumsum(axis=0), plain(residuals[1:])
-        try:
-            last = self.regress(self.simulate(betas[-1]))
-        except OutOfDomain:
-            return [], math.inf
-        guesses = self._guesses(betas[:-1], residuals[:-1], np.linalg.norm(residuals[:-1], axis=1))
-        return [*guesses, last], float(np.linalg.norm(last.residual - residuals[-1]))
-
-    def _guesses(self, betas: Array, residuals: Array, distances: Array) -> list[Guess]:
-        return [
-            Guess(beta, residual, distance, partial(self._jacobian_at, beta))
-            for beta, residual, distance in zip(betas, residuals, distances.tolist(), strict=True)
-        ]
+            for beta, residual, distance in zip(betas, residuals, distances.tolist(), strict=True):
+                yield (guess := Guess(beta, residual, distance, partial(self._jacobian_at, beta)))
+            if len(betas) < run:
+                yield (guess := refit(last))  # it raises, and says why
 
     def _jacobian_at(self, beta: Array) -> Array:
         return self._jacobian(self.simulate(beta))

@@ -107,20 +107,10 @@ class Round:
         if self.bounded and (guess.distance < 1e-3 or steps == 30):
             return replace(self, number=self.number + 1, changes=self.changes + 1)
         if setup.quadrature is not None and guess.distance <= setup.tolerance:
-            beliefs = self.beliefs(guess.point)
-            if self._stays(beliefs):
-                return None
-            visited = setup.experiment.cloud(beliefs)
+            visited = setup.experiment.cloud(self.beliefs(guess.point))
             if self.changes < MOST_MOVES and self.visited.drift(visited) > DRIFT:
                 return Round(setup, visited, True, self.number + 1, self.changes + 1)
         return None
-
-    def _stays(self, beliefs: Beliefs) -> bool:
-        """Whether the economy is so nearly linear that it plainly keeps to the fitted states."""
-        setup = self.setup
-        if self.drifted or not setup.linear or setup.model.system.kinked:
-            return False
-        return setup.experiment.likely_drift(beliefs, setup.linear, self.visited) < DRIFT / 2
 
     def _bounds(self, family: Family) -> Array | None:
         """Moving bounds (Maliar and Maliar, 2003): the lowest and highest value of each state."""

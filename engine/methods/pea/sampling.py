@@ -11,27 +11,18 @@ import sympy
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import Rule
 from engine.core.simulation import BURN_IN, Stream, check, draw_shocks
 from engine.core.solution import one_state
-from engine.core.status import Failure, Status
-from engine.kernels.simulation import first_fault
-from engine.methods.first_guess import GuessedRule, has_guess
-from engine.methods.linearisation import Linear, linearise
-from engine.methods.perturbation import TaylorRule
-from engine.methods.projection.box import WIDTH, Box
+from engine.methods.linearisation import Linear
+from engine.methods.search.box import WIDTH, Box
+from engine.methods.search.first_rules import GuessedRule
 from engine.numerics.cloud import Cloud
-from engine.numerics.least_squares import solve_square
-from engine.numerics.polynomials import Basis, complete, restore, transform
+from engine.numerics.polynomials import transform
 
-PROBES = 256  # visited states from which `likely_drift` looks one period ahead
 HORIZON = 40  # the length of each short simulation
 CALM = 2.0  # the standard deviation of log psi up to which the visited states are enough to fit on
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, in no order
-NO_LINEAR_START = (
-    "The model has many stable solutions, so there is no linear one to start from. Beliefs that "
-    "depend on the states alone rule out bubbles; by default they start as constants."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,51 +62,6 @@ class Experiment:
         steady = linear.steady[:count, None]
         paths = linear.deviations(transform(self.start, linear.logs[:count]) - steady, self.shocks)
         return Cloud(steady + paths.reshape(count, self.shocks.shape[1] * self.paths)[:, self.kept])
-
-    def likely_drift(self, rule: Rule, linear: Linear, visited: Cloud) -> float:
-        """Roughly how far `cloud(rule)` lies from the linear solution's, `visited`, with no simulation.
-
-        One period after a visited state the two economies are a little apart. This is the typical distance
-        to which such a gap would pile up if it recurred for ever. It is NaN if the rule is undefined at
-        those states, or at the outermost ones.
-        """
-        if self.paths > 1:
-            return math.nan
-        model, (count, dates) = rule.model, visited.points.shape
-        today = np.arange(0, dates - 1, 1 + dates // PROBES)
-        probed = visited.points.take(np.concatenate([today, visited.outliers]), axis=1)
-        frames = rule.frames(restore(probed, model.logs))
-        if first_fault(frames, model.guarded)[0] >= 0:
-            return math.nan
-        later = rule.advance(frames[:, : len(today)], self.shocks[:, self.burn_in :, 0].take(today, axis=1))
-        gaps = transform(later, model.logs) - visited.points.take(today + 1, axis=1)
-        unit = np.eye(count)
-        piled = visited.whitener @ solve_square(unit - linear.transition, unit) @ gaps
-        return math.sqrt(np.vdot(piled, piled) / gaps.shape[1])
-
-
-def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
-    """The first-order solution, or what stands in for it and a note that says so.
-
-    Constant beliefs stand in where it is not unique. The model's own guess does where there is none, if
-    the model gives a guess or a box, or the caller has `helped` with a start or a box.
-    """
-    count = len(model.states)
-    if model.chains:
-        return GuessedRule(model), ""
-    logs = np.concatenate([model.logs, model.positive[count:], model.positive_psi])
-    try:
-        return TaylorRule.of(model, linearise(model, logs)), ""
-    except Failure as failure:
-        if has_guess(model) or (failure.status is not Status.INDETERMINATE and (helped or model.box())):
-            return GuessedRule(model), "The model has no linear solution to start from."
-        if failure.status is not Status.INDETERMINATE:
-            raise
-    # Exactly at the steady state, an iteration could rest on an equilibrium that it can never reach.
-    psi = model.steady_psi + 0.01 * np.where(model.positive_psi, model.steady_psi, 1)
-    constant = Basis(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
-    rule = PolynomialRule(model, "expectations", constant, psi[:, None], np.zeros_like(model.positive_psi))
-    return rule, NO_LINEAR_START
 
 
 def state_count(model: Model, degree: int, knots: int = 0) -> int:

@@ -13,7 +13,7 @@ from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import lasting_effects
 from engine.methods.pea.sampling import Experiment
 from engine.numerics.least_squares import solve_normal
-from engine.numerics.updates import Guess, OutOfDomain
+from engine.numerics.updates import UPDATES, Guess, OutOfDomain
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,8 @@ class SimulationMap:
     Running that regression to the end would give the same fixed point. `weights` is
     explained in `PEA`. With `bounds`, the endogenous states are clipped to a box.
     """
+
+    updates = UPDATES
 
     def __init__(
         self, family: Family, experiment: Experiment, weights: str, bounds: Array | None = None

@@ -18,15 +18,15 @@ from engine.core.reporting import core_of
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Failure, Status
-from engine.methods.global_solve import global_method
-from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem
 from engine.methods.projection.size import grid_size, require_grid
 from engine.methods.projection.space import Layout, Space
-from engine.methods.projection.start import Attempts
+from engine.methods.projection.start import OnBox
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
 from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.walk import global_method
 from engine.numerics.updates import UPDATES, Stalled
 
 PATIENCE = 15  # Newton steps within which the distance must halve
@@ -177,8 +177,7 @@ class Projection(Method):
                 if newton and self.damping >= 1 and len(recent) == PATIENCE and recent[-1] > recent[0] / 2:
                     raise Stalled
 
-        attempts = Attempts(unknowns, layout, self.box, self.width, self.logs, persist=newton)
-        yield from attempts.iterates(start, search)
+        yield from OnBox(unknowns, layout, self.box, self.width, self.logs, newton, search).iterates(start)
 
     def refinements(self, model: Model) -> Sequence[Method]:
         """None where the box is automatic: a higher degree cannot see what lies beyond it."""

@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 
 from engine.arrays import Array
 from engine.core.status import Failure, Status
-from engine.methods.projection.box import Box
+from engine.methods.search.box import Box
 from engine.numerics import grids
 from engine.numerics.by_value import ByValue
 from engine.numerics.polynomials import Basis

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,72 +10,59 @@ import numpy as np
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
 from engine.core.rule import Rule, thumb_beliefs
-from engine.core.status import Failure
-from engine.methods.first_guess import GuessedRule
-from engine.methods.pea.sampling import first_rule
-from engine.methods.projection.box import SPLINE_WIDTH, WIDTH, Box, Ends
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Box, Ends, has_free_states
+from engine.methods.search.first_rules import first_rule, has_thumb, name_of
+from engine.methods.search.starts import Starts, Try
 from engine.numerics.polynomials import Basis
-from engine.numerics.updates import OutOfDomain, Stalled
+from engine.numerics.updates import OutOfDomain
 
 NARROWER = (2.0, 1.5, 1.0)
 
-#: The iterates of a method on a space, from the index of the unknowns on its grid.
+#: Runs a method from starting values, an array (unknowns, grid points), and yields its iterates.
 Search = Callable[[Space, Array], Iterator[Iterate]]
 
 
 @dataclass(frozen=True, eq=False)
-class Attempts:
-    """Unless the caller gave the start, one that fails yields to the next, each in a new round."""
+class OnBox:
+    """A solve on a grid over a box. The fields that `Projection` also has mean the same here."""
 
     unknowns: Unknowns
     layout: Layout
-    ends: Ends
+    box: Ends
     width: float | None
     logs: bool
     #: Also try again after a failure later than the start. A divergent iteration is left to be seen.
     persist: bool
+    search: Search
 
-    def iterates(self, start: Start, search: Search) -> Iterator[Iterate]:
-        linear, note = first_rule(self.unknowns.model, helped=start is not None or bool(self.ends))
-        fault: Exception | None = None
-        round_, why = 1, ""
-        for name, space, index in self._starts(linear, start):
-            began = False
-            try:
-                if not np.isfinite(index).all():
-                    raise OutOfDomain("a choice is undefined, or not positive, at a point of the grid")
-                for step in search(space, index):
-                    rescue = f"Started from {name}, because {why}." if why else ""
-                    yield replace(step, round=round_, note="" if began else f"{note} {rescue}".strip())
-                    began = True
-            except (OutOfDomain, Stalled) as error:
-                if began and not self.persist:
-                    raise
-                fault, why = fault or error, why or f"from {name} {str(error) or 'no fixed point was found'}"
-                round_, note = round_ + began, "" if began else note
-        assert fault is not None
-        raise fault
+    def iterates(self, start: Start) -> Iterator[Iterate]:
+        first, note = first_rule(self.unknowns.model, helped=start is not None or bool(self.box))
+        return Starts(note).until_one_works(self._tries(first, start))
 
-    def _starts(self, linear: Rule, start: Start) -> Iterator[tuple[str, Space, Array]]:
-        """The linear solution, then the rule of thumb; then the same on ever smaller automatic boxes."""
+    def _tries(self, first: Rule, start: Start) -> Iterator[Try]:
+        """The caller's start alone; or the first rule and the rule of thumb, on ever smaller boxes."""
         unknowns, model = self.unknowns, self.unknowns.model
-        first = self.width or (SPLINE_WIDTH if self.layout.basis == "spline" else WIDTH)
-        automatic = self.width is None and {*model.box(), *dict(self.ends), *model.chains} != set(
-            model.states
-        )
-        for width in (first, *(w for w in NARROWER if automatic)):
-            space = self.layout.on(Box.around(linear, self.ends, width, self.logs))
+        usual = self.width or (SPLINE_WIDTH if self.layout.basis == "spline" else WIDTH)
+        for width in (usual, *(NARROWER if self.width is None and has_free_states(model, self.box) else ())):
+            space = self.layout.on(Box.around(first, self.box, width, self.logs))
             if start is not None:
-                yield "the start", space, unknowns.index(_given(unknowns, space, start))
+                yield self._try("the start", space, _given(unknowns, space, start))
                 return
-            where = f" on a box of {width:g} standard deviations" if width != first else ""
-            name = "the model's first guess" if isinstance(linear, GuessedRule) else "the linear solution"
-            yield f"{name}{where}", space, unknowns.index(unknowns.under(linear, space.states))
-            with suppress(Failure):  # the model may have no rule of thumb
-                psi = thumb_beliefs(model, space.states)
-                yield f"the rule of thumb{where}", space, unknowns.index(unknowns.implied(space.states, psi))
+            where = f" on a box of {width:g} standard deviations" if width != usual else ""
+            yield self._try(name_of(first) + where, space, unknowns.under(first, space.states))
+            if has_thumb(model):
+                values = unknowns.implied(space.states, thumb_beliefs(model, space.states))
+                yield self._try(f"the rule of thumb{where}", space, values)
+
+    def _try(self, name: str, space: Space, values: Array) -> Try:
+        def steps() -> Iterator[Iterate]:
+            if not np.isfinite(index := self.unknowns.index(values)).all():
+                raise OutOfDomain("a choice is undefined, or not positive, at a point of the grid")
+            yield from self.search(space, index)
+
+        return Try(name, steps(), self.persist)
 
 
 def _given(unknowns: Unknowns, space: Space, start: Start) -> Array:

@@ -17,8 +17,8 @@ from engine.core.status import Advice, Failure, Status
 from engine.equations.ordering import Unsolvable
 from engine.equations.symbols import Expr, Psi, Variable, in_order
 from engine.equations.system import Closure, System
-from engine.methods.projection.box import Box
 from engine.methods.projection.space import Space
+from engine.methods.search.box import Box
 from engine.numerics.by_value import ByValue
 from engine.numerics.splines import Splines
 from engine.numerics.tangents import Tangents
@@ -75,7 +75,8 @@ class Unknowns:
                     f"The policy cannot be approximated, since {error}.",
                     Advice("Use approximate='expectation'.", {"approximate": "expectation"}),
                 ) from None
-            steady, positive, guarded = model.steady_frame[rows], model.positive[rows], model.guarded[rows]
+            steady, guarded = model.steady_frame[rows], model.guarded[rows]
+            positive = model.stays_positive[rows]
         units = np.where(positive, 1.0 if logs else steady, np.maximum(np.abs(steady), 1))
         return cls(model, rows, positive & logs, guarded, units)
 

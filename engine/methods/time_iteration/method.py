@@ -14,9 +14,9 @@ from engine.core.rule import Rule
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.status import LOST, Advice, Status
-from engine.methods.global_solve import global_method
-from engine.methods.projection.box import Ends, finer_width, read_ends
+from engine.methods.search.box import Ends, finer_width, read_ends
 from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.walk import global_method
 from engine.methods.time_iteration.rounds import Rounds
 from engine.numerics.interpolation import CUBIC, LINEAR
 

@@ -8,17 +8,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, Flags
 from engine.core.method import Iterate
+from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.shocks import Quadrature
 from engine.core.status import Failure, Status
-from engine.methods.first_guess import GuessedRule, has_guess
-from engine.methods.linearisation import all_logs, linearise
-from engine.methods.perturbation import TaylorRule
-from engine.methods.projection.box import Ends
+from engine.methods.search.box import Ends, has_free_states
+from engine.methods.search.first_rules import GuessedRule, has_guess, linear_rule, name_of
+from engine.methods.search.region import Region
+from engine.methods.search.starts import Starts, Try
 from engine.methods.time_iteration.algorithm import Step, steps
-from engine.methods.time_iteration.region import Region, visits
+from engine.methods.time_iteration.knots import grid_on, visits
 from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import Today, logged_choices
 from engine.numerics.interpolation import Grid
@@ -26,12 +27,21 @@ from engine.numerics.polynomials import transform
 
 ROUGHLY = 1e-6  # the distance at which a round that only looks for the box ends
 MOST_WIDENINGS = 10
+MOST_RETREATS = 8  # from an end of the box at which nodes have no solution
 NARROWER = (0.7, 0.45)  # shares of the automatic width to try, when the corners of the box have no solution
-UNSOLVED = 12  # iterations in a row with a node that has no solution, or a third as many with many such
+UNSOLVED = 12  # iterations in a row with a node that has no solution
+MANY_UNSOLVED = 0.05  # the share of such nodes at which an iteration counts as three
 SMALL = 500  # nodes of a grid on which it is cheap to try a second start
 SETBACK = 1000  # a distance this many times the smallest so far starts a new round
 PATIENCE = 200  # iterations within which the distance must fall by a tenth
 RUNAWAY = 40.0  # a change in a log that no equilibrium needs
+ADRIFT = np.log(20)  # a change in a log, by which a node is known to be running away once a round has failed
+
+
+class Breakdown(Failure):
+    """A round has failed. `lost` marks the nodes of its grid that have no solution, or that run away."""
+
+    lost: Flags
 
 
 @dataclass(eq=False)
@@ -45,105 +55,108 @@ class Rounds:
     width: float
     tolerance: float
     accelerate: bool
-    _number: int = field(default=0, init=False)
-    _note: str = field(default="", init=False)
+    _region: Region = field(init=False)
 
     def iterates(self, start: Rule | None) -> Iterator[Iterate]:
-        region, rule = yield from self._begin(start)
-        visited = visits(rule, briefly=not region.free.any())
+        starts = Starts()
+        rule = _table((yield from starts.until_one_works(self._tries(start))))
+        visited = visits(rule, briefly=not self._region.free.any())
         for _ in range(MOST_WIDENINGS):
-            if (wider := region.widened(visited)) is None:
+            if (wider := self._region.widened(visited)) is None:
                 break
             try:
-                region, rule = yield from self._widen(region, wider, rule, visited)
-            except Failure as failure:
-                self._note = f"The economy leaves the box, but a wider one fails. {failure.cause}"
+                rule = yield from self._widen(starts, wider, rule, visited)
+            except Breakdown as failure:
+                starts.note = f"The economy leaves the box, but a wider one fails. {failure.cause}"
                 break
             visited = visits(rule)
-        yield from self._round(region.grid(self.knots, rule, visited), rule, last=True)
+        grid = grid_on(self._region, self.knots, self.order, rule, visited)
+        yield from starts.run(self._round(grid, rule, last=True))
 
-    @property
-    def _coarse(self) -> list[int]:
-        """The knots with which the box is found."""
-        return [min(count, max(4, count // 2 if count < 100 else count // 5)) for count in self.knots]
+    def _coarse(self, region: Region, last: TableRule | None = None, visited: Array | None = None) -> Grid:
+        """The grid with which the box is found."""
+        knots = [min(count, max(4, count // 2 if count < 100 else count // 5)) for count in self.knots]
+        return grid_on(region, knots, self.order, last, visited)
 
-    def _begin(self, start: Rule | None) -> Generator[Iterate, None, tuple[Region, TableRule]]:
-        """The first coarse round that converges."""
-        model, fault = self.quadrature.model, None
-        firsts = _first_rules(self.quadrature)
-        spread = next((rule for rule in firsts.values() if isinstance(rule, TaylorRule)), GuessedRule(model))
-        automatic = not {*model.box(), *dict(self.box), *model.chains} >= set(model.states)
-        for share in (1.0, *(NARROWER if automatic else ())):
-            region = Region.around(spread, self.box, share * self.width, self.order)
-            grid = region.grid(self._coarse)
+    def _tries(self, start: Rule | None) -> Iterator[Try]:
+        """The caller's start and the model's own; then the first of those on ever smaller boxes."""
+        model = self.quadrature.model
+        firsts = _first_rules(model)
+        for share in (1.0, *(NARROWER if has_free_states(model, self.box) else ())):
+            region = Region.around(firsts[0], self.box, share * self.width)
+            grid = self._coarse(region)
             if isinstance(start, TableRule) and start.model == model and share == 1:
-                region = region.covering(start)
-                grid = region.grid(self._coarse, start, visits(start))
-            tried = list(firsts.items())[: None if share == 1 and len(grid) < SMALL else 1]
-            for name, first in [("the start", start), *tried] if start is not None and share == 1 else tried:
-                if fault is not None:
-                    where = f" on a box of {share * self.width:g} standard deviations" * (share < 1)
-                    self._note = f"Started again from {name}{where}, because the first try failed."
-                try:
-                    return region, (
-                        yield from self._round(grid, first, last=len(model.chains) == len(model.states))
-                    )
-                except Failure as failure:
-                    fault = fault or failure
-        assert fault is not None
-        raise fault
+                region = region.covering(start.box)
+                grid = self._coarse(region, start, visits(start))
+            if start is not None and share == 1:
+                yield Try("the start", self._first_round(region, grid, start))
+            where = f" on a box of {share * self.width:g} standard deviations" * (share < 1)
+            for first in firsts[: None if share == 1 and len(grid) < SMALL else 1]:
+                yield Try(name_of(first) + where, self._first_round(region, grid, first))
+
+    def _first_round(self, region: Region, grid: Grid, first: Rule) -> Iterator[Iterate]:
+        """Solve on a coarse grid, drawing back from an end of the box at which nodes have no solution."""
+        model, starts = self.quadrature.model, Starts()
+        for retreats in range(MOST_RETREATS + 1):
+            self._region = region
+            try:
+                yield from starts.run(self._round(grid, first, last=len(model.chains) == len(model.states)))
+                return
+            except Breakdown as failure:
+                smaller = region.without(transform(grid.nodes, grid.logs), failure.lost)
+                if smaller is None or retreats == MOST_RETREATS:
+                    raise
+                region, grid = smaller, self._coarse(smaller)
 
     def _widen(
-        self, region: Region, wider: Region, rule: TableRule, visited: Array
-    ) -> Generator[Iterate, None, tuple[Region, TableRule]]:
+        self, starts: Starts, wider: Region, rule: TableRule, visited: Array
+    ) -> Generator[Iterate, None, TableRule]:
         """Solve on the wider region or, if its edge has no solution, on one that is less wide."""
         faults = []
-        for trial in region.steps_towards(wider):
+        for trial in self._region.steps_towards(wider):
             try:
-                return trial, (yield from self._round(trial.grid(self._coarse, rule, visited), rule))
-            except Failure as failure:
+                found = yield from starts.run(self._round(self._coarse(trial, rule, visited), rule))
+            except Breakdown as failure:
                 faults.append(failure)
+            else:
+                self._region = trial
+                return _table(found)
         raise faults[-1]
 
-    def _round(self, grid: Grid, first: Rule, last: bool = False) -> Generator[Iterate, None, TableRule]:
+    def _round(self, grid: Grid, first: Rule, last: bool = False) -> Iterator[Iterate]:
         """Iterate on one grid. The `last` round goes on for as long as `solve` asks."""
         model, today = self.quadrature.model, Today(self.quadrature, grid.nodes)
         start, warm = _indices(first, self.quadrature, grid.nodes), isinstance(first, TableRule)
-        self._number += 1
-        unsolved, mark, marked, least = 0, np.inf, 0, np.inf
+        number, unsolved, mark, marked, least = 1, 0, np.inf, 0, np.inf
         for count, step in enumerate(steps(today, grid, start, self.accelerate * (100 if warm else 1.0))):
             solved = bool(step.today.solved.all())
-            unsolved = 0 if solved else unsolved + (1 if step.today.solved.mean() > 0.95 else 3)
+            unsolved = 0 if solved else unsolved + (1 if 1 - step.today.solved.mean() < MANY_UNSOLVED else 3)
             if step.distance < 0.9 * mark:
                 mark, marked = step.distance, count
             if step.distance > SETBACK * (least := min(least, step.distance)):
-                least, self._number = step.distance, self._number + 1  # go on, to see where it leads
+                least, number = step.distance, number + 1  # go on, to see where it leads
             ran_away = np.abs(step.today.choices - start)[today.logs].max(initial=0) > RUNAWAY
-            if (
-                unsolved >= UNSOLVED
-                or (unsolved and step.distance == 0)
-                or ran_away
-                or count - marked > PATIENCE
-            ):
-                raise _failure(today, start, step, count)
-            rule = TableRule(model, self.quadrature, grid, step.today.choices, step.today.psi)
+            stuck = unsolved >= UNSOLVED or (unsolved and step.distance == 0)
+            if stuck or ran_away or count - marked > PATIENCE:
+                raise _breakdown(today, start, step, count)
             if solved:
-                note, self._note = self._note, ""
-                yield Iterate(rule, step.distance, self._number, provisional=not last, note=note)
+                rule = TableRule(model, self.quadrature, grid, step.today.choices, step.today.psi)
+                yield Iterate(rule, step.distance, number, provisional=not last)
                 if not last and step.distance <= max(ROUGHLY, 30 * self.tolerance):
-                    break
-        return rule
+                    return
 
 
-def _first_rules(quadrature: Quadrature) -> dict[str, Rule]:
-    """What to start from, in order. A linear solution knows nothing of a chain's risk, so it comes second."""
-    model, rules = quadrature.model, dict[str, Rule]()
-    if model.chains and has_guess(model):
-        return {"the model's first guess": GuessedRule(model)}
+def _table(step: Iterate) -> TableRule:
+    assert isinstance(step.rule, TableRule)
+    return step.rule
+
+
+def _first_rules(model: Model) -> list[Rule]:
+    """What to start from, in order. A linear solution knows nothing of a chain's risk, as a guess may."""
     with suppress(Failure):
-        rules["the linear solution"] = TaylorRule.of(model, linearise(model, all_logs(model)))
-    rules["the model's first guess" if has_guess(model) else "the steady state"] = GuessedRule(model)
-    return rules
+        if not (model.chains and has_guess(model)):
+            return [linear_rule(model), GuessedRule(model)]
+    return [GuessedRule(model)]
 
 
 def _indices(rule: Rule, quadrature: Quadrature, states: Array) -> Array:
@@ -158,33 +171,35 @@ def _indices(rule: Rule, quadrature: Quadrature, states: Array) -> Array:
     return np.where(usable, indices, transform(model.steady_frame[count:, None], logs))
 
 
-def _failure(today: Today, start: Array, step: Step, count: int) -> Failure:
-    """Say where the iteration broke down, and whether a choice was running away."""
-    model, answers = today.model, step.today
+def _breakdown(today: Today, start: Array, step: Step, count: int) -> Breakdown:
+    """Say where the iteration broke down, and whether a choice was running away.
+
+    A node that fails may only be a state that no economy reaches. It is evidence against an equilibrium
+    if every finite horizon has one, and those run away at every state as the horizon grows.
+    """
+    model, answers, forecast = today.model, step.today, today.equations.forecast
 
     def at(node: int) -> str:
         values = zip(model.states, today.states[:, node], strict=True)
         return " at " * bool(model.states) + ", ".join(f"{name} = {x:.4g}" for name, x in values)
 
-    forecast = today.equations.forecast
     moves = ((answers.choices - start) * today.logs[:, None])[forecast]
-    if moves.size and np.abs(moves).max() > np.log(20):
+    adrift = np.abs(moves).max(axis=0, initial=0) > ADRIFT
+    if adrift.all() or (adrift.any() and (answers.solved.all() or len(model.chains) == len(model.states))):
         row, node = np.unravel_index(np.abs(moves).argmax(), moves.shape)
         name, level = model.system.choices[forecast[row]], np.exp(answers.choices[forecast[row], node])
         way = "falls towards zero" if moves[row, node] < 0 else "rises without bound"
-        return Failure(
-            Status.DIVERGED,
-            f"There may be no equilibrium: with each step back in time {name} {way}. "
-            f"It has reached {level:.3g}{at(int(node))}.",
+        everywhere = adrift.all() or len(model.chains) == len(model.states)
+        opening = "There may be no equilibrium" if everywhere else "No solution was found on this box"
+        cause = (
+            f"{opening}: with each step back in time {name} {way}. It has reached {level:.3g}{at(int(node))}."
         )
-    if not answers.solved.all():
-        return Failure(
-            Status.INFEASIBLE,
-            f"There may be no equilibrium: today's equations have no solution"
-            f"{at(int(answers.solved.argmin()))} "
-            f"({(~answers.solved).sum():,} of {today.count:,} nodes have none).",
-        )
-    return Failure(
-        Status.STALLED,
-        f"Did not settle: after {count:,} iterations the distance stays near {step.distance:.1e}.",
-    )
+        failure = Breakdown(Status.DIVERGED, cause)
+    elif not answers.solved.all():
+        where = f"{at(int(answers.solved.argmin()))} ({(~answers.solved).sum():,} of {today.count:,} nodes)"
+        failure = Breakdown(Status.INFEASIBLE, f"No solution of today's equations was found{where}.")
+    else:
+        cause = f"Did not settle: after {count:,} iterations the distance stays near {step.distance:.1e}."
+        failure = Breakdown(Status.STALLED, cause)
+    failure.lost = adrift if answers.solved.all() else ~answers.solved
+    return failure

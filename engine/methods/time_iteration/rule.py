@@ -134,7 +134,7 @@ class TableRule(Rule):
         """Whether interpolated expectations give the choices, and about as well as interpolating those."""
         model, count = self.model, len(self.model.states)
         shocks = draw_shocks(model, PROBES * PROBE_GAP, 0, Stream.REGION)
-        rough = self.rough_path(model.steady_frame[:count, None], shocks)[:, ::PROBE_GAP, 0]
+        rough = self.rough_path(self.resting_state, shocks)[:, ::PROBE_GAP, 0]
         try:
             quick = self._from_expectations(rough[:count])
         except Unsolvable:

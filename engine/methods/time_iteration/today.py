@@ -11,7 +11,6 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers, plain
 from engine.core.model import Model
 from engine.core.shocks import Quadrature
-from engine.equations.statics import must_be_positive
 from engine.equations.steps import differentiate
 from engine.equations.symbols import Expr
 from engine.equations.system import System
@@ -48,16 +47,9 @@ def compiled(system: System) -> Equations:
     )
 
 
-@lru_cache(maxsize=64)
-def _under_a_power(system: System) -> Flags:
-    sides = [side for equation in system.equations for side in (equation.left, equation.right)]
-    names = must_be_positive(sides + system.integrands)
-    return np.array([symbol.label in names for symbol in system.frame])
-
-
 def logged_choices(model: Model) -> Flags:
     """The choices that are solved for and interpolated in logs, since they must stay positive."""
-    return (model.guarded | (model.positive & _under_a_power(model.system)))[len(model.states) :]
+    return model.stays_positive[len(model.states) :]
 
 
 class Today:

@@ -62,7 +62,10 @@ class Box:
 
     @classmethod
     def around(cls, linear: Rule, given: Ends, width: float, logs: bool) -> Box:
-        """The ranges that are given, else the model's own, else `width` deviations of the linear rule."""
+        """The ranges that are given, else the model's own, else `width` deviations of the linear rule.
+
+        A range of the last kind stops at the model's limits.
+        """
         model = linear.model
         lags = [(name, state.label) for name, state in zip(model.states, model.system.states, strict=True)]
         chains = {name: model.chains[label].values for name, label in lags if label in model.chains}
@@ -70,8 +73,7 @@ class Box:
         ranges |= {**model.box(), **dict(given)}
         ends: Array = np.zeros((len(model.states), 2))
         if set(ranges) != set(model.states):
-            steady = transform(model.steady_frame[: len(ends), None], model.logs)
-            ends = restore(steady + width * np.outer(_spreads(linear, steady), [-1, 1]), model.logs)
+            ends = _automatic(linear, width)
         for name, pair in ranges.items():
             ends[_row(model, name, pair[0])] = pair
         flags = model.logs & logs
@@ -109,8 +111,45 @@ def _row(model: Model, name: str, low: float) -> int:
     return row
 
 
-def _spreads(linear: Rule, steady: Array) -> Array:
-    """Long-run standard deviations: the root of the summed squares of all impulse responses."""
+def state_limits(model: Model) -> Array:
+    """The lowest and highest level that the model's constraints allow each state: (states, 2)."""
+    limits = [model.limits.get(state.label, (-np.inf, np.inf)) for state in model.system.states]
+    return np.reshape(limits, (-1, 2))
+
+
+def _automatic(linear: Rule, width: float) -> Array:
+    """The lowest and highest level of each state, for a box of `width` standard deviations each way."""
+    model = linear.model
+    level, limits = model.steady_frame[: len(model.states), None], state_limits(model)
+    steady = transform(level, model.logs)
+    spreads, unknown = _spreads(linear, steady)
+    ends = restore(steady + width * np.outer(spreads, [-1, 1]), model.logs)
+    for i in np.flatnonzero(unknown & (width >= WIDTH)):
+        # Such a state may go anywhere between two limits. One that rests on a limit of debt may save as much.
+        (low, high), rest = limits[i], level[i, 0]
+        if np.isinf(high - low) and (np.isclose(rest, limits[i]).any() or not _has_steady_state(model)):
+            reach = np.nan_to_num(np.r_[limits[i], -limits[i]], posinf=rest, neginf=rest)[
+                : 2 if model.logs[i] else 4
+            ]
+            low, high = min(*reach, ends[i, 0]), max(*reach, ends[i, 1])
+        if np.isfinite(high - low) and not (model.logs[i] and low <= 0):
+            ends[i] = low, high
+    return np.asarray(np.clip(ends, limits[:, :1], limits[:, 1:]))
+
+
+def _has_steady_state(model: Model) -> bool:
+    try:
+        model.require_steady_state()
+    except Failure:
+        return False
+    return True
+
+
+def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
+    """Long-run standard deviations, and the states for which the rule cannot tell, so that one is assumed.
+
+    Each is the root of the summed squares of all impulse responses.
+    """
     model, count = linear.model, len(linear.model.system.shocks)
     units = np.where(model.logs, 1, np.maximum(np.abs(steady[:, 0]), 1))
     shocks = np.zeros((count, HORIZON, count + 1))
@@ -120,6 +159,6 @@ def _spreads(linear: Rule, steady: Array) -> Array:
     paths = linear.path(start, shocks) if responsive else exogenous_paths(model, start, shocks)
     paths = transform(paths[: len(steady)], model.logs)
     spreads = np.sqrt(((paths[:, :, 1:] - paths[:, :, :1]) ** 2).sum(axis=(1, 2)))
-    if model.chains or not responsive:
-        spreads[model.system.moved] = np.maximum(spreads, UNKNOWN_SPREAD * units)[model.system.moved]
-    return np.maximum(spreads, LEAST_SPREAD * units)
+    held = bool(model.system.constraints) & (spreads < 1e-10)  # the steady state is on a constraint
+    unknown = np.isin(range(len(steady)), model.system.moved) & (held | bool(model.chains or not responsive))
+    return np.maximum(spreads, np.where(unknown, UNKNOWN_SPREAD, LEAST_SPREAD) * units), unknown

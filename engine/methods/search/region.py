@@ -1,0 +1,117 @@
+"""A box that widens until it holds the economy, and stops where the model says or where nothing solves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Array, Flags
+from engine.core.model import Model
+from engine.core.rule import Rule
+from engine.methods.search.box import Box, Ends, state_limits
+from engine.numerics.polynomials import transform
+
+STRAYS = 0.001  # the share of periods that may lie beyond one end of the box
+MARGIN = 0.4  # by which a new end passes the furthest visited state, as a share of the range
+APPROACH = 0.9  # the share of the way to a state with no solution that an end may go at one time
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A box, and how far its ends may move. All states are in logs where the box is."""
+
+    model: Model
+    box: Box
+    #: The states whose ranges the caller did not fix, and that are not Markov chains.
+    free: Flags
+    #: (2, states): the limits that the model's constraints set, below and above.
+    limits: Array
+    #: (2, states): the nearest values, below and above, at which no solution was found.
+    walls: Array
+
+    @classmethod
+    def around(cls, first: Rule, ends: Ends, width: float) -> Region:
+        model, box = first.model, Box.around(first, ends, width, logs=True)
+        fixed = {*dict(ends), *model.chains, *(model.box() if model.unit_root else ())}
+        free = np.array([name not in fixed for name in model.states], bool)
+        limits = state_limits(model)
+        limits = transform(np.where(box.logs[:, None], limits.clip(0), limits), box.logs).T
+        return cls(model, box, free, limits, np.outer([-np.inf, np.inf], np.ones(len(free))))
+
+    def covering(self, other: Mapping[str, tuple[float, float]]) -> Region:
+        """The region, stretched to hold the box of another solution."""
+        ends = [other.get(name, (1, 1)) for name in self.model.states]
+        low, high = transform(np.reshape(ends, (-1, 2)), self.box.logs).T
+        return self._with(np.fmin(self.box.low, low), np.fmax(self.box.high, high))
+
+    def widened(self, visited: Array) -> Region | None:
+        """A region that holds more of these states, or None if this one holds all that it can."""
+        low, high = self.box.low, self.box.high
+        span = high - low
+        below = (visited < (low - 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
+        above = (visited > (high + 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
+        below, above = below & (low > self.limits[0]), above & (high < self.limits[1])
+        if not ((below | above) & self.free).any():
+            return None
+        # Far outside the box the rule is a guess, and so is the simulation: the box grows in stages.
+        lowest = np.clip(np.fmin.reduce(visited, axis=1), low - 2 * span, low)
+        highest = np.clip(np.fmax.reduce(visited, axis=1), high, high + 2 * span)
+        lowest, highest = lowest - MARGIN * (high - lowest), highest + MARGIN * (highest - low)
+        lowest = np.max([lowest, self.limits[0], low + APPROACH * (self.walls[0] - low)], axis=0)
+        highest = np.min([highest, self.limits[1], high + APPROACH * (self.walls[1] - high)], axis=0)
+        return self._with(np.where(below, lowest, low), np.where(above, highest, high))
+
+    def steps_towards(self, wider: Region) -> Iterator[Region]:
+        """The wider region; then, in case its edge has no solution, one side of it, and less of each."""
+        low, high = self.box.low, self.box.high
+        down, up = wider.box.low - low, wider.box.high - high
+        if down.any() and up.any():
+            yield wider
+        for share in (1, 1 / 3, 1 / 9):
+            if up.any():
+                yield self._with(low, high + share * up)
+            if down.any():
+                yield self._with(low + share * down, high)
+
+    def without(self, points: Array, lost: Flags) -> Region | None:
+        """The region less the points of its grid that are `lost`, if they lie at one end of a chosen state.
+
+        That is what a natural borrowing limit looks like: beyond it no consumption is positive.
+        """
+        cuts = []
+        for i in (i for i in self.model.system.moved if self.free[i] and lost.any()):
+            for side, sign in enumerate((1, -1)):
+                wall = (sign * points[i, lost]).max()
+                if (kept := sign * points[i] > wall).mean() >= 0.5:
+                    cuts.append((kept.mean(), side, i, sign * wall, sign * (sign * points[i, kept]).min()))
+        if not cuts:
+            return None
+        _, side, i, wall, end = max(cuts)
+        ends, walls = np.array([self.box.low, self.box.high]), self.walls.copy()
+        if wall == self.limits[side, i]:  # perhaps only the limit itself leaves nothing to consume
+            end = wall + 1e-3 * (end - wall)
+        ends[side, i], walls[side, i] = end, wall
+        return replace(self._with(*ends), walls=walls)
+
+    def shares(self, axis: int, places: Array) -> Array:
+        """Rising places of one state as shares of its range, stretched near a wall, where a rule is steep."""
+        parts = [
+            places,
+            *(np.log(np.abs(places - wall)) for wall in self.walls[:, axis] if np.isfinite(wall)),
+        ]
+        return np.asarray(np.mean([(part - part[0]) / (part[-1] - part[0]) for part in parts], axis=0))
+
+    def spread(self, axis: int, count: int) -> Array:
+        """So many places along one state, with equal `shares` between them."""
+        low, high = self.box.low[axis], self.box.high[axis]
+        if np.isinf(self.walls[:, axis]).all():
+            return np.linspace(low, high, count)
+        near = (high - low) * np.geomspace(1e-12, 0.5, 200)
+        places = np.unique(np.r_[low, low + near, high - near, high])
+        return np.asarray(np.interp(np.linspace(0, 1, count), self.shares(axis, places), places))
+
+    def _with(self, low: Array, high: Array) -> Region:
+        low, high = np.where(self.free, low, self.box.low), np.where(self.free, high, self.box.high)
+        return replace(self, box=replace(self.box, low=low, high=high))

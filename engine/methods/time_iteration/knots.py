@@ -1,0 +1,69 @@
+"""Where time iteration puts its knots: evenly, or where the economy goes and the rule bends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.shocks import Stream, draw_shocks
+from engine.methods.search.region import Region
+from engine.methods.time_iteration.rule import TableRule
+from engine.methods.time_iteration.today import compiled
+from engine.numerics.interpolation import CUBIC, NEAREST, Grid
+from engine.numerics.polynomials import transform
+
+PATHS, PERIODS = 8, 1500
+EVEN = 0.2  # the share of the knots that is spread evenly, whether or not the economy goes there
+
+
+def grid_on(
+    region: Region,
+    counts: Sequence[int],
+    order: int,
+    last: TableRule | None = None,
+    visited: Array | None = None,
+) -> Grid:
+    """`counts` knots along each state: even ones or, for straight lines, where the `last` rule bends."""
+    box, knots = region.box, []
+    for axis, count in enumerate(counts):
+        if axis in box.chains:
+            knots.append(np.log(box.chains[axis]) if box.logs[axis] else box.chains[axis])
+        elif last is None or visited is None or order == CUBIC:
+            knots.append(region.spread(axis, count))
+        else:
+            knots.append(_placed(last, region, axis, visited[axis], count))
+    return Grid(knots, box.logs, [NEAREST if axis in box.chains else order for axis in range(len(knots))])
+
+
+def visits(rule: TableRule, briefly: bool = False) -> Array:
+    """Simulated states (states, periods), in logs where the grid is. A few do to place the knots."""
+    model, count = rule.model, len(rule.model.states)
+    periods = PERIODS // 10 if briefly else PERIODS
+    shocks = draw_shocks(model, periods, 0, Stream.SOLVER, PATHS)
+    frames = rule.rough_path(np.repeat(rule.resting_state, PATHS, axis=1), shocks)
+    return transform(frames[:count].reshape(count, PATHS * periods), rule.grid.logs)
+
+
+def _placed(last: TableRule, region: Region, axis: int, visited: Array, count: int) -> Array:
+    """Knots whose density is the cube root of the density of visits times the rule's curvature.
+
+    That makes the mean error of linear interpolation at the visited states as small as it can be.
+    """
+    old, forecast = last.grid.knots[axis], compiled(last.model.system).forecast
+    table = last.choices[forecast].reshape(len(forecast), *last.grid.shape)
+    table = np.moveaxis(table, axis + 1, -1).reshape(len(forecast), len(last.grid) // len(old), len(old))
+    widths = np.diff(old)
+    turns = np.abs(np.diff(np.diff(table) / widths)).mean(axis=1)  # changes of slope at the inner knots
+    turns = (turns / (np.ptp(table, axis=(1, 2))[:, None] + 1e-9)).sum(axis=0)
+    edges = np.r_[turns[:1], turns, turns[-1:]] if len(turns) else np.ones(2)
+    seen = np.histogram(np.clip(visited[np.isfinite(visited)], old[0], old[-1]), old)[0]
+    seen = np.convolve(seen, [0.1, 0.8, 0.1])[1:-1] + 1e-3 * seen.mean()
+    need = np.r_[0, np.cbrt(seen * (edges[1:] + edges[:-1]) * widths).cumsum()]
+    even = region.spread(axis, count)
+    places = np.union1d(even, old[(old > even[0]) & (old < even[-1])])
+    shares = (1 - EVEN) * np.interp(places, old, need / (need[-1] + 1e-300)) + EVEN * region.shares(
+        axis, places
+    )
+    return np.asarray(np.interp(np.linspace(shares[0], shares[-1], count), shares, places))
