@@ -103,7 +103,7 @@ def isolate(
             other = sympy.log(other)
         elif side.is_Pow and side.exp == -1:
             other = 1 / other
-        elif side.is_Pow and side.base == inner[0] and not side.exp.is_Integer:
+        elif side.is_Pow and side.base == inner[0] and not (side.exp.is_Integer and side.exp > 0):
             if sign(side.base) != 1 or abs(sign(side.exp)) != 1:
                 return None
             other **= 1 / side.exp

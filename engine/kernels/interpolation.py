@@ -24,6 +24,11 @@ class Axes(NamedTuple):
     orders: Integers
     #: Whether the knots of each axis are logs.
     logs: Flags
+    #: (axes, 2): where the function becomes infinitely steep, below and above the knots; or else ±inf.
+    #: In the last interval before a wall and beyond it, lines are straight in the log of the distance to it.
+    walls: Array
+    #: Whether cubics are B-splines on even knots, which pass near the values and not through them.
+    splines: bool
 
 
 @inline
@@ -46,10 +51,24 @@ def _along(axes: Axes, axis: int, x: float, local: Array) -> int:
     stretch = 1 / x if axes.logs[axis] else 1.0
     if order == 2:
         share, slope = (t - left) / (right - left), stretch / (right - left)
+        wall = axes.walls[axis, 0] if low == 0 else axes.walls[axis, 1] if high == count - 1 else np.inf
+        if np.isfinite(wall):
+            span = np.log((right - wall) / (left - wall))
+            share, slope = np.log((t - wall) / (left - wall)) / span, stretch / ((t - wall) * span)
         local[0, 0], local[0, 1], local[1, 0], local[1, 1] = 1 - share, share, -slope, slope
         return low
     first = min(max(low - 1, 0), count - 4)
+    if axes.splines:
+        left, right = knots[base + first + 1], knots[base + first + 2]
     inside = min(max(t, left), right)  # beyond the ends, the cubic goes on along its tangent
+    if axes.splines:
+        u, past = (inside - left) / (right - left), (t - inside) / (right - left)
+        s = 1 - u
+        levels = (s**3 / 6, 2 / 3 - u * u * (1 + s) / 2, 2 / 3 - s * s * (1 + u) / 2, u**3 / 6)
+        slopes = (-s * s / 2, u * (1.5 * u - 2), s * (2 - 1.5 * s), u * u / 2)
+        for i in range(4):
+            local[0, i], local[1, i] = levels[i] + slopes[i] * past, slopes[i] * stretch / (right - left)
+        return first
     for i in range(4):  # Lagrange's polynomials
         value, slope, scale = 1.0, 0.0, 1.0
         for j in range(4):

@@ -29,6 +29,9 @@ class Grid:
     knots: Sequence[Array]
     logs: Flags
     orders: Sequence[int]
+    #: `walls` and `splines` are as in `Axes`.
+    walls: Array | None = None
+    splines: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -40,9 +43,9 @@ class Grid:
     @cached_property
     def axes(self) -> Axes:
         ends = np.cumsum([0, *self.shape], dtype=np.int64)
-        return Axes(
-            np.concatenate([[], *self.knots]), ends, np.array(self.orders, np.int64), self.logs.copy()
-        )
+        walls = np.tile([-np.inf, np.inf], (len(self.knots), 1)) if self.walls is None else plain(self.walls)
+        knots, orders = np.concatenate([[], *self.knots]), np.array(self.orders, np.int64)
+        return Axes(knots, ends, orders, self.logs.copy(), walls, self.splines)
 
     @cached_property
     def nodes(self) -> Array:

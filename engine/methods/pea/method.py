@@ -11,18 +11,18 @@ from typing import Any, Self
 from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
-from engine.core.rule import Rule
+from engine.core.rule import PolynomialRule, Rule
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
 from engine.core.status import LOST, Advice, Status
+from engine.methods.opening import first_rule
 from engine.methods.pea.algorithm import search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE, Form
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
 from engine.methods.pea.sampling import Experiment, state_count
 from engine.methods.pea.setup import Setup
-from engine.methods.search.first_rules import GuessedRule, first_rule
 from engine.methods.search.nodes import finer_nodes
 from engine.methods.search.walk import global_method
 from engine.numerics.updates import OutOfDomain
@@ -214,7 +214,7 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
         weights=method.weights,
         moving_bounds=method.moving_bounds,
         # A straight line can fit the tails or the middle, but not both.
-        tails=not simulated and method.degree > 1 and not isinstance(first, GuessedRule),
+        tails=not simulated and method.degree > 1 and isinstance(first, PolynomialRule),
         solved_at=partial(_solved_at, method, model),
     )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from engine.arrays import Array
 from engine.core.method import Start
-from engine.core.rule import Rule
+from engine.core.rule import PolynomialRule, Rule
 from engine.methods.pea.beliefs import rule_of_thumb
 from engine.methods.pea.rounds import MOST_MOVES, Beliefs, Round
 from engine.methods.pea.sampling import states_in_box
@@ -61,6 +61,8 @@ def openings(setup: Setup, start: Start) -> Iterator[Opening]:
     degree = setup.form.degree
     if setup.quadrature is None:
         yield Opening("the solution by quadrature", first, lambda round_: round_.fit(setup.solved_at(degree)))
+    elif setup.update == "newton" and not isinstance(setup.first, PolynomialRule):
+        yield from _patiently(first)
     elif first.fitted_states is not first.typical_states:
         # The tails make the answer better, but harder to find. A divergent iteration is left to be seen.
         late = setup.update == "newton"
@@ -98,6 +100,13 @@ def _without_linear_solution(first: Round, thumb: Opening) -> Iterator[Opening]:
         round_ = Round(setup, setup.experiment.cloud(solved), True)
         yield Opening("the solution by quadrature", round_, lambda round_: round_.fit(solved))
         return
+    yield Opening(name_of(setup.first), first, lambda round_: round_.fit(setup.first))
+    yield from _patiently(first)
+
+
+def _patiently(first: Round) -> Iterator[Opening]:
+    """For a first rule that Newton's method does not take far enough."""
+    setup = first.setup
 
     def revised(round_: Round) -> Array:
         beta = round_.fit(setup.first)
@@ -106,11 +115,10 @@ def _without_linear_solution(first: Round, thumb: Opening) -> Iterator[Opening]:
         return beta
 
     late, guess = setup.update == "newton", name_of(setup.first)
-    yield Opening(guess, first, lambda round_: round_.fit(setup.first))
     yield Opening(f"{guess}, after {REVISIONS} damped steps", first, revised, late)
     staying = replace(first, changes=MOST_MOVES)  # visited states can lie on curves too thin to fit on
     yield Opening(
-        f"{guess}, with the fitted states kept in the box", staying, lambda r: r.fit(setup.first), late
+        f"{guess}, with the fitted states kept as they are", staying, lambda r: r.fit(setup.first), late
     )
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
 from engine.core.rule import Rule, thumb_beliefs
+from engine.methods.opening import first_rule
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.unknowns import Unknowns
 from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Box, Ends, has_free_states
-from engine.methods.search.first_rules import first_rule, has_thumb, name_of
+from engine.methods.search.first_rules import has_thumb, name_of
 from engine.methods.search.starts import Starts, Try
 from engine.numerics.polynomials import Basis
 from engine.numerics.updates import OutOfDomain
@@ -45,8 +46,10 @@ class OnBox:
         """The caller's start alone; or the first rule and the rule of thumb, on ever smaller boxes."""
         unknowns, model = self.unknowns, self.unknowns.model
         usual = self.width or (SPLINE_WIDTH if self.layout.basis == "spline" else WIDTH)
-        for width in (usual, *(NARROWER if self.width is None and has_free_states(model, self.box) else ())):
-            space = self.layout.on(Box.around(first, self.box, width, self.logs))
+        moved = [model.states[i] for i in model.system.moved]
+        box = {**{name: ends for name, ends in first.box.items() if name in moved}, **dict(self.box)}
+        for width in (usual, *(NARROWER if self.width is None and has_free_states(model, box) else ())):
+            space = self.layout.on(Box.around(first, box, width, self.logs))
             if start is not None:
                 yield self._try("the start", space, _given(unknowns, space, start))
                 return

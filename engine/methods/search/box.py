@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from engine.core.rule import PolynomialRule, Rule
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.methods.endowment import exogenous_paths
+from engine.methods.search.natural_limits import natural_limits
 from engine.numerics.polynomials import restore, transform
 
 Ends = Mapping[str, tuple[float, float]] | Sequence[tuple[str, tuple[float, float]]]
@@ -22,6 +23,7 @@ SPLINE_WIDTH = 4.0  # splines extrapolate worse than polynomials, and lose less 
 LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
 UNKNOWN_SPREAD = 0.025  # for a state that choices move, where no linear solution says how far
 HORIZON = 1000
+CLEARANCE = 1e-4  # between a natural limit and the end of a box, as a share of its range
 WIDEST = 7.0  # that `finer_width` goes to
 
 
@@ -57,6 +59,8 @@ class Box:
     logs: Flags
     low: Array
     high: Array
+    #: (states, 2): the nearest values below and above that are known to have no solution, or else ±inf.
+    walls: Array
     #: For the row of each state that is a Markov chain, its rising values, in levels.
     chains: Mapping[int, Array] = field(default_factory=dict)
 
@@ -64,7 +68,7 @@ class Box:
     def around(cls, linear: Rule, given: Ends, width: float, logs: bool) -> Box:
         """The ranges that are given, else the model's own, else `width` deviations of the linear rule.
 
-        A range of the last kind stops at the model's limits.
+        A range of the last kind stops at the model's constraints, and short of a natural limit.
         """
         model = linear.model
         lags = [(name, state.label) for name, state in zip(model.states, model.system.states, strict=True)]
@@ -72,21 +76,34 @@ class Box:
         ranges = {name: (values.min(), values.max()) for name, values in chains.items()}
         ranges |= {**model.box(), **dict(given)}
         ends: Array = np.zeros((len(model.states), 2))
+        unknown = np.zeros(len(ends), bool)
         if set(ranges) != set(model.states):
-            ends = _automatic(linear, width)
+            ends, unknown = _automatic(linear, width)
         for name, pair in ranges.items():
             ends[_row(model, name, pair[0])] = pair
-        flags = model.logs & logs
-        low, high = transform(ends, flags).T
-        return cls(
-            flags, low, high, {model.system.row[x]: np.sort(c.values) for x, c in model.chains.items()}
+        flags, values = (
+            model.logs & logs,
+            {model.system.row[x]: np.sort(c.values) for x, c in model.chains.items()},
         )
+        low, high = transform(ends, flags).T
+        box = cls(flags, low, high, np.tile([-np.inf, np.inf], (len(ends), 1)), values)
+        return box.within_natural_limits(model, unknown & ~np.isin(model.states, list(ranges)))
+
+    def within_natural_limits(self, model: Model, rows: Flags) -> Box:
+        """The box, with these states' ranges cut short of any natural limit."""
+        limits = natural_limits(model, restore(np.column_stack([self.low, self.high]), self.logs), rows)
+        if not (found := np.isfinite(limits)).any():
+            return self
+        walls = np.where(found, transform(np.where(found, limits, 1), self.logs), self.walls)
+        gap = CLEARANCE * (self.high - self.low)
+        low, high = np.where(found, walls + np.outer(gap, [1, -1]), np.column_stack([self.low, self.high])).T
+        return replace(self, low=low, high=high, walls=walls)
 
     @property
     def continuous(self) -> Box:
         """The box of the states that are not Markov chains."""
         rows = [row for row in range(len(self.logs)) if row not in self.chains]
-        return Box(self.logs[rows], self.low[rows], self.high[rows])
+        return Box(self.logs[rows], self.low[rows], self.high[rows], self.walls[rows])
 
     def states(self, points: Array) -> Array:
         """The states, in levels, that stand for points of [-1, 1]^n."""
@@ -117,8 +134,11 @@ def state_limits(model: Model) -> Array:
     return np.reshape(limits, (-1, 2))
 
 
-def _automatic(linear: Rule, width: float) -> Array:
-    """The lowest and highest level of each state, for a box of `width` standard deviations each way."""
+def _automatic(linear: Rule, width: float) -> tuple[Array, Flags]:
+    """The lowest and highest level of each state, for `width` standard deviations each way.
+
+    With them come the states whose spread the rule cannot tell.
+    """
     model = linear.model
     level, limits = model.steady_frame[: len(model.states), None], state_limits(model)
     steady = transform(level, model.logs)
@@ -134,7 +154,7 @@ def _automatic(linear: Rule, width: float) -> Array:
             low, high = min(*reach, ends[i, 0]), max(*reach, ends[i, 1])
         if np.isfinite(high - low) and not (model.logs[i] and low <= 0):
             ends[i] = low, high
-    return np.asarray(np.clip(ends, limits[:, :1], limits[:, 1:]))
+    return np.clip(ends, limits[:, :1], limits[:, 1:]), unknown
 
 
 def _has_steady_state(model: Model) -> bool:

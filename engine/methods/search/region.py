@@ -10,8 +10,9 @@ import numpy as np
 from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.rule import Rule
-from engine.methods.search.box import Box, Ends, state_limits
-from engine.numerics.polynomials import transform
+from engine.methods.search.box import CLEARANCE, Box, Ends, state_limits
+from engine.methods.search.natural_limits import PrudentRule
+from engine.numerics.polynomials import restore, transform
 
 STRAYS = 0.001  # the share of periods that may lie beyond one end of the box
 MARGIN = 0.4  # by which a new end passes the furthest visited state, as a share of the range
@@ -26,10 +27,8 @@ class Region:
     box: Box
     #: The states whose ranges the caller did not fix, and that are not Markov chains.
     free: Flags
-    #: (2, states): the limits that the model's constraints set, below and above.
+    #: (states, 2): the limits that the model's constraints set.
     limits: Array
-    #: (2, states): the nearest values, below and above, at which no solution was found.
-    walls: Array
 
     @classmethod
     def around(cls, first: Rule, ends: Ends, width: float) -> Region:
@@ -37,8 +36,15 @@ class Region:
         fixed = {*dict(ends), *model.chains, *(model.box() if model.unit_root else ())}
         free = np.array([name not in fixed for name in model.states], bool)
         limits = state_limits(model)
-        limits = transform(np.where(box.logs[:, None], limits.clip(0), limits), box.logs).T
-        return cls(model, box, free, limits, np.outer([-np.inf, np.inf], np.ones(len(free))))
+        limits = transform(np.where(box.logs[:, None], limits.clip(0), limits), box.logs)
+        return cls(model, box, free, limits)
+
+    @property
+    def prudent(self) -> list[Rule]:
+        """The rule to start from if the box ends at a natural limit, in a list; otherwise an empty list."""
+        walls = self.box.walls
+        limits = np.where(np.isfinite(walls), restore(walls, self.box.logs), walls)
+        return [PrudentRule(self.model, limits)] * bool(np.isfinite(walls).any())
 
     def covering(self, other: Mapping[str, tuple[float, float]]) -> Region:
         """The region, stretched to hold the box of another solution."""
@@ -52,22 +58,28 @@ class Region:
         span = high - low
         below = (visited < (low - 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
         above = (visited > (high + 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
-        below, above = below & (low > self.limits[0]), above & (high < self.limits[1])
+        floor = np.maximum(self.limits[:, 0], self.box.walls[:, 0] + 2 * CLEARANCE * span)
+        ceiling = np.minimum(self.limits[:, 1], self.box.walls[:, 1] - 2 * CLEARANCE * span)
+        below, above = below & (low > floor), above & (high < ceiling)
         if not ((below | above) & self.free).any():
             return None
         # Far outside the box the rule is a guess, and so is the simulation: the box grows in stages.
         lowest = np.clip(np.fmin.reduce(visited, axis=1), low - 2 * span, low)
         highest = np.clip(np.fmax.reduce(visited, axis=1), high, high + 2 * span)
         lowest, highest = lowest - MARGIN * (high - lowest), highest + MARGIN * (highest - low)
-        lowest = np.max([lowest, self.limits[0], low + APPROACH * (self.walls[0] - low)], axis=0)
-        highest = np.min([highest, self.limits[1], high + APPROACH * (self.walls[1] - high)], axis=0)
-        return self._with(np.where(below, lowest, low), np.where(above, highest, high))
+        lowest = np.max([lowest, self.limits[:, 0], low + APPROACH * (self.box.walls[:, 0] - low)], axis=0)
+        highest = np.min(
+            [highest, self.limits[:, 1], high + APPROACH * (self.box.walls[:, 1] - high)], axis=0
+        )
+        wider = self._with(np.where(below, lowest, low), np.where(above, highest, high))
+        moved = np.isin(range(len(low)), self.model.system.moved) & self.free & (below | above)
+        return replace(wider, box=wider.box.within_natural_limits(self.model, moved))
 
     def steps_towards(self, wider: Region) -> Iterator[Region]:
         """The wider region; then, in case its edge has no solution, one side of it, and less of each."""
         low, high = self.box.low, self.box.high
         down, up = wider.box.low - low, wider.box.high - high
-        if down.any() and up.any():
+        if (down.any() and up.any()) or (wider.box.walls != self.box.walls).any():
             yield wider
         for share in (1, 1 / 3, 1 / 9):
             if up.any():
@@ -78,7 +90,7 @@ class Region:
     def without(self, points: Array, lost: Flags) -> Region | None:
         """The region less the points of its grid that are `lost`, if they lie at one end of a chosen state.
 
-        That is what a natural borrowing limit looks like: beyond it no consumption is positive.
+        That is how a natural limit shows where it could not be found beforehand.
         """
         cuts = []
         for i in (i for i in self.model.system.moved if self.free[i] and lost.any()):
@@ -89,24 +101,24 @@ class Region:
         if not cuts:
             return None
         _, side, i, wall, end = max(cuts)
-        ends, walls = np.array([self.box.low, self.box.high]), self.walls.copy()
-        if wall == self.limits[side, i]:  # perhaps only the limit itself leaves nothing to consume
+        ends, walls = np.array([self.box.low, self.box.high]), self.box.walls.copy()
+        if wall == self.limits[i, side]:  # perhaps only the limit itself leaves nothing to consume
             end = wall + 1e-3 * (end - wall)
-        ends[side, i], walls[side, i] = end, wall
-        return replace(self._with(*ends), walls=walls)
+        ends[side, i], walls[i, side] = end, wall
+        return replace(self, box=replace(self.box, low=ends[0], high=ends[1], walls=walls))
 
     def shares(self, axis: int, places: Array) -> Array:
         """Rising places of one state as shares of its range, stretched near a wall, where a rule is steep."""
         parts = [
             places,
-            *(np.log(np.abs(places - wall)) for wall in self.walls[:, axis] if np.isfinite(wall)),
+            *(np.log(np.abs(places - wall)) for wall in self.box.walls[axis] if np.isfinite(wall)),
         ]
         return np.asarray(np.mean([(part - part[0]) / (part[-1] - part[0]) for part in parts], axis=0))
 
     def spread(self, axis: int, count: int) -> Array:
         """So many places along one state, with equal `shares` between them."""
         low, high = self.box.low[axis], self.box.high[axis]
-        if np.isinf(self.walls[:, axis]).all():
+        if np.isinf(self.box.walls[axis]).all():
             return np.linspace(low, high, count)
         near = (high - low) * np.geomspace(1e-12, 0.5, 200)
         places = np.unique(np.r_[low, low + near, high - near, high])

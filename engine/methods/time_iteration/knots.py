@@ -11,7 +11,7 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.methods.search.region import Region
 from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import compiled
-from engine.numerics.interpolation import CUBIC, NEAREST, Grid
+from engine.numerics.interpolation import CUBIC, LINEAR, NEAREST, Grid
 from engine.numerics.polynomials import transform
 
 PATHS, PERIODS = 8, 1500
@@ -34,7 +34,11 @@ def grid_on(
             knots.append(region.spread(axis, count))
         else:
             knots.append(_placed(last, region, axis, visited[axis], count))
-    return Grid(knots, box.logs, [NEAREST if axis in box.chains else order for axis in range(len(knots))])
+    orders = [
+        NEAREST if axis in box.chains else LINEAR if np.isfinite(walls).any() else order
+        for axis, walls in enumerate(box.walls)
+    ]
+    return Grid(knots, box.logs, orders, box.walls)
 
 
 def visits(rule: TableRule, briefly: bool = False) -> Array:

@@ -91,7 +91,7 @@ class Rounds:
             if start is not None and share == 1:
                 yield Try("the start", self._first_round(region, grid, start))
             where = f" on a box of {share * self.width:g} standard deviations" * (share < 1)
-            for first in firsts[: None if share == 1 and len(grid) < SMALL else 1]:
+            for first in [*region.prudent, *firsts][: None if share == 1 and len(grid) < SMALL else 1]:
                 yield Try(name_of(first) + where, self._first_round(region, grid, first))
 
     def _first_round(self, region: Region, grid: Grid, first: Rule) -> Iterator[Iterate]:
@@ -115,7 +115,10 @@ class Rounds:
         faults = []
         for trial in self._region.steps_towards(wider):
             try:
-                found = yield from starts.run(self._round(self._coarse(trial, rule, visited), rule))
+                if trial.prudent and not self._region.prudent:
+                    found = yield from starts.run(self._round(self._coarse(trial), trial.prudent[0]))
+                else:
+                    found = yield from starts.run(self._round(self._coarse(trial, rule, visited), rule))
             except Breakdown as failure:
                 faults.append(failure)
             else:

@@ -68,7 +68,7 @@ def test_runs_of_damped_steps_are_the_textbook_steps_and_fail_as_they_do(damping
 
     first = refit(rule.map, rule.beta)
     (ours, why), (textbook, reason) = (
-        follow(rule.map.damped(first, damping)),
+        follow(rule.map.updates["damped"](partial(refit, rule.map), first, damping)),
         follow(damped(partial(refit, rule.map), first, damping)),
     )
     assert ours == pytest.approx(textbook, rel=1e-9, abs=1e-15)

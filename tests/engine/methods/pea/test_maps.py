@@ -9,7 +9,6 @@ import pytest
 import engine
 from engine import PEA, Growth, HabitTree, LinearMarket, LucasTree, solve
 from engine.methods.pea.algorithm import refit
-from engine.methods.pea.quadrature_map import NEAR
 from engine.numerics.updates import damped
 
 SIMULATION = {"integration": "simulation", "periods": 400}
@@ -93,9 +92,12 @@ def test_steps_along_the_tangent_are_the_textbook_steps_up_to_rounding(model, da
     s = partial(refit, first.map)
     quick, textbook = (
         list(islice(steps, 1000))
-        for steps in (first.map.damped(s(first.beta), damping), damped(s, s(first.beta), damping))
+        for steps in (
+            first.map.updates["damped"](s, s(first.beta), damping),
+            damped(s, s(first.beta), damping),
+        )
     )
-    assert textbook[-1].distance < NEAR / 100
+    assert textbook[-1].distance < 1e-8
     for field in ("point", "residual", "distance"):
         ours, theirs = (np.array([getattr(guess, field) for guess in each]) for each in (quick, textbook))
         assert np.abs(ours - theirs).max() < 1e-12
