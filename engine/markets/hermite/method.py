@@ -32,6 +32,8 @@ class HermiteProjection(Method):
     1.048
     """
 
+    solves_reports = True
+
     degree: int = whole(3, 1, HIGHEST_DEGREE)
     #: Quadrature nodes for each signal, the supply and the payoff. The variance w gets one fewer.
     #: A market takes more where its traders' marginal utility is steep.

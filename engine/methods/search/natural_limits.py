@@ -13,7 +13,8 @@ from engine.equations.ordering import Unsolvable
 from engine.numerics.grids import product_grid
 
 #: Factors on the steady expectations that bring out the most extreme choices, such as consuming nothing.
-EXTREMES = (1e-60, 1e-12, 1.0, 1e12, 1e60)
+EXTREMES = (1e-60, 1e-12, 1e12, 1e60)
+NOTHING = 1e-4  # a share of a variable's steady value
 PLACES, PASSES = 33, 5  # each pass narrows the search to one of the gaps between so many places
 MOST_EXOGENOUS = 6
 BISECTIONS = 30
@@ -46,14 +47,16 @@ def natural_limits(model: Model, ends: Array, rows: Flags) -> Array:
 
 @np.errstate(all="ignore")
 def _recovers(model: Model, ends: Array, row: int, places: Array, inwards: int) -> Flags:
-    """From each of these places, whether some feasible choice moves the state `inwards` at every corner."""
+    """From each place, whether consuming next to nothing moves the state `inwards` at every corner."""
     system = model.system
     lines = [model.steady_frame[[i]] if i in system.moved else ends[i] for i in range(len(ends))]
     lines[row] = places
     points = product_grid([*lines, np.array(EXTREMES)])
     frames = model.frames_given(points[:-1], np.outer(model.steady_psi, points[-1]))
     gains = inwards * (frames[system.carried[row]] - points[row])
-    possible = (gains >= 0) & (frames[model.stays_positive] > 0).all(axis=0)
+    shares = (frames / model.steady_frame[:, None])[len(ends) :]
+    least = shares[model.stays_positive[len(ends) :]].min(axis=0, initial=1)
+    possible = (gains >= 0) & (least > 0) & (least < NOTHING)
     by_corner = possible.reshape(*map(len, lines), len(EXTREMES)).any(axis=-1)
     return np.asarray(np.moveaxis(by_corner, row, 0).reshape(len(places), -1).all(axis=1))
 

@@ -16,7 +16,6 @@ from engine.numerics.polynomials import restore, transform
 
 STRAYS = 0.001  # the share of periods that may lie beyond one end of the box
 MARGIN = 0.4  # by which a new end passes the furthest visited state, as a share of the range
-APPROACH = 0.9  # the share of the way to a state with no solution that an end may go at one time
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +57,16 @@ class Region:
         span = high - low
         below = (visited < (low - 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
         above = (visited > (high + 1e-6 * span)[:, None]).mean(axis=1) > STRAYS
-        floor = np.maximum(self.limits[:, 0], self.box.walls[:, 0] + 2 * CLEARANCE * span)
-        ceiling = np.minimum(self.limits[:, 1], self.box.walls[:, 1] - 2 * CLEARANCE * span)
-        below, above = below & (low > floor), above & (high < ceiling)
+        floor = np.maximum(self.limits[:, 0], self.box.walls[:, 0] + CLEARANCE * span)
+        ceiling = np.minimum(self.limits[:, 1], self.box.walls[:, 1] - CLEARANCE * span)
+        below, above = below & (low > floor + CLEARANCE * span), above & (high < ceiling - CLEARANCE * span)
         if not ((below | above) & self.free).any():
             return None
         # Far outside the box the rule is a guess, and so is the simulation: the box grows in stages.
         lowest = np.clip(np.fmin.reduce(visited, axis=1), low - 2 * span, low)
         highest = np.clip(np.fmax.reduce(visited, axis=1), high, high + 2 * span)
         lowest, highest = lowest - MARGIN * (high - lowest), highest + MARGIN * (highest - low)
-        lowest = np.max([lowest, self.limits[:, 0], low + APPROACH * (self.box.walls[:, 0] - low)], axis=0)
-        highest = np.min(
-            [highest, self.limits[:, 1], high + APPROACH * (self.box.walls[:, 1] - high)], axis=0
-        )
+        lowest, highest = np.maximum(lowest, floor), np.minimum(highest, ceiling)
         wider = self._with(np.where(below, lowest, low), np.where(above, highest, high))
         moved = np.isin(range(len(low)), self.model.system.moved) & self.free & (below | above)
         return replace(wider, box=wider.box.within_natural_limits(self.model, moved))
@@ -93,7 +89,11 @@ class Region:
         That is how a natural limit shows where it could not be found beforehand.
         """
         cuts = []
-        for i in (i for i in self.model.system.moved if self.free[i] and lost.any()):
+        for i in (
+            i
+            for i in self.model.system.moved
+            if self.free[i] and lost.any() and self.model.system.constraints
+        ):
             for side, sign in enumerate((1, -1)):
                 wall = (sign * points[i, lost]).max()
                 if (kept := sign * points[i] > wall).mean() >= 0.5:
@@ -103,8 +103,8 @@ class Region:
         _, side, i, wall, end = max(cuts)
         ends, walls = np.array([self.box.low, self.box.high]), self.box.walls.copy()
         if wall == self.limits[i, side]:  # perhaps only the limit itself leaves nothing to consume
-            end = wall + 1e-3 * (end - wall)
-        ends[side, i], walls[i, side] = end, wall
+            end, walls[i, side] = wall + 1e-3 * (end - wall), wall
+        ends[side, i] = end
         return replace(self, box=replace(self.box, low=ends[0], high=ends[1], walls=walls))
 
     def shares(self, axis: int, places: Array) -> Array:

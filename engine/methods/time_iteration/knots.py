@@ -34,11 +34,12 @@ def grid_on(
             knots.append(region.spread(axis, count))
         else:
             knots.append(_placed(last, region, axis, visited[axis], count))
+    walls = np.where(box.walls == region.limits, [-np.inf, np.inf], box.walls)  # a constraint needs none
     orders = [
-        NEAREST if axis in box.chains else LINEAR if np.isfinite(walls).any() else order
-        for axis, walls in enumerate(box.walls)
+        NEAREST if axis in box.chains else LINEAR if np.isfinite(ends).any() else order
+        for axis, ends in enumerate(walls)
     ]
-    return Grid(knots, box.logs, orders, box.walls)
+    return Grid(knots, box.logs, orders, walls)
 
 
 def visits(rule: TableRule, briefly: bool = False) -> Array:

@@ -129,7 +129,7 @@ class Rounds:
     def _round(self, grid: Grid, first: Rule, last: bool = False) -> Iterator[Iterate]:
         """Iterate on one grid. The `last` round goes on for as long as `solve` asks."""
         model, today = self.quadrature.model, Today(self.quadrature, grid.nodes)
-        start, warm = _indices(first, self.quadrature, grid.nodes), isinstance(first, TableRule)
+        start, warm = _indices(first, model, grid), isinstance(first, TableRule)
         number, unsolved, mark, marked, least = 1, 0, np.inf, 0, np.inf
         for count, step in enumerate(steps(today, grid, start, self.accelerate * (100 if warm else 1.0))):
             solved = bool(step.today.solved.all())
@@ -162,16 +162,16 @@ def _first_rules(model: Model) -> list[Rule]:
     return [GuessedRule(model)]
 
 
-def _indices(rule: Rule, quadrature: Quadrature, states: Array) -> Array:
+def _indices(rule: Rule, model: Model, grid: Grid) -> Array:
     """A rule's choices, in logs where they must be positive. The steady state stands in for any undefined."""
-    model = quadrature.model
-    logs, count = logged_choices(model), len(states)
+    logs, count, system = logged_choices(model), len(model.states), model.system
     if isinstance(rule, TableRule) and np.array_equal(logged_choices(rule.model), logs):
-        return rule.indices(states)
-    rows = [rule.model.system.row.get(name, -1) for name in model.system.names[count:]]
-    indices = transform(rule.frames(states)[rows], logs)
-    usable = np.isfinite(indices) & (np.array(rows) >= 0)[:, None]
-    return np.where(usable, indices, transform(model.steady_frame[count:, None], logs))
+        indices = rule.indices(grid.nodes)
+    else:
+        rows = [rule.model.system.row.get(name, -1) for name in system.names[count:]]
+        indices = transform(rule.frames(grid.nodes)[rows], logs)
+        indices[np.array(rows) < 0] = np.nan
+    return np.where(np.isfinite(indices), indices, transform(model.steady_frame[count:, None], logs))
 
 
 def _breakdown(today: Today, start: Array, step: Step, count: int) -> Breakdown:

@@ -35,10 +35,7 @@ def test_at_random_values_the_truth_solves_the_equations_and_a_rough_guess_finds
     assert model.steady_state == pytest.approx(model.with_values({"guess_seed": 0}).steady_state, rel=1e-7)
 
 
-BEYOND_THE_DEFAULTS = {
-    "GrowthInLogs", "OpenEconomy", "GrowingTree", "TermStructure", "LongRunRisk", "JobSearch", "FirmExit",
-    "TargetZone", "Matching", "SaverWithDeepLimit", "SaverNearNaturalLimit", "SaverWithZeroIncome",
-}  # fmt: skip
+BEYOND_THE_DEFAULTS = {"JobSearch", "TargetZone", "SaverWithDeepLimit", "SaverNearNaturalLimit"}
 
 
 @pytest.mark.parametrize("model", [m for m in SOLVABLE if name_of(m) not in BEYOND_THE_DEFAULTS], ids=name_of)

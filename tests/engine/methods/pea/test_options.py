@@ -66,7 +66,7 @@ def test_an_infeasible_start_is_replaced_and_noted_unless_it_was_given():
     model, method = Growth(gamma=10), PEA(integration="simulation", periods=1000)
     solution = solve(model, method)
     assert solution.method == method
-    assert "Started from the rule of thumb, because under the linear solution k falls" in solution.notes[0]
+    assert "Started from the rule of thumb, because from the linear solution k falls" in solution.notes[0]
     given = solve(model, method, start=solve(model, engine.Perturbation(order=1)))
     assert given.status is Status.INFEASIBLE and not given.notes
 
