@@ -38,6 +38,11 @@ from engine.core.settings import parameter
 from engine.core.solution import Solution
 from engine.core.solve import iterate, solve
 from engine.core.status import Advice, Failure, Status
+from engine.data.estimate import estimate, estimating
+from engine.data.files import read_data
+from engine.data.fit import Fit
+from engine.data.moments import data_moments
+from engine.data.us import us_data
 from engine.equations.discretisation import rouwenhorst, tauchen
 from engine.equations.notation import E, exp, log, maximum, minimum
 from engine.households.histories import capital_paths, recession, wealth_distribution
@@ -96,6 +101,7 @@ __all__ = [
     "EpsteinZin",
     "ExtendedPath",
     "Failure",
+    "Fit",
     "GammaGaussianMarket",
     "GrossmanMarket",
     "Growth",
@@ -138,10 +144,13 @@ __all__ = [
     "contraction_rate",
     "cost_of_cycles",
     "curve_shape",
+    "data_moments",
     "den_haan_marcet",
     "equation_errors",
     "equity_premium",
     "error_map",
+    "estimate",
+    "estimating",
     "euler_errors",
     "example_mod",
     "exp",
@@ -165,6 +174,7 @@ __all__ = [
     "race",
     "racing",
     "raise_degree",
+    "read_data",
     "read_mod",
     "recession",
     "replicate",
@@ -185,6 +195,7 @@ __all__ = [
     "trades",
     "transition",
     "type_responses",
+    "us_data",
     "verdict",
     "wage_for_volatility",
     "warm",

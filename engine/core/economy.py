@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import pandas as pd
 
@@ -28,6 +28,9 @@ class Economy(Settings):
     A `Model` is an economy that is written as equations, and the engine's analyses measure its
     solutions. Any other kind, such as a market, measures its own through the `own_` methods.
     """
+
+    #: Optional: 1 if a period is a year, 4 if it is a quarter. None leaves its length open.
+    periods_per_year: ClassVar[int | None] = None
 
     @property
     def title(self) -> str:
@@ -67,6 +70,16 @@ class Economy(Settings):
     def chains(self) -> Mapping[str, MarkovChain]:
         """The states that are Markov chains, and so take only certain values."""
         return {}
+
+    @property
+    def signed(self) -> tuple[str, ...]:
+        """Optional: variables that can change sign, so that their logs are never taken."""
+        return ()
+
+    @property
+    def unit_root(self) -> str:
+        """Optional: what wanders for ever, such as "the distribution of wealth"."""
+        return ""
 
     def check_start(self, other: Economy) -> None:
         """Raise a ValueError unless a solution of `other` can start a solve of this economy."""

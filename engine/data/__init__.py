@@ -1,0 +1,1 @@
+"""Data beside a model: reading them, their moments, and a fit by simulated moments."""

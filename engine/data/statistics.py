@@ -1,0 +1,103 @@
+"""The statistics of a sample, and their sampling covariance. They serve data and simulations alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.analysis.dynamics.moments import hodrick_prescott
+from engine.arrays import Array
+
+STATISTICS = ("mean", "sd", "relative_sd", "autocorrelation", "correlation")
+#: These compare a series with output, so for output itself they are 1.
+AGAINST_OUTPUT = ("relative_sd", "correlation")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Arrays (series, ..., periods): the `levels`, and the same as `values` in the units asked for."""
+
+    levels: Array
+    values: Array
+    filter: str
+    smoothing: float
+    #: The position of output among the series.
+    output: int
+
+    @cached_property
+    def cycle(self) -> Array:
+        """The filtered values, less their mean. A constant series is exactly zero."""
+        cycle = self.values - self.values.mean(axis=-1, keepdims=True)
+        if self.filter == "growth":
+            cycle = np.diff(cycle)
+        elif self.filter == "hp":
+            cycle = hodrick_prescott(cycle.reshape(-1, cycle.shape[-1]), self.smoothing).reshape(cycle.shape)
+        cycle = cycle - cycle.mean(axis=-1, keepdims=True)
+        size = np.abs(self.values).max(axis=-1, keepdims=True)
+        return np.where(cycle.std(axis=-1, keepdims=True) > 1e-12 * size, cycle, 0.0)
+
+    @cached_property
+    def statistics(self) -> dict[str, Array]:
+        """Each statistic as an array (series, ...). A constant has no correlations: they are NaN."""
+        sd = self.cycle.std(axis=-1)
+        with np.errstate(all="ignore"):
+            z = self.cycle / sd[..., None]
+            return {
+                "mean": self.levels.mean(axis=-1),
+                "sd": sd,
+                "relative_sd": sd / sd[self.output],
+                "autocorrelation": (z[..., 1:] * z[..., :-1]).sum(axis=-1) / z.shape[-1],
+                "correlation": (z * z[self.output]).mean(axis=-1).clip(-1, 1),
+            }
+
+    @cached_property
+    def influences(self) -> dict[str, Array]:
+        """What each period from the second on adds to each statistic, to first order (the delta method).
+
+        A statistic's sampling error is that of the mean of its influence.
+        """
+        at = {name: values[..., None] for name, values in self.statistics.items()}
+        with np.errstate(all="ignore"):
+            z = self.cycle / at["sd"]
+        output, lagged = z[self.output], np.concatenate([np.zeros_like(z[..., :1]), z[..., :-1]], axis=-1)
+        influences = {
+            "mean": self.levels,
+            "sd": at["sd"] * z**2 / 2,
+            "relative_sd": at["relative_sd"] * (z**2 - output**2) / 2,
+            "autocorrelation": lagged * (z - at["autocorrelation"] * lagged),
+            "correlation": z * output - at["correlation"] * (z**2 + output**2) / 2,
+        }
+        return {name: values[..., 1 - self.levels.shape[-1] :] for name, values in influences.items()}
+
+
+def covariance_of_means(series: Array) -> Array:
+    """The sampling covariance of the means of autocorrelated series (series, periods).
+
+    It is a weighted sum of autocovariances, like Newey and West's but with Parzen's less biased weights over
+    twice the lags. An AR(1) is first taken out of each principal component, and put back after (Andrews and
+    Monahan's prewhitening). Without that step it is far too small for persistent series.
+    """
+    from statsmodels.stats.sandwich_covariance import S_hac_simple  # slow to import
+
+    periods = series.shape[1]
+    x = series - series.mean(axis=1, keepdims=True)
+    sizes = np.maximum(x.std(axis=1, keepdims=True), 1e-300)
+    axes = np.linalg.eigh((x / sizes) @ (x / sizes).T)[1]
+    x = axes.T @ (x / sizes)
+    slope = (x[:, 1:] * x[:, :-1]).sum(axis=1) / np.maximum((x[:, :-1] ** 2).sum(axis=1), 1e-300)
+    slope = np.clip(slope + (1 + 3 * slope) / periods, -0.99, 1 - 1 / periods)  # Kendall's bias is taken out
+    news = (x[:, 1:] - slope[:, None] * x[:, :-1]) / (1 - slope[:, None])
+    lags = int(8 * (periods / 100) ** (2 / 9))
+    return np.asarray(S_hac_simple((sizes * axes @ news).T, lags, _parzen) / ((periods - 1) * periods))
+
+
+def _parzen(lags: int) -> Array:
+    x = np.arange(lags + 1) / (lags + 1)
+    return np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3)
+
+
+def errors_of_means(series: Array) -> Array:
+    """The standard error of the mean of each series, taken by itself."""
+    return np.sqrt([covariance_of_means(x[None]).item() if np.isfinite(x).all() else np.nan for x in series])
