@@ -86,6 +86,10 @@ class Model(Economy):
         """Optional: what each kind of stock pays. `wage` is for a firm that owes a fixed wage bill."""
         raise self.lacks("dividends", "Stock prices need them.")
 
+    def dividend_growth(self, today: Frame, tomorrow: Frame) -> Frame:
+        """Optional: for each dividend that is given relative to a trend, the gross growth of that trend."""
+        return {}
+
     def utility(self, frame: Frame) -> Array:
         """Optional: one period's utility."""
         raise self.lacks(

@@ -134,6 +134,13 @@ class System:
         return self.function([self.frame, self.shocks], results, steps)
 
     @cached_property
+    def advance_to(self) -> Function:
+        """(frame, shocks, tomorrow's value of each chain) -> tomorrow's states."""
+        (steps, results), given = self.motion, self.tomorrow([Variable.at(name) for name in self.chains])
+        others = [step for step in steps if step.unknowns[0] not in given]
+        return self.function([self.frame, self.shocks, given], results, others)
+
+    @cached_property
     def integrand(self) -> Function:
         """(frame, tomorrow's frame) -> phi, the expressions inside the expectations."""
         return self.function([self.frame, self.tomorrow(self.frame)], self.phi)

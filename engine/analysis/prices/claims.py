@@ -1,4 +1,7 @@
-"""The price of a stream of dividends that never ends: p = E[M'(p' + d')]."""
+"""The price of a stream of dividends that never ends: p = E[M' G' (p' + d')].
+
+G is the growth of the trend against which p and d are measured, and is 1 if they have none.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from statistics import median
 
 import numpy as np
 
-from engine.analysis.prices.pricing import HIGH, LOW, UNVISITED, Pricing, shaped, worth
+from engine.analysis.prices.pricing import HIGH, LOW, UNVISITED, Outlook, Pricing, shaped, worth
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.settings import Choice, Range
@@ -32,13 +35,13 @@ class Claim:
     share: Array
 
     @classmethod
-    def solve(cls, pricing: Pricing, payoff: Payoff) -> Claim:
+    def solve(cls, pricing: Pricing, payoff: Payoff, growth: Array | float) -> Claim:
         """One linear solve, in units of the price of a stream that is always positive."""
         model, later = pricing.model, pricing.outlook.later
-        paid = payoff(later)
+        paid, discounts = payoff(later), pricing.discounts * growth
         streams = (paid, *model.dividends(model.named(later), 0.0).values(), np.ones(paid.shape))
-        size, step, value = _log_price(pricing, next(s for s in streams if np.min(s) > 0))
-        income = (pricing.discounts * pricing.outlook.worth_later * paid).sum(axis=0) / value
+        size, step, value = _log_price(pricing, discounts, next(s for s in streams if np.min(s) > 0))
+        income = (discounts * pricing.outlook.worth_later * paid).sum(axis=0) / value
         return cls(size, solve_square(step, pricing.fit @ income))
 
     def __call__(self, basis: Basis, states: Array) -> Array:
@@ -46,32 +49,34 @@ class Claim:
         return np.asarray(np.exp(size) * share)
 
 
-def _log_price(pricing: Pricing, paid: Array) -> tuple[Array, Array, Array]:
+def _log_price(pricing: Pricing, discounts: Array, paid: Array) -> tuple[Array, Array, Array]:
     """Newton's method on log(worth * price). Returns it, 1 less the derivative of a step, and the values."""
-    income = pricing.discounts * pricing.outlook.worth_later * paid
-    guess = _perpetuity(pricing, income)
-    if guess is not None and (found := _newton(pricing, income, guess, FEW_STEPS)):
+    income = discounts * pricing.outlook.worth_later * paid
+    guess = _perpetuity(pricing, discounts, income)
+    if guess is not None and (found := _newton(pricing, discounts, income, guess, FEW_STEPS)):
         return found
-    if found := _newton(pricing, income, pricing.fit @ np.log(income.sum(axis=0)), MOST_STEPS):
+    if found := _newton(pricing, discounts, income, pricing.fit @ np.log(income.sum(axis=0)), MOST_STEPS):
         return found
-    raise ValueError(f"Stock prices cannot be found: {UNVISITED}")
+    raise ValueError(f"Stock prices cannot be found. Either they are infinite, or {UNVISITED}")
 
 
-def _perpetuity(pricing: Pricing, income: Array) -> Array | None:
+def _perpetuity(pricing: Pricing, discounts: Array, income: Array) -> Array | None:
     """A first guess: the log price if it were linear in the logs of all later incomes."""
-    bonds = pricing.discounts.sum(axis=0)
+    bonds = discounts.sum(axis=0)
     if not (kept := median(bonds.tolist())) < 1:
         return None
-    step = pricing.operator(pricing.discounts * (kept / bonds))
+    step = pricing.operator(discounts * (kept / bonds))
     level = (1 - kept) * np.log(income.sum(axis=0) / (1 - kept))
     return solve_square(np.eye(len(step)) - step, pricing.fit @ level)
 
 
-def _newton(pricing: Pricing, income: Array, size: Array, steps: int) -> tuple[Array, Array, Array] | None:
+def _newton(
+    pricing: Pricing, discounts: Array, income: Array, size: Array, steps: int
+) -> tuple[Array, Array, Array] | None:
     terms_later = pricing.terms_later.reshape(len(size), -1)
     unit, paid = np.eye(len(size)), income.sum(axis=0)
     for _ in range(steps):
-        resale = pricing.discounts * np.exp(size @ terms_later).reshape(pricing.discounts.shape)
+        resale = discounts * np.exp(size @ terms_later).reshape(discounts.shape)
         value = resale.sum(axis=0) + paid
         if not math.isfinite((logs := np.log(value)) @ logs):
             break
@@ -94,15 +99,16 @@ class Stock:
         self.pricing = Pricing.of(solution, HIGH)
 
         # Dividends of either sign can hide an error, so the model's first must always pass the check.
-        self._claim(self._paying(dividend_names(self.model)[0], 0.0))
+        first = dividend_names(self.model)[0]
+        self._claim(self._paying(first, 0.0), first)
 
         # A fixed bill is a perpetual bond that the firm has sold, so a new wage needs no new solve.
         later = self.pricing.outlook.later
         bills = self._paying(dividend, 0.0)(later) - self.dividends(later)
         fixed = np.ptp(bills) <= 1e-12 * max(self.wage, 1)
-        self.legs = [(1.0, self._claim(self._paying(dividend, 0.0 if fixed else self.wage)))]
+        self.legs = [(1.0, self._claim(self._paying(dividend, 0.0 if fixed else self.wage), dividend))]
         if fixed and bills.any():
-            self.legs.append((-bills.mean(), self._claim(lambda frames: np.ones(frames.shape[1:]))))
+            self.legs.append((-bills.mean(), self._claim(lambda frames: np.ones(frames.shape[1:]), dividend)))
 
     def _paying(self, name: str, wage: float) -> Payoff:
         def payoff(frames: Array) -> Array:
@@ -111,10 +117,21 @@ class Stock:
 
         return payoff
 
-    def _claim(self, payoff: Payoff) -> Claim:
+    def growth(self, outlook: Outlook, name: str | None = None) -> Array | float:
+        """The gross growth (nodes, states) of the trend of this stock's dividend, or of the named one."""
+        rates = self.model.dividend_growth(self.model.named(outlook.today), self.model.named(outlook.later))
+        if strangers := sorted(set(rates) - set(names := dividend_names(self.model))):
+            raise ValueError(f"dividend_growth gives {strangers[0]!r}, but the dividends are {names}.")
+        return rates.get(name or self.name, 1.0)
+
+    def _claim(self, payoff: Payoff, name: str) -> Claim:
+        """The claim to a payoff that has the trend of the named dividend."""
+
         def compute() -> Claim:
             other = Pricing.of(self.solution, LOW)
-            claim, check = Claim.solve(self.pricing, payoff), Claim.solve(other, payoff)
+            claim, check = (
+                Claim.solve(p, payoff, self.growth(p.outlook, name)) for p in (self.pricing, other)
+            )
             states = self.solution.visited()[:, ::10]
             ours, theirs = claim(self.pricing.basis, states), check(other.basis, states)
             if not np.median(np.abs(ours - theirs)) <= DOUBTFUL * np.median(np.abs(ours)):
@@ -122,7 +139,9 @@ class Stock:
             return claim
 
         # Two names for the same payments share a claim, as consumption and a wage of zero do.
-        return self.solution.remember(("claim", payoff(self.pricing.outlook.later).tobytes()), compute)
+        outlook = self.pricing.outlook
+        payments = payoff(outlook.later).tobytes(), np.asarray(self.growth(outlook, name)).tobytes()
+        return self.solution.remember(("claim", *payments), compute)
 
     def dividends(self, frames: Array) -> Array:
         return self._paying(self.name, self.wage)(frames)

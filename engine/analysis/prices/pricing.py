@@ -17,11 +17,13 @@ from engine.analysis.prices.kernels import node_moments, roll_back, weighted_sum
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.rule import Rule
-from engine.core.shocks import Quadrature
+from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.core.solution import Solution, require_feasible
+from engine.equations.symbols import Variable
 from engine.methods.bases import across_chains, basis_on, chain_values
 from engine.methods.pea.sampling import fitting_states
 from engine.numerics.cloud import Cloud
+from engine.numerics.grids import product_grid
 from engine.numerics.least_squares import orthonormaliser
 from engine.numerics.polynomials import restore, transform
 
@@ -107,13 +109,14 @@ class Pricing:
         count, pieces = len(model.states) - len(model.chains), prod(map(len, model.system.chains.values()))
         degree = max(d for d in range(1, degree + 1) if d == 1 or pieces * comb(count + d, d) <= MOST_TERMS)
         visited = solution.remember("cloud", lambda: Cloud(transform(solution.visited(), model.logs)))
-        cloud = across_chains(model, fitting_states(visited, max(100, 4 * comb(count + degree, degree))))
+        cloud = fitting_states(visited, max(100, 4 * comb(count + degree, degree)))
+        cloud = across_chains(model, _with_rare_moves(solution.rule, cloud))
         self.outlook = Outlook.at(solution, _widened(solution.rule, cloud))
         self.basis = basis_on(model, cloud, degree, reach=WIDEN)
         self.terms, self.terms_later = self.terms_at(self.outlook.today), self.terms_at(self.outlook.later)
         span = orthonormaliser(self.terms)
         #: Values at the states in, coefficients out.
-        self.fit = span.T @ span @ self.terms / self.terms.shape[1]
+        self.fit = span.T @ (span @ self.terms) / self.terms.shape[1]
         #: Discount factors for prices that are measured in marginal utility.
         self.discounts = self.outlook.discounts * worth(model, self.outlook.today) / self.outlook.worth_later
         self._bonds = self.fit[None] @ np.log((self.discounts * self.outlook.worth_later).sum(axis=0))
@@ -145,6 +148,25 @@ class Pricing:
         return np.array(rows)
 
 
+def _with_rare_moves(rule: Rule, cloud: Cloud) -> Cloud:
+    """The cloud, stretched to where each value of the chains would take the states that they drive.
+
+    Growth falls in a disaster, and prices depend on that however seldom a simulation shows it.
+    """
+    model, system, count = rule.model, rule.model.system, cloud.points.shape[1]
+    if not any(x.label in model.chains for law in system.laws if not law.chain for x in law.atoms(Variable)):
+        return cloud
+    frames, rows = rule.frames(restore(cloud.points, model.logs)), [system.row[name] for name in model.chains]
+    shocks = draw_shocks(model, count, 0, Stream.REGION)[:, :, 0]
+    targets = product_grid([chain.values for chain in model.chains.values()])
+    usual, moved = (
+        transform(system.advance_to(model.constants, frames, shocks, values), model.logs)
+        for values in (frames[rows], targets[:, np.arange(count) % targets.shape[1]])
+    )
+    shifts = moved - usual
+    return Cloud(np.hstack([cloud.points + share * shifts for share in (0, np.linspace(0, 1, count), 1)]))
+
+
 def _widened(rule: Rule, cloud: Cloud) -> Array:
     """The cloud's states, moved outwards except where the solution's Euler error is large there."""
     chains = list(chain_values(rule.model))
@@ -157,7 +179,7 @@ def _widened(rule: Rule, cloud: Cloud) -> Array:
     scales = np.full(cloud.points.shape[1], WIDEN)
     for smaller in (1.0, 0.7):
         states = scaled(scales)
-        errors, outside = errors_at(rule, states), rule.outside(states).any(axis=0)
+        errors, outside = errors_at(rule, states), rule.outside(states)[rule.model.system.moved].any(axis=0)
         poor = outside | (errors.max() > 0.01 and errors > np.clip(10 * np.median(errors), 0.01, 0.5))
         if not poor.any():
             return states

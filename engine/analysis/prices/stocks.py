@@ -33,7 +33,8 @@ def stock_price(
     """The ex-dividend price at the given states, which broadcast; by default at the steady state.
 
     `dividend` is one of the model's, and `wage` matters for "fixed_wage" alone. Owners have no limited
-    liability, so a high wage gives a negative price: `equity_premium` says how often.
+    liability, so a high wage gives a negative price: `equity_premium` says how often. If the model
+    gives the `dividend_growth`, the price is relative to today's trend, as the dividend is.
 
     >>> import engine
     >>> round(engine.stock_price(engine.solve(engine.Growth(), engine.PEA(degree=3))), 2)
@@ -84,6 +85,7 @@ def _returns_over(stock: Stock, outlooks: Iterable[Outlook]) -> dict[str, Array]
 
 def _returns(stock: Stock, outlook: Outlook) -> dict[str, Array]:
     payoffs = stock.values(outlook.later) / outlook.worth_later + stock.dividends(outlook.later)
+    payoffs *= stock.growth(outlook)
     price, (bond, spread) = (outlook.discounts * payoffs).sum(axis=0), outlook.moments(outlook.factors)
     if not np.isfinite(price).all():
         raise ValueError(f"Stock prices are undefined here: {UNVISITED}")
