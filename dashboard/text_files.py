@@ -1,13 +1,15 @@
 """Text files as people save and upload them."""
 
+import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from engine.modfile import text
-from engine.modfile.errors import MOST_FILES, STEADY_STATE_FILES, excerpt, steady_state_file
-from engine.modfile.includes import join
+from engine.modfile.errors import MOST_FILES, STEADY_STATE_FILE, excerpt, steady_state_file
+from engine.modfile.includes import Files, join
 
+LEFTOVER = "_steadystate2.m"  # Dynare 4 wrote such a file from steady_state_model, and nothing reads it
 INCLUDED = re.compile(r'^\s*@#\s*include\s*"(?:[^"\n]*[/\\])?([^"\n]*)"', re.MULTILINE)
 
 
@@ -21,12 +23,16 @@ def read_text(path: Path) -> str:
 
 
 def from_uploads(files: Mapping[str, bytes]) -> str:
-    """One text for a Dynare file and the files that it includes, given by name."""
+    """One text for a Dynare file and the files that it includes, given by name.
+
+    A part that the file holds already, as one saved from the page does, stays as it is there.
+    """
     if len(files) > MOST_FILES:
         raise ValueError(f"The limit is {MOST_FILES} files.")
     for name in files:
-        if name.endswith(STEADY_STATE_FILES):
+        if name.endswith(STEADY_STATE_FILE):
             raise steady_state_file(name)
+    files = {name: data for name, data in files.items() if not name.endswith(LEFTOVER)}
     texts = {" ".join(name.split()): text.decode(data) for name, data in files.items()}
     included = {name for each in texts.values() for name in INCLUDED.findall(each)}
     mains = [name for name in texts if name not in included] if len(texts) > 1 else list(texts)
@@ -37,4 +43,6 @@ def from_uploads(files: Mapping[str, bytes]) -> str:
             f"nothing includes {excerpt(', '.join(mains), 100)}" if mains else "each is included by another"
         )
         raise ValueError(f"Upload one model with the files that it includes. Of these files, {found}.")
-    return text.decode(join(texts.pop(mains[0]), texts))
+    main = texts.pop(mains[0])
+    held = {posixpath.basename(name) for name in Files(main).joined}
+    return text.decode(join(main, {name: each for name, each in texts.items() if name not in held}))

@@ -12,6 +12,7 @@ from dashboard.commands.model_files import load_models
 from dashboard.commands.values import assignments, value
 from engine.core.economy import Economy
 from engine.core.method import Method
+from engine.modfile.model import ModFile
 from engine.sweeps.points import at, require_settable
 
 
@@ -24,7 +25,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--method",
-        help=f"one of {', '.join(built_in(Method))} (default: pea; perturbation for a .mod file; "
+        help=f"one of {', '.join(built_in(Method))} (default: pea; for a .mod file, perturbation at "
+        "the file's own order; "
         "a projection method where PEA does not apply)",
     )
     parser.add_argument(
@@ -43,6 +45,8 @@ def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
     for line, text in getattr(model, "skipped", ()):
         print(f"Skipped line {line}: {text!r}", file=sys.stderr)
     method = _pick(built_in(Method), arguments.method or model.usual_method, "method")()
+    if isinstance(model, ModFile) and isinstance(method, engine.Perturbation):
+        method = model.stoch_simul.method
     texts = assignments(arguments.set)
     require_settable(model, method, texts)
     current = {**method.__getstate__(), **model.__getstate__(), **model.adjustable}

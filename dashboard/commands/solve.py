@@ -16,16 +16,23 @@ from dashboard.commands.problem import add_problem_arguments, problem
 from engine import Solution
 from engine.analysis.accuracy.cures import finding_cure
 from engine.core.pausing import finished
+from engine.modfile.model import ModFile
 
 
-def _responses(solution: Solution, periods: int | None, units: str) -> pd.DataFrame:
+def _responses(solution: Solution, periods: int | None, units: str | None) -> pd.DataFrame:
     """A row for each shock and period: the responses, then the impulse, then each response's unit."""
-    shocks = [str(shock) for shock in solution.model.system.shocks] or [None]  # type: ignore[list-item]
-    tables, scale = {}, getattr(solution.model, "shock_scale", 1)
+    model, tables = solution.model, {}
+    shocks = [str(shock) for shock in model.system.shocks] or [None]  # type: ignore[list-item]
+    if isinstance(model, ModFile):
+        asked = model.stoch_simul
+        shocks = [shock for shock in shocks if shock in asked.shocks] or shocks
+        periods = periods or asked.periods
+        units = units or ("level" if asked.relative and not asked.method.logs else None)
+    units = units or "percent"
     for shock in shocks:
-        table = engine.impulse_response(solution, periods or 40, shock=shock, units=units)
-        size = solution.model.numbers.get(f"stderr_{shock}")  # a Dynare file's shocks have sizes
-        usual = "1 standard deviation" + ("" if size is None else f" = {size * scale:.12g}")
+        size, factor, usual = _impulse(solution, shock, units)
+        table = engine.impulse_response(solution, periods or 40, shock, size, units=units)
+        table *= factor
         if move := table.attrs.get("move"):  # of a Markov chain
             usual = f"a move from {move[0]:.6g} to {move[1]:.6g}"
         about = {"impulse(shock)": usual}
@@ -39,6 +46,19 @@ def _responses(solution: Solution, periods: int | None, units: str) -> pd.DataFr
             stacklevel=1,
         )
     return both
+
+
+def _impulse(solution: Solution, shock: str | None, units: str) -> tuple[float, float, str]:
+    """The impulse in standard deviations, the factor on the response, and both in words."""
+    model, method = solution.model, solution.method
+    if not isinstance(model, ModFile) or shock is None:
+        return 1, 1, "1 standard deviation"
+    deviation = model.numbers[model.source.sizes[shock]] * model.shock_scale
+    if not (deviation and model.stoch_simul.relative):
+        return 1, 1, f"1 standard deviation = {deviation:.12g}"
+    first_order = isinstance(method, engine.Perturbation) and method.order == 1
+    size, factor = model.stoch_simul.impulse(deviation, first_order, units)
+    return size, factor, f"{size * deviation:.12g} (relative_irf{', responses times 100' * (factor > 1)})"
 
 
 TABLES: dict[str, Callable[[Solution, argparse.Namespace], pd.DataFrame]] = {
@@ -59,8 +79,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=TABLES,
         help="a table to add to the report (default for --csv: impulse, the responses to each shock)",
     )
-    parser.add_argument("--periods", type=int, help="length of the responses (40) or the simulation (1000)")
-    parser.add_argument("--units", choices=("percent", "level"), default="percent", help="of the responses")
+    parser.add_argument(
+        "--periods", type=int, help="length of the responses (40, or a file's irf) or the simulation (1000)"
+    )
+    parser.add_argument(
+        "--units",
+        choices=("percent", "level"),
+        help="of the responses (default: percent; level for a file with relative_irf)",
+    )
     parser.add_argument(
         "--require",
         choices=("good", "rough"),

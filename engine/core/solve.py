@@ -79,6 +79,8 @@ def _read_start(model: Economy, start: Solution | ArrayLike | None) -> Start:
 
 def _iterates(model: Economy, method: Method, start: Start) -> Iterator[Iterate]:
     """The method's iterates. It solves without the variables that only report, which are added after."""
+    if method.keeps_constraints and (refusal := getattr(model, "unwritten_constraint", None)):
+        raise refusal  # a Dynare file may have regimes that its equations cannot express
     core = core_of(model) if isinstance(model, Model) and not method.solves_reports else model
     if core is model or not isinstance(core, Core):
         yield from method.iterates(cast(Model, model), start)

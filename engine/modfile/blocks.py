@@ -9,24 +9,28 @@ import sympy
 
 from engine.equations.symbols import Equation, Expr, Parameter, Variable
 from engine.modfile.constraints import Version
-from engine.modfile.errors import MOST_EQUATIONS, MOST_TERMS, ModFileError, excerpt, unsupported
+from engine.modfile.errors import MOST_EQUATIONS, MOST_TERMS, ModFileError, closest, excerpt, unsupported
 from engine.modfile.experiments import Experiments
 from engine.modfile.expressions import build, measure
 from engine.modfile.grammar import Parser, options_of
 from engine.modfile.names import Names
 from engine.modfile.source import Assignment, Command, Moment, Source
 from engine.modfile.statements import Statement
-from engine.modfile.vocabulary import ON_THE_FLY, REFUSED_FUNCTIONS, REFUSED_OPTIONS
+from engine.modfile.vocabulary import ON_THE_FLY, REFUSED_FUNCTIONS
 
 REFUSED_CALL = re.compile(rf"\b({'|'.join(REFUSED_FUNCTIONS)})\s*\(", re.IGNORECASE)
+ACTIVE_TAGS = ("mcp", "bind", "relax", "static", "dynamic")
 DECLARING_TAG = re.compile(r"\b(endogenous|exogenous|parameter)\s*=\s*'([A-Za-z_]\w*)'")
 DECLARING_BAR = re.compile(r"\b([A-Za-z_]\w*)\|([exp])\b")
 
 
-def refuse_options(options: Mapping[str, str], line: int) -> None:
-    for option, setting in options.items():
-        if option in REFUSED_OPTIONS and (option, setting) != ("qz_criterium", "1.000001"):
-            raise unsupported(option, REFUSED_OPTIONS[option], line)
+def _check_tags(tags: Mapping[str, str], line: int) -> None:
+    """A file may invent tags, so one that is misspelt would silently lose its effect."""
+    for tag, text in tags.items():
+        meant = [x for x in ACTIVE_TAGS if sorted(x) == sorted(tag) or closest(tag, [x], cutoff=0.8)]
+        if tag not in ACTIVE_TAGS and (meant or not (text or tag == "name")):
+            advice = f"Did you mean {meant[0]}?" if meant else f"Give it a text, as in {tag}='…'."
+            raise ModFileError(f"the tag {tag} has no meaning. {advice}", line)
 
 
 class Blocks:
@@ -48,7 +52,7 @@ class Blocks:
                 continue
             *groups, left, right = tree.children
             tags = {name: text for group in groups for name, text in options_of(group, statement).items()}
-            refuse_options(tags, line)
+            _check_tags(tags, line)
             if right is None and left.data == "comparison" and left.children[1] == "==":
                 raise ModFileError(
                     "write an equation with one `=`. `==` is a test, whose value is 0 or 1.", line
@@ -140,7 +144,8 @@ class Blocks:
                         raise ModFileError(
                             f"{shocks[0]} is not declared by varexo, so it has no periods.", line
                         )
-                    self.experiments.stretches(shocks[0], statement, next(statements, statement), surprise)
+                    _first_word(values := next(statements, statement))
+                    self.experiments.stretches(shocks[0], statement, values, surprise)
                     continue
                 if word != "stderr":
                     raise _not_a_shock(previous)
@@ -160,6 +165,11 @@ class Blocks:
 
 
 def _first_word(statement: Statement) -> str:
+    """Of a statement in a shocks block, where only `var` and `corr` take an equals sign."""
+    if found := re.match(r"(stderr|periods|values)\s*=(.*)", statement.text, re.DOTALL | re.IGNORECASE):
+        raise ModFileError(
+            f"{found[1]} takes no `=`. Write `{found[1]} {excerpt(found[2])};`.", statement.line
+        )
     return re.split(r"\W", statement.bare, maxsplit=1)[0].lower()
 
 

@@ -15,6 +15,7 @@ from engine.equations.symbols import in_order, steady
 from engine.methods.paths.scenario import Scenario
 from engine.modfile.covariance import Covariance
 from engine.modfile.errors import ModFileError, closest
+from engine.modfile.hints import check_exponentials
 from engine.modfile.source import Assignment, Command, History, Moment, Source, Stretch
 from engine.modfile.steady import steady_state
 
@@ -49,6 +50,7 @@ def calibrate(source: Source, settings: Mapping[str, float], levels: Mapping[str
     for name in source.first_use:
         if name in source.settable and math.isnan(numbers[name]):
             raise ModFileError(f"the value of the parameter {name} is not a number.", lines[name])
+    check_exponentials(source, numbers)
     sizes, factor = workspace.covariance.factored(settings)
     return Calibration(numbers, sizes, factor, undefined or workspace.spoilt, workspace.experiment)
 
@@ -65,6 +67,9 @@ class _Workspace:
         self.spoilt: Failure | None = None
         #: The values before `endval`, those of `histval`, and the dated values of the shocks.
         self.initial: dict[str, float] | None = None
+        #: The line of an endval block that no `steady` has followed, and whether one came before it.
+        self.endval: int | None = None
+        self.steadied = False
         self.history: dict[tuple[str, int], float] | None = None
         self.stretches: list[tuple[Stretch, float]] = []
         self.experiment: Scenario | Failure | None = None
@@ -98,14 +103,17 @@ class _Workspace:
                 surprise = command.name != "overwrite"
                 self.stretches = [entry for entry in self.stretches if entry[0].surprise != surprise]
             case "endval":
-                self.initial = dict(self.known)
+                self.initial, self.endval = dict(self.known), command.line
             case "histval":
                 self.history = {}
             case "setup" if self.source.experiment and self.experiment is None:
-                self.experiment = self.failure or self.settle() or self.scenario(command.line)
+                declared = self.source.steady_state_model is not None
+                failure = self.failure or self.settle() or (self.find_steady_state() if declared else None)
+                self.experiment = failure or self.scenario(command.line)
             case "simulate" if isinstance(self.experiment, Scenario):
                 numbers = {**self.experiment.numbers, **self.numbers()}
-                self.experiment = replace(self.experiment, numbers=numbers)
+                scenario = replace(self.experiment, numbers=numbers)
+                self.experiment = self.missing_steady(scenario) or scenario
 
     def evaluate(
         self, step: Assignment | Moment | Stretch | History, known: Mapping[str, float] = {}
@@ -157,6 +165,7 @@ class _Workspace:
             return Failure(Status.NO_STEADY_STATE, f"`steady` comes too early. {error}")
         self.known.update(zip(source.variables, values.tolist(), strict=True))
         self.given.update(source.variables)
+        self.endval, self.steadied = None, True
         return None
 
     def scenario(self, line: int) -> Scenario:
@@ -182,6 +191,24 @@ class _Workspace:
         numbers = {steady(name).name: known[name] for name in names}
         return Scenario(
             source.dynamics, numbers, before, after, exogenous, history, source.experiment, surprises
+        )
+
+    def missing_steady(self, scenario: Scenario) -> Failure | None:
+        """A file may choose final values that are no steady state. One that starts from a steady state, or
+        whose endval moves only shocks, has forgotten the command."""
+        source, count = self.source, len(self.source.variables)
+        if self.endval is None or not any(
+            max(source.dates[x]) > 0 for x in {*source.variables} - {*source.flat_ended}
+        ):
+            return None
+        unchanged = np.array_equal(scenario.before[:count], scenario.after[:count])
+        if not ((self.steadied or unchanged) and scenario.imbalance(1e-3)):
+            return None
+        return Failure(
+            Status.NO_STEADY_STATE,
+            f"Line {self.endval}: `steady;` is missing after this endval block. Without it, the path is "
+            "forced to end at values that are not a steady state, which distorts all of it.",
+            "Add `steady;` after the block's `end;`.",
         )
 
 

@@ -8,6 +8,7 @@ from itertools import product
 
 import sympy
 
+from engine.equations.algebra import slope
 from engine.equations.symbols import Equation, Expr, Maximum, Minimum, Parameter, Variable
 from engine.methods.paths.scenario import Switch
 from engine.modfile.errors import ModFileError, excerpt
@@ -38,6 +39,7 @@ class Constraint:
     name: str
     bind: Condition
     relax: Condition | None
+    line: int
 
     @property
     def switch(self) -> Switch:
@@ -53,6 +55,33 @@ class Version:
     bind: tuple[str, ...]
     relax: tuple[str, ...]
     line: int
+
+
+def check_sign(equation: Equation, bound: Bound) -> None:
+    """At a floor, left - right may only be positive. So it must not fall as the variable rises."""
+    own = slope(equation.residual, bound.variable)
+    if own.is_Number and own < 0:
+        raise ModFileError(
+            f"the sides of this equation are swapped, so its residual has the wrong sign for the mcp tag. "
+            f"Dynare takes left minus right, which must rise with {bound.variable}. "
+            f"Write it as `{bound.variable} = …;`.",
+            bound.line,
+        )
+
+
+def check_relax(versions: Sequence[Version], constraints: Mapping[str, Constraint]) -> None:
+    """Without `relax`, a regime ends when `bind` is false. A regime at its edge cannot tell."""
+    for version in versions:
+        for constraint in (constraints[name] for name in version.bind):
+            gaps = (constraint.bind.margin + sign * version.equation.residual for sign in (1, -1))
+            if constraint.relax is None and any(sympy.expand(gap, deep=False) == 0 for gap in gaps):
+                raise ModFileError(
+                    f"the constraint '{constraint.name}' needs a relax condition. While it binds, line "
+                    f"{version.line} holds the condition after bind exactly at its edge, so that condition "
+                    "cannot say when the regime ends. Add one on the value that the variable would take "
+                    "without the constraint, or on the multiplier, as in `relax i_notional > 0;`.",
+                    constraint.line,
+                )
 
 
 def with_bound(equation: Equation, bound: Bound) -> Equation:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -19,7 +20,7 @@ MOST_EQUATIONS = 300
 MOST_DATED = 600  # variables, with one more for each lag and two for each lead beyond the first
 MOST_SETTLINGS = 20  # steady, check and resid commands
 MOST_NAME = 100  # characters
-STEADY_STATE_FILES = ("_steadystate.m", "_steadystate2.m")  # the endings of their names
+STEADY_STATE_FILE = "_steadystate.m"  # how its name ends
 
 
 class ModFileError(ValueError):
@@ -61,3 +62,16 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {close}?" if (close := closest(name, known)) else ""
+
+
+def foreign_letter(letter: str) -> str:
+    """What to say of a letter that is not one of a to z.
+
+    >>> foreign_letter("β")
+    'β is a Greek letter, and names in Dynare take only the letters a to z. Write beta.'
+    """
+    title = unicodedata.name(unicodedata.normalize("NFKC", letter)[0], "").split()
+    rule = "and names in Dynare take only the letters a to z."
+    if title[:1] == ["GREEK"]:
+        return f"{letter} is a Greek letter, {rule} Write {title[-1].lower().replace('lamda', 'lambda')}."
+    return f"{letter} is not a plain letter, {rule}"

@@ -13,11 +13,13 @@ from engine.modfile.constraints import (
     Condition,
     Constraint,
     Version,
+    check_relax,
+    check_sign,
     in_regimes,
     with_bound,
     with_kink,
 )
-from engine.modfile.errors import MOST_DATED, ModFileError, excerpt
+from engine.modfile.errors import MOST_DATED, ModFileError, excerpt, unsupported
 from engine.modfile.expressions import build
 from engine.modfile.functions import COMPARISONS
 from engine.modfile.grammar import Parser
@@ -44,14 +46,21 @@ class Experiments:
         self.versions: dict[str, list[Version]] = {}
         self.places: dict[str, int] = {}
         self.constraints: dict[str, Constraint] = {}
-        #: Each shock that was given dated values, with the line.
-        self.dated: list[tuple[int, str]] = []
+        #: Each shock that was given dated values: the line, the shock, and whether they are surprises.
+        self.dated: list[tuple[int, str, bool]] = []
+        #: The line of the last command that prepared a path, and how many of those came before it.
+        self.set_up: tuple[int, int] | None = None
         #: A mistake in such values. It matters only if a path is asked for.
         self.fault: ModFileError | None = None
+        #: Whether a command heeds the `mcp` tags; and the perfect-foresight solver's keyword and line.
+        self.bounded = False
+        self.solver: tuple[str, int] | None = None
+        #: The line of an option solve_algo that may or may not heed them.
+        self.doubtful_solver: int | None = None
 
     def stretches(self, shock: str, periods: Statement, values: Statement, surprise: bool) -> None:
         """`periods 1:4 8; values 0.1 (2*a);`"""
-        self.dated.append((periods.line, shock))
+        self.dated.append((periods.line, shock, surprise))
         try:
             if not values.bare.lower().startswith("values"):
                 raise ModFileError("`periods …;` must be followed by `values …;`.", periods.line)
@@ -68,6 +77,19 @@ class Experiments:
                 self.source.script.append(Stretch(shock, first, last, expr, periods.line, surprise))
         except ModFileError as error:
             self.fault = self.fault or error
+
+    def check_shocks(self, surprises: bool) -> None:
+        """At a solver: refuse dated values that are faulty, or that Dynare would leave out of the path."""
+        if self.fault:
+            raise self.fault
+        if self.set_up and (late := self.dated[self.set_up[1] :]):
+            problem = f"these values of {late[0][1]} come after line {self.set_up[0]} has set up the path"
+            raise ModFileError(f"{problem}, so Dynare would leave them out. Move the block up.", late[0][0])
+        if self.dated and all(surprise != surprises for *_, surprise in self.dated):
+            (line, shock, _), block = self.dated[0], "shocks(surprise);" if surprises else "shocks;"
+            raise ModFileError(
+                f"the solver would leave out these values of {shock}. Open their block with `{block}`", line
+            )
 
     def histval(self, statements: Iterable[Statement], line: int) -> None:
         self.source.script.append(Command("histval", line))
@@ -106,10 +128,12 @@ class Experiments:
 
     def occbin_constraints(self, statements: Iterable[Statement]) -> None:
         parts: dict[str, dict[str, Condition]] = {}
+        lines: dict[str, int] = {}
         for statement in statements:
             word, line = re.split(r"\W", statement.bare, maxsplit=1)[0].lower(), statement.line
             if word == "name" and (found := re.fullmatch(r"\w+\s*'(\w{1,100})'\s*", statement.text)):
                 current = parts[found[1]] = {}
+                lines[found[1]] = line
             elif word in ("bind", "relax") and parts:
                 text = " " * len(word) + statement.text[len(word) :]
                 left, sign, right = self._comparison(
@@ -127,7 +151,9 @@ class Experiments:
         for name, conditions in parts.items():
             if "bind" not in conditions:
                 raise ModFileError(f"the constraint '{name}' needs a condition after bind.", line)
-            self.constraints[name] = Constraint(name, conditions["bind"], conditions.get("relax"))
+            self.constraints[name] = Constraint(
+                name, conditions["bind"], conditions.get("relax"), lines[name]
+            )
         if len(self.constraints) > MOST_CONSTRAINTS:
             raise ModFileError(f"the limit is {MOST_CONSTRAINTS} OccBin constraints.", line)
 
@@ -139,35 +165,68 @@ class Experiments:
         scope = self.names.in_model()
         return build(left, statement, scope), str(sign), build(right, statement, scope)
 
-    def finish(self, complementary: bool) -> None:
-        """Write the bounds into the equations. `complementary` says that the solver has the option lmmcp."""
+    def finish(self) -> None:
+        """Write the bounds and the regimes into the equations."""
         source = self.source
-        for place, bound in self.bounds.items():
-            if complementary:
-                source.equations[place] = with_bound(source.equations[place], bound)
-            else:
-                what = (
-                    f"the mcp tag on {bound.variable}, as in Dynare without perfect_foresight_solver(lmmcp)"
-                )
-                source.skipped.append((bound.line, what))
+        if self.bounds:
+            self._write_bounds()
         if not source.experiment:
-            source.skipped += [(line, f"the perfect-foresight path of {shock}") for line, shock in self.dated]
+            source.skipped += [
+                (line, f"the perfect-foresight path of {shock}") for line, shock, _ in self.dated
+            ]
+        if self.constraints or self.versions or source.experiment == "piecewise":
+            source.switches = [constraint.switch for constraint in self.constraints.values()]
+            source.regimes = list(source.equations)
+        source.suspects += [
+            f"The constraint '{each.name}' on line {each.line} may need a relax condition."
+            for each in self.constraints.values()
+            if each.relax is None
+        ]
         for name, versions in self.versions.items():
             if name not in self.places:
                 raise ModFileError("this equation has no version tagged relax.", versions[0].line)
-        if self.constraints or source.experiment == "piecewise":
-            source.switches = [constraint.switch for constraint in self.constraints.values()]
-            source.regimes = list(source.equations)
-        for name, versions in self.versions.items():
-            place, line = self.places[name], versions[0].line
-            if not source.regimes:
-                source.skipped.append(
-                    (line, f"the binding regime of '{excerpt(name)}', which has no condition")
-                )
-                continue
+            place = self.places[name]
             source.regimes[place] = in_regimes(versions, self.constraints)
+            check_relax(versions, self.constraints)
             if kinked := with_kink(versions, self.constraints):
                 source.equations[place] = kinked
             else:
-                what = f"the binding regime of '{excerpt(name)}', except in piecewise-linear paths"
-                source.skipped.append((line, what))
+                source.regime_without_kink = (
+                    f"The regimes of {source.equations[place].label} cannot be written with max or min, so "
+                    "only a piecewise-linear path can keep them."
+                )
+
+    def _write_bounds(self) -> None:
+        source, first = self.source, next(iter(self.bounds.values()))
+        if self.doubtful_solver is not None:
+            advice = (
+                "Take it out. For a path that keeps the bounds, write `perfect_foresight_solver(lmmcp);`."
+            )
+            raise unsupported(
+                "solve_algo", "here, a solver that may keep bounds", self.doubtful_solver, advice
+            )
+        if self.bounded:
+            for place, bound in self.bounds.items():
+                check_sign(source.equations[place], bound)
+                source.equations[place] = with_bound(source.equations[place], bound)
+            source.suspects.append(
+                f"Check the sign of each equation with an mcp tag, as on line {first.line}: left minus right "
+                "must be positive at a floor, and negative at a ceiling. If it is not, swap the sides."
+            )
+            return
+        cure = "end the file with `perfect_foresight_setup(periods=100); perfect_foresight_solver(lmmcp);`"
+        if self.solver:
+            cure = f"give line {self.solver[1]} that option, as in `{self.solver[0]}(lmmcp);`"
+        elif source.ending:
+            cure = cure.replace("end the file with", "put") + f" before {source.ending}"
+        source.unused_bounds = (
+            f"The mcp tag on line {first.line} is off, as in Dynare without the option lmmcp. "
+            f"To switch it on, {cure}."
+        )
+        source.skipped += [
+            (
+                bound.line,
+                f"the mcp tag on {bound.variable}, as in Dynare without perfect_foresight_solver(lmmcp)",
+            )
+            for bound in self.bounds.values()
+        ]

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
-from engine.equations.algebra import lead
-from engine.equations.symbols import Equation, Variable
-from engine.modfile.source import Source
+import sympy
+
+from engine.equations.algebra import lead, value
+from engine.equations.symbols import Equation, Expr, Parameter, Variable
+from engine.modfile.errors import ModFileError
+from engine.modfile.source import Command, Source
 
 ALTERNATIVES = 4  # each costs a reading of the file and a solve
 
@@ -19,9 +23,11 @@ def late_stocks(source: Source) -> Iterator[tuple[str, tuple[str, ...]]]:
     stocks.sort(key=lambda name: not name.lower().startswith("k"))
     for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
         line = f"predetermined_variables {' '.join(names)};"
+        law = next(e for e in source.equations if _accumulates(e, names[0]))
         advice = (
-            f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged. If {names[0]} is "
-            f"the stock at the start of the period, add `{line}`: the model then has one stable solution."
+            f"{', '.join(names)} never appear{'s' * (len(names) == 1)} lagged, so {law.label} seems to have "
+            f"the textbook's timing, where {names[0]} is the stock at the start of the period. If so, add "
+            f"`{line}` after `var`: the model then has one stable solution."
         )
         yield advice, tuple(names)
 
@@ -30,6 +36,29 @@ def _accumulates(equation: Equation, name: str) -> bool:
     """Whether an equation reads as the law of a stock, and not as a forecast such as the Phillips curve."""
     alone = {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
     return alone and (lead(equation.left) > 0 or name.lower().startswith(("k", "cap")))
+
+
+def check_exponentials(source: Source, numbers: Mapping[str, float]) -> None:
+    """Refuse e^a where e is a shock that rests at zero. Its author meant exp(a)."""
+    if "e" not in source.shocks or numbers.get("e"):
+        return
+    steps = [x for x in (*source.script, *(source.steady_state_model or ())) if not isinstance(x, Command)]
+    places = [(f"line {step.line}", step.expr, Parameter("e")) for step in steps]
+    places += [(e.label, e.residual, Variable.at("e")) for e in source.equations]
+    for place, expr, shock in places:
+        for exponent in (power.exp for power in expr.atoms(sympy.Pow) if power.base == shock):
+            moves = exponent.atoms(Variable) or source.uses_variables(exponent)
+            if moves or not _is_whole(exponent, numbers):
+                raise ModFileError(
+                    f"In {place}, e is raised to a power, but e is a shock here, and zero in the steady "
+                    "state. For the exponential, write exp(x) in the place of e^x."
+                )
+
+
+def _is_whole(exponent: Expr, numbers: Mapping[str, float]) -> bool:
+    with suppress(KeyError):
+        return value(exponent, numbers) in range(1, 100)
+    return False
 
 
 def slider_range(x: float) -> tuple[float, float]:

@@ -54,17 +54,20 @@ class Files:
                 number = IncludedLine(number)
                 number.place = f"{len(lines) + 1} of {excerpt(name)}"
             lines.append((number, line))
+        #: The names of the files that the text itself holds.
+        self.joined = frozenset(self.others)
 
     def find(self, asked: str, folders: list[str]) -> str:
         """The name of the file that `@#include "asked"` means. `folders` are from `@#includepath`."""
-        for folder in ["", *folders]:
-            name = posixpath.normpath(posixpath.join(folder, asked).replace("\\", "/"))
+        names = [posixpath.normpath(posixpath.join(x, asked).replace("\\", "/")) for x in ["", *folders]]
+        for name in [*names, posixpath.basename(names[0])]:  # an upload has no folders
+            if name in self.joined:  # it may have been edited there, so it comes before any on the disk
+                return name
+        for name in names:
             if name.split("/")[0] in ("", "..") or ":" in name:
                 raise outside(name)
             if self.holds(name):
                 return name
-        if (bare := posixpath.basename(name)) in self.others:  # an upload has no folders
-            return bare
         raise ModFileError(
             f"@#include asks for {excerpt(asked)}, which is not here. Put it in the model's folder and use "
             "read_mod or, on the page, upload all the files together."

@@ -13,6 +13,7 @@ from lark import UnexpectedInput
 from engine.modfile.errors import MOST_EXPANDED, MOST_NESTING, ModFileError, excerpt
 from engine.modfile.includes import Files, Line
 from engine.modfile.macro_values import Definition, Evaluator, show, truth
+from engine.modfile.options import first_line_directives
 
 DIRECTIVE = re.compile(r"[ \t]*@#[ \t]*([A-Za-z]*)(.*)")
 OPENERS = ("if", "ifdef", "ifndef", "for")
@@ -29,7 +30,9 @@ def expand(text: str | Files) -> Expansion:
     files = Files(text) if isinstance(text, str) else text
     expander = _Expander(files)
     try:
-        expander.run(_join_continued(files.main), 0)
+        number, first = next((line for line in files.main if line[1].strip()), (1, ""))
+        directives = [(number, directive) for directive in first_line_directives(first, number)]
+        expander.run(directives + _join_continued(files.main), 0)
     except ModFileError as error:
         return Expansion(expander.written, error)
     return Expansion(expander.written)

@@ -4,36 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import sympy
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.core.settings import Range
-from engine.core.status import Advice, Failure
+from engine.core.status import Advice, Failure, Status
 from engine.core.steady_state import steady_point
 from engine.equations.algebra import lead
 from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Parameter, steady
 from engine.equations.system import System
+from engine.methods.linearisation import RootFailure, all_logs, linearise
 from engine.methods.paths.scenario import Dynamics, Scenario
-from engine.modfile.calibration import Calibration, calibrate
-from engine.modfile.errors import (
-    MOST_BYTES,
-    STEADY_STATE_FILES,
-    ModFileError,
-    did_you_mean,
-    steady_state_file,
-)
-from engine.modfile.hints import late_stocks, slider_range
+from engine.modfile.calibration import calibrate
+from engine.modfile.errors import MOST_BYTES, STEADY_STATE_FILE, ModFileError, steady_state_file
+from engine.modfile.hints import late_stocks
 from engine.modfile.includes import Folder, join
 from engine.modfile.macros import expand
-from engine.modfile.reader import read_source
+from engine.modfile.preferences import WithPreferences
 from engine.modfile.source import Source
 from engine.modfile.spreads import (
     WILD,
@@ -44,66 +38,9 @@ from engine.modfile.spreads import (
     wildest,
 )
 from engine.modfile.steady import steady_state
+from engine.modfile.stoch_simul import StochSimul
 from engine.modfile.text import decode
 from engine.modfile.translation import Controls, Translation, loading, translate
-
-SCALE = "shock_scale"  # the name by which `with_values` scales every shock
-
-
-def read_mod(path: str | os.PathLike[str]) -> ModFile:
-    """The model in a Dynare file, as it stands at its first `stoch_simul` or foreseen path.
-
-    Nothing in the file is run. `@#include` reads files in and below its folder. A mistake, or
-    something that is not supported and could change the answer, raises `ValueError` with its line.
-
-    >>> import engine
-    >>> model = engine.read_mod(engine.example_mod("growth"))
-    >>> round(model.with_values({"alpha": 0.3}).steady_state["k"], 4)
-    2.6257
-    """
-    if not isinstance(path, str | os.PathLike) or "\n" in str(path):
-        raise ValueError("path must name a .mod file. For a model's text, use engine.parse_mod(text).")
-    path = Path(path).expanduser()
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
-    for ending in STEADY_STATE_FILES:
-        if (other := path.with_name(path.stem + ending)).exists():
-            raise steady_state_file(other.name)
-    text = decode(data)
-    if "include" in text:
-        folder = Folder(text, path.parent)
-        fault = expand(folder).fault
-        if folder.refusal and fault:
-            raise fault
-        text = join(text, folder.texts)
-    return parse_mod(text, path.stem)
-
-
-def parse_mod(text: str | bytes, name: str = "model") -> ModFile:
-    """The same as `read_mod`, from a file's contents. It never reads from the disk.
-
-    >>> import engine
-    >>> engine.parse_mod("var x; varexo e; model; x = 1 + 0.5*x(-1) + e; end;").steady_state
-    {'x': 2.0}
-    """
-    if not isinstance(text, str | bytes):
-        raise ValueError(f"text must be the contents of a .mod file, but it is {text!r}.")
-    try:
-        return ModFile(text=decode(text), name=name)
-    except ModFileError as error:
-        error.__context__ = None  # Dask pickles that too, and the parser's own errors cannot be pickled
-        raise
-
-
-def example_mod(name: str) -> Path:
-    """The path of one of the example files, such as "growth" or "new_keynesian"."""
-    paths = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.mod"))}
-    if name not in paths:
-        raise ValueError(f"name must be one of {', '.join(paths)}, but it is {name!r}.")
-    return paths[name]
 
 
 def _is_kink(expr: Expr) -> bool:
@@ -133,28 +70,11 @@ def _natural_controls(text: str, predetermined: tuple[str, ...]) -> Controls:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModFile(Model):
+class ModFile(WithPreferences):
     """What `read_mod` returns. Change its parameters with `with_values`."""
 
-    text: str = field(repr=False)
-    name: str = "model"
-    #: The values that stand in for the file's own.
-    changes: tuple[tuple[str, float], ...] = ()
-    #: Variables to treat as if `predetermined_variables` listed them too.
-    predetermined: tuple[str, ...] = field(default=(), repr=False)
     #: The variables named by `with_controls`. None leaves the choice to the linear solution.
     controls: tuple[str, ...] | None = field(default=None, repr=False)
-
-    def __post_init__(self) -> None:
-        self.calibration  # noqa: B018  (reading the file is what checks it)
-
-    @cached_property
-    def source(self) -> Source:
-        return read_source(self.text, self.predetermined)
-
-    @cached_property
-    def calibration(self) -> Calibration:
-        return calibrate(self.source, dict(self.changes))
 
     @property
     def usual_method(self) -> str:
@@ -173,21 +93,19 @@ class ModFile(Model):
         return tuple(self.source.variables)
 
     @property
-    def labels(self) -> dict[str, str]:
-        """The long name of each variable, shock and parameter that has one."""
-        return {name: label for name, label in self.source.labels.items() if label}
-
-    @property
     def options(self) -> dict[str, str]:
-        """The options of `stoch_simul`, as text. They change no solve."""
+        """The options of `stoch_simul`, as text."""
         return dict(self.source.options)
+
+    @cached_property
+    def stoch_simul(self) -> StochSimul:
+        """What `stoch_simul` asks for. `solve(model, model.stoch_simul.method)` solves as Dynare would."""
+        return StochSimul.of(self.source)
 
     @property
     def order(self) -> int:
         """The order of perturbation that Dynare would use: 2 unless `stoch_simul` says otherwise."""
-        if self.source.ending != "stoch_simul" or self.source.linear:
-            return 1
-        return {"1": 1, "3": 3}.get(self.source.options.get("order", "2"), 2)
+        return self.stoch_simul.method.order
 
     @property
     def listed(self) -> tuple[str, ...]:
@@ -198,49 +116,6 @@ class ModFile(Model):
     def skipped(self) -> tuple[tuple[int, str], ...]:
         """The line and the text of each statement that was passed over."""
         return tuple(self.source.skipped)
-
-    @cached_property
-    def numbers(self) -> dict[str, float]:
-        """The value of all that `with_values` can set: the parameters, and `stderr_e` for a shock e."""
-        source, calibration = self.source, self.calibration
-        sizes = zip(source.sizes.values(), calibration.sizes.tolist(), strict=True)
-        return {name: calibration.numbers[name] for name in source.settable} | dict(sizes)
-
-    @property
-    def calibrated(self) -> dict[str, float]:
-        """The parameters that `steady_state_model` works out from the others."""
-        results = {step.name for step in self.source.steady_state_model or ()}
-        return {name: self.calibration.numbers[name] for name in self.source.parameters if name in results}
-
-    def ranges(self) -> dict[str, Range]:  # type: ignore[override]
-        """A file gives no ranges, so a slider goes some way to each side of the file's value."""
-        own, labels = (replace(self, changes=()) if self.changes else self).numbers, self.labels
-        ranges = {name: Range(about=labels.get(name, ""), slider=slider_range(own[name])) for name in own}
-        usual = max((own[name] for name in self.source.sizes.values()), default=0) or 0.01
-        for shock, name in self.source.sizes.items():
-            about = f"size of {labels.get(shock, shock)}"
-            ranges[name] = Range(0, about=about, slider=(0, 3 * (own[name] or usual)))
-        return ranges
-
-    def with_values(self, values: Mapping[str, Any]) -> Self:
-        """As if the file had assigned these values, so that what it derives from them follows.
-
-        `shock_scale` multiplies every shock: 0.01 suits a file whose shocks are meant in percent.
-        """
-        changes = dict(self.changes)
-        for name, x in values.items():
-            if name == self.scale_name:
-                changes[name] = Range(0, 1e6, above=True).check(name, x)
-                continue
-            if name in self.calibrated:
-                raise ValueError(f"{name} is worked out by steady_state_model. Set what it depends on.")
-            if name not in self.numbers:
-                advice = (
-                    did_you_mean(str(name), self.numbers) or f" It has {', '.join(self.numbers) or 'none'}."
-                )
-                raise ValueError(f"{self.name} has no parameter {name!r}.{advice}")
-            changes[name] = (Range(0) if name in self.source.sizes.values() else Range()).check(name, x)
-        return replace(self, changes=tuple(sorted(changes.items())))
 
     def with_controls(self, *names: str) -> Self:
         """The same model, with its equations that hold an expectation solved for these variables.
@@ -261,25 +136,6 @@ class ModFile(Model):
     def possible_controls(self) -> list[str]:
         """The variables that some equation with an expectation can be solved for."""
         return sorted({equation.left.label for equation in self._translated[0].matching.solved.values()})
-
-    @property
-    def adjustable(self) -> dict[str, float]:
-        return {**self.numbers, self.scale_name: self.shock_scale}
-
-    @property
-    def scale_name(self) -> str:
-        """The name by which `with_values` scales the shocks. It yields to any name of the file's own."""
-        name = SCALE
-        while name in self.source.labels or name in self.source.settable:
-            name += "_"
-        return name
-
-    @property
-    def shock_scale(self) -> float:
-        return dict(self.changes).get(self.scale_name, 1.0)
-
-    def scaled_shocks(self, share: float) -> Self:
-        return self if share == 1 else self.with_values({self.scale_name: share * self.shock_scale})
 
     @cached_property
     def percent_advice(self) -> Advice | None:
@@ -313,14 +169,6 @@ class ModFile(Model):
             f"{name} often turns negative. If it is a multiplier, its constraint does not always bind."
         )
 
-    def toward(self, other: Model, share: float) -> Self:
-        """The model that lies this share of the way to another setting of the same file."""
-        if not isinstance(other, ModFile) or replace(other, changes=self.changes) != self:
-            raise ValueError(f"first and last must be settings of one file, but they are {self} and {other}.")
-        ours, theirs = self.adjustable, other.adjustable
-        names = dict(self.changes) | dict(other.changes)
-        return self.with_values({x: round(ours[x] + share * (theirs[x] - ours[x]), 14) for x in names})
-
     @cached_property
     def unit_root(self) -> str:
         """A state that wanders for ever in the linear solution. A price level that only reports is none."""
@@ -337,6 +185,24 @@ class ModFile(Model):
     def alternatives(self) -> Iterator[tuple[str, Model]]:
         for advice, names in late_stocks(self.source):
             yield advice, replace(self, predetermined=names)
+
+    def _check_timing(self) -> None:
+        """Refuse a stock with the textbook's timing. A global method would pick one of its many solutions."""
+        if any(late_stocks(self.source)):
+            typed = _Unchecked(**{field.name: getattr(self, field.name) for field in fields(self)})
+            try:
+                linearise(typed, all_logs(typed))
+            except ValueError as failure:
+                if isinstance(failure, RootFailure) and failure.advice:  # one of `alternatives` is the cure
+                    cause = f"{failure.advice[0].text} As it stands: {failure.cause}"
+                    raise RootFailure(failure.status, cause, failure.roots) from None
+
+    @property
+    def unwritten_constraint(self) -> Failure | None:
+        """Why methods that keep constraints must refuse this file, if the equations leave one out."""
+        if cause := self.source.regime_without_kink:
+            return Failure(Status.UNSUPPORTED, cause, "Use transition(model, kind='piecewise').")
+        return None
 
     def trace(self) -> list[Equation]:
         """The equations as written, for display. A side that looks ahead is an expectation."""
@@ -392,6 +258,7 @@ class ModFile(Model):
 
     @cached_property
     def _steady(self) -> tuple[Array, Array]:
+        self._check_timing()
         system, known = self.system, self._translated[1]
         parameters = np.array([known[name] for name in system.parameters])
         return steady_point(system, parameters, np.array([known[name] for name in system.variables]))
@@ -417,11 +284,13 @@ class ModFile(Model):
         """The first foreseen path that the file asks for."""
         if isinstance(experiment := self.calibration.experiment, Failure):
             raise experiment
+        self._check_timing()
         return experiment
 
     def at_rest(self, exogenous: Mapping[str, float]) -> dict[str, float]:
         """Every parameter and steady-state value, if these shocks keep these levels for ever."""
         source = self.source
+        self._check_timing()
         if exogenous:
             numbers = calibrate(source, dict(self.changes), dict(exogenous)).numbers
             if source.steady_state_model is None:
@@ -436,11 +305,6 @@ class ModFile(Model):
         )
         return known | {steady(name).name: known[name] for name in self.dynamics.names}
 
-    @property
-    def loadings(self) -> Array:
-        """How far each shock moves with one standard deviation of each innovation."""
-        return self.calibration.factor * self.shock_scale
-
     @cached_property
     def logs(self) -> Flags:
         """Only the states that the equations themselves need to be positive."""
@@ -452,3 +316,65 @@ class ModFile(Model):
     def guarded(self) -> Flags:
         """A file does not say which variables must be positive, so only undefined values are faults."""
         return np.zeros(len(self.system.frame), bool)
+
+
+class _Unchecked(ModFile):
+    """The same file, taken at its word about timing."""
+
+    def _check_timing(self) -> None:
+        pass
+
+
+def read_mod(path: str | os.PathLike[str]) -> ModFile:
+    """The model in a Dynare file, as it stands at its first `stoch_simul` or foreseen path.
+
+    Nothing in the file is run. `@#include` reads files in and below its folder. A mistake, or
+    something that is not supported and could change the answer, raises `ValueError` with its line.
+
+    >>> import engine
+    >>> model = engine.read_mod(engine.example_mod("growth"))
+    >>> round(model.with_values({"alpha": 0.3}).steady_state["k"], 4)
+    2.6257
+    """
+    if not isinstance(path, str | os.PathLike) or "\n" in str(path):
+        raise ValueError("path must name a .mod file. For a model's text, use engine.parse_mod(text).")
+    path = Path(path).expanduser()
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
+    if (other := path.with_name(path.stem + STEADY_STATE_FILE)).exists():
+        raise steady_state_file(other.name)
+    text = decode(data)
+    if "include" in text:
+        folder = Folder(text, path.parent)
+        fault = expand(folder).fault
+        if folder.refusal and fault:
+            raise fault
+        text = join(text, folder.texts)
+    return parse_mod(text, path.stem)
+
+
+def parse_mod(text: str | bytes, name: str = "model") -> ModFile:
+    """The same as `read_mod`, from a file's contents. It never reads from the disk.
+
+    >>> import engine
+    >>> engine.parse_mod("var x; varexo e; model; x = 1 + 0.5*x(-1) + e; end;").steady_state
+    {'x': 2.0}
+    """
+    if not isinstance(text, str | bytes):
+        raise ValueError(f"text must be the contents of a .mod file, but it is {text!r}.")
+    try:
+        return ModFile(text=decode(text), name=name)
+    except ModFileError as error:
+        error.__context__ = None  # Dask pickles that too, and the parser's own errors cannot be pickled
+        raise
+
+
+def example_mod(name: str) -> Path:
+    """The path of one of the example files, such as "growth" or "new_keynesian"."""
+    paths = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.mod"))}
+    if name not in paths:
+        raise ValueError(f"name must be one of {', '.join(paths)}, but it is {name!r}.")
+    return paths[name]

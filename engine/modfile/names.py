@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from engine.equations.symbols import Expr, Parameter, Variable
-from engine.modfile.errors import MOST_EQUATIONS, ModFileError, did_you_mean, unsupported
+from engine.modfile.errors import MOST_EQUATIONS, ModFileError, did_you_mean, foreign_letter, unsupported
 from engine.modfile.expressions import Budget, Scope
 from engine.modfile.source import Source
 
@@ -22,12 +22,17 @@ class Names:
         self.numbers: set[str] = set()
         #: Names that MATLAB sets to something that only MATLAB could work out, with the line.
         self.opaque: dict[str, int] = {}
+        #: Parameters that Dynare has changed in its own records, while MATLAB's variable kept the old value.
+        self.stale: set[str] = set()
 
     def declare(self, name: str, kind: str, line: int, long_name: str = "") -> None:
         source = self.source
         if self.kinds.get(name, kind) != kind:
             first = f"by {self.kinds[name]} on line {self.lines[name]}"
             raise ModFileError(f"{name} is declared twice: {first}, and here by {kind}.", line)
+        if name in self.numbers and kind != "parameters":
+            problem = f"{name} is declared by {kind}, but line {self.opaque[name]} gives it a value already."
+            raise ModFileError(f"{problem} Give that value in initval, or under another name.", line)
         if name not in self.kinds:
             self.kinds[name], self.lines[name], source.labels[name] = kind, line, long_name
             {"var": source.variables, "varexo": source.shocks}.get(kind, source.parameters).append(name)
@@ -36,6 +41,10 @@ class Names:
 
     def undeclared(self, name: str, line: int) -> ModFileError:
         advice = did_you_mean(name, self.kinds) or " Add it to var, varexo or parameters."
+        if letters := [letter for letter in name if not letter.isascii()]:
+            advice = f" {foreign_letter(letters[0])}"
+        elif name == "e":
+            advice += " For the exponential, write exp(x) and not e^x."
         return ModFileError(f"{name} is not declared.{advice}", line)
 
     def kind(self, name: str, line: int) -> str:
@@ -68,3 +77,15 @@ class Names:
             raise self.undeclared(name, line)
 
         return Scope(meaning, lambda name: name in self.kinds, self.budget)
+
+    def in_matlab(self) -> Scope:
+        """MATLAB holds the parameters, but no variable or shock: there pi is 3.14159, whatever var lists."""
+
+        def meaning(name: str, line: int) -> Expr:
+            if name in self.numbers or (self.kinds.get(name) == "parameters" and name not in self.stale):
+                return Parameter(name)
+            if name == "pi" and name not in self.stale | set(self.opaque):
+                return Parameter("pi!")
+            raise ModFileError(f"only MATLAB knows the value of {name}.", line)
+
+        return Scope(meaning, lambda name: name in self.kinds or name in self.opaque, self.budget)

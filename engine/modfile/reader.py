@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.equations.symbols import Variable
 from engine.modfile import vocabulary
-from engine.modfile.blocks import Blocks, refuse_options
+from engine.modfile.blocks import Blocks
 from engine.modfile.errors import MOST_DATED, MOST_SETTLINGS, ModFileError, did_you_mean, excerpt, unsupported
 from engine.modfile.experiments import count_of_periods
 from engine.modfile.expressions import build
@@ -16,39 +16,34 @@ from engine.modfile.grammar import Parser, options_of
 from engine.modfile.macros import expand
 from engine.modfile.matlab import Matlab
 from engine.modfile.names import Names
+from engine.modfile.options import COMPLEMENTARITY_SOLVERS, keeps_bounds, passed_over
 from engine.modfile.source import Assignment, Command, Moment, Source
-from engine.modfile.statements import Scanner, Statement
+from engine.modfile.statements import Scanner, Statement, outside_brackets
+
+LATER_SOLVE = r"(?is).*?\b(stoch_simul|estimation)\b(?![ \t]*=)"
 
 
 @lru_cache(maxsize=32)
 def read_source(text: str, predetermined: tuple[str, ...] = ()) -> Source:
-    expansion = expand(text)
-    reader = _Reader(Scanner(expansion), past_paths=True)
-    try:
-        reader.read()
-    except ModFileError:
-        if not reader.source.experiment:
-            raise
-    if reader.source.experiment and not reader.source.ending:  # no stoch_simul can be reached after the path
-        reader = _Reader(Scanner(expansion), past_paths=False)
-        reader.read()
+    reader = _Reader(Scanner(expand(text)))
+    reader.read()
     reader.source.predetermined += predetermined
     reader.finish()
     return reader.source
 
 
 class _Reader:
-    def __init__(self, scanner: Scanner, past_paths: bool) -> None:
-        #: Whether to read on after a perfect-foresight path, in search of a `stoch_simul`.
-        self.past_paths = past_paths and bool(re.search(r"\b(stoch_simul|estimation)\b", scanner.bare))
+    def __init__(self, scanner: Scanner) -> None:
         self.scanner, self.source, self.parse = scanner, Source(), Parser()
         self.names = Names(self.source)
         self.blocks = Blocks(self.source, self.names, self.parse)
         self.matlab = Matlab(self.names, self.parse)
         self.model_line: int | None = None
-        self.settlings, self.lmmcp, self.set_up = 0, False, False
+        self.settlings, self.has_priors = 0, False
         #: The last row of the text on which MATLAB code began. Dynare hands all of that row to MATLAB.
         self.matlab_row = -1
+        #: Why no solution may be asked for from here on, if a command has moved the parameters.
+        self.moved: ModFileError | None = None
 
     def read(self) -> None:
         scanner = self.scanner
@@ -70,10 +65,10 @@ class _Reader:
                 raise ModFileError(f"{word} is not a parameter. {advice}", scanner.line)
             else:
                 self.matlab_row, statement = scanner.row, scanner.matlab()
-                if assignment := self.matlab.read(statement):
-                    self.source.script.append(assignment)
+                if assignments := self.matlab.read(statement):
+                    self.source.script += assignments
                 else:
-                    self.source.skipped.append((statement.line, self.matlab.skipped(statement)))
+                    self.source.skipped.append((statement.line, excerpt(statement.text)))
 
     def assign(self, after_matlab: bool, statement: Statement) -> None:
         name, tree = self.parse(statement, "assignment").children
@@ -85,72 +80,95 @@ class _Reader:
             )
         expr = build(tree, statement, self.names.outside())
         self.source.script.append(Assignment(str(name), expr, statement.line))
-        self.matlab.stale.discard(name)
+        self.names.stale.discard(name)
 
     def command(self, keyword: str, statement: Statement) -> None:
         source, line = self.source, statement.line
         statement.check_alone()
-        if keyword in vocabulary.SKIPPED | vocabulary.SKIPPED_BLOCKS | {"estimation"}:
+        if keyword not in vocabulary.READ:
             return self.pass_over(keyword, statement)
         self.matlab.check_unconditional()
-        if keyword in vocabulary.BLOCKS:
+        if self.moved and keyword in vocabulary.SOLVERS | {"stoch_simul"}:
+            raise self.moved
+        if keyword == "periods":
+            periods = count_of_periods(statement.bare[len(keyword) :], line, least=0)
+            source.periods = source.periods if source.experiment else periods
+            return None
+        if keyword in vocabulary.BLOCKS | vocabulary.SETTLING:
             self.check_ends_on_its_line(statement)
         _, node, *symbols = self.parse(statement, "command").children
         options = options_of(node, statement)
-        refuse_options(options, line)
-        self.list_options(keyword, options, line)
+        if harmless := passed_over(keyword, options, line):
+            source.skipped.append((line, f"the options of {keyword}: {excerpt(', '.join(harmless), 200)}"))
+        if options.get("solve_algo") in COMPLEMENTARITY_SOLVERS and not keeps_bounds(options):
+            self.blocks.experiments.doubtful_solver = line
+        if keyword in ("model", "model_options"):
+            source.linear |= "linear" in options
+            if (listed := options.get("differentiate_forward_vars")) is not None:
+                source.flat_ended = re.findall(r"\w+", listed) or source.variables
         if keyword in vocabulary.DECLARATIONS:
             for symbol in symbols:
                 self.declare(keyword.removesuffix("_det"), symbol, statement)
         elif keyword == "stoch_simul":
-            source.options, source.ending = options, keyword
-            for name in (symbol.children[0] for symbol in symbols):
-                if self.names.kind(str(name), statement.lines[name.line - 1]) != "var":
-                    raise ModFileError(f"stoch_simul lists {name}, which is not declared by var.", line)
-                source.listed.append(str(name))
+            self.stoch_simul(options, [symbol.children[0] for symbol in symbols], statement)
         elif symbols:
             raise statement.unfinished(symbols[0].children[0].start_pos)
         elif keyword in vocabulary.BLOCKS:
             self.block(keyword, options, statement)
-        else:
+        elif keyword in vocabulary.SETTLING:
+            self.settle(keyword, options, line)
+        elif keyword != "model_options":
             self.path(keyword, options, statement)
 
     def pass_over(self, keyword: str, statement: Statement) -> None:
-        """A command that is not parsed. Of these, only `steady` and `resid` leave values behind."""
-        source, line = self.source, statement.line
+        """A command that is not parsed."""
+        source, line, outside = self.source, statement.line, outside_brackets(statement.bare)
+        if swallowed := re.search(r"\s\w+\s*=", outside):
+            raise statement.unfinished(swallowed.start())
         if keyword in vocabulary.SKIPPED_BLOCKS:
             list(self.scanner.block(statement))
-        if keyword in vocabulary.SETTLING:
-            self.check_ends_on_its_line(statement)
-            source.script.append(Command(keyword, line))
-            self.settlings += 1
-            if self.settlings > MOST_SETTLINGS:
-                raise ModFileError(f"the limit is {MOST_SETTLINGS} steady, check and resid commands.", line)
+        self.has_priors |= keyword == "estimated_params"
+        if keyword in vocabulary.MOVE_PARAMETERS and self.has_priors:
+            advice = "Take it out, and assign the values that you want."
+            self.moved = unsupported(keyword, "a command that leaves other parameter values", line, advice)
         if keyword == "estimation":
+            self.matlab.check_unconditional()
             source.ending = keyword
-        if keyword == "periods" and (found := re.fullmatch(r"\w+\s*=?\s*(\d{1,5})\s*", statement.bare)):
-            source.periods = source.periods if source.experiment else int(found[1])
-        if keyword == "unit_root_vars" or (keyword in ("steady", "check") and "nocheck" in statement.bare):
+        if keyword == "unit_root_vars":
+            source.checked = False
+        if keyword == "extended_path" and re.search(r"\blmmcp\b", statement.bare):
+            self.blocks.experiments.bounded = True
+        source.skipped.append((line, excerpt(statement.text)))
+
+    def stoch_simul(self, options: dict[str, str], listed: list[Any], statement: Statement) -> None:
+        source, line = self.source, statement.line
+        source.options, source.ending = options, "stoch_simul"
+        for name in listed:
+            if self.names.kind(str(name), statement.lines[name.line - 1]) != "var":
+                raise ModFileError(f"stoch_simul lists {name}, which is not declared by var.", line)
+            source.listed.append(str(name))
+        for name in re.findall(r"\w+", options.get("irf_shocks", "")):
+            if self.names.kind(name, line) != "varexo":
+                raise ModFileError(f"irf_shocks lists {name}, which is not declared by varexo.", line)
+
+    def settle(self, keyword: str, options: dict[str, str], line: int) -> None:
+        """`steady`, `check` or `resid`."""
+        source = self.source
+        source.script.append(Command(keyword, line))
+        self.names.stale |= {step.name for step in source.steady_state_model or ()} & set(source.parameters)
+        self.settlings += 1
+        if self.settlings > MOST_SETTLINGS:
+            raise ModFileError(f"the limit is {MOST_SETTLINGS} steady, check and resid commands.", line)
+        if "nocheck" in options:
             source.checked = False
             source.skipped.append((line, "the check of steady_state_model, as the file asks"))
-        elif keyword not in ("steady", "check"):
-            source.skipped.append((line, excerpt(statement.text)))
-        elif options := statement.text.partition("(")[2].strip().removesuffix(")"):
-            source.skipped.append((line, f"the options of {keyword}: {excerpt(options)}"))
-
-    def list_options(self, keyword: str, options: dict[str, str], line: int) -> None:
-        ignored = [name for name in options if name not in vocabulary.HONOURED.get(keyword, ())]
-        ignored += ["order"] * (options.get("order", "1") not in ("1", "2", "3") and "order" not in ignored)
-        if ignored:
-            listed = ", ".join(f"{name}={options[name]}" if options[name] else name for name in ignored)
-            self.source.skipped.append((line, f"the options of {keyword}: {excerpt(listed, 200)}"))
 
     def block(self, keyword: str, options: dict[str, str], statement: Statement) -> None:
         source, blocks, line = self.source, self.blocks, statement.line
         statements, surprise = self.scanner.block(statement), "surprise" in options
         match keyword:
             case "model":
-                self.model_line, source.linear = self.model_line or line, "linear" in options
+                self.model_line = self.model_line or line
                 blocks.model(statements)
             case "steady_state_model":
                 blocks.steady_state_model(statements)
@@ -170,25 +188,29 @@ class _Reader:
     def path(self, keyword: str, options: dict[str, str], statement: Statement) -> None:
         """A command that prepares or finds a foreseen path."""
         source, line, occbin = self.source, statement.line, keyword.startswith("occbin")
+        experiments = self.blocks.experiments
         if source.experiment:
             source.skipped.append((line, excerpt(statement.text)))
             return
         if periods := options.get("periods") or options.get("simul_periods"):
             source.periods = count_of_periods(periods, line)
         if keyword in vocabulary.SETUPS:
+            experiments.set_up = line, len(experiments.dated)
+        if keyword in ("perfect_foresight_setup", "simul", "occbin_solver"):  # these fix the path's two ends
             source.script = [x for x in source.script if not (isinstance(x, Command) and x.name == "setup")]
+            source.script += [Command("steady", line)] * (occbin or "endval_steady" in options)
             source.script.append(Command("setup", line))
-            self.set_up = True
         if keyword in vocabulary.SOLVERS:
             source.periods = source.periods or 100 * occbin
-            if not (self.set_up and source.periods):
+            if not (experiments.set_up and source.periods):
                 first = "occbin_setup" if occbin else "perfect_foresight_setup(periods=100)"
                 raise ModFileError(f"{keyword} needs a line such as `{first};` before it.", line)
-            if fault := self.blocks.experiments.fault:
-                raise fault
+            experiments.check_shocks(surprises=occbin)
             source.script.append(Command("simulate", line))
-            source.experiment, self.lmmcp = "piecewise" if occbin else "nonlinear", "lmmcp" in options
-            if occbin or not self.past_paths:
+            source.experiment = "piecewise" if occbin else "nonlinear"
+            experiments.bounded |= keeps_bounds(options)
+            experiments.solver = None if occbin else (keyword, line)
+            if occbin or not self.scanner.follows(LATER_SOLVE):
                 source.ending = keyword
 
     def check_ends_on_its_line(self, statement: Statement) -> None:
@@ -238,7 +260,7 @@ class _Reader:
         source, line = self.source, self.model_line
         if line is None:
             raise ModFileError("The file has no model block. Put the equations between `model;` and `end;`.")
-        self.blocks.experiments.finish(self.lmmcp)
+        self.blocks.experiments.finish()
         self.list_unused_numbers()
         source.skipped.sort(key=lambda entry: entry[0])
         lagged = {

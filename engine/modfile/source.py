@@ -82,6 +82,14 @@ class Source:
     #: The first path that the file asks for: "nonlinear" (perfect foresight), "piecewise" (OccBin) or none.
     experiment: str = ""
     periods: int = 0
+    #: The variables that `differentiate_forward_vars` names: they stay at their values of the last period.
+    flat_ended: list[str] = field(default_factory=list)
+    #: What to check in the bounds and the constraints if no path is found.
+    suspects: list[str] = field(default_factory=list)
+    #: If the file has `mcp` tags that no command switches on, a sentence on the line that would.
+    unused_bounds: str = ""
+    #: If some regime cannot be written with max or min, a sentence that names its equation.
+    regime_without_kink: str = ""
     #: OccBin's constraints, and the equations in terms of them.
     switches: list[Switch] = field(default_factory=list)
     regimes: list[Equation] = field(default_factory=list)
@@ -107,7 +115,17 @@ class Source:
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return Dynamics(self.equations, self.variables, self.shocks, self.switches, self.regimes)
+        return Dynamics(
+            self.equations,
+            self.variables,
+            self.shocks,
+            self.switches,
+            self.regimes,
+            self.flat_ended,
+            only_piecewise=self.regime_without_kink,
+            suspects=self.suspects,
+            notes=[self.unused_bounds] if self.unused_bounds else [],
+        )
 
     def uses_variables(self, expr: Expr) -> bool:
         return any(symbol.name in self.variables for symbol in expr.free_symbols)

@@ -15,7 +15,7 @@ from engine.modfile.vocabulary import BLOCKS, DECLARATIONS, LAST, SETUPS, SOLVER
 ASIDE = re.compile(
     r"""(?P<comment>/\*.*?\*/|(?://|%)[^\n]*)
     | (?P<open>/\*.*)
-    | (?<![\w)\]}.'])'[^'\n]*' | "[^"\n]*" | \$[^$\n]*\$  # a quote after a name is MATLAB's transpose
+    | (?<![\w)\]}.'])(?:'[^'\n]*')+ | "[^"\n]*" | \$[^$\n]*\$  # a quote after a name is MATLAB's transpose
     """,
     re.DOTALL | re.VERBOSE,
 )
@@ -27,6 +27,16 @@ NEXT_COMMAND = re.compile(
     rf"\n[ \t]*({'|'.join(sorted(COMMANDS))}|steady|check)\b(?![ \t]*=)",
     re.IGNORECASE,
 )
+
+
+def outside_brackets(code: str) -> str:
+    """The code with all that its brackets hold blanked."""
+    depth, kept = 0, []
+    for sign in code:
+        depth -= sign in ")]}"
+        kept.append(" " if depth > 0 else sign)
+        depth += sign in "([{"
+    return "".join(kept)
 
 
 @dataclass(frozen=True)

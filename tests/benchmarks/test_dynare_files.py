@@ -1,4 +1,4 @@
-"""Transitions grow linearly with their length, and third order beside Dynare's. See docs/dynare.md."""
+"""Transitions grow linearly with their length, and third order beside Dynare's. See docs/speed.md."""
 
 import shutil
 import time

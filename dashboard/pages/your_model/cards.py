@@ -22,15 +22,6 @@ REST = 2000  # periods without a shock, after which the economy has come to rest
 MOST_SKIPPED = 50
 
 
-def option(model: ModFile, name: str, usual: float, most: float) -> float:
-    """A number among the options of `stoch_simul`."""
-    try:
-        x = float(model.options.get(name, ""))
-    except ValueError:
-        return usual
-    return min(x, most) if x >= 1 else usual
-
-
 def what_was_read(model: ModFile) -> Note:
     source = model.source
     counts = {"variable": source.variables, "shock": source.shocks, "parameter": source.parameters}

@@ -25,6 +25,7 @@ from engine.modfile.model import ModFile
 PERIODS = 20
 SIZES = (2.0, -2.0, 3.0, -3.0, 4.0, -4.0, 6.0, -6.0)  # in standard deviations, tried until the bound binds
 GLOBAL = "global"
+NO_BOUND = "This model has no bound. For one that has, choose the example “A floor on the interest rate”."
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -89,8 +90,6 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     lines = [f"print(engine.transition(model, {PERIODS}, shocks={request.shocks}, kind='piecewise'))"]
     solution, trouble, method = None, "", _method(model)
     try:
-        if any("binding regime" in text for _, text in model.skipped):
-            raise ValueError("Its regimes cannot be written with max or min, as global methods need.")
         solution = yield from file.solving_in_time(model, method)
         if not solution.converged:
             raise ValueError(why_failed(solution))
@@ -112,7 +111,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     yield Picture(
         _story(model, shock, size, binding) + " No global answer was found." * bool(trouble),
         cards,
-        tone="warning" if trouble else "good",
+        tone="warning" if trouble or model.source.unused_bounds else "good",
         script=file.script(model, *lines),
         model=model,
         solution=solution,
@@ -121,7 +120,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
 
 def _story(model: ModFile, shock: str, size: float, binding: tuple[int, ...]) -> str:
     if not (model.system.kinked or model.source.switches):
-        return "This model has no bound. For one that has, choose the example “A floor on the interest rate”."
+        return model.source.unused_bounds or NO_BOUND
     event = f"After a surprise of {number(size, 2)} s.d. in {shock}, the piecewise-linear path"
     if not binding:
         return f"{event} never meets the bound. Try a larger surprise, or the other sign."

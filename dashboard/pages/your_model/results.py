@@ -18,8 +18,10 @@ from engine.core.method import Method
 from engine.core.reporting import core_of
 from engine.methods.perturbation import ON_THE_KINK
 from engine.modfile.model import ModFile
+from engine.modfile.options import OTHER_FILTERS
 
 TOGETHER = 5  # lines in one plot
+MOST_PERIODS = 500
 METHODS = {
     "first": "First order",
     "second": "Second order",
@@ -40,9 +42,10 @@ def file_controls(settings: Settings) -> Iterator[Control | Presets]:
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     if written := (yield from file.file_controls(settings)):
         yield from _common(written, settings)
-        filters = {"raw": "Unfiltered", "hp": f"HP filter, {_smoothing(written):,.7g}"}
-        usual = "hp" if cards.option(written, "hp_filter", 0, 1) else "raw"
-        yield Menu("filter", "Filter", filters, usual, place=3)
+        asked = written.stoch_simul
+        filters = {"raw": "Unfiltered", "hp": f"HP filter, {asked.smoothing:,.7g}"}
+        filters.setdefault(asked.filter, asked.filter)
+        yield Menu("filter", "Filter", filters, asked.filter, place=3)
 
 
 def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
@@ -52,7 +55,7 @@ def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
         "units",
         "Units",
         {"level": "As written", "percent": "Percent"},
-        "percent" if "loglinear" in written.options else "level",
+        "percent" if written.stoch_simul.method.logs else "level",
         help="In percent, perturbation works in logs, as with Dynare's option loglinear.",
     )
     yield from file.sliders(written, settings)
@@ -67,9 +70,8 @@ def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
 def shock_menu(written: ModFile, place: int | str) -> Generator[Control, None, None]:
     """It opens on the first shock that has a size."""
     sizes = {shock: written.numbers[name] for shock, name in written.source.sizes.items()}
-    asked = written.options.get("irf_shocks", "").replace(",", " ").split()
     if sizes:
-        usual = next((shock for shock in (*asked, *sizes) if sizes.get(shock)), None)
+        usual = next((shock for shock in (*written.stoch_simul.shocks, *sizes) if sizes.get(shock)), None)
         yield Menu(
             "shock",
             "Shock",
@@ -91,11 +93,7 @@ def shock_size(model: ModFile, settings: Settings) -> float:
 
 
 def periods(model: ModFile) -> int:
-    return max(int(cards.option(model, "irf", 40, 500)), 2)
-
-
-def _smoothing(model: ModFile) -> float:
-    return cards.option(model, "hp_filter", 1600, 1e10)
+    return min(max(model.stoch_simul.periods, 2), MOST_PERIODS)
 
 
 def _degree(model: ModFile) -> int:
@@ -116,26 +114,21 @@ def _method(model: ModFile, settings: Settings) -> Method:
     return engine.TimeIteration() if name == "time" else engine.ExtendedPath()
 
 
-def _relative(model: ModFile, settings: Settings) -> tuple[float, float] | None:
-    """For the option `relative_irf`: the impulse in standard deviations, and the factor on the response.
-
-    As in Dynare, the impulse is 1 at first order and 0.01 above it, and the factor is 100.
-    """
-    if "relative_irf" not in model.options:
-        return None
-    impulse = 1 if settings["method"] == "first" else 0.01
-    return impulse / shock_size(model, settings), 100 if settings["units"] == "level" else 1
+def _impulse(model: ModFile, settings: Settings) -> tuple[float, float]:
+    """The impulse in standard deviations, and the factor on the response."""
+    first_order = settings["method"] == "first"
+    return model.stoch_simul.impulse(shock_size(model, settings), first_order, settings["units"])
 
 
 def _response(solution: engine.Solution, model: ModFile, settings: Settings) -> Card:
     if not solution.converged:
         raise ValueError(why_failed(solution))
     size, shock, names = shock_size(model, settings), settings["shock"], settings["show"].split(",")
-    impulse, factor = _relative(model, settings) or (1, 1)
+    impulse, factor = _impulse(model, settings)
     response = engine.impulse_response(solution, periods(model), shock, impulse, units=settings["units"])
     response *= factor
     plot = own_response_plot(response, names, shock, size, model.labels)
-    if "relative_irf" in model.options:
+    if model.stoch_simul.relative:
         x = replace(plot.x, label=f"periods after {shock} rises by {impulse * size:g} (relative_irf)")
         plot = replace(plot, x=x, y=replace(plot.y, label="100 × " * (factor > 1) + plot.y.label))
     levels = [name for name in names if response.attrs["units"][name] == "level"]
@@ -145,7 +138,8 @@ def _response(solution: engine.Solution, model: ModFile, settings: Settings) -> 
         )
     elif (model.calibration.factor[:, model.source.shocks.index(shock)] != 0).sum() > 1:
         plot = replace(plot, hint="Correlated shocks that varexo lists later move too, as in Dynare.")
-    ignored = model.system.kinked and isinstance(solution.method, engine.Perturbation)
+    bounded = model.system.kinked or bool(model.source.switches)
+    ignored = bounded and isinstance(solution.method, engine.Perturbation)
     return replace(plot, tag="this method ignores the bound" * ignored)
 
 
@@ -171,12 +165,16 @@ def picture(model: ModFile, settings: Settings, brief: bool = False) -> file.Pic
     def moments() -> Card:
         if not solution.converged:
             raise ValueError("There is no solution to take moments of.")
+        if settings["filter"] in OTHER_FILTERS:
+            raise ValueError(
+                f"The file asks for {settings['filter']}, which is not supported. Choose another filter here."
+            )
         if name == "path":
             raise ValueError(
                 "The extended path would solve 20,000 periods one by one. Choose another method."
             )
         return cards.moment_table(
-            solution, settings["filter"], units, _smoothing(model), exact=name == "first"
+            solution, settings["filter"], units, model.stoch_simul.smoothing, exact=name == "first"
         )
 
     if brief:
@@ -194,7 +192,7 @@ def picture(model: ModFile, settings: Settings, brief: bool = False) -> file.Pic
         "print(solution.reason, model.steady_state)",
     ]
     if not isinstance(response, Note):
-        impulse, factor = _relative(model, settings) or (1, 1)
+        impulse, factor = _impulse(model, settings)
         arguments = f"{periods(model)}, {settings['shock']!r}, {impulse!r}, units={units!r}"
         lines.append(f"print({f'{factor} * ' * (factor > 1)}engine.impulse_response(solution, {arguments}))")
     tone = "failed" if not solution.converged else "warning" if solution.notes else "good"

@@ -13,14 +13,16 @@ from dashboard.live.page import Picture, Progress
 from dashboard.pages.your_model import file
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import path_plot
-from engine.analysis.dynamics.transition import PERIODS, Request, stepwise
+from engine.analysis.dynamics.transition import Request, stepwise
 from engine.core.pausing import repeating
+from engine.methods.paths.settling import Explosion
 from engine.modfile.errors import excerpt
 from engine.modfile.model import ModFile
 
 OWN = "file"
 MOST_OPTIONS = 40  # of each kind of experiment
-MOST_VALUES = 100_000  # periods times variables
+MOST_SHOWN = 200  # periods
+MOST_VALUES = 300_000  # periods times variables
 KINDS = {"nonlinear": "perfect foresight", "piecewise": "piecewise linear", "linear": "linear"}
 
 
@@ -37,7 +39,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         )
     if kind == "shock":
         yield Slider("experiment.length", "lasts, in periods", 1, 1, 20, whole=True)
-    yield Slider("shown", "periods shown", 40, 5, PERIODS, whole=True, place="more")
+    yield Slider("shown", "periods shown", 40, 5, MOST_SHOWN, whole=True, place="more")
     yield from file.sliders(written, settings, in_view=2)
     yield file.variables_menu(written, 4)
 
@@ -45,6 +47,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 def _experiments(model: ModFile) -> dict[str, str]:
     source, lags = model.source, []
     with suppress(ValueError):
+        model.require_steady_state()
         lags = [state for state in model.states if state.endswith("_lag") and state[:-4] in source.variables]
     groups = [
         [(OWN, "The file's own experiment")] * bool(source.experiment),
@@ -117,17 +120,26 @@ def path(
         raise ValueError(
             f"The page's limit is {MOST_VALUES:,} periods times variables. Use engine.transition."
         )
-    return (yield from file.in_time(repeating(Progress("Finding the path"), stepwise(model, scenario))))
+    steps = stepwise(model, scenario, MOST_VALUES)
+    return (yield from file.in_time(repeating(Progress("Finding the path"), steps)))
 
 
 def picture(model: ModFile, settings: Settings) -> file.Pictures:
     if settings["experiment"] == OWN and not model.source.experiment:
         raise ValueError("The model has no shock, state or parameter that could change.")
     request, story = _request(model, settings)
-    table = yield from path(model, request, None, None)
+    kind, trouble = None, ""
+    try:
+        table = yield from path(model, request, None, kind)
+    except Explosion as explosion:
+        kind, trouble = "linear", f"{explosion.cause} Only the linear path is shown."
+        try:
+            table = yield from path(model, request, None, kind)
+        except ValueError:
+            raise explosion from None
     paths = {KINDS[table.attrs["kind"]]: table}
     with suppress(ValueError):  # a model that has a path need not have a linear solution
-        paths["linear"] = yield from path(model, request, None, "linear")
+        paths["linear"] = yield from path(model, request, len(table), "linear")
     hints = ["Does it move before the change arrives?", "Where does the linear path go astray?"]
     cards = [
         path_plot(name, model.labels, paths, settings["shown"], hint)
@@ -138,12 +150,20 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
         )
     ]
     given = [f"{name}={x!r}" for name, x in vars(request).items() if x and (name, x) != ("when", 1)]
+    given += [f"kind={kind!r}"] * bool(kind)
     script = file.script(
         model, f"print(engine.transition({', '.join(['model', *given])}).head({settings['shown']}))"
     )
-    notes = [*table.attrs["notes"], *(f"Skipped: {text}." for _, text in model.skipped if "mcp tag" in text)][
-        :2
-    ]
+    notes = [trouble] if trouble else table.attrs["notes"][:2]
     how = "Exact, with no risk." if table.attrs["kind"] == "nonlinear" else "Piecewise linear, as in OccBin."
-    headline = " ".join([story, *(notes or [how])])
-    yield Picture(headline, cards, tone="warning" if notes else "good", script=script, model=model)
+    headline = " ".join([story, *(notes or [_ends(table, settings["variables"].split(",")), how])])
+    tone = "failed" if trouble else "warning" if notes else "good"
+    yield Picture(headline, cards, tone=tone, script=script, model=model)
+
+
+def _ends(table: pd.DataFrame, names: list[str]) -> str:
+    """Where the first two variables on show start and end. Those that end elsewhere come first."""
+    ends = {name: [number(table.attrs[end][name], 4) for end in ("before", "after")] for name in names}
+    if moved := [f"{name} from {old} to {new}" for name, (old, new) in ends.items() if old != new]:
+        return f"It takes {' and '.join(moved[:2])}, for good."
+    return f"It returns to its steady state: {', '.join(f'{name} = {ends[name][1]}' for name in names[:2])}."

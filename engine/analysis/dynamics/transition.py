@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
@@ -18,14 +19,12 @@ from engine.core.settings import Choice, Range
 from engine.equations.algebra import value
 from engine.equations.structure import name_of
 from engine.equations.symbols import Equation, Variable
-from engine.methods.paths.piecewise import piecewise_path
 from engine.methods.paths.scenario import MOST_PERIODS, Dynamics, Scenario, dynamics_of
-from engine.methods.paths.stacked import foreseen_path
+from engine.methods.paths.settling import FIRST_LENGTH, find_path
 
 KINDS = ("nonlinear", "piecewise", "linear")
-PERIODS = 200
 MOST_VALUES = 3_000_000  # periods times variables
-ARRIVED = 0.01  # of a variable's largest move: the most that may be left in the last period
+NOT_UNIQUE = "The equations leave some values undetermined, so this is one path of many."
 
 
 def transition(
@@ -39,10 +38,12 @@ def transition(
     when: int = 1,
     kind: str | None = None,
 ) -> pd.DataFrame:
-    """Each variable's level in periods 1 to `periods` (200), when all is foreseen in period 1.
+    """Each variable's level from period 1 on, when all is foreseen in period 1.
 
-    The economy leaves its steady state, and is at a steady state again after the last period.
-    With none of the next four arguments, a Dynare file runs its own first experiment.
+    The economy leaves its steady state, and the table runs until it has settled again: 200 periods, or
+    as many more as that takes. If `periods` is given, the economy is made to be at its steady state after
+    that many, with a warning if it has not settled by then. With none of the next four arguments, a
+    Dynare file runs its own first experiment, at its own length.
 
     - `start`: the states of period 1 that differ from the steady state, such as {"k_lag": 1}.
     - `shocks`: announced shocks in periods 1, 2, …, in standard deviations.
@@ -51,9 +52,10 @@ def transition(
       announced for the period `when`.
 
     `kind` is "nonlinear", "piecewise" (linear but for the constraints, as in OccBin) or "linear".
-    `attrs` holds the `kind`, the values `before` and `after` the path, and `notes` on how far to
-    trust it. For the kind "piecewise", `binding` lists the periods in which a constraint is not
-    as in the steady state. If no path is found, a `ValueError` says where the search ended.
+    `attrs` holds the `kind`, the values `before` and `after` the path, whether it has `settled`, and
+    `notes` on how far to trust it. For the kind "piecewise", `binding` lists the periods in which a
+    constraint is not as in the steady state. If no path is found, or the path explodes, a `ValueError`
+    says why.
 
     >>> import engine
     >>> path = engine.transition(engine.Growth(), start={"k_lag": 1.0})
@@ -61,42 +63,24 @@ def transition(
     [1.27, 2.67, 3.16]
     """
     request = Request(start or {}, shocks or {}, exogenous or {}, change or {}, when)
-    return finished(stepwise(model, request.scenario(model, periods, kind)))
-
-
-def stepwise(model: Model, scenario: Scenario) -> Pausing[pd.DataFrame]:
-    """The table of `transition`. It yields between steps, so that a page can stop it."""
-    unknowns, notes, binding = list(scenario.dynamics.unknowns), [], np.zeros(0, bool)
-    if scenario.kind == "nonlinear":
-        path, unique = yield from foreseen_path(scenario)
-        notes += (
-            [] if unique else ["The equations leave some values undetermined, so this is one path of many."]
-        )
-        notes += _unfinished(scenario, path)
-    else:
-        path, binding = yield from piecewise_path(scenario)
-    names = list(model.variables)
-    table = pd.DataFrame(path.T, pd.RangeIndex(1, scenario.periods + 1, name="period"), unknowns)[names]
-    ends = {"before": scenario.past(1)[:, 0], "after": scenario.after}
-    table.attrs = {key: {name: float(x[unknowns.index(name)]) for name in names} for key, x in ends.items()}
-    table.attrs |= {"kind": scenario.kind, "notes": tuple(notes)}
-    table.attrs["binding"] = tuple((np.flatnonzero(binding) + 1).tolist())
+    table = finished(stepwise(model, request.scenario(model, periods, kind)))
+    if not table.attrs["settled"]:
+        warnings.warn(table.attrs["notes"][0], stacklevel=2)
     return table
 
 
-def _unfinished(scenario: Scenario, path: Array) -> list[str]:
-    """A warning if a variable that agents forecast has to jump to its final value."""
-    dated, after = scenario.dynamics.residuals, scenario.after[: len(path), None]
-    forecast = np.isin(np.arange(len(path)), dated.rows[dated.shifts > 0])
-    gaps = np.abs(path - after)
-    left = forecast * gaps[:, -1] / (gaps.max(axis=1) + 1e-8 * (1 + np.abs(after[:, 0])))
-    if left.max() <= ARRIVED:
-        return []
-    name = scenario.dynamics.unknowns[int(left.argmax())]
-    return [
-        f"In period {scenario.periods:,}, the last, {name} is still {left.max():.0%} of its largest gap from "
-        "its final value, so the end of the path is forced. More periods would show whether that matters."
-    ]
+def stepwise(model: Model, scenario: Scenario, most_values: int = MOST_VALUES) -> Pausing[pd.DataFrame]:
+    """The table of `transition`. It yields between steps, so that a page can stop it."""
+    unknowns, names = list(scenario.dynamics.unknowns), list(model.variables)
+    path = yield from find_path(scenario, most_values // len(names))
+    periods = pd.RangeIndex(1, path.values.shape[1] + 1, name="period")
+    table = pd.DataFrame(path.values.T, periods, unknowns)[names]
+    ends = {"before": scenario.past(1)[:, 0], "after": path.final}
+    notes = [path.unsettled, "" if path.unique else NOT_UNIQUE, *scenario.dynamics.notes]
+    table.attrs = {key: {name: float(x[unknowns.index(name)]) for name in names} for key, x in ends.items()}
+    table.attrs |= {"kind": scenario.kind, "settled": not path.unsettled, "notes": tuple(filter(None, notes))}
+    table.attrs["binding"] = tuple(periods[path.binding].tolist())
+    return table
 
 
 @runtime_checkable
@@ -138,15 +122,21 @@ class Request:
             most = min(MOST_PERIODS, MOST_VALUES // len(model.variables))
             periods = int(Range(1, most, whole=True).check("periods", periods))
         if self.start or self.shocks or self.exogenous or self.change:
-            scenario = self._built(model, periods or PERIODS)
+            scenario = replace(self._built(model, periods or self._first_length()), open_ended=not periods)
         elif own := model.experiment if isinstance(model, Scripted) else None:
             scenario = own.lasting(periods or own.periods)
+            if kind not in (None, own.kind, "nonlinear") and (imbalance := own.imbalance()):
+                raise ValueError(f"A {kind} path is an approximation around a steady state. {imbalance}")
         else:
             raise ValueError(
                 f"{model.title} has no experiment of its own. Give start, shocks or change, as in "
                 "transition(model, start={'k_lag': 1})."
             )
-        scenario = replace(scenario, kind=Choice(KINDS).check("kind", kind or scenario.kind))
+        only_piecewise = scenario.dynamics.only_piecewise
+        kind = Choice(KINDS).check("kind", kind or ("piecewise" if only_piecewise else scenario.kind))
+        if kind == "nonlinear" and only_piecewise:
+            raise ValueError(f"{only_piecewise} Use kind='piecewise'.")
+        scenario = replace(scenario, kind=kind)
         if (
             scenario.kind == "nonlinear"
             and scenario.surprises
@@ -156,6 +146,12 @@ class Request:
                 "The file's later shocks are surprises, which only kind='piecewise' or 'linear' allow."
             )
         return scenario
+
+    def _first_length(self) -> int:
+        """A length at which the last news comes in the first half."""
+        when = int(Range(1, MOST_PERIODS // 2, whole=True).check("when", self.when))
+        rows = [*self.shocks.values(), *self.exogenous.values()]
+        return max(FIRST_LENGTH, 2 * when, *(2 * len(row) for row in rows if isinstance(row, Sized)))
 
     def _built(self, model: Model, periods: int) -> Scenario:
         if isinstance(model, Scripted):

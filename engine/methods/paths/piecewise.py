@@ -18,8 +18,8 @@ from engine.core.pausing import Pausing
 from engine.core.status import Failure, Status
 from engine.equations.algebra import value
 from engine.equations.symbols import Expr, Maximum, Minimum, Parameter, in_order
-from engine.methods.linearisation import STABLE
 from engine.methods.paths.scenario import Dated, Dynamics, Scenario
+from engine.numerics.qz import Pencil
 
 LOOK_AHEAD = 200  # periods after the last news, by when every constraint must be as in the steady state
 MOST_GUESSES = 100
@@ -116,7 +116,8 @@ class _Regimes:
             if endless
             else "the guesses do not settle"
         )
-        raise Failure(Status.STALLED, f"No piecewise-linear path was found: {why}.", "Try a smaller shock.")
+        advice = [*self.scenario.dynamics.suspects, "Try a smaller shock."]
+        raise Failure(Status.STALLED, f"No piecewise-linear path was found: {why}.", *advice)
 
     def _path(self, state: Array, news: Array, guess: Flags) -> Array:
         """Backward from the last unusual period for each period's rule, then forward."""
@@ -193,16 +194,13 @@ def _in_regimes(dynamics: Dynamics) -> tuple[Dated, Dated, dict[Expr, Parameter]
 def _stable_rule(lagged: Array, today: Array, ahead: Array) -> Array:
     """The P in z = P z(-1) that solves A + B P + C P P = 0 and does not explode."""
     size = len(today)
-    scale = np.abs(np.hstack([lagged, today, ahead])).max(axis=1, keepdims=True) + 1e-300
     identity, zero = np.eye(size), np.zeros((size, size))
-    left = np.block([[zero, identity], [-lagged / scale, -today / scale]])
-    right = linalg.block_diag(identity, ahead / scale)
-    *_, top, bottom, _, z = linalg.ordqz(left, right, sort=lambda a, b: abs(a) < STABLE * abs(b))
-    stable = int((np.abs(top) < STABLE * np.abs(bottom)).sum())
-    if stable != size or np.linalg.cond(z[:size, :size]) > 1e12:
-        raise Failure(
-            Status.INDETERMINATE if stable > size else Status.NO_STABLE_SOLUTION,
-            "A linear or piecewise-linear path needs one stable solution around the steady state, but there "
-            f"{'are many' if stable > size else 'is none'}.",
-        )
-    return np.asarray(np.linalg.solve(z[:size, :size].T, z[size:, :size].T).T)
+    pencil = Pencil.of(linalg.block_diag(identity, ahead), np.block([[zero, -identity], [lagged, today]]))
+    if solution := pencil and pencil.solution(size):
+        return solution[0][size:]
+    many = pencil is None or pencil.stable > size
+    raise Failure(
+        Status.INDETERMINATE if many else Status.NO_STABLE_SOLUTION,
+        "A linear or piecewise-linear path needs one stable solution around the steady state, but there "
+        f"{'are many' if many else 'is none'}.",
+    )

@@ -79,6 +79,13 @@ class Dynamics:
     #: Constraints that were written as regimes, and the equations in terms of their `binding` parameters.
     switches: Sequence[Switch] = ()
     regimes: Sequence[Equation] = ()
+    #: Unknowns that are expected to stay at their values of the last period, whatever their final values.
+    flat_ended: Sequence[str] = ()
+    #: Why `equations` lack a constraint that `regimes` have, if they do.
+    only_piecewise: str = ""
+    #: Sentences on what may be at fault if no path is found, and on what to know about any that is.
+    suspects: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     @property
     def names(self) -> list[str]:
@@ -103,6 +110,10 @@ def innovation(shock: Shock) -> str:
     return f"{shock}.innovation"
 
 
+def miss_in_words(residual: float) -> str:
+    return f"misses by {residual:.3g}" if np.isfinite(residual) else "is undefined"
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     dynamics: Dynamics
@@ -119,6 +130,8 @@ class Scenario:
     kind: str = "nonlinear"
     #: Whether each period's exogenous values are news in that period, and not known from period 1.
     surprises: bool = False
+    #: Whether no length was given, so that the path is to be as long as it takes to settle.
+    open_ended: bool = False
 
     @property
     def periods(self) -> int:
@@ -131,6 +144,23 @@ class Scenario:
             if date > -depth:
                 values[names.index(name), date - 1] = x
         return values
+
+    def imbalance(self, tolerance: float = 1e-4) -> str:
+        """If the final values are no steady state, sentences that say so. The tolerance is relative."""
+        dated = self.dynamics.residuals
+        points, sizes = self.after[dated.rows, None], np.full(len(dated.exprs), 1e-3)
+        with np.errstate(all="ignore"):
+            residuals, slopes = (x[:, 0] for x in dated(self.numbers, points))
+            np.fmax.at(sizes, dated.entries[0], np.abs(slopes * points[dated.entries[1], 0]))
+            misses = np.nan_to_num(np.abs(residuals) / sizes, nan=np.inf)
+        if misses.max() <= tolerance:
+            return ""
+        worst = int(misses.argmax())
+        return (
+            f"The final values are not a steady state: {self.dynamics.equations[worst].label} "
+            f"{miss_in_words(residuals[worst])} there. In a Dynare file, `steady;` after the last endval or "
+            "initval block makes them one."
+        )
 
     def scaled(self, share: float) -> Scenario:
         """With this share of every departure from the final values."""

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from engine.arrays import Array
 from engine.core.pausing import Pausing
 from engine.core.status import Failure, Status
-from engine.methods.paths.scenario import Scenario
+from engine.methods.paths.scenario import Scenario, miss_in_words
 
 TOLERANCE = 1e-11  # on each residual, relative to the size of its equation
 MOST_STEPS = 60
@@ -50,6 +50,8 @@ def foreseen_path(scenario: Scenario) -> Pausing[tuple[Array, bool]]:
     raise Failure(
         Status.STALLED,
         f"No path was found{reached}: {stage.trouble}.",
+        scenario.imbalance(),
+        *scenario.dynamics.suspects,
         "Try a smaller change or more periods, and check the initial and final values.",
     )
 
@@ -65,10 +67,12 @@ class _Stack:
         future = np.repeat(scenario.after[:, None], len(periods) + leads, axis=1)
         future[count:, : len(periods)] = scenario.exogenous
         self.table, self.inside = np.hstack([scenario.past(lags), future]), slice(lags, lags + len(periods))
-        self.dates = lags + dated.shifts[:, None] + periods
+        flat = np.isin(scenario.dynamics.names, scenario.dynamics.flat_ended)[dated.rows, None]
+        dates = np.minimum(dated.shifts[:, None] + periods, np.where(flat, periods[-1], periods[-1] + leads))
+        self.dates = lags + dates
 
         equation, symbol = dated.entries
-        date, variable = dated.shifts[symbol, None] + periods, dated.rows[symbol, None]
+        date, variable = dates[symbol], dated.rows[symbol, None]
         self.free = (variable < count) & (date >= 0) & (date < len(periods))
         self.places = (periods * count + equation[:, None])[self.free], (date * count + variable)[self.free]
         #: What kept the last attempt from converging.
@@ -129,6 +133,5 @@ class _Stack:
 
     def _blame(self, residuals: Array, misses: Array) -> None:
         period, row = divmod(int(np.nan_to_num(misses, nan=np.inf).T.argmax()), self.count)
-        miss = residuals[row, period]
-        fault = f"misses by {miss:.3g}" if np.isfinite(miss) else "is undefined"
+        fault = miss_in_words(residuals[row, period])
         self.trouble = f"{self.scenario.dynamics.equations[row].label} {fault} in period {period + 1:,}"

@@ -64,7 +64,7 @@ def test_a_visitors_text_is_solved_pinned_and_typeset_without_being_read_by_the_
         return first, report, await router.answer("equations", report, None, bool)
 
     with monkeypatch.context() as patch:
-        patch.setattr("engine.modfile.model.read_source", None)  # calling it would raise
+        patch.setattr("engine.modfile.parameters.read_source", None)  # calling it would raise
         first, report, equations = with_router(scenario)
     here = all_pages()["model"].view("results").picture(**values)
     assert report.view is all_pages()["model"].view("results")

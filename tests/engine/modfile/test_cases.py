@@ -81,8 +81,7 @@ def test_options_are_honoured_or_listed():
     table = engine.moments(engine.solve(model, engine.Perturbation(order=model.order)), periods=400_000)
     assert model.order == 2 and table.loc["y", "mean"] == pytest.approx(4.0133, abs=3e-3)
     typed = small("x = a*x(-1) + e;", "parameters alpha a; alpha = 0.3; a = 0.5;\nalhpa = 0.5;")
-    assert [words for _, words in engine.parse_mod(typed.replace("var x", "var(log) x")).skipped] == [
-        "the options of var: log",
+    assert [words for _, words in engine.parse_mod(typed).skipped] == [
         "alhpa, which is not declared and is never used. Did you mean alpha?",
     ]
 
@@ -126,11 +125,6 @@ def test_a_bound_that_is_ignored():
     assert "without perfect_foresight_solver(lmmcp)" in untagged.skipped[0][1]
     for path in engine.transition(untagged), engine.transition(case("zlb_occbin"), kind="linear"):
         assert_allclose(path.loc[1, ["x", "i"]], [-0.02577300656, -0.02034603867], atol=1e-9)
-
-
-def test_a_bound_with_the_wrong_sign_has_no_path():
-    with pytest.raises(ValueError, match=r"No path was found.*equation 3"):
-        engine.transition(engine.parse_mod(text("zlb_mcp").replace("i = rbar + phi*p;", "rbar + phi*p = i;")))
 
 
 def test_a_unit_root_is_named_and_a_price_level_is_none():

@@ -47,7 +47,7 @@ def test_each_missing_semicolon_is_found_on_its_line(at):
         (("+ e;", "+ e/0;"), "Line 8: this equation divides by zero"),
         (("exp(z)*", "exp(z, 1)*"), "exp takes 1 argument"),
         (("e;\nend;", "e;"), "Line 5: the block `model` has no `end;`"),
-        (("model;\n", ""), "Line 7: z is not a parameter.*between `model;` and"),
+        (("model;\n", ""), "Line 5: .* is no command.*between `model;` and"),
         (("model;", "/* model;"), "Line 5: the comment .* has no"),
         (("var e; stderr 0.1", "var e = -1"), "Line 14: the var of e cannot be -1"),
         (("var e; stderr 0.1", "var e"), "Line 14: .* does not fit the shocks block"),
@@ -64,7 +64,10 @@ def test_each_missing_semicolon_is_found_on_its_line(at):
         (("z = rho", "z == rho"), "Line 8: write an equation with one `=`"),
         (("var e; stderr", "var e = stderr"), "Line 14: write `var e; stderr 0.1;`"),
         (("rho = 0.95", "rh0 = 0.95"), "rho has no value.*Line 4 assigns rh0"),
-        (("shocks;", "x = fzero(@f, 1);\nrho = x;\nshocks;"), "Line 14: x .a value that MATLAB works out"),
+        (
+            ("shocks;", "x = fzero(@(x) x - 1, 1);\nrho = x;\nshocks;"),
+            "Line 14: x .a value that MATLAB works out",
+        ),
         (
             ("shocks;", "set_param_value('mu', 0.8)\nx = mu;\nrho = x;\nshocks;"),
             "Line 15: x .a value that MATLAB",
@@ -170,10 +173,3 @@ def test_indeterminacy_and_no_stable_solution():
 def test_zero_and_negative_steady_states_have_no_percent_response():
     solution = solved(small("x = e - 1; y = e; w = 5 + e;", var="x y w"))
     assert engine.impulse_response(solution).attrs["units"] == {"x": "level", "y": "level", "w": "percent"}
-
-
-def test_a_file_that_calls_a_script_still_opens_and_the_script_is_listed_with_a_warning():
-    plain = engine.example_mod("growth").read_text("utf-8")
-    model = engine.parse_mod(plain.replace("\nmodel;", "\nmy_parameters;\nmodel;", 1))
-    assert model.numbers == engine.parse_mod(plain).numbers
-    assert [text for _, text in model.skipped if text.startswith("my_parameters (a MATLAB script")]

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import engine
 from tests.engine.modfile.files import small
 
+pytestmark = pytest.mark.filterwarnings("ignore:In period")  # most paths here are cut short on purpose
 SOLVE = "perfect_foresight_setup(periods=4); perfect_foresight_solver;"
 
 
@@ -106,13 +107,6 @@ def test_a_value_that_nothing_determines_is_noted():
     table = path("x = e; e*y = 2*e;", "", "x y", exogenous={"e": [1]})
     assert_allclose(table[:2], [[1, 2], [0, 0]], atol=1e-9)
     assert "one path of many" in table.attrs["notes"][0]
-
-
-def test_too_few_periods_are_noted():
-    assert (
-        "end of the path is forced"
-        in engine.transition(engine.Growth(), 5, start={"k_lag": 1}).attrs["notes"][0]
-    )
 
 
 @pytest.mark.parametrize(
