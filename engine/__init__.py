@@ -44,7 +44,7 @@ from engine.data.fit import Fit
 from engine.data.moments import data_moments
 from engine.data.us import us_data
 from engine.equations.discretisation import rouwenhorst, tauchen
-from engine.equations.notation import E, exp, log, maximum, minimum
+from engine.equations.notation import E, exp, log, maximum, minimum, normcdf, sqrt
 from engine.households.histories import capital_paths, recession, wealth_distribution
 from engine.households.judging import law_accuracy
 from engine.households.method import LawOfMotion
@@ -167,6 +167,7 @@ __all__ = [
     "minimum",
     "moments",
     "next_degree_gap",
+    "normcdf",
     "parameter",
     "parse_mod",
     "path_gap",
@@ -183,6 +184,7 @@ __all__ = [
     "seed_spread",
     "shape_map",
     "solve",
+    "sqrt",
     "stability",
     "standard_errors",
     "state_after",

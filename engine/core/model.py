@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from engine.arrays import Array, Flags
+from engine.core.chains import chains_at
 from engine.core.economy import Economy
 from engine.core.signs import find_crossing, find_limits, stated_positive
 from engine.core.status import Advice, Failure, Status
@@ -203,19 +203,7 @@ class Model(Economy):
     @cached_property
     def chains(self) -> dict[str, MarkovChain]:
         """Each Markov chain by name, with its `values`, `transition` matrix and `stationary` distribution."""
-        system, chains = self.system, {}
-        if system.chains:
-            known = np.zeros(len(system.constants))
-            known[: len(self.numbers)] = list(self.numbers.values())
-            numbers = iter(system.chain_arguments(known, np.zeros((1, 1)))[:, 0])
-            for name, chain in system.chains.items():
-                formulas = (chain.values, chain.transition)
-                try:
-                    arrays = [f.function(*islice(numbers, len(f.arguments))) for f in formulas]
-                    chains[name] = MarkovChain(name, *arrays)
-                except ValueError as error:
-                    raise Failure(Status.UNSUPPORTED, str(error)) from None
-        return chains
+        return chains_at(self.system, list(self.numbers.values()))
 
     @cached_property
     def _steady(self) -> tuple[Array, Array]:

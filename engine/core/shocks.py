@@ -13,6 +13,7 @@ from math import prod
 import numpy as np
 
 from engine.arrays import Array
+from engine.core.chains import next_moves
 from engine.core.model import Model
 from engine.numerics.quadrature import MOST_EVEN_SHOCKS, evenly_spaced, gauss_hermite, normal_rule
 
@@ -122,7 +123,7 @@ class Quadrature:
         shocks[system.normal_shocks] = self.points[:, normal, None]
         weights = self.weights[normal, None]
         for (name, chain), to in zip(self.model.chains.items(), moves, strict=True):
-            today = chain.index(states[system.row[name]])
-            shocks[system.chain_shocks[name]] = chain.innovations[today, to[:, None]]
-            weights = weights * chain.transition[today, to[:, None]]
+            chances, innovations = next_moves(system, self.model.constants, chain, states)
+            shocks[system.chain_shocks[name]] = innovations.T[to]
+            weights = weights * chances.T[to]
         return Nodes(shocks.reshape(len(shocks), -1), weights)

@@ -20,6 +20,7 @@ OPERATIONS: dict[type, Callable[..., float]] = {
     symbols.Maximum: np.maximum,
     symbols.Minimum: np.minimum,
     symbols.Step: lambda x: float(x >= 0),
+    symbols.Select: lambda test, a, b: a if test >= 0 else b,
     symbols.Sine: np.sin,
     symbols.Cosine: np.cos,
     symbols.Arctangent: np.arctan,

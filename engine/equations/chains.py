@@ -1,4 +1,4 @@
-"""Markov chains: as a model declares them, and as numbers once its parameters are known.
+"""Markov chains, as numbers once a model's parameters are known.
 
 A chain is driven by a standard normal innovation, like every other shock. The real line is cut into
 one interval for each state, with that state's probability, and the chain moves to the state in whose
@@ -7,17 +7,16 @@ interval the innovation falls. So one simulation loop, and one set of draws, ser
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csgraph
 from scipy.special import ndtri
 
 from engine.arrays import Array, Integers
-from engine.equations.symbols import Expr, Parameter
 
 MOST_STATES = 101
 LONG_SIMULATION = 20_000  # periods
@@ -26,42 +25,17 @@ FEW_ENTRIES = 5  # a state that a simulation enters less often than this may wel
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """An array of this `shape` that is `function(*arguments)`, where the arguments hold parameters."""
+    """An array of this `shape` that is `function(*arguments)`, where the arguments are SymPy expressions."""
 
     function: Callable[..., Array]
-    arguments: tuple[Expr, ...]
+    arguments: tuple[Any, ...]
     shape: tuple[int, ...]
+    is_listing: bool = False
 
-
-@dataclass(frozen=True, eq=False)
-class DeclaredChain:
-    """What `v.chain` returns: the values and the transition matrix, in terms of the parameters."""
-
-    values: Formula
-    transition: Formula
-
-    def __post_init__(self) -> None:
-        shape = self.values.shape
-        if len(shape) != 1 or not 1 <= shape[0] <= MOST_STATES:
-            raise ValueError(f"A chain needs a list of 1 to {MOST_STATES} values, but its shape is {shape}.")
-        if self.transition.shape != shape * 2:
-            raise ValueError(
-                f"A chain with {shape[0]} values needs {shape[0]} rows of {shape[0]} probabilities, "
-                f"but the shape of its transition matrix is {self.transition.shape}."
-            )
-
-    def __len__(self) -> int:
-        return self.values.shape[0]
-
-    def refuse_arithmetic(self, *_: object) -> NoReturn:
-        raise ValueError("Give a chain a variable of its own, as in v.z = v.chain(...), and then use v.z.")
-
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = refuse_arithmetic
-    __truediv__ = __rtruediv__ = __pow__ = __rpow__ = refuse_arithmetic
-
-    def constants(self, name: str) -> list[Parameter]:
-        """Symbols for the numbers of `MarkovChain.constants`."""
-        return [Parameter(f"{name}.{i}") for i in range(1 + len(self) ** 2)]
+    @classmethod
+    def listing(cls, entries: Sequence[Any], shape: tuple[int, ...]) -> Formula:
+        """The array whose entries, row by row, are the arguments themselves."""
+        return cls(lambda *numbers: np.reshape(numbers, shape), tuple(entries), shape, is_listing=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +45,15 @@ class MarkovChain:
     name: str
     values: Array
     transition: Array
+    #: Whether the probabilities depend on other variables. `transition` then has those at their steady state.
+    varies: bool = False
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.values).all() or len(np.unique(self.values)) < len(self.values):
             raise ValueError(
                 f"The values of the chain {self.name} must be finite and all differ, since a state is "
-                f"known by its value, but they are {self.listed}."
+                f"known by its value, but they are {self.listed}. To repeat a value, write it in the same "
+                "way each time."
             )
         wrong = ~((self.transition >= -1e-14).all(axis=1) & (np.abs(self.transition.sum(axis=1) - 1) < 1e-9))
         if wrong.any():
@@ -113,6 +90,8 @@ class MarkovChain:
         """The long-run probability of each state. It raises `ValueError` if that depends on the start."""
         if not self.has_single_long_run:
             raise ValueError(self.long_run_doubt())
+        if self.varies:
+            raise ValueError(f"The probabilities of {self.name} vary. For its frequencies, use a simulation.")
         return self._long_runs[0]
 
     @cached_property
@@ -146,11 +125,11 @@ class MarkovChain:
                 f"The chain {self.name} has no single long run: it can be trapped for ever in "
                 f"{len(self._long_runs)} separate groups of values, those that hold {ends}."
             )
-        power, visits = self.transition, np.eye(len(self.values))
+        stationary, power, visits = self._long_runs[0], self.transition, np.eye(len(self.values))
         for _ in range(int(np.log2(max(periods / 10, 1)))):  # each step doubles the periods in the mean
             power, visits = power @ power, (visits + power @ visits) / 2
-        slow = self.stationary @ np.abs(visits - self.stationary).sum(axis=1) / 2 > 0.25
-        entries = periods * self.stationary @ (self.transition - np.diag(self.transition.diagonal()))
+        slow = stationary @ np.abs(visits - stationary).sum(axis=1) / 2 > 0.25
+        entries = periods * stationary @ (self.transition - np.diag(self.transition.diagonal()))
         if slow or self._variance_by_state[entries < FEW_ENTRIES].sum() > 0.1 * self.spread**2:
             return (
                 f"The chain {self.name} moves between some of its values so rarely that a simulation of "
@@ -167,22 +146,28 @@ class MarkovChain:
     @cached_property
     def innovations(self) -> Array:
         """`[i, j]` moves the chain from state i to state j or, if it never goes there, to its likeliest."""
-        middles = self._quantiles(0.5)
-        likeliest = np.take_along_axis(middles, self.transition.argmax(axis=1)[:, None], axis=1)
-        return np.where(self.transition > 0, middles, likeliest)
+        return innovations_for(self.transition)
 
     @property
     def constants(self) -> Array:
         """For the compiled equations: the usual value, all values, and each row's cuts of the real line."""
-        cuts = np.maximum.accumulate(self._quantiles(1.0)[:, :-1], axis=1)
+        cuts = np.maximum.accumulate(_quantiles(self.transition, 1.0)[:, :-1], axis=1)
         return np.concatenate([[self.usual], self.values, cuts.ravel()])
 
-    def _quantiles(self, share: float) -> Array:
-        """The innovation that lies this share of the way through each interval, by probability."""
-        p = self.transition
-        below = p.cumsum(axis=1) - (1 - share) * p
-        above = p[:, ::-1].cumsum(axis=1)[:, ::-1] - share * p  # 1 - below would lose a small tail
-        return np.where(below < above, ndtri(below), -ndtri(above))
+
+def innovations_for(chances: Array) -> Array:
+    """For rows of probabilities, the innovation that leads to each state, or else to the likeliest."""
+    middles = _quantiles(chances, 0.5)
+    return np.where(
+        chances > 0, middles, np.take_along_axis(middles, chances.argmax(axis=1)[:, None], axis=1)
+    )
+
+
+def _quantiles(p: Array, share: float) -> Array:
+    """The innovation that lies this share of the way through each interval, by probability."""
+    below = p.cumsum(axis=1) - (1 - share) * p
+    above = p[:, ::-1].cumsum(axis=1)[:, ::-1] - share * p  # 1 - below would lose a small tail
+    return np.where(below < above, ndtri(below), -ndtri(above))
 
 
 def _stationary(transition: Array) -> Array:

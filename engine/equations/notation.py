@@ -1,4 +1,4 @@
-"""What the author of a model writes with: `E`, `exp`, `log`, `maximum`, `minimum` and `v`."""
+"""What the author of a model writes with: `v`, `E`, and functions such as `exp` and `maximum`."""
 
 from __future__ import annotations
 
@@ -10,8 +10,21 @@ from typing import Any, NoReturn
 import numpy as np
 import sympy
 
-from engine.equations.chains import DeclaredChain, Formula
-from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Move, Shock, Variable
+from engine.equations.chain_laws import chain_equations
+from engine.equations.chains import Formula
+from engine.equations.symbols import (
+    COMPARISONS,
+    DeclaredChain,
+    Equation,
+    Expect,
+    Expr,
+    Maximum,
+    Minimum,
+    Shock,
+    Variable,
+    absolute,
+    normal_cdf,
+)
 
 
 def expression(value: Term | float) -> Expr:
@@ -33,8 +46,15 @@ def _reflected(apply: Callable[[Expr, Expr], Expr]) -> Callable[[Term, Any], Ter
     return _operator(lambda a, b: apply(b, a))
 
 
+def _comparison(sign: str) -> Callable[[Term, Any], Term]:
+    return _operator(lambda a, b: COMPARISONS[sign](a - b))
+
+
 class Term:
-    """A piece of an equation. It stands for every value at once, so it cannot be compared."""
+    """A piece of an equation. It stands for every value at once, so an `if` cannot test it.
+
+    A comparison such as `v.x > 0` is a term too: 1 where it is true, and 0 elsewhere.
+    """
 
     def __init__(self, expr: Expr) -> None:
         self.expr = expr
@@ -44,6 +64,10 @@ class Term:
     __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)
     __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
     __pow__, __rpow__ = _operator(operator.pow), _reflected(operator.pow)
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+
+    def __abs__(self) -> Term:
+        return Term(absolute(self.expr))
 
     def __neg__(self) -> Term:
         return Term(-self.expr)
@@ -61,12 +85,12 @@ class Term:
 
     def _refuse(self, *_: object) -> NoReturn:
         raise ValueError(
-            f"{self.expr} is a symbol, so `if`, comparisons and the functions of `math` cannot "
-            "use it. Write a constraint with engine.maximum or engine.minimum, and use "
-            "engine.exp and engine.log."
+            f"{self.expr} is a symbol, so `if`, `==` and the functions of `math` cannot use it. "
+            "Write a constraint with engine.maximum or engine.minimum, a switch as a product such as "
+            "(v.x > 0) * v.y, and use engine.exp, engine.log, engine.sqrt and engine.normcdf."
         )
 
-    __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
+    __bool__ = __float__ = __eq__ = __ne__ = _refuse
 
     def __repr__(self) -> str:
         return str(self.expr)
@@ -80,6 +104,16 @@ def exp(x: Term | float) -> Term:
 def log(x: Term | float) -> Term:
     """The natural logarithm, for use in equations."""
     return Term(sympy.log(expression(x)))
+
+
+def sqrt(x: Term | float) -> Term:
+    """The square root, for use in equations."""
+    return Term(sympy.sqrt(expression(x)))
+
+
+def normcdf(x: Term | float, mean: Term | float = 0, sd: Term | float = 1) -> Term:
+    """The probability that a normal variable is at most x, for use in equations."""
+    return Term(normal_cdf(expression(x), expression(mean), expression(sd)))
 
 
 def maximum(a: Term | float, b: Term | float) -> Term:
@@ -121,8 +155,7 @@ class Variables:
             raise ValueError(f"v.{name} is assigned twice. Use v.equation for a second condition.")
         label = f"the line for {name}"
         if isinstance(value, DeclaredChain):
-            law = Move(left.shifted(-1), Shock(name), value.constants(name)[1], len(value))
-            self._equations.append(Equation(left, law, label, assigned=True, chain=value))
+            self._equations.extend(chain_equations(left, value, label))
         else:
             self._equations.append(Equation(left, expression(value), label, assigned=True))
 
@@ -142,7 +175,8 @@ class Variables:
         """A Markov chain, to assign to a variable: `v.g = v.chain([0.1, 0.2], [[0.9, 0.1], [0.5, 0.5]])`.
 
         Row i of `transition` holds the probabilities of tomorrow's values when today's is `values[i]`.
-        Both may depend on parameters. The chain is independent of all other shocks.
+        Both may depend on parameters, and the probabilities on yesterday's exogenous variables, such as
+        `v.risk(-1)`. If values repeat, the state is a further variable, `g_state`, which counts from 0.
         """
         return DeclaredChain(_formula(values), _formula(transition))
 
@@ -161,18 +195,10 @@ class Variables:
 
 
 def _formula(entries: Any) -> Formula:
-    """A list, or a list of lists, of numbers and parameters."""
+    """A list, or a list of lists, of numbers and terms."""
     if isinstance(entries, Formula):
-        formula = entries
-    else:
-        array = np.array(entries, dtype=object)
-        if any(isinstance(entry, Sequence) for entry in array.flat):
-            raise ValueError("Every row of a chain's transition matrix needs one probability for each value.")
-        shape = array.shape
-        formula = Formula(lambda *x: np.reshape(x, shape), tuple(map(expression, array.flat)), shape)
-    for argument in formula.arguments:
-        if argument.atoms(Variable, Shock):
-            raise ValueError(
-                f"A chain may depend on parameters but not on variables, and it holds {argument}."
-            )
-    return formula
+        return entries
+    array = np.array(entries, dtype=object)
+    if any(isinstance(entry, Sequence) for entry in array.flat):
+        raise ValueError("Every row of a chain's transition matrix needs one probability for each value.")
+    return Formula.listing([*map(expression, array.flat)], array.shape)

@@ -54,6 +54,11 @@ def split_exogenous(equations: Sequence[Equation]) -> tuple[list[Equation], list
     while tainted := [label for label in laws if not drivers[label] <= set(laws)]:
         for label in tainted:
             del laws[label]
+    if lost := [e.left for e in equations if e.chain and e.left.label not in laws]:
+        raise ValueError(
+            f"The probabilities of the chain {lost[0]} may depend only on exogenous variables: "
+            "those whose lines hold nothing but shocks and one another."
+        )
     chosen = {label for label, law in laws.items() if law.atoms(Shock)}
     while more := set().union(*(drivers[label] for label in chosen)) - chosen:
         chosen |= more

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, NoReturn
 
 import sympy
 
-if TYPE_CHECKING:
-    from engine.equations.chains import DeclaredChain
+from engine.equations.chains import MOST_STATES, Formula
 
 Expr = Any  # SymPy ships no type information
 
@@ -75,6 +75,10 @@ class Minimum(sympy.Function):
 class Select(sympy.Function):
     """Select(test, a, b) is a where test >= 0, and otherwise b. The one not chosen may be undefined."""
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first = Step(self.args[0])
+        return (sympy.S.Zero, first, 1 - first)[argindex - 1]
+
 
 class Move(sympy.Function):
     """Move(value, innovation, first, count): where a Markov chain of `count` states goes from this value.
@@ -108,6 +112,71 @@ class Erfc(sympy.Function):
 
 
 KINKS = (Maximum, Minimum, Step)
+
+#: Each comparison, of its left side less its right. True is 1 and false is 0.
+COMPARISONS: dict[str, Callable[[Expr], Expr]] = {
+    ">=": Step,
+    "<=": lambda gap: Step(-gap),
+    ">": lambda gap: 1 - Step(-gap),
+    "<": lambda gap: 1 - Step(gap),
+    "==": lambda gap: Step(gap) * Step(-gap),
+    "!=": lambda gap: 1 - Step(gap) * Step(-gap),
+}
+
+
+def absolute(x: Expr) -> Expr:
+    """As in Dynare, its slope at zero is zero."""
+    return (Maximum(x, -x) + Maximum(-x, x)) / 2
+
+
+def normal_cdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
+    return Erfc((mean - x) / sd / math.sqrt(2)) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class DeclaredChain:
+    """What `v.chain` returns: the values and the transition matrix, as formulas."""
+
+    values: Formula
+    transition: Formula
+
+    def __post_init__(self) -> None:
+        shape = self.values.shape
+        if len(shape) != 1 or not 1 <= shape[0] <= MOST_STATES:
+            raise ValueError(f"A chain needs a list of 1 to {MOST_STATES} values, but its shape is {shape}.")
+        if self.transition.shape != shape * 2:
+            raise ValueError(
+                f"A chain with {shape[0]} values needs {shape[0]} rows of {shape[0]} probabilities, "
+                f"but the shape of its transition matrix is {self.transition.shape}."
+            )
+        if moving := [x for x in self.values.arguments if x.has(Variable, Shock)]:
+            raise ValueError(
+                f"A chain's values may depend on parameters but not on variables, as {moving[0]} does."
+            )
+        for x in in_order(set().union(*(x.atoms(Variable, Shock) for x in self.transition.arguments))):
+            if isinstance(x, Shock) or x.shift >= 0:
+                raise ValueError(
+                    f"A chain's probabilities may depend only on what was known before it moved, such as "
+                    f"v.risk(-1), but they hold {x}."
+                )
+
+    @property
+    def varies(self) -> bool:
+        """Whether the probabilities depend on variables."""
+        return any(argument.has(Variable) for argument in self.transition.arguments)
+
+    def __len__(self) -> int:
+        return self.values.shape[0]
+
+    def refuse_arithmetic(self, *_: object) -> NoReturn:
+        raise ValueError("Give a chain a variable of its own, as in v.z = v.chain(...), and then use v.z.")
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = refuse_arithmetic
+    __truediv__ = __rtruediv__ = __pow__ = __rpow__ = refuse_arithmetic
+
+    def constants(self, name: str) -> list[Parameter]:
+        """Symbols for the numbers of `MarkovChain.constants`."""
+        return [Parameter(f"{name}.{i}") for i in range(1 + len(self) ** 2)]
 
 
 @dataclass(frozen=True)

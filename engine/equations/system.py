@@ -6,6 +6,7 @@ All that is known at one date is a *frame*: the states x, and below them the oth
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 
@@ -14,6 +15,7 @@ import sympy
 
 from engine.arrays import Array, Flags
 from engine.equations import structure
+from engine.equations.algebra import shifted
 from engine.equations.constraints import Constraint, list_constraints
 from engine.equations.function import Function
 from engine.equations.logarithms import using_logs
@@ -165,10 +167,18 @@ class System:
     def statics(self) -> Statics:
         """The equations of the steady state."""
         expected = {psi: Expect(phi) for psi, phi in zip(self.psi, self.integrands, strict=True)}
-        resting = {law.right: law.chain.constants(law.left.label)[0] for law in self.laws if law.chain}
-        laws = [law.replaced(resting) for law in self.laws]
-        equations = [*laws, *(equation.replaced(expected) for equation in self.equations)]
+        equations = [*self._resting_laws, *(equation.replaced(expected) for equation in self.equations)]
         return Statics(equations, self.variables, self.parameters)
+
+    @cached_property
+    def exogenous_statics(self) -> Statics:
+        """The same for the exogenous variables alone."""
+        return Statics(self._resting_laws, [law.left.label for law in self.laws], self.parameters)
+
+    @property
+    def _resting_laws(self) -> list[Equation]:
+        """The laws of the exogenous variables, with each chain staying at its usual value."""
+        return [replace(e, right=e.chain.constants(e.left.label)[0]) if e.chain else e for e in self.laws]
 
     @cached_property
     def euler_equations(self) -> list[Equation]:
@@ -227,11 +237,14 @@ class System:
         return {side.label for side in sides if isinstance(side, Variable)}
 
     @cached_property
-    def chain_arguments(self) -> Function:
-        """Parameters -> the arguments of the formulas for each chain's values and transition matrix."""
-        formulas = [formula for chain in self.chains.values() for formula in (chain.values, chain.transition)]
-        arguments = [argument for formula in formulas for argument in formula.arguments]
-        return Function([[sympy.Symbol("unused")]], self.constants, (), arguments)
+    def chain_arguments(self) -> dict[str, Function]:
+        """For each chain, (states) -> the arguments of the formulas for its values, and for its next move."""
+        return {
+            name: self.function(
+                [self.states], [shifted(x, 1) for x in (*chain.values.arguments, *chain.transition.arguments)]
+            )
+            for name, chain in self.chains.items()
+        }
 
     @cached_property
     def kinked(self) -> bool:

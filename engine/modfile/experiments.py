@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from engine.equations.symbols import Expr, Variable
+from engine.equations.symbols import COMPARISONS, Expr, Variable
 from engine.methods.paths.scenario import MOST_PERIODS
 from engine.modfile.constraints import (
     Bound,
@@ -21,7 +21,6 @@ from engine.modfile.constraints import (
 )
 from engine.modfile.errors import MOST_DATED, ModFileError, excerpt, unsupported
 from engine.modfile.expressions import build
-from engine.modfile.functions import COMPARISONS
 from engine.modfile.grammar import Parser
 from engine.modfile.names import Names
 from engine.modfile.source import Command, History, Source, Stretch

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from engine.equations.algebra import shifted, value
-from engine.equations.symbols import Expr, Variable, steady
+from engine.equations.symbols import COMPARISONS, Expr, Variable, steady
 from engine.modfile.errors import (
     MOST_DATED,
     MOST_IN_ONE,
@@ -21,7 +21,7 @@ from engine.modfile.errors import (
     excerpt,
     unsupported,
 )
-from engine.modfile.functions import COMPARISONS, FUNCTIONS, number
+from engine.modfile.functions import FUNCTIONS, number
 from engine.modfile.statements import Statement
 
 

@@ -8,24 +8,26 @@ from collections.abc import Callable
 import sympy
 from sympy import exp, log, sqrt
 
-from engine.equations.symbols import Arctangent, Cosine, Erfc, Expr, Maximum, Minimum, Sine, Step
+from engine.equations.symbols import (
+    Arctangent,
+    Cosine,
+    Erfc,
+    Expr,
+    Maximum,
+    Minimum,
+    Sine,
+    Step,
+    absolute,
+    normal_cdf,
+)
 
 
 def _sign(x: Expr) -> Expr:
     return Step(x) - Step(-x)
 
 
-def _abs(x: Expr) -> Expr:
-    """As in Dynare, its slope at zero is zero."""
-    return (Maximum(x, -x) + Maximum(-x, x)) / 2
-
-
 def _asin(x: Expr) -> Expr:
     return 2 * Arctangent(x / (1 + sqrt(1 - x**2)))
-
-
-def _normcdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
-    return Erfc((mean - x) / sd / math.sqrt(2)) / 2
 
 
 def _normpdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
@@ -38,8 +40,8 @@ _UNARY: dict[str, Callable[[Expr], Expr]] = {
     "ln": log,
     "log10": lambda x: log(x) / math.log(10),
     "sqrt": sqrt,
-    "cbrt": lambda x: _sign(x) * _abs(x) ** (1 / 3),
-    "abs": _abs,
+    "cbrt": lambda x: _sign(x) * absolute(x) ** (1 / 3),
+    "abs": absolute,
     "sign": _sign,
     "sin": Sine,
     "cos": Cosine,
@@ -63,18 +65,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     # At a tie Dynare takes the slope of the second argument, and the engine that of the first.
     "max": (lambda a, b: Maximum(b, a), (2,)),
     "min": (lambda a, b: Minimum(b, a), (2,)),
-    "normcdf": (_normcdf, (1, 3)),
+    "normcdf": (normal_cdf, (1, 3)),
     "normpdf": (_normpdf, (1, 3)),
-}
-
-#: Of the left side less the right. True is 1 and false is 0.
-COMPARISONS: dict[str, Callable[[Expr], Expr]] = {
-    ">=": Step,
-    "<=": lambda gap: Step(-gap),
-    ">": lambda gap: 1 - Step(-gap),
-    "<": lambda gap: 1 - Step(gap),
-    "==": lambda gap: Step(gap) * Step(-gap),
-    "!=": lambda gap: 1 - Step(gap) * Step(-gap),
 }
 
 

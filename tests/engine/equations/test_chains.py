@@ -90,7 +90,8 @@ def test_bad_probabilities_are_a_failure_that_shows_the_row():
     [
         (lambda v: v.chain([1, 2], [[1, 0]]), "needs 2 rows of 2"),
         (lambda v: v.chain([1, 2], [[1, 0], [1]]), "one probability for each value"),
-        (lambda v: v.chain([1, 1], np.eye(2)), "all differ"),
+        (lambda v: v.chain([1, engine.maximum(0, 1)], np.eye(2)), "all differ"),
+        (lambda v: v.chain([1, 2], [[v.z, 1 - v.z]] * 2), "known before it moved"),
         (lambda v: v.chain([1, v.z(-1)], np.eye(2)), "not on variables"),
         (lambda v: exp(v.chain([1, 2], np.eye(2))), "a variable of its own"),
         (lambda v: 2 * v.chain([1, 2], np.eye(2)), "a variable of its own"),
