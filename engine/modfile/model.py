@@ -194,7 +194,8 @@ class ModFile(WithPreferences):
                 linearise(typed, all_logs(typed))
             except ValueError as failure:
                 if isinstance(failure, RootFailure) and failure.advice:  # one of `alternatives` is the cure
-                    cause = f"{failure.advice[0].text} As it stands: {failure.cause}"
+                    counts = failure.cause[0].lower() + failure.cause[1:]
+                    cause = f"{failure.advice[0].text} As the file stands, {counts}"
                     raise RootFailure(failure.status, cause, failure.roots) from None
 
     @property

@@ -84,17 +84,15 @@ def roots(model: ModFile) -> Plot:
 def moment_table(solution: engine.Solution, filter: str, units: str, smoothing: float, exact: bool) -> Table:
     model = solution.model
     assert isinstance(model, ModFile)
-    table = linear = linear_moments(model, filter, units, smoothing=smoothing)
-    hint = "Exact, for the first-order solution."
-    if not exact and model.unit_root and filter == "raw":
-        hint = f"Of the first-order solution, since {model.unit_root} wanders for ever."
-    elif not exact:
+    if exact or (model.unit_root and filter == "raw"):
+        table = linear_moments(model, filter, units, smoothing=smoothing)
+        hint = "Exact, for the first-order solution."
+        hint = hint if exact else f"Of the first-order solution, since {model.unit_root} wanders for ever."
+    else:
         table = moments(solution, filter, units, smoothing=smoothing)
-        table.loc[linear["sd"].isna(), table.columns[:-1]] = np.nan
-        hint = (
-            f"From 20,000 simulated periods{', pruned' * isinstance(solution.method, engine.Perturbation)}."
-        )
-    hint += " A variable with a unit root has none." * bool(linear["sd"].isna().any())
+        pruned = ", pruned" * isinstance(solution.method, engine.Perturbation)
+        hint = f"From 20,000 simulated periods{pruned}."
+    hint += " A variable with a unit root has none." * bool(table["sd"].isna().any())
     names = {
         "sd": "s.d.",
         "autocorrelation": "autocorr.",

@@ -165,5 +165,5 @@ def _ends(table: pd.DataFrame, names: list[str]) -> str:
     """Where the first two variables on show start and end. Those that end elsewhere come first."""
     ends = {name: [number(table.attrs[end][name], 4) for end in ("before", "after")] for name in names}
     if moved := [f"{name} from {old} to {new}" for name, (old, new) in ends.items() if old != new]:
-        return f"It takes {' and '.join(moved[:2])}, for good."
+        return f"In the long run this takes {' and '.join(moved[:2])}."
     return f"It returns to its steady state: {', '.join(f'{name} = {ends[name][1]}' for name in names[:2])}."

@@ -176,3 +176,21 @@ def test_a_lower_bound_with_calvo_prices_gives_a_solution_or_the_share_that_solv
         assert 0.1 < solution.advice[0].changes["shock_scale"] < 1
     walk = engine.homotopy(model.scaled_shocks(0.1), model.scaled_shocks(0.2), engine.PEA(nodes=3), steps=1)
     assert [step.converged for step in walk] == [True, True]
+
+
+def test_moments_of_a_seasonal_a_small_rate_and_a_price_level():
+    seasonal = engine.linear_moments(case("hp_seasonal"), "hp", "level")
+    assert seasonal.loc["y", "sd"] == pytest.approx(19.370, abs=1e-3)
+    rate = engine.linear_moments(case("rate_beside_large_output"), "raw", "level").loc["r"]
+    assert [rate["sd"], rate["autocorrelation"]] == pytest.approx([0.002 / 0.75**0.5, 0.5])
+    prices = case("price_level")
+    for table in (
+        engine.linear_moments(prices, "raw", "level"),
+        engine.moments(first_order(prices), "raw", "level"),
+    ):
+        assert table.loc["level", ["mean", "sd"]].isna().all()
+        assert table.loc["infl", "sd"] == pytest.approx(0.11547, rel=0.02)
+
+
+def test_a_rough_start_finds_the_savers_only_steady_state():
+    assert case("saver_rough_start").steady_state == pytest.approx({"c": 1, "a": 0, "mu": 0.0318, "y": 1})
