@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 import sympy
 
@@ -16,11 +17,13 @@ from engine.modfile.source import Command, Source
 ALTERNATIVES = 4  # each costs a reading of the file and a solve
 
 
-def late_stocks(source: Source) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """The commonest slip: a stock dated as k and k(+1). Yields advice, and the names to predetermine."""
+@lru_cache(maxsize=32)
+def late_stocks(source: Source) -> list[tuple[str, tuple[str, ...]]]:
+    """The commonest slip: a stock dated as k and k(+1). For each guess, advice and the stocks."""
     early = [x for x in source.variables if min(source.dates[x]) == 0 < max(source.dates[x])]
     stocks = [x for x in early if any(_accumulates(e, x) for e in source.equations)]
     stocks.sort(key=lambda name: not name.lower().startswith("k"))
+    guesses = []
     for names in [*([name] for name in stocks[:ALTERNATIVES]), *([stocks] * (len(stocks) > 1))]:
         line = f"predetermined_variables {' '.join(names)};"
         law = next(e for e in source.equations if _accumulates(e, names[0]))
@@ -29,7 +32,8 @@ def late_stocks(source: Source) -> Iterator[tuple[str, tuple[str, ...]]]:
             f"the textbook's timing, where {names[0]} is the stock at the start of the period. If so, add "
             f"`{line}` after `var`: the model then has one stable solution."
         )
-        yield advice, tuple(names)
+        guesses.append((advice, tuple(names)))
+    return guesses
 
 
 def _accumulates(equation: Equation, name: str) -> bool:

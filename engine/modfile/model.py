@@ -188,7 +188,7 @@ class ModFile(WithPreferences):
 
     def _check_timing(self) -> None:
         """Refuse a stock with the textbook's timing. A global method would pick one of its many solutions."""
-        if any(late_stocks(self.source)):
+        if late_stocks(self.source):
             typed = _Unchecked(**{field.name: getattr(self, field.name) for field in fields(self)})
             try:
                 linearise(typed, all_logs(typed))
@@ -280,7 +280,6 @@ class ModFile(WithPreferences):
     def dynamics(self) -> Dynamics:
         return self.source.dynamics
 
-    @property
     def experiment(self) -> Scenario | None:
         """The first foreseen path that the file asks for."""
         if isinstance(experiment := self.calibration.experiment, Failure):

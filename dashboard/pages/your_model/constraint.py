@@ -50,7 +50,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 def _implied_risk(model: ModFile, shock: str) -> float:
     """A third of the shock's largest move in the file's own experiment."""
     with suppress(ValueError):
-        if own := model.experiment:
+        if own := model.experiment():
             row = model.source.shocks.index(shock)
             moves = abs(own.exogenous[row] - own.after[len(model.variables) + row]).max()
             return float(f"{moves / 3:.2g}") or 0.01

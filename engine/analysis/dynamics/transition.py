@@ -90,7 +90,6 @@ class Scripted(Protocol):
     @property
     def dynamics(self) -> Dynamics: ...
 
-    @property
     def experiment(self) -> Scenario | None: ...
 
     @property
@@ -123,7 +122,7 @@ class Request:
             periods = int(Range(1, most, whole=True).check("periods", periods))
         if self.start or self.shocks or self.exogenous or self.change:
             scenario = replace(self._built(model, periods or self._first_length()), open_ended=not periods)
-        elif own := model.experiment if isinstance(model, Scripted) else None:
+        elif own := model.experiment() if isinstance(model, Scripted) else None:
             scenario = own.lasting(periods or own.periods)
             if kind not in (None, own.kind, "nonlinear") and (imbalance := own.imbalance()):
                 raise ValueError(f"A {kind} path is an approximation around a steady state. {imbalance}")

@@ -81,6 +81,7 @@ def test_a_missing_steady_after_endval_is_named(endval):
     )
     with pytest.raises(ValueError, match="Line 10: `steady;` is missing after this endval block"):
         engine.transition(engine.parse_mod(typed))
+    assert engine.transition(engine.parse_mod(typed), exogenous={"x": [1.6]}).attrs["settled"]
 
 
 def test_final_values_that_are_no_steady_state_are_named():
