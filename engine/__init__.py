@@ -14,7 +14,8 @@ from engine.analysis.accuracy.forecast_errors import den_haan_marcet
 from engine.analysis.accuracy.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.accuracy.region import error_map
 from engine.analysis.accuracy.sampling_error import standard_errors
-from engine.analysis.accuracy.verdict import Verdict, verdict
+from engine.analysis.accuracy.grades import Verdict
+from engine.analysis.accuracy.verdict import verdict
 from engine.analysis.beliefs.iteration import anatomy
 from engine.analysis.beliefs.stability import stability
 from engine.analysis.dynamics.follow import follow

@@ -17,7 +17,7 @@ from dashboard.commands import output
 from dashboard.commands.problem import add_problem_arguments, problem
 from dashboard.commands.values import assignments, axis
 from dashboard.saved_files import is_stream, same_file
-from engine.analysis.accuracy.verdict import GRADES
+from engine.analysis.accuracy.grades import GRADES
 from engine.core.settings import Range
 from engine.sweeps.stopping import end_with_parent
 

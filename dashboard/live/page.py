@@ -12,7 +12,7 @@ import engine
 from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
 from dashboard.live.verdicts import TONES, Offer, Unsolved, finding_offer, finding_rival, in_words
 from dashboard.plots.cards import Card, Note, Plot
-from engine.analysis.accuracy.verdict import judging
+from engine.analysis.accuracy.judging import judging
 from engine.core.pausing import repeating
 
 __all__ = ["Page", "Picture", "Progress", "View"]

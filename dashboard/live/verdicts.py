@@ -13,7 +13,8 @@ from dashboard.plots.words import MEANINGS, in_symbols, symbol
 from engine.analysis.accuracy.checks import solving
 from engine.analysis.accuracy.cures import finding_cure
 from engine.analysis.accuracy.doubts import EXACT, percent
-from engine.analysis.accuracy.verdict import GOOD, judging
+from engine.analysis.accuracy.grades import GOOD
+from engine.analysis.accuracy.judging import judging
 from engine.core.status import with_advice
 from engine.modfile.model import ModFile
 

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from engine.core.status import Advice
+
+if TYPE_CHECKING:
+    from engine.core.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -23,11 +28,23 @@ class Doubt:
 class Estimate:
     """How far a solution is from the truth."""
 
-    #: The mean relative error of the worst `variable` at visited states: 0.01 is 1%. NaN if unknown.
-    error: float
-    variable: str
+    #: The mean relative error of each variable at visited states: 0.01 is 1%. Empty if unknown.
+    errors: Mapping[Any, float]
     #: A sentence on what the solution was compared with, or on why nothing could check it.
     basis: str
     doubts: Sequence[Doubt] = ()
-    #: What would make the error smaller.
+    #: What would make the error smaller, if not the method's usual `improvements`.
     advice: Sequence[Advice] = ()
+    #: The better solutions, the best first. `verdict(of=…)` computes its numbers again from them.
+    checks: Sequence[Solution] = ()
+    #: A sentence on where the error comes from, if not from the method's usual `approximation`.
+    cause: str = ""
+
+    @property
+    def variable(self) -> Any:
+        """The one whose error is largest. Between exact ones it is the last, since states come first."""
+        return max(reversed(list(self.errors)), key=lambda name: max(self.errors[name], 1e-13), default="")
+
+    @property
+    def error(self) -> float:
+        return self.errors.get(self.variable, math.nan)

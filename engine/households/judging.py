@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from engine.analysis.accuracy.doubts import percent
-from engine.analysis.accuracy.verdict import GOOD
+from engine.analysis.accuracy.grades import GOOD
 from engine.core.evidence import Doubt, Estimate
 from engine.core.solution import Solution, analysis
 from engine.core.solve import solve
@@ -80,7 +80,7 @@ def estimate(solution: Solution) -> Estimate:
     finer = solve(solution.model, finer_method, start=solution)
     if not finer.converged:
         basis = f"The law alone misses capital by {dynamic:.2%}, but finer grids failed. {finer.cause}"
-        return Estimate(np.nan, "K", basis, doubts)
+        return Estimate({}, basis, doubts)
     gap = float(np.abs(np.log(history(finer, True)[1] / history(solution, True)[1])).mean())
     basis = (
         f"Run alone on fresh shocks, the law misses capital by {dynamic:.3%} on average. "
@@ -89,7 +89,7 @@ def estimate(solution: Solution) -> Estimate:
     advice = [Advice("Use finer grids.", changes)] if gap >= GOOD else []
     if min(dynamic, law_accuracy(finer).mean) >= GOOD:
         basis += " No grid cures the first: a log-linear law in mean capital leaves that much out."
-    return Estimate(max(dynamic, gap), "K", basis, doubts, advice)
+    return Estimate({"K": max(dynamic, gap)}, basis, doubts, advice, [finer])
 
 
 def top_doubts(share: float, top: float) -> list[Doubt]:

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, root
 
-from engine.analysis.accuracy.verdict import GOOD, GRADES, ROUGH, Verdict
+from engine.analysis.accuracy.grades import Verdict
 from engine.arrays import Array, Integers
+from engine.core.evidence import Estimate
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.households.distribution import Distribution, wealth_on_top
@@ -63,15 +64,8 @@ class Stationary:
             abs(aiyagari(self.model, points, bins, top).K / self.K - 1),
             top_doubts(self.wealth_on_top, top),
         )
-        by_error = "good" if error < GOOD else "rough" if error < ROUGH else "unreliable"
-        return Verdict(
-            error,
-            "K",
-            max([by_error, *(doubt.ceiling for doubt in doubts)], key=GRADES.index),
-            f"Grids twice as fine move capital by {error:.3%}.",
-            tuple(doubt.reason for doubt in doubts),
-            tuple(advice for doubt in doubts for advice in doubt.advice),
-        )
+        basis = f"Grids twice as fine move capital by {error:.3%}."
+        return Verdict.of(Estimate({"K": error}, basis, doubts))
 
     def capital_market(self) -> pd.DataFrame:
         """Households' long-run `supply` of capital and firms' `demand`, at interest rates around r."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from engine.analysis.accuracy.doubts import difference
@@ -24,7 +22,7 @@ def price_error(solution: Solution) -> Estimate:
     rule, method = market_rule(solution), solution.method
     degree, nodes = (method.degree, method.nodes) if isinstance(method, HermiteProjection) else (2, 7)
     degrees = range(degree + 1, min(degree + 2, HIGHEST_DEGREE) + 1) or (degree, degree - 1)
-    states, gaps = draw_states(rule.model, DRAWS, 0), {}
+    states, gaps, checks = draw_states(rule.model, DRAWS, 0), {}, []
     for n in degrees:
         for count in (min(nodes + 1, 21), nodes):  # a further node can be one at which a trader is ruined
             if count <= n or (n, count) == (degree, nodes):
@@ -35,8 +33,9 @@ def price_error(solution: Solution) -> Estimate:
             if other.converged:
                 price = market_rule(other).price(states)
                 gaps[n] = float(np.abs(rule.price(states) - price).mean() / np.abs(price).mean())
+                checks.insert(0, other)
                 break
     if not gaps:
-        return Estimate(math.nan, "", "No better solution could be found to compare it with.")
+        return Estimate({}, "No better solution could be found to compare it with.")
     n = max(gaps, key=gaps.__getitem__)
-    return Estimate(gaps[n], "p", f"Against degree {n}, p {difference(gaps[n])}.")
+    return Estimate({"p": gaps[n]}, f"Against degree {n}, p {difference(gaps[n])}.", checks=checks)

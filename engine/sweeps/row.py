@@ -13,7 +13,8 @@ import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from engine.analysis.accuracy.euler import ROUNDING, accuracy
-from engine.analysis.accuracy.verdict import Verdict, verdict
+from engine.analysis.accuracy.grades import Verdict
+from engine.analysis.accuracy.verdict import verdict
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.solution import Solution

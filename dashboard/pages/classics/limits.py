@@ -18,7 +18,7 @@ from dashboard.pages.classics.classic import MEANINGS, SPLINE, Classic, Scene
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
-from engine.analysis.accuracy.verdict import judging
+from engine.analysis.accuracy.judging import judging
 from engine.core.pausing import repeating
 from engine.studies import classics
 from engine.studies.classics.long_run import PERIODS

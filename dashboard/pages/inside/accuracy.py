@@ -24,7 +24,7 @@ from dashboard.plots.words import typical_error, variable
 from engine.analysis.accuracy.euler import Accuracy
 from engine.analysis.accuracy.forecast_errors import DenHaanMarcet, growing_test
 from engine.analysis.accuracy.refinement import path_gaps
-from engine.analysis.accuracy.verdict import judging
+from engine.analysis.accuracy.judging import judging
 from engine.core.pausing import repeating
 
 KINDS = ("quadrature", "simulation")

@@ -17,6 +17,7 @@ from dashboard.plots import race
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.words import duration, symbol, typical_error
 from engine.analysis.accuracy.euler import Accuracy
+from engine.analysis.accuracy.grades import ROUGH
 from engine.studies.race.judged_states import INSIDE, STRETCH
 from engine.studies.race.standings import EXACT, LEVEL, Standings, racing
 from engine.studies.race.trial import RUNS
@@ -32,9 +33,10 @@ RULES = Note(
     "Compile time is left out. The clock counts the solve and one decision at each of those states, "
     f"since the extended path does its work only when asked. Quick solves take the best of {RUNS} runs. "
     "Times vary from run to run; errors do not.\n\n"
-    "The winner has the smallest error in the answer: its mean gap from the closed form or, without one, "
+    "The winner has the smallest error in the answer: its worst variable's mean gap from the closed form or, without one, "
     "from a separate solution of high degree or on a fine grid. Errors smaller than that solution's own "
-    "cannot be told apart, and then the Euler error decides.",
+    "cannot be told apart, and then the Euler error decides. An answer that cannot be checked, or is over 1% "
+    "off, wins nothing.",
     wide=True,
 )
 
@@ -97,12 +99,14 @@ def _headline(standings: Standings, verb: str) -> str:
     euler = f"Euler error: {typical_error(Accuracy(math.log10(first.inside), math.nan))}."
     if (verdict := standings.verdicts.get(first.contender)) is None:
         return f"{result} {verb}. {euler}"
-    judged = in_words(verdict, at_most=first.gap is not None and first.gap.size < verdict.error)
-    if verdict.grade == "unreliable":
-        return f"No method has solved it well. {result} is closest. {judged} {euler}"
+    judged = in_words(verdict, at_most=first.error < standings.resolution)
+    if standings.winner is None:
+        if math.isnan(verdict.error) or standings.resolution > ROUGH:
+            return "No winner: no solution could be found that is certain enough to judge the others by."
+        return f"No winner: no method has solved it well. {result} is closest. {judged} {euler}"
     size = standings.rank(first)[0]
     rivals = [
-        trial.contender for trial in finalists[1:] if trial.gap and standings.rank(trial)[0] <= LEVEL * size
+        trial.contender for trial in finalists[1:] if trial.gaps is not None and standings.rank(trial)[0] <= LEVEL * size
     ]
     if rivals:
         others = " and ".join(rivals) if len(rivals) < 3 else f"{len(rivals)} others"

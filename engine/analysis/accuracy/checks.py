@@ -6,41 +6,37 @@ Every function that solves is a generator. It yields between steps, so that a pa
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import comb
 
 import numpy as np
 from cachetools import LRUCache
 
 from engine.analysis.accuracy.doubts import wandering_state
 from engine.analysis.accuracy.euler import PATHS, PERIODS, THINNING, CheckSample
-from engine.analysis.accuracy.gaps import Gap, worst_gap
-from engine.arrays import Array
-from engine.core.method import MOST_CHECK_COEFFICIENTS, MOST_CHECK_WORK, Method
+from engine.analysis.accuracy.gaps import gaps_between, multipliers
+from engine.analysis.accuracy.ladders import Ladder, global_ladders, local_ladder, own_ladder
+from engine.analysis.accuracy.residuals import implied_errors, least_errors, resolution
+from engine.arrays import Array, Flags
+from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.pausing import Pausing
 from engine.core.reporting import core_of
-from engine.core.shocks import Quadrature, Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
 from engine.core.simulation import BURN_IN
 from engine.core.solution import Solution, one_state
 from engine.core.solve import iterate, solve
 from engine.core.status import Status
+from engine.equations.reports import reports
 from engine.methods.closed_form import ClosedForm
 from engine.methods.endowment import exogenous_paths
-from engine.methods.pea.method import PEA
-from engine.methods.pea.sampling import state_count
 from engine.methods.perturbation import Perturbation
-from engine.methods.projection.method import Projection
-from engine.methods.time_iteration.method import TimeIteration
 
 PAUSE = 0.02  # seconds of steps between chances to be stopped
-STEPS = 50  # Newton's method settles within a few if at all, so a lost solve is cut short
-SETTLED = 1 / 4  # a check is precise enough if the one before it lies this much closer than the solution
+SETTLED = 1 / 3  # a check is precise enough if the one before it lies this much closer than the solution
 ROUNDING = 1e-11
 PRECISE = 3e-4  # once two checks are this close, no other method is tried
-#: The knots of time iteration's checks, for no continuous state, one, two and so on.
-KNOTS = ((4, 5), (300, 900), (40, 70), (10, 15), (6, 8))
+COSTLY = 300_000  # a `Method.size` beyond which the next rung is climbed only if it has to be
+IMPROVEMENT = 0.7  # a check by the solution's own kind of method must cut its residuals to this share
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
 _solved: LRUCache[tuple[Model, Method], Solution] = LRUCache(24)  # a race checks many solutions of one model
@@ -57,10 +53,15 @@ def solving(model: Model, method: Method, start: Solution | None = None) -> Paus
     return (yield from solving(model, method))
 
 
-def exact_solution(model: Model) -> Solution | None:
-    """The closed form, or the first-order solution of a model that is linear."""
+def exact_solution(model: Model, states: Array | None = None) -> Solution | None:
+    """The first-order solution of a linear model, or the closed form if it solves the equations.
+
+    A subclass may have changed them. The closed form is tested at these states, by default its own.
+    """
     if (exact := solve(model, ClosedForm())).converged:
-        return exact
+        states = few_visited_states(exact) if states is None else states[:, :: 1 + states.shape[1] // 40]
+        if states.shape[1] and implied_errors(exact.rule, states).max() <= resolution(model):
+            return exact
     if is_linear(model) and (exact := solve(model, Perturbation(logs=False))).converged:
         return exact
     return None
@@ -82,25 +83,6 @@ def is_linear(model: Model) -> bool:
     return bool(np.allclose(slopes[:, :, 0], slopes[:, :, 1], rtol=1e-12, atol=0))
 
 
-def is_affordable(model: Model, method: Method) -> bool:
-    """Whether a check by this method is within the limits of size."""
-    model = core_of(model)
-    states, unknowns = len(model.states), max(len(model.system.psi), 1)
-    if isinstance(method, PEA):
-        terms, points = comb(states + method.degree, states), state_count(model, method.degree)
-    elif isinstance(method, Projection):
-        layout = method.layout(model)
-        terms, points = layout.terms, layout.points
-        if layout.basis == "spline":
-            return terms * unknowns <= MOST_CHECK_COEFFICIENTS
-    else:
-        return not isinstance(method, TimeIteration) or method.size(model) <= 20_000_000
-    nodes = len(Quadrature.of(model, method.nodes))
-    return (
-        terms * unknowns <= MOST_CHECK_COEFFICIENTS and terms * unknowns * points * nodes <= MOST_CHECK_WORK
-    )
-
-
 def is_sound(check: Solution) -> bool:
     """A check counts only if its own economy stays defined, and inside any box that it has."""
     if not check.converged:
@@ -109,138 +91,161 @@ def is_sound(check: Solution) -> bool:
     return sample.undefined == 0 and (sample.outside <= 0.01 or bool(check.model.unit_root))
 
 
-def ladders(model: Model) -> Iterator[Sequence[Method]]:
-    """Global methods, each as a list of ever finer settings. The likeliest to succeed comes first."""
-    model = core_of(model)
-    system, states = model.system, len(model.states)
-    shocks = len(system.normal_shocks)
-    continuous = states - len(system.chains)
-    knots = KNOTS[continuous] if continuous < len(KNOTS) else ()
-    nodes = _nodes(shocks, 31 if system.kinked else 9)
-    grids = [TimeIteration(knots=n, width=5, nodes=nodes, tolerance=1e-9, max_iterations=300) for n in knots]
-    if system.kinked or system.chains:
-        yield grids
-    if system.kinked and states <= 2:
-        sizes = (15, 31) if states == 2 else (31, 63, 127)
-        yield [
-            Projection(
-                basis="spline",
-                degree=n,
-                width=4.5,
-                nodes=_nodes(shocks, 31 if states == 2 else 101),
-                max_iterations=STEPS,
-            )
-            for n in sizes
-        ]
-    degrees: tuple[int, ...] = (2, 3, 4, 5) if system.kinked or states > 3 else (3, 5, 7, 9)
-    nodes = _nodes(shocks, 41 if system.kinked else 11)
-    yield [PEA(degree=n, nodes=nodes, max_iterations=STEPS) for n in degrees]
-    if not system.kinked:
-        yield [PEA(degree=n, nodes=nodes, max_iterations=STEPS) for n in (2, 4, 6, 8)]
-    degrees = (2, 3, 4) if states > 2 else (6, 9, 12)
-    yield [Projection(degree=n, nodes=_nodes(shocks, 9), width=4, max_iterations=STEPS) for n in degrees]
-    if not (system.kinked or system.chains):
-        yield [replace(grid, knots=max(grid.knots // 3, 4)) for grid in grids if grid.knots]
-
-
-def _nodes(shocks: int, wanted: int) -> int:
-    """As many of the wanted nodes as a product rule over these shocks allows."""
-    return min(wanted, max(int(256 ** (1 / max(shocks, 1)) + 1e-9), 5))
-
-
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A solution's gap from better ones, the best of which is `check`."""
+    """A solution's gaps from better ones, for each of the model's variables. Multipliers have NaN."""
 
-    gap: Gap
-    check: Solution
-    #: The gap between the last two checks: how far they can be trusted themselves.
-    blur: float = 0.0
+    gaps: Array
+    #: How far those gaps can be trusted: the gaps between two checks, or 0 for an exact one.
+    blurs: Array
+    #: The best check, and after it one that disagrees with it enough to matter.
+    checks: tuple[Solution, ...]
+
+    @property
+    def exact(self) -> bool:
+        return not self.blurs.any()
 
 
 class Comparer:
-    """Measures gaps from one solution, all at the same states: its own visited ones, or else a check's."""
+    """Measures gaps from one solution, all at the same states: its own visited ones, or else a check's.
 
-    def __init__(self, solution: Solution, states: Array | None) -> None:
-        self.solution, self._states = solution, states
+    Each variable keeps the gap from the first check that is precise enough for it, so that no variable's
+    error depends on which others there are.
+    """
+
+    def __init__(self, solution: Solution, states: Array | None, settled: float = SETTLED) -> None:
+        self.solution, self._states, self._settled = solution, states, settled
+        model = solution.model
         self._frames: dict[Solution, Array] = {}
+        self._measured: dict[tuple[Solution, Solution], Array] = {}
+        self._needed = np.array([name not in reports(model.system) for name in model.variables])
+        self._open: Flags = np.ones(len(model.variables), bool)
+        self._multipliers: Flags | None = None
+        self._sound: list[Solution] = []
+        self._found: Comparison | None = None
+        #: The first check that failed, if any did.
+        self.failed: Solution | None = None
 
-    def frames(self, solution: Solution) -> Array:
-        if self._states is None:
-            self._states = _few_visited_states(solution)
-        if solution not in self._frames:
-            with np.errstate(all="ignore"):
-                self._frames[solution] = solution.rule.frames(self._states)
-        return self._frames[solution]
-
-    def gap(self, better: Solution, worse: Solution | None = None) -> Gap:
-        frames = self.frames(better)
-        return worst_gap(self.solution.model, self.frames(worse or self.solution), frames)
+    def against(self, exact: Solution) -> Comparison:
+        gaps = self._gaps(exact)
+        return Comparison(gaps, np.zeros(len(gaps)), (exact,))
 
     def with_better_solutions(self) -> Pausing[Comparison | None]:
-        """The method's own refinements if they all solve, and otherwise global methods.
+        """Climb each ladder until two checks agree far better with each other than with the solution.
 
-        At a kink a higher degree may stall or ripple, so there only time iteration checks itself.
+        The method's own ladder comes first, unless a kink calls for another kind: there a higher degree
+        may stall or ripple.
         """
-        smooth = not self.solution.model.system.kinked or isinstance(self.solution.method, TimeIteration)
-        found, complete = (yield from self._with_refinements()) if smooth else (None, False)
-        if not complete:
-            found = (yield from self.with_global_methods()) or found
-        if found is None and not smooth:
-            found, _ = yield from self._with_refinements()
-        return found
+        model, method = self.solution.model, self.solution.method
+        others = list(global_ladders(model))
+        own = own_ladder(model, method) if self.solution.rule.quick and method.keeps_constraints else []
+        suited = not core_of(model).system.kinked or not others or type(others[0][0]) is type(method)
+        for ladder in [own, *others] if suited else [*others, own]:
+            if self._open.any():
+                yield from self._climb(ladder, ladder is own)
+        if self._found is None and self.failed is None:
+            yield from self._climb(local_ladder(model), False)
+        return self._found or self._agreement()
 
-    def _with_refinements(self) -> Pausing[tuple[Comparison | None, bool]]:
-        """The largest gap from the method's finer settings, and whether all of those solved."""
-        solution, model = self.solution, self.solution.model
-        methods = [method for method in solution.method.refinements(model) if is_affordable(model, method)]
-        found = []
-        for method in methods:
-            if (finer := (yield from solving(model, method, solution))).converged:
-                found.append(Comparison(self.gap(finer), finer))
-        found = [each for each in found if np.isfinite(each.gap.size)]
-        if not found:
-            return None, False
-        return replace(found[-1], gap=max(each.gap for each in found)), len(found) == len(methods)
+    def with_global_methods(self) -> Pausing[Comparison | None]:
+        """The same without the method's own ladder, where the solution is only a guide."""
+        for ladder in global_ladders(self.solution.model):
+            if self._open.any():
+                yield from self._climb(ladder, False)
+        return self._found
 
-    def with_global_methods(self, settled: float = SETTLED) -> Pausing[Comparison | None]:
-        """Climb each ladder until two checks agree far better with each other than with the solution."""
-        model, checks = self.solution.model, list[Solution]()
-        closest: Comparison | None = None
-        for ladder in ladders(model):
-            start: Solution | None = None
-            chances = 2 if len(core_of(model).states) <= 2 else 1  # with many states a failure is slow
-            for method in (method for method in ladder if is_affordable(model, method)):
-                if not chances or (method.needs_long_run and wandering_state(model)):
-                    break
-                check = yield from _remembered(model, method, start)
-                if not is_sound(check) or not np.isfinite((gap := self.gap(check)).size):
-                    chances -= 1
-                    continue
-                for other in checks:
-                    blur = self.gap(check, other).size
-                    if other is start and blur <= max(settled * gap.size, ROUNDING):
-                        return Comparison(gap, check, blur)
-                    if closest is None or blur < closest.blur:
-                        closest = Comparison(max(gap, self.gap(other)), check, blur)
-                checks.append(start := check)
-                yield
-            if closest and closest.blur < PRECISE:
+    def _climb(self, ladder: Ladder, own: bool) -> Pausing[None]:
+        model, below = self.solution.model, None
+        chances = 2 if len(core_of(model).states) <= 2 else 1  # with many states a failure is slow
+        for method in ladder:
+            if not chances or not self._open.any() or (method.needs_long_run and wandering_state(model)):
                 break
-        if not closest and checks and type(checks[0].method) is not type(self.solution.method):
-            return Comparison(self.gap(checks[0]), checks[0], np.inf)
-        return closest
+            if own:
+                check = _last_step((yield from solving(model, method, below or self.solution)))
+            else:
+                check = yield from _remembered(model, method, below)
+            if not is_sound(check) or not self._is_defined(check):
+                chances, self.failed = chances - 1, self.failed or check
+                continue
+            if (share := self._share_of_residuals(check, own)) <= 1:
+                self._record(check, below, share)
+            self._sound.append(below := check)
+            yield
+        if found := self._found:
+            self._open &= found.blurs > np.maximum(PRECISE, 1.5 * self._settled * found.gaps)
+
+    def _share_of_residuals(self, check: Solution, own: bool) -> float:
+        """The check's residuals as a share of the solution's. Above 1, it is no better."""
+        solution, ours = self.solution, least_errors(check)[self._needed].max(initial=0)
+        if not (solution.rule.quick and self._settled):
+            return 1.0
+        theirs = least_errors(solution)[self._needed].max(initial=0)
+        twin = type(check.method) is type(solution.method) and not own
+        if twin and ours >= IMPROVEMENT * theirs and theirs > 10 * ROUNDING:
+            return np.inf
+        return float(ours / max(theirs, resolution(solution.model)))
+
+    def _record(self, check: Solution, below: Solution | None, share: float) -> None:
+        """Keep, for each variable that is still open, the gap from the pair of checks that agree best."""
+        gaps = self._gaps(check)
+        costly = check.method.size(check.model) > COSTLY
+        if self._found is None:
+            alone = costly and share <= self._settled  # residuals that fall so far vouch for it
+            self._found = Comparison(gaps, gaps * share + ROUNDING if alone else gaps + np.inf, (check,))
+            self._open &= np.isfinite(gaps) & (not alone)
+        for other in self._sound:
+            found, blurs = self._found, self._gaps(check, other)
+            if (closer := self._open & (blurs < found.blurs)).any():
+                sure = (blurs <= np.maximum(self._settled * gaps, ROUNDING)) & (other is below)
+                worst = np.where(sure, gaps, np.fmax(gaps, self._gaps(other)))
+                self._found = Comparison(
+                    np.where(closer, worst, found.gaps),
+                    np.where(closer, np.maximum(blurs, ROUNDING), found.blurs),
+                    (check,) if sure[closer].all() else (check, other),
+                )
+                self._open &= ~(closer & (sure | (costly & (blurs < PRECISE))))
+
+    def _agreement(self) -> Comparison | None:
+        """No check is better than the solution, but one of another kind may agree with it closely."""
+        others = [check for check in self._sound if type(check.method) is not type(self.solution.method)]
+        close = [(self._gaps(check)[self._needed].max(), i) for i, check in enumerate(others)]
+        if min(close, default=(np.inf, 0))[0] > PRECISE:
+            return None
+        gaps = self._gaps(check := others[min(close)[1]])
+        return Comparison(gaps, gaps + ROUNDING, (check,))
+
+    def _is_defined(self, check: Solution) -> bool:
+        gaps = self._gaps(check)
+        return not np.isnan(gaps[self._needed]).any()
+
+    @np.errstate(all="ignore")
+    def _gaps(self, better: Solution, worse: Solution | None = None) -> Array:
+        model, worse = self.solution.model, worse or self.solution
+        if self._states is None:
+            self._states = few_visited_states(better)
+        if self._multipliers is None:
+            self._multipliers = np.isin(model.variables, list(multipliers(better.rule, self._states)))
+            self._needed &= ~self._multipliers
+        for each in {better, worse} - self._frames.keys():
+            self._frames[each] = each.rule.frames(self._states)
+        if (worse, better) not in self._measured:
+            gaps = gaps_between(model, self._frames[worse], self._frames[better])
+            self._measured[worse, better] = np.where(self._multipliers, np.nan, gaps)
+        return self._measured[worse, better]
 
 
-def finest_solution(rough: Solution, states: Array) -> Pausing[tuple[Solution, float] | None]:
-    """The best solution to be had of a rough one's model, and the gap from it that is too small to trust."""
-    if exact := exact_solution(rough.model):
-        return exact, 0.0
-    found = yield from Comparer(rough, states).with_global_methods(settled=0.0)
-    return (found.check, found.blur) if found and np.isfinite(found.blur) else None
+def finest_solution(rough: Solution, states: Array) -> Pausing[Comparison | None]:
+    """A rough solution against the best that is to be had of its model, if two checks vouch for that."""
+    comparer = Comparer(rough, states, settled=0.0)
+    if exact := exact_solution(rough.model, states):
+        return comparer.against(exact)
+    found = yield from comparer.with_global_methods()
+    if found is None or np.isinf(found.blurs[np.isfinite(found.gaps)]).any():
+        return None
+    return replace(found, blurs=np.where(np.isfinite(found.gaps), found.blurs, np.nan))
 
 
-def _few_visited_states(check: Solution) -> Array:
+def few_visited_states(check: Solution) -> Array:
     """For a rule that is slow to evaluate. Where no choice moves a state, the shocks alone give them."""
     model = check.model
     if model.system.moved:
@@ -250,12 +255,17 @@ def _few_visited_states(check: Solution) -> Array:
     return paths[: len(start), BURN_IN :: THINNING * FEW].reshape(len(start), -1)
 
 
+def _last_step(check: Solution) -> Solution:
+    """A check is kept for as long as the solution that it judged, so its other iterates are let go."""
+    return replace(check, _iterates=check._iterates[-1:], _count=min(check._count, 1))
+
+
 def _remembered(model: Model, method: Method, start: Solution | None) -> Pausing[Solution]:
     """A ladder is always climbed from its foot, so each rung's start is the same every time."""
     with _lock:
         solution = _solved.get((model, method))
     if solution is None:
-        solution = yield from solving(model, method, start)
+        solution = _last_step((yield from solving(model, method, start)))
         with _lock:
             _solved[model, method] = solution
     return solution

@@ -1,4 +1,4 @@
-"""Reasons to distrust a solution, whatever its gap from better ones."""
+"""Is it the answer, and the only one? Reasons to distrust a solution, whatever its gap from better ones."""
 
 from __future__ import annotations
 
@@ -15,16 +15,16 @@ from engine.core.model import Model
 from engine.core.reporting import core_of
 from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import Solution
-from engine.core.status import Advice, Failure
+from engine.core.status import Advice, Failure, Status
 from engine.equations.function import Function
 from engine.equations.symbols import KINKS, Step, Variable, in_order
 from engine.equations.system import System
 from engine.methods.known_linear import known_linear
-from engine.methods.linearisation import all_logs
+from engine.methods.linearisation import Linear, RootFailure, all_logs
 
 EXACT = 1e-12  # a smaller error is rounding
 STRAYING = 0.01  # the share of periods that a simulation may spend outside the solver's box
-LOST = 0.1  # with no check, a share outside this large suggests that no solution holds the economy
+LOST = 0.1  # with no check, a share outside this large makes the solution unreliable
 PERIODS = 5000
 
 
@@ -49,7 +49,41 @@ def difference(gap: float) -> str:
     return f"differs by {percent(gap)} on average"
 
 
-def simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
+def doubts_about(solution: Solution, check: Solution | None) -> Iterator[Doubt]:
+    """The gravest first. `check` is a better solution, if there is one."""
+    yield from _uniqueness_doubts(solution.model)
+    yield from _wandering_doubts(solution)
+    if solution.rule.quick:
+        yield from _kink_doubts(solution, solution)
+        yield from _simulation_doubts(solution, checked=check is not None)
+    elif check is not None:
+        yield from _kink_doubts(solution, check)
+
+
+def _uniqueness_doubts(model: Model) -> Iterator[Doubt]:
+    """Blanchard and Kahn's count. A constraint or a chain can hold back what explodes near the steady state."""
+    model = core_of(model)
+    if not isinstance(failure := _linear(model), RootFailure):
+        return
+    if failure.status is Status.INDETERMINATE:
+        reason = (
+            "The model has many equilibria, and this is at best one of them: near the steady state, "
+            "expectations are not pinned down (indeterminacy)."
+        )
+        yield Doubt(reason, "rough" if model.chains else "unreliable")
+    elif not (model.system.kinked or model.chains):
+        yield Doubt("The model has no stable solution: near the steady state, every path explodes.", "unreliable")
+
+
+@lru_cache(maxsize=8)
+def _linear(model: Model) -> Linear | Failure:
+    try:
+        return known_linear(model, all_logs(model), explain=False)
+    except Failure as failure:
+        return failure
+
+
+def _simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
     """Whether a long simulation breaks down or leaves the box. `checked`: some better solution exists."""
     model, sample = solution.model, CheckSample.of(solution)
     if sample.undefined:
@@ -66,15 +100,10 @@ def simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
     elif checked or sample.outside <= LOST:
         yield Doubt(f"{fact}, and there the rule is an extrapolation.")
     else:
-        yield Doubt(
-            f"{fact}. No method solves the model over all the states that it visits, so there may be no "
-            "equilibrium.",
-            "unreliable",
-            [Advice("Try smaller shocks.")],
-        )
+        yield Doubt(f"{fact}, and no method solves the model over all the states that it visits.", "unreliable")
 
 
-def kink_doubts(solution: Solution, simulated: Solution) -> Iterator[Doubt]:
+def _kink_doubts(solution: Solution, simulated: Solution) -> Iterator[Doubt]:
     """Whether the economy, as `simulated` has it, meets a constraint or a jump that the method misses."""
     model, system = solution.model, solution.model.system
     if not system.kinked:
@@ -121,10 +150,9 @@ def wandering_state(model: Model) -> str:
     model = core_of(model)
     if model.unit_root or not model.states:
         return model.unit_root
-    try:
-        roots, directions = np.linalg.eig(known_linear(model, all_logs(model), explain=False).transition)
-    except Failure:
+    if isinstance(linear := _linear(model), Failure):
         return ""
+    roots, directions = np.linalg.eig(linear.transition)
     if not (lasting := np.abs(roots) >= 1 - 1e-6).any():
         return ""
     directions = linalg.orth(directions[:, lasting], 1e-6).round(8)
@@ -143,7 +171,7 @@ def _between_limits(system: System) -> list[int]:
     return [i for i in system.moved if sum(system.states[i].label in names for names in limited) > 1]
 
 
-def wandering_doubts(solution: Solution) -> Iterator[Doubt]:
+def _wandering_doubts(solution: Solution) -> Iterator[Doubt]:
     if solution.method.needs_long_run and (name := wandering_state(solution.model)):
         yield Doubt(
             f"{type(solution.method).__name__} needs the economy to have a long run, but {name} has a unit "

@@ -1,73 +1,115 @@
-"""The gap between two solutions of one model, in a measure that does not depend on units."""
+"""The gap between two solutions of one model, variable by variable, in a measure free of units."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+import sympy
 
-from engine.arrays import Array
+from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.equations.symbols import Variable
+from engine.core.rule import Rule
+from engine.equations.reports import reports
+from engine.equations.statics import must_be_positive
+from engine.equations.symbols import Psi, Variable
+from engine.equations.system import System
 
-ZERO = 1e-10  # below this share of its largest value, a variable is taken to be at a bound of zero
-
-
-@dataclass(frozen=True, order=True)
-class Gap:
-    """The mean gap, where 0.01 is 1%, in the `variable` for which it is largest."""
-
-    size: float
-    variable: str
+ZERO = 1e-7  # a variable this small beside the terms of its equation is zero but for rounding
 
 
-def judged_variables(model: Model, frames: Array) -> list[str]:
-    """The controls: what the Euler equations choose. Multipliers are left out.
-
-    A multiplier is known by its condition, its name, or its resting at zero in some of the `frames`.
-    """
-    system = model.system
-    in_euler = [x for x in system.choices if any(x in e.atoms(Variable) for e in system.euler_equations)]
-    implicit = any(not equation.assigned for equation in system.euler_equations)
-
-    def is_multiplier(name: str) -> bool:
-        values = np.abs(np.nan_to_num(frames[system.row[name]], nan=np.inf))
-        at_zero = values <= ZERO * values.max(where=values < np.inf, initial=0)
-        resting = system.kinked and at_zero.mean() > 0.01
-        return name in system.multipliers or "multiplier" in name or bool(resting)
-
-    for symbols in (in_euler if implicit else system.controls, in_euler, system.choices):
-        if names := [str(x) for x in symbols if str(x) in model.variables and not is_multiplier(str(x))]:
-            return names
-    return [str(x) for x in system.choices if str(x) in model.variables] or list(model.variables[:1])
+def variable_rows(model: Model) -> list[int]:
+    """The row of each reported variable in a frame."""
+    return [model.system.row[name] for name in model.variables]
 
 
 @np.errstate(all="ignore")
-def errors_in(model: Model, name: str, values: Array, better: Array) -> Array:
-    """The error at each state. Where `values` is undefined it is 1.
+def gaps_between(model: Model, frames: Array, better: Array) -> Array:
+    """The mean gap in each of the model's variables, where 0.01 is 1%. Frames are (rows, states).
 
-    It is relative for a positive level, absolute for a variable that is written in logs, and
-    otherwise a share of the variable's mean absolute value.
+    A state counts as 1 where `frames` is undefined, and not at all where `better` is. A variable that
+    `better` leaves undefined at most states has NaN.
     """
-    errors = np.abs(values - better)
-    if name not in model.system.logarithms:
-        positive = model.positive[model.system.row[name]] and (better > 0).all()
-        typical = np.abs(better).mean()
-        errors /= better if positive else typical if typical > 1e-12 else 1
-    return np.where(np.isfinite(errors), errors, 1.0)
+    rows = variable_rows(model)
+    gaps, known = np.abs(frames - better)[rows] / yardsticks(model, better)[rows], np.isfinite(better[rows])
+    means = _mean(np.where(np.isfinite(gaps), gaps, 1.0), known)[:, 0]
+    return np.where(known.mean(axis=1) < 0.5, np.nan, means)
 
 
-def worst_gap(model: Model, frames: Array, better: Array) -> Gap:
-    """Between two solutions' frames (rows, states), at the states where the better one is defined."""
-    names = judged_variables(model, better)
-    rows = [model.system.row[name] for name in names]
-    known = np.isfinite(better[rows]).all(axis=0)
-    if known.mean() < 0.5:
-        return Gap(np.inf, names[0])
-    return max(
-        (
-            Gap(float(errors_in(model, name, frames[row, known], better[row, known]).mean()), name)
-            for name, row in zip(names, rows, strict=True)
-        ),
-        key=lambda gap: max(gap.size, 1e-13),  # between exact variables, the first is named
-    )
+@np.errstate(all="ignore")
+def yardsticks(model: Model, frames: Array) -> Array:
+    """What an error in each row of the frames is measured against, at each state.
+
+    That is its level if it is always positive, 1 if it is a logarithm, and otherwise its mean absolute
+    value or its standard deviation, whichever is larger. A row that is zero, as the residual of
+    Walras's law is, takes the size of the terms in its equation.
+    """
+    known = np.isfinite(frames)
+    typical = _mean(np.abs(frames), known)
+    spread = _mean((frames - _mean(frames, known)) ** 2, known) ** 0.5
+    sizes = np.where((frames <= 0).any(axis=1, keepdims=True), np.maximum(typical, spread), frames)
+    if (typical <= ZERO * np.nanmax(typical)).any():
+        terms = _sizes_of_terms(model, np.nan_to_num(typical[:, 0]))[:, None]
+        sizes = np.where(typical <= ZERO * terms, terms, sizes)
+    sizes[_logarithms(model.system)] = 1
+    return np.asarray(sizes)
+
+
+def _mean(values: Array, known: Flags) -> Array:
+    return np.asarray(values.sum(axis=1, where=known, keepdims=True) / known.sum(axis=1, keepdims=True))
+
+
+def _sizes_of_terms(model: Model, typical: Array) -> Array:
+    """`natural_sizes` of the rows of a frame, from the equations' slopes at the steady state."""
+    system, frame = model.system, model.steady_frame[:, None]
+    point = np.vstack([frame, model.steady_psi[:, None]])
+    slopes = system.residuals.jacobian(model.constants, point, frame, np.zeros((len(system.shocks), 1)))[0]
+    values = np.concatenate([typical, model.steady_psi])
+    return natural_sizes(np.nan_to_num(slopes[:, :, 0], posinf=0, neginf=0), values)[: len(typical)]
+
+
+@np.errstate(all="ignore")
+def natural_sizes(slopes: Array, values: Array) -> Array:
+    """Each variable's absolute value or, if larger, the change in it that offsets an equation's other terms.
+
+    `slopes` is (..., equations, variables), and `values` (..., variables).
+    """
+    terms = np.abs(slopes * values[..., None, :])
+    offsets = (terms.sum(axis=-1, keepdims=True) - terms) / np.abs(slopes)
+    least = offsets.min(axis=-2, where=offsets > 0, initial=np.inf)
+    sizes = np.maximum(np.abs(values), np.where(least < np.inf, least, 0))
+    return np.where(sizes > 0, sizes, 1.0)
+
+
+@lru_cache(maxsize=128)
+def _logarithms(system: System) -> Flags:
+    """The rows of a frame that are logs: the economy uses their exponential, or they are defined as logs."""
+    reporting = list(reports(system).values())
+    sides = [side for e in system.written if e not in reporting for side in (e.left, e.right)]
+    inside = [node.args[0] for side in sides for node in side.atoms(sympy.exp)]
+    inside += [equation.left for equation in system.written if equation.right.func is sympy.log]
+    names = {x.label for x in inside if isinstance(x, Variable)} - must_be_positive(sides)
+    return np.array([symbol.label in names for symbol in system.frame], bool)
+
+
+@np.errstate(all="ignore")
+def multipliers(rule: Rule, states: Array) -> set[str]:
+    """The variables that are a constraint's multiplier, known by their role and never by their name.
+
+    One is declared in a complementarity condition. Or it enters an equation with an expectation, and
+    at these states it is zero wherever some constraint is slack, and only there.
+    """
+    model, system = rule.model, rule.model.system
+    found = set(system.multipliers)
+    unnamed = [c.told and c.multiplier is None for c in system.constraints]
+    if not any(unnamed):
+        return found
+    frames = rule.frames(states)
+    slack = system.slacks(model.constants, frames, rule.beliefs(states))[unnamed] > 0
+    parts = [*system.integrands, *(e.residual for e in system.equations if e.atoms(Psi))]
+    for name in {x.label for part in parts for x in part.atoms(Variable)} - set(model.states):
+        size = np.abs(np.nan_to_num(frames[system.row[name]]))
+        active = size > 1e-6 * size.max()
+        if active.any() and any(where.any() and not active[where].any() for where in slack):
+            found.add(name)
+    return found

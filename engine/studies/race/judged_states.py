@@ -84,6 +84,11 @@ class JudgedStates:
         raise ValueError(f"There are no visited states at which to judge the methods. {reason}")
 
     @np.errstate(all="ignore")
+    def frames(self, solution: Solution) -> Array:
+        """Every variable at the states inside."""
+        return solution.remember(("frames", self.inside.tobytes()), lambda: solution.rule.frames(self.inside))
+
+    @np.errstate(all="ignore")
     def values(self, solution: Solution, states: Array) -> Array:
         """The compared variable at these states."""
         return np.asarray(solution.rule.frames(states)[self.model.system.row[self.variable]])

@@ -14,13 +14,13 @@ import pandas as pd
 
 from engine.analysis.accuracy.checks import Comparison, finest_solution
 from engine.analysis.accuracy.euler import ROUNDING
-from engine.analysis.accuracy.verdict import Verdict, verdict_against
+from engine.analysis.accuracy.grades import Verdict
+from engine.analysis.accuracy.judging import verdict_against
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.pausing import Pausing, repeating
 from engine.core.settings import Choice
 from engine.core.solution import Solution
-from engine.core.solve import solve
 from engine.core.status import Status
 from engine.methods.closed_form import ClosedForm
 from engine.studies.race.contenders import CONTENDERS, Refinements, refinements_of
@@ -58,12 +58,12 @@ class Standings:
         """Smaller is better. Where errors cannot be told apart the Euler error decides, and then time."""
         if not trial.values.size:
             return (math.inf,)
-        error = max(trial.gap.size, self.resolution) if trial.gap else 0.0
+        error = 0.0 if trial.gaps is None else max(trial.error, self.resolution)
         return error, max(trial.inside, EXACT), trial.seconds
 
     @cached_property
     def finalists(self) -> dict[str, Trial]:
-        """Each contender's most accurate trial, or its first failure. The winner comes first.
+        """Each contender's most accurate trial, or its first failure. The best comes first.
 
         A coarse setting can cancel some bias by chance, so among a contender's trials whose errors
         are level, the one with the smallest Euler error stands for it.
@@ -76,8 +76,15 @@ class Standings:
         return {trial.contender: trial for trial in sorted(finalists, key=self.rank)}
 
     @property
+    def winner(self) -> Trial | None:
+        """The first of the finalists, if the race is over and its verdict shows it to be at least rough."""
+        first = next(iter(self.finalists.values()), None)
+        verdict = self.verdicts.get(first.contender) if first else None
+        return first if verdict and verdict.at_least("rough") else None
+
+    @property
     def best(self) -> Trial | None:
-        """What gaps are measured from: the closed form, or else the winner."""
+        """What gaps are measured from: the closed form, or else the first of the finalists."""
         return self.exact or next((trial for trial in self.finalists.values() if trial.values.size), None)
 
     @property
@@ -105,7 +112,7 @@ class Standings:
             compared = best is not None and best is not trial and trial.values.size
             gap = self.course.gaps(trial.values, best.values).mean() if best and compared else math.nan
             errors = np.log10(np.maximum([trial.inside, trial.outside, gap], ROUNDING))
-            error = math.log10(max(trial.gap.size, self.resolution)) if trial.gap else math.nan
+            error = np.log10(np.maximum(trial.error, self.resolution))
             verdict = self.verdicts.get(trial.contender) if finalists[trial.contender] is trial else None
             facts = [trial.solution.reason, error, verdict.grade if verdict else ""]
             rows.append([trial.contender, trial.setting, trial.seconds, *errors, *facts])
@@ -134,14 +141,12 @@ def racing(
     ladders = _read(model, contenders)
     course = JudgedStates(model, along, variable)
     standings = Standings(course)
-    if (exact := solve(model, ClosedForm())).converged:
-        values, line = (course.values(exact, states) for states in (course.inside, course.line))
-        standings = replace(standings, exact=Trial("exact", "", exact, values=values, line=line))
-    truth = None
-    if finest := (yield from repeating(standings, finest_solution(course.guide, course.inside))):
-        standings = replace(standings, truth=finest[0], resolution=max(finest[1], EXACT))
-        with np.errstate(all="ignore"):
-            truth = finest[0].rule.frames(course.inside)
+    if truth := (yield from repeating(standings, finest_solution(course.guide, course.inside))):
+        finest = truth.checks[0]
+        standings = replace(standings, truth=finest, resolution=max(np.nanmax(truth.blurs), EXACT))
+        if isinstance(finest.method, ClosedForm):
+            values, line = (course.values(finest, states) for states in (course.inside, course.line))
+            standings = replace(standings, exact=Trial("exact", "", finest, values=values, line=line))
     rungs = [[(name, *rung) for rung in ladder.items()] for name, ladder in ladders.items()]
     order = [trial for round_ in zip_longest(*rungs) for trial in round_ if trial]
     retired: set[str] = set()
@@ -155,16 +160,16 @@ def racing(
                 retired.add(name)
         standings = replace(standings, heats=heats, share=number / len(order))
         yield standings
-    verdicts = yield from repeating(standings, _verdicts(standings))
+    verdicts = yield from repeating(standings, _verdicts(standings, truth))
     yield replace(standings, verdicts=verdicts)
 
 
-def _verdicts(standings: Standings) -> Pausing[dict[str, Verdict]]:
-    verdicts, blur = {}, standings.resolution if standings.resolution > EXACT else 0.0
+def _verdicts(standings: Standings, truth: Comparison | None) -> Pausing[dict[str, Verdict]]:
+    verdicts = {}
     for name, trial in standings.finalists.items():
         found = None
-        if trial.gap and standings.truth:
-            found = Comparison(replace(trial.gap, size=max(trial.gap.size, blur)), standings.truth, blur)
+        if truth and trial.gaps is not None:
+            found = replace(truth, gaps=np.maximum(trial.gaps, truth.blurs))
         if trial.solution.converged:
             verdicts[name] = verdict_against(trial.solution, found)
             yield

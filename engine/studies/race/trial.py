@@ -13,8 +13,9 @@ from itertools import islice
 import numpy as np
 from cachetools import LRUCache
 
+from engine.analysis.accuracy.checks import Comparison
 from engine.analysis.accuracy.euler import ROUNDING, errors_at
-from engine.analysis.accuracy.gaps import Gap, worst_gap
+from engine.analysis.accuracy.gaps import gaps_between
 from engine.arrays import Array
 from engine.core.method import Method
 from engine.core.rule import Rule
@@ -53,8 +54,13 @@ class Trial:
     values: Array = field(default_factory=lambda: np.empty(0))
     line: Array = field(default_factory=lambda: np.empty(0))
     errors: Array = field(default_factory=lambda: np.empty(0))
-    #: The error in the answer: its gap inside from the best solution to be had, if there is one.
-    gap: Gap | None = None
+    #: Each variable's gap inside from the best solution to be had, if there is one. Multipliers have NaN.
+    gaps: Array | None = None
+
+    @property
+    def error(self) -> float:
+        """The error in the answer: the largest of `gaps`, or NaN."""
+        return math.nan if self.gaps is None else float(np.nanmax(self.gaps))
 
 
 def run_trial(
@@ -63,11 +69,11 @@ def run_trial(
     setting: str,
     method: Method,
     line: bool = True,
-    truth: Array | None = None,
+    truth: Comparison | None = None,
 ) -> Generator[None, None, Trial]:
     """Time a solve, and measure its errors.
 
-    `truth` holds the best solution's frames at the visited states. With `line`, the rule is also
+    `truth` holds the best solution to be had. With `line`, the rule is also
     evaluated along the line that plots show.
     """
     yield from _prepare(course, method)
@@ -93,7 +99,10 @@ def run_trial(
     if line:
         policy = yield from in_parts(lambda states: course.values(solution, states), course.line, 10 * part)
         trial = replace(trial, line=policy, errors=(yield from in_parts(errors, course.line, part)))
-    return trial if truth is None else replace(trial, gap=worst_gap(course.model, frames, truth))
+    if truth is None:
+        return trial
+    gaps = gaps_between(course.model, frames, course.frames(truth.checks[0]))
+    return replace(trial, gaps=np.where(np.isnan(truth.gaps), np.nan, gaps))
 
 
 def _prepare(course: JudgedStates, method: Method) -> Generator[None, None, None]:

@@ -1,0 +1,124 @@
+"""The verdict's three questions, asked of one solution.
+
+1. Does it solve the equations as they are written? See residuals.py.
+2. How far is it from a better solution? See checks.py.
+3. Is it the answer, and the only one? See doubts.py.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analysis.accuracy.checks import Comparer, Comparison, exact_solution
+from engine.analysis.accuracy.derived import Derived, derived_estimate
+from engine.analysis.accuracy.doubts import EXACT, difference, doubts_about, percent, wandering_state
+from engine.analysis.accuracy.euler import CheckSample
+from engine.analysis.accuracy.gaps import multipliers
+from engine.analysis.accuracy.grades import GOOD, ROUGH, Verdict
+from engine.analysis.accuracy.residuals import implied_errors, least_errors
+from engine.core.evidence import Doubt, Estimate
+from engine.core.pausing import Pausing
+from engine.core.shocks import Quadrature
+from engine.core.solution import Solution
+from engine.core.status import Advice, Status
+
+TOO_FEW_NODES = "The quadrature has too few nodes for a kink inside an expectation."
+
+
+def judging(solution: Solution, use_exact: bool = True, of: Derived | None = None) -> Pausing[Verdict]:
+    """`verdict`, with pauses at which it can be stopped. Its advice has not been tried: see cures.py."""
+    if solution.status not in (Status.CONVERGED, Status.RUNNING):
+        return Verdict(math.nan, "", "unreliable", solution.cause, advice=tuple(solution.advice))
+    if (known := solution.recall(("estimate", use_exact))) is None:
+        found = solution.model.own_estimate(solution) or (yield from _estimate(solution, use_exact))
+        known = solution.remember(("estimate", use_exact), lambda: found)
+    return _graded(solution, known if of is None else derived_estimate(solution, known, of))
+
+
+def verdict_against(solution: Solution, found: Comparison | None) -> Verdict:
+    """The verdict, for a caller that has measured the gaps itself."""
+    return _graded(solution, _explained(solution, found, None))
+
+
+def _graded(solution: Solution, estimate: Estimate) -> Verdict:
+    """With what the economy and the method have to add."""
+    model, method, error = solution.model, solution.method, estimate.error
+    cause = estimate.cause or method.approximation
+    if solution.status is Status.RUNNING:
+        cause = "The iteration has not ended."
+    doubts = [*model.doubts(), *estimate.doubts]
+    advice = []
+    if doubts or error >= GOOD:
+        advice = [*model.remedies(), *(estimate.advice or method.improvements(model))]
+    noticeable = error >= (GOOD if method.keeps_constraints else EXACT)
+    return Verdict.of(replace(estimate, doubts=doubts, advice=advice, cause=cause if noticeable else ""))
+
+
+def _estimate(solution: Solution, use_exact: bool) -> Pausing[Estimate]:
+    visited = CheckSample.of(solution).usable if solution.rule.quick else np.empty((0, 0))
+    states = visited if visited.shape[1] else None
+    comparer = Comparer(solution, states)
+    if use_exact and (exact := exact_solution(solution.model, states)):
+        return _explained(solution, comparer.against(exact), None)
+    found = yield from comparer.with_better_solutions()
+    return _explained(solution, found, comparer.failed)
+
+
+def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:
+    """`failed` is a check that could not be solved."""
+    model, doubts = solution.model, list(doubts_about(solution, found and found.checks[0]))
+    if found is None:
+        return Estimate({}, _why_unchecked(solution, failed), [*doubts, *_large_residuals(solution)])
+    check, errors = found.checks[0], found.gaps
+    if not found.exact:  # what the two solutions both get wrong shows only in the residuals
+        errors = np.maximum(errors, least_errors(solution if solution.rule.quick else check))
+    judged = {name: float(x) for name, x in zip(model.variables, errors, strict=True) if not np.isnan(x)}
+    estimate = Estimate(judged, "", doubts, checks=found.checks)
+    name, error = estimate.variable, estimate.error
+    if error > 1.01 * found.gaps[model.variables.index(name)] and error > 1e-8:
+        basis = f"By the residuals of its equations, {name} is off by at least {percent(error)} on average."
+    else:
+        source = "the exact solution" if found.exact else check.method.label
+        basis = f"Against {source}, {name} {difference(error)}."
+    if error >= GOOD and (advice := _more_nodes(solution, model.variables.index(name))):
+        return replace(estimate, basis=basis, cause=TOO_FEW_NODES, advice=advice)
+    return replace(estimate, basis=basis)
+
+
+def _more_nodes(solution: Solution, variable: int) -> list[Advice]:
+    """Advice, if most of a variable's residual is gone under the solver's own quadrature."""
+    model, method, rule = solution.model, solution.method, solution.rule
+    more = method.finer_settings(model).get("quadrature", {})
+    if not (model.system.kinked and rule.quick and set(more) == {"nodes"}):
+        return []
+    states, own = CheckSample.of(solution).usable, Quadrature.of(model, getattr(method, "nodes", None))
+    if not states.size or implied_errors(rule, states, own)[variable] > least_errors(solution)[variable] / 2:
+        return []
+    return [Advice(f"Use {more['nodes']} quadrature nodes.", more)]
+
+
+def _large_residuals(solution: Solution) -> list[Doubt]:
+    """With nothing to compare with, the residuals still give a floor under the error."""
+    if not solution.rule.quick or not (states := CheckSample.of(solution).usable).shape[1]:
+        return []
+    left_out, names = multipliers(solution.rule, states), solution.model.variables
+    floors = [(x, name) for x, name in zip(least_errors(solution), names, strict=True) if name not in left_out]
+    least, name = max(floors, default=(0.0, ""))
+    reason = f"By the residuals of its equations, {name} is off by at least {percent(least)} on average."
+    return [Doubt(reason, "unreliable" if least >= ROUGH else "rough")] * bool(least >= GOOD)
+
+
+def _why_unchecked(solution: Solution, failed: Solution | None) -> str:
+    model = solution.model
+    if name := wandering_state(model):
+        return f"No global method can check it, because {name} has a unit root."
+    if failed is None:
+        return (
+            f"With {len(model.states)} states and {len(model.system.psi)} expectations the model is too "
+            "large to check against a better solution."
+        )
+    why = "its simulation leaves the states that it covers." if failed.converged else failed.cause
+    return f"No better solution could be found to compare it with. By {failed.method.label}: {why}"
