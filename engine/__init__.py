@@ -11,10 +11,10 @@ from engine.analysis.accuracy.contraction import contraction_rate
 from engine.analysis.accuracy.equation_errors import equation_errors
 from engine.analysis.accuracy.euler import accuracy, euler_errors
 from engine.analysis.accuracy.forecast_errors import den_haan_marcet
+from engine.analysis.accuracy.grades import Verdict
 from engine.analysis.accuracy.refinement import next_degree_gap, path_gap, raise_degree, seed_spread
 from engine.analysis.accuracy.region import error_map
 from engine.analysis.accuracy.sampling_error import standard_errors
-from engine.analysis.accuracy.grades import Verdict
 from engine.analysis.accuracy.verdict import verdict
 from engine.analysis.beliefs.iteration import anatomy
 from engine.analysis.beliefs.stability import stability

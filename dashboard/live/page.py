@@ -6,13 +6,13 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
-from dashboard.live.verdicts import TONES, Offer, Unsolved, finding_offer, finding_rival, in_words
+from dashboard.live.verdicts import TONES, Derived, Offer, Unsolved, finding_offer, in_words, judging_with
 from dashboard.plots.cards import Card, Note, Plot
-from engine.analysis.accuracy.judging import judging
 from engine.core.pausing import repeating
 
 __all__ = ["Page", "Picture", "Progress", "View"]
@@ -69,6 +69,8 @@ class Picture:
     model: engine.Model | None = None
     #: The solution on show. Its verdict will lead the headline, and can only make the tone worse.
     solution: engine.Solution | None = None
+    #: The yields, premia and the like that are on show, as a function of any solution. They are judged too.
+    derived: Derived | None = None
     #: A solve that failed, if the headline tells of one beside `solution`. The cure is then for this.
     failed: engine.Solution | None = None
     #: For a setting of the method or the model, its control's name, if that differs.
@@ -168,6 +170,7 @@ class View:
         return next(p for p in self.steps(form) if isinstance(p, Picture) and not p.progress)
 
 
+NO_CURE = "No setting on this page was found to help."
 CHECKING = Progress("Checking the answer", optional=True)
 
 
@@ -179,12 +182,12 @@ def awaiting_verdict(picture: Picture) -> Picture:
 
 def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     """The plots do not wait for the verdict, nor the verdict for the search for a cure."""
-    shown, ailing = picture.solution, picture.failed
+    shown, ailing, judge = picture.solution, picture.failed, partial(judging_with, picture.derived)
     if shown is not None and shown.status not in (engine.Status.CONVERGED, engine.Status.RUNNING):
         shown, ailing = None, ailing or shown
     if shown is not None:
         yield awaiting_verdict(picture)
-        verdict = yield from repeating(CHECKING, judging(shown))
+        verdict = yield from repeating(CHECKING, judge(shown))
         judged = in_words(verdict, meanings=picture.meanings, model=shown.model)
         words = [picture.headline, judged] if ailing else [judged, picture.headline]
         tone = max(picture.tone, TONES[verdict.grade], key=("good", "warning", "failed").index)
@@ -193,11 +196,10 @@ def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     if ailing is not None:
         trying = Progress("Looking for a cure", optional=True)
         yield replace(picture, progress=trying)
-        cure = yield from repeating(trying, finding_offer(ailing, form.named, form.settings, picture.names))
-        cure = cure or (yield from repeating(trying, finding_rival(ailing, form.named, picture.rivals)))
-        picture = replace(
-            picture, headline=f"{picture.headline} {cure.text if cure else ''}".strip(), cure=cure
-        )
+        search = finding_offer(ailing, form.named, form.settings, picture.names, picture.rivals, judge)
+        cure = yield from repeating(trying, search)
+        last = cure.text if cure else NO_CURE * (ailing.converged and verdict.grade != "unchecked")
+        picture = replace(picture, headline=f"{picture.headline} {last}".strip(), cure=cure)
     yield picture
 
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
 from dashboard.plots.words import MEANINGS, in_symbols, symbol
 from engine.analysis.accuracy.checks import solving
-from engine.analysis.accuracy.cures import finding_cure
+from engine.analysis.accuracy.cures import Judge, finding_cure, finding_trouble
 from engine.analysis.accuracy.doubts import EXACT, percent
-from engine.analysis.accuracy.grades import GOOD
+from engine.analysis.accuracy.grades import GOOD, GRADES, grade_of
 from engine.analysis.accuracy.judging import judging
 from engine.core.status import with_advice
 from engine.modfile.model import ModFile
@@ -21,6 +21,11 @@ from engine.modfile.model import ModFile
 __all__ = ["Unsolved"]
 
 TONES = {"good": "good", "rough": "warning", "unchecked": "warning", "unreliable": "failed"}
+#: Yields and premia are shown to two digits, so they are rough from 1% off and unreliable from 10%.
+LENIENCE = 10
+
+#: From a solution to the numbers that a view derives from it, each under a name such as "the premium".
+Derived = Callable[[engine.Solution], Mapping[str, Any]]
 
 
 class Unsolved(ValueError):
@@ -38,6 +43,27 @@ class Offer:
     text: str
     label: str
     values: Settings
+
+
+def judging_with(derived: Derived | None, solution: engine.Solution) -> Generator[None, None, engine.Verdict]:
+    """The solution's verdict, with a doubt added if the numbers that are derived from it are off."""
+    verdict = yield from judging(solution)
+    if derived is None or not solution.converged or math.isnan(verdict.error):
+        return verdict
+    try:
+        numbers = yield from judging(solution, of=derived)
+    except ValueError:  # the view's own cards say why there are none
+        return verdict
+    if (grade := grade_of(numbers.error / LENIENCE)) == "good":
+        return verdict
+    name = str(numbers.variable)
+    off = f"{name[:1].upper()}{name[1:]} is off by about {percent(numbers.error)}." if name else ""
+    return replace(
+        verdict,
+        grade=max(verdict.grade, grade, key=GRADES.index),
+        doubts=(off or "No better solution gives the same figures to compare with.", *verdict.doubts),
+        advice=verdict.advice or numbers.advice,
+    )
 
 
 def why_failed(solution: engine.Solution) -> str:
@@ -67,6 +93,9 @@ def in_words(
         return " ".join([f"{grade}.", *(doubts or [_readable(verdict.basis, model)])])
     meaning = {**MEANINGS, "p": "the price", **(meanings or {})}.get(verdict.variable)
     name = verdict.variable if isinstance(model, ModFile) else meaning or symbol(verdict.variable)
+    inexact = int((verdict.errors >= EXACT).sum())
+    if verdict.error < GOOD and len(verdict.errors) > 1 and inexact != 1:
+        name = "every variable" if inexact else "the answer"
     size = percent(float(f"{verdict.error:.1g}") if verdict.error < GOOD / 2 else verdict.error)
     if verdict.error >= GOOD:
         return " ".join([f"{grade}: {name} is off by about {size}.", *(doubts or [verdict.cause])]).strip()
@@ -80,9 +109,17 @@ def in_words(
 
 
 def finding_offer(
-    solution: engine.Solution, controls: Mapping[str, Control], settings: Settings, names: Mapping[str, str]
+    solution: engine.Solution,
+    controls: Mapping[str, Control],
+    settings: Settings,
+    names: Mapping[str, str],
+    rivals: Mapping[str, engine.Method],
+    judge: Judge = judging,
 ) -> Generator[None, None, Offer | None]:
-    """A cure among the page's own controls. `names` maps the engine's names to theirs, where they differ."""
+    """A cure among the page's own controls: a setting, else one of its other methods, else a parameter.
+
+    `names` maps the engine's names to those of the controls, where they differ.
+    """
     now = {**solution.model.adjustable, **solution.method.__getstate__()}
 
     def on_page(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,21 +137,16 @@ def finding_offer(
                 return {}
         return values
 
-    cure = yield from finding_cure(solution, lambda changes: bool(on_page(changes)))
-    if cure is None:
-        return None
-    return _offer(cure.advice.text, controls, on_page(cure.advice.changes))
+    def offered(changes: Mapping[str, Any]) -> bool:
+        return bool(on_page(changes))
 
-
-def finding_rival(
-    solution: engine.Solution, controls: Mapping[str, Control], rivals: Mapping[str, engine.Method]
-) -> Generator[None, None, Offer | None]:
-    """The first of the page's other methods whose answer is good."""
-    for option, method in rivals.items():
-        trial = yield from solving(solution.model, method)
-        if trial.converged and (yield from judging(trial)).grade == "good":
-            return _offer("Another method does better.", controls, {"method": option})
-    return None
+    if (cure := (yield from finding_cure(solution, offered, judge))) is None:
+        for option, method in rivals.items():
+            trial = yield from solving(solution.model, method)
+            if trial.converged and (yield from judge(trial)).grade == "good":
+                return _offer("Another method does better.", controls, {"method": option})
+        cure = yield from finding_trouble(solution, offered, judge)
+    return cure and _offer(cure.advice.text, controls, on_page(cure.advice.changes))
 
 
 def _offer(text: str, controls: Mapping[str, Control], values: Settings) -> Offer:

@@ -11,6 +11,7 @@ from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.rule import Rule
+from engine.methods.endowment import exogenous_paths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,3 +39,10 @@ class ExactRule(Rule):
         named = self.model.named(states)
         values = {**self.model.closed_form(named), **named}
         return np.array([values[name] for name in self.model.system.names])
+
+    def path(self, start: Array, shocks: Array) -> Array:
+        """Where no choice moves a state, all periods are evaluated at once."""
+        if self.model.system.moved:
+            return super().path(start, shocks)
+        states = exogenous_paths(self.model, start, shocks)[: len(start)]
+        return self.frames(states.reshape(len(start), shocks[0].size)).reshape(-1, *shocks.shape[1:])

@@ -10,7 +10,7 @@ import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider, Switch
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import is_solved, solving
-from dashboard.live.verdicts import why_failed
+from dashboard.live.verdicts import Derived, why_failed
 from dashboard.pages.economies import parameter_sliders, source, with_settings
 from dashboard.plots import Axis, Note, distance_plot
 from dashboard.plots.cards import Card
@@ -59,6 +59,8 @@ class Scene:
     progress: Progress | None = None
     #: "warning" if part of it is missing, or rests on a doubtful solve.
     tone: str = "good"
+    #: See `Picture.derived`.
+    derived: Derived | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +184,7 @@ class Classic:
             model=run.model,
             meanings=MEANINGS,
             solution=shown,
+            derived=scene.derived,
             names=names,
             rivals=rivals if isinstance(run.method, engine.PEA) else {},
         )

@@ -62,6 +62,15 @@ def _premium(solution: engine.Solution, settings: Settings) -> Iterator[Scene]:
     )
 
 
+def _effects_of_risk(solution: engine.Solution) -> dict[str, float]:
+    rate, premium = classics.capital_returns(solution)
+    return {
+        "the premium": premium,
+        "the risk-free rate": rate,
+        "the effect of risk on consumption": classics.consumption_gap(solution),
+    }
+
+
 def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
     gamma, here = settings["gamma"], classics.capital_returns(solution)
     premia, gaps = {gamma: here.premium}, {gamma: classics.consumption_gap(solution)}
@@ -82,7 +91,7 @@ def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene 
             )
         )
         code = ["print(classics.capital_returns(solution), classics.consumption_gap(solution))"]
-        return Scene(headline, [premium, consumption, response], code, progress)
+        return Scene(headline, [premium, consumption, response], code, progress, derived=_effects_of_risk)
 
     for n, other in enumerate(x for x in RECURSIVE_GAMMAS if x != gamma):
         model = solution.model.with_values({"gamma": other})

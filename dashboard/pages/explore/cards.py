@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -20,6 +21,7 @@ from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
 from dashboard.plots.words import symbol, variable
 from engine.analysis.accuracy.region import Region, error_map, policy_slice
+from engine.analysis.dynamics.states import precautionary_gaps
 from engine.analysis.prices.cycle_yields import CycleYields
 
 HORIZONS = {"year": (40, 30), "quarter": (120, 160)}  # of the response, and of the longest bond
@@ -46,6 +48,17 @@ class Scene:
             self._checked(card) if isinstance(card, Plot) and card.title == term_structure.TITLE else card
             for card in self.cards
         ]
+
+    def derived(self, solution: engine.Solution) -> dict[str, Any]:
+        """The yields and the effects of risk that are on show, under any solution."""
+        numbers: dict[str, Any] = {}
+        if any(isinstance(card, Plot) and card.title == term_structure.TITLE for card in self.cards):
+            numbers |= self._curves.curves_of(solution)
+        if self.settings["linear"]:
+            with suppress(ValueError):
+                gaps = precautionary_gaps(solution).items()
+                numbers |= {f"the effect of risk on {symbol(x.removesuffix('_lag'))}": gap for x, gap in gaps}
+        return numbers
 
     def _checked(self, yields: Plot) -> Card:
         doubt = self._curves.doubt()

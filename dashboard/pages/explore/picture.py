@@ -43,6 +43,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         script=_script(scene, at if scrubbed else None),
         model=model,
         solution=shown,
+        derived=scene.derived,
         failed=None if run.converged or scrubbed else run,
     )
     yield awaiting_verdict(picture)

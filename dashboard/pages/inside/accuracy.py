@@ -23,8 +23,8 @@ from dashboard.plots.palette import RED
 from dashboard.plots.words import typical_error, variable
 from engine.analysis.accuracy.euler import Accuracy
 from engine.analysis.accuracy.forecast_errors import DenHaanMarcet, growing_test
-from engine.analysis.accuracy.refinement import path_gaps
 from engine.analysis.accuracy.judging import judging
+from engine.analysis.accuracy.refinement import path_gaps
 from engine.core.pausing import repeating
 
 KINDS = ("quadrature", "simulation")

@@ -11,6 +11,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
+from dashboard.live.verdicts import Derived
 from dashboard.pages.prices import economy
 from dashboard.plots import rates
 from dashboard.plots.axes import number
@@ -19,6 +20,7 @@ from dashboard.plots.marks import Dots
 from dashboard.plots.palette import INK, Style
 from engine.analysis.prices.bonds import doubt_about_yields, structure_at
 from engine.analysis.prices.curve_shapes import REACH, SHAPES, ShapeMap, horizon
+from engine.arrays import Array
 from engine.core.solution import one_state
 
 SAMPLE = 4000
@@ -66,7 +68,13 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         cross = Dots(asked[:1], asked[1:], 11, "x", label="asked for", style=Style(INK))
         cards[0] = shape.plus(cross)
         cards[1::2] = [replace(card, tag=f"for the state ({across}, {up})") for card in cards[1::2]]
-    yield replace(economy.picture(solution, headline, cards, code, doubt), marks=marks)
+    yield replace(
+        economy.picture(solution, headline, cards, code, curve_at(point, longest), doubt), marks=marks
+    )
+
+
+def curve_at(point: Array, longest: int) -> Derived:
+    return lambda solution: {"the yield curve": structure_at(solution, longest, point)["yield"]}
 
 
 def shapes(solution: engine.Solution, per_year: int) -> ShapeMap:

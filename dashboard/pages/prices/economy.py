@@ -9,12 +9,13 @@ import engine
 from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import Unsolved
+from dashboard.live.verdicts import Derived, Unsolved, why_failed
 from dashboard.pages import economies
 from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY, source
 from dashboard.pages.explore.controls import controls as explore_controls
 from dashboard.pages.explore.controls import method_of, model_of
 from dashboard.plots.cards import Card, Note
+from engine.analysis.prices.stocks import EquityPremium, LongRun
 
 MODELS = ("growth", "irreversible")
 PRESETS = {
@@ -60,8 +61,41 @@ def wage(model: engine.Model, settings: Settings) -> float:
     return float(f"{settings['wage_share'] * model.steady_state['c']:.6g}")
 
 
+def premium_of(run: LongRun, dividend: str, wage: float) -> EquityPremium | str:
+    """The figures, or the reason why there are none."""
+    solution = run.solution
+
+    def price() -> EquityPremium | str:
+        if doubts := solution.model.doubts():
+            return doubts[0].reason
+        if not solution.converged:
+            return why_failed(solution)
+        try:
+            return run.premium(dividend, wage)
+        except ValueError as error:
+            return str(error)
+
+    return solution.remember(("premium", dividend, wage), price)
+
+
+def premia(wage: float, solution: engine.Solution, dividends: Sequence[str] = DIVIDENDS) -> dict[str, float]:
+    """The premium of each of these stocks that has one, for the verdict."""
+    run = LongRun(solution)
+    found = {name: premium_of(run, name, wage * (name == "fixed_wage")) for name in dividends}
+    return {
+        f"the premium on the “{name.replace('_', ' ')}” stock": each.premium
+        for name, each in found.items()
+        if not isinstance(each, str)
+    }
+
+
 def picture(
-    solution: engine.Solution, headline: str, cards: Sequence[Card], code: Sequence[str], warning: str = ""
+    solution: engine.Solution,
+    headline: str,
+    cards: Sequence[Card],
+    code: Sequence[str],
+    derived: Derived,
+    warning: str = "",
 ) -> Picture:
     """`code` goes on from the solve, for "Copy as Python"."""
     solve = f"solution = engine.solve({source(solution.model)}, {source(solution.method)})"
@@ -72,6 +106,7 @@ def picture(
         script="\n".join(["import engine", "", solve, *code, ""]),
         model=solution.model,
         solution=solution,
+        derived=derived,
     )
 
 

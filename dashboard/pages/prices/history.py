@@ -57,4 +57,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     ]
     headline = f"{when} {curves.describe(solution, state, structure, per_year)}"
     doubt = doubt_about_yields(solution, np.array([longest]), point)
-    yield replace(economy.picture(solution, headline, cards, code, doubt), lengths={"date": PERIODS - 1})
+    yield replace(
+        economy.picture(solution, headline, cards, code, curves.curve_at(point, longest), doubt),
+        lengths={"date": PERIODS - 1},
+    )

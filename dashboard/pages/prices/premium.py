@@ -4,25 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
-from dashboard.live.page import Pace, Picture, Progress
+from dashboard.live.page import CHECKING, Pace, Picture, Progress, awaiting_verdict
 from dashboard.live.solves import is_solved, solving
-from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.prices import economy
 from dashboard.plots import stocks
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Table
 from dashboard.plots.marks import Level
+from engine.analysis.accuracy.doubts import percent
+from engine.analysis.accuracy.judging import judging
 from engine.analysis.prices.stocks import EquityPremium, LongRun
 from engine.core.method import Method
+from engine.core.pausing import Pausing, repeating
 
 GAMMAS = (0.5, 1.0, 2.0, 4.0, 7.0, 10.0)
+TOO_FAR_OFF = 0.1  # a premium with a larger error is not drawn. The Lucas tree's has none.
 BELOW_ZERO = "The premium is not above zero, and the axis is in logs."
 #: For each stock and γ that has no premium to draw, why not.
 Gaps = dict[tuple[str, float], str]
@@ -52,13 +57,26 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             label = f"Solving at γ = {gamma:g}"
             runs[model] = LongRun((yield from solving(at_gamma[model, gamma], method, label)))
         for name, (model, _, dividend, wage) in listed.items():
-            found = _premium(runs[model], dividend, wage)
+            found = economy.premium_of(runs[model], dividend, wage)
             premia[name][gamma] = None if isinstance(found, str) else found
             if why := _why_missing(found):
                 gaps[name, gamma] = why
         progress = Progress("Pricing stocks at other values of γ", n / len(gammas))
         due = not known and n < len(gammas) and pace.due()
         yield replace(_picture(solution, settings, premia, gaps), progress=progress) if due else progress
+    yield awaiting_verdict(_picture(solution, settings, premia, gaps))
+    for (name, (model, method, dividend, wage)), gamma in product(listed.items(), gammas):
+        judged_anyway = name == "lucas" or (model is solution.model and gamma == settings["gamma"])
+        if not judged_anyway and (name, gamma) not in gaps:
+            solved = yield from solving(at_gamma[model, gamma], method)
+            error = yield from repeating(CHECKING, _error(solved, dividend, wage))
+            if not error < TOO_FAR_OFF:
+                premia[name][gamma] = None
+                gaps[name, gamma] = (
+                    f"At this degree it is off by about {percent(error)}."
+                    if error > 0
+                    else "It cannot be checked."
+                )
     yield _picture(solution, settings, premia, gaps)
 
 
@@ -85,9 +103,9 @@ def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premi
     for name, why in notes.items():
         by_reason.setdefault(why, []).append(stocks.STOCKS[name][0])
     warning = " ".join(f"For {' and '.join(names)}: {why}" for why, names in by_reason.items())
-    picture = economy.picture(
-        solution, headline + " Missing dots are explained below." * bool(gaps), cards, code, warning
-    )
+    headline += " Missing dots are explained below." * bool(gaps)
+    derived = partial(economy.premia, economy.wage(solution.model, settings))
+    picture = economy.picture(solution, headline, cards, code, derived, warning)
     return replace(picture, cards=[*cards, _missing_dots(gaps)]) if gaps else picture
 
 
@@ -117,21 +135,9 @@ def _stocks(solution: engine.Solution, settings: Settings) -> dict[str, Stock]:
     }
 
 
-def _premium(run: LongRun, dividend: str, wage: float) -> EquityPremium | str:
-    """The figures, or the reason why there are none."""
-    solution = run.solution
-
-    def price() -> EquityPremium | str:
-        if doubts := solution.model.doubts():
-            return doubts[0].reason
-        if not solution.converged:
-            return why_failed(solution)
-        try:
-            return run.premium(dividend, wage)
-        except ValueError as error:
-            return str(error)
-
-    return solution.remember(("premium", dividend, wage), price)
+def _error(solution: engine.Solution, dividend: str, wage: float) -> Pausing[float]:
+    verdict = yield from judging(solution, of=partial(economy.premia, wage, dividends=[dividend]))
+    return verdict.error
 
 
 def _why_missing(found: EquityPremium | str) -> str:

@@ -74,7 +74,19 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         f"print(engine.asset_response(solution, {arguments}, periods={periods}{economy.keywords(shock)}))"
     ]
     doubt = doubt_about_yields(solution, np.array([longest]), one_state(solution.model, state))
-    yield economy.picture(solution, headline, cards, code, doubt or warning)
+
+    def derived(other: engine.Solution) -> dict[str, pd.Series]:
+        table = (
+            yields
+            if other is solution
+            else engine.asset_response(other, maturities, None, periods=periods, **shock)
+        )
+        return {
+            "the short rate's response": table["yield_1"],
+            "the long rate's response": table[f"yield_{longest}"],
+        }
+
+    yield economy.picture(solution, headline, cards, code, derived, doubt or warning)
 
 
 def _stocks(respond: Callable[..., pd.DataFrame], wage: float, per_year: int) -> tuple[Card, str]:

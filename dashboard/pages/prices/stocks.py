@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import engine
 from dashboard.live.controls import Control, Presets, Settings
@@ -38,6 +39,5 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         f"    print(dividend, engine.equity_premium(solution, dividend, {wage}))",
         f"    print(engine.stock_cycle(solution, dividend, {wage}))",
     ]
-    yield economy.picture(
-        solution, headline, cards, code, levered.note and f"That wage is too high. {levered.note}"
-    )
+    warning = levered.note and f"That wage is too high. {levered.note}"
+    yield economy.picture(solution, headline, cards, code, partial(economy.premia, wage), warning)

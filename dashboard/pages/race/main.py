@@ -33,10 +33,10 @@ RULES = Note(
     "Compile time is left out. The clock counts the solve and one decision at each of those states, "
     f"since the extended path does its work only when asked. Quick solves take the best of {RUNS} runs. "
     "Times vary from run to run; errors do not.\n\n"
-    "The winner has the smallest error in the answer: its worst variable's mean gap from the closed form or, without one, "
-    "from a separate solution of high degree or on a fine grid. Errors smaller than that solution's own "
-    "cannot be told apart, and then the Euler error decides. An answer that cannot be checked, or is over 1% "
-    "off, wins nothing.",
+    "The winner has the smallest error in the answer: its worst variable's mean gap from the closed form "
+    "or, without one, from a separate solution of high degree or on a fine grid. Errors smaller than that "
+    "solution's own cannot be told apart, and then the Euler error decides. An answer that cannot be "
+    "checked, or is over 1% off, wins nothing.",
     wide=True,
 )
 
@@ -106,7 +106,9 @@ def _headline(standings: Standings, verb: str) -> str:
         return f"No winner: no method has solved it well. {result} is closest. {judged} {euler}"
     size = standings.rank(first)[0]
     rivals = [
-        trial.contender for trial in finalists[1:] if trial.gaps is not None and standings.rank(trial)[0] <= LEVEL * size
+        trial.contender
+        for trial in finalists[1:]
+        if trial.gaps is not None and standings.rank(trial)[0] <= LEVEL * size
     ]
     if rivals:
         others = " and ".join(rivals) if len(rivals) < 3 else f"{len(rivals)} others"

@@ -155,7 +155,8 @@ class Comparer:
         return self._found
 
     def _climb(self, ladder: Ladder, own: bool) -> Pausing[None]:
-        model, below = self.solution.model, None
+        """A smooth model's own rungs are better by design, unless they have a box that may be too narrow."""
+        model, below, kinked = self.solution.model, None, core_of(self.solution.model).system.kinked
         chances = 2 if len(core_of(model).states) <= 2 else 1  # with many states a failure is slow
         for method in ladder:
             if not chances or not self._open.any() or (method.needs_long_run and wandering_state(model)):
@@ -164,10 +165,11 @@ class Comparer:
                 check = _last_step((yield from solving(model, method, below or self.solution)))
             else:
                 check = yield from _remembered(model, method, below)
-            if not is_sound(check) or not self._is_defined(check):
+            trusted = own and check.converged and not (kinked or check.rule.box or _is_costly(check))
+            if not (trusted or is_sound(check)) or not self._is_defined(check):
                 chances, self.failed = chances - 1, self.failed or check
                 continue
-            if (share := self._share_of_residuals(check, own)) <= 1:
+            if (share := 1.0 if trusted else self._share_of_residuals(check, own)) <= 1:
                 self._record(check, below, share)
             self._sound.append(below := check)
             yield
@@ -187,8 +189,7 @@ class Comparer:
 
     def _record(self, check: Solution, below: Solution | None, share: float) -> None:
         """Keep, for each variable that is still open, the gap from the pair of checks that agree best."""
-        gaps = self._gaps(check)
-        costly = check.method.size(check.model) > COSTLY
+        gaps, costly = self._gaps(check), _is_costly(check)
         if self._found is None:
             alone = costly and share <= self._settled  # residuals that fall so far vouch for it
             self._found = Comparison(gaps, gaps * share + ROUNDING if alone else gaps + np.inf, (check,))
@@ -215,7 +216,7 @@ class Comparer:
         return Comparison(gaps, gaps + ROUNDING, (check,))
 
     def _is_defined(self, check: Solution) -> bool:
-        gaps = self._gaps(check)
+        gaps = self._gaps(check)  # this also takes the multipliers out of those that are needed
         return not np.isnan(gaps[self._needed]).any()
 
     @np.errstate(all="ignore")
@@ -253,6 +254,10 @@ def few_visited_states(check: Solution) -> Array:
     start = np.repeat(one_state(model, {}), PATHS, axis=1)
     paths = exogenous_paths(model, start, draw_shocks(model, BURN_IN + PERIODS, 0, Stream.CHECK, PATHS))
     return paths[: len(start), BURN_IN :: THINNING * FEW].reshape(len(start), -1)
+
+
+def _is_costly(check: Solution) -> bool:
+    return check.method.size(check.model) > COSTLY
 
 
 def _last_step(check: Solution) -> Solution:

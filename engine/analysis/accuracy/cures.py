@@ -45,7 +45,9 @@ def _anything(changes: Mapping[str, Any]) -> bool:
     return True
 
 
-def finding_cure(solution: Solution, offered: Offered = _anything, judge: Judge = judging) -> Pausing[Cure | None]:
+def finding_cure(
+    solution: Solution, offered: Offered = _anything, judge: Judge = judging
+) -> Pausing[Cure | None]:
     """The mildest change of settings that gives a good answer, or else the one that raises the grade most.
 
     After a failure, the first change that gives a good or a rough answer will do.
@@ -57,7 +59,9 @@ def finding_cure(solution: Solution, offered: Offered = _anything, judge: Judge 
     return (yield from _searching(solution, now, plans, offered, judge))
 
 
-def finding_trouble(solution: Solution, offered: Offered = _anything, judge: Judge = judging) -> Pausing[Cure | None]:
+def finding_trouble(
+    solution: Solution, offered: Offered = _anything, judge: Judge = judging
+) -> Pausing[Cure | None]:
     """Where no setting helps: a parameter at whose milder value the method's best setting does."""
     now, model = (yield from judge(solution)), solution.model
     if not isinstance(model, Model):
@@ -65,11 +69,14 @@ def finding_trouble(solution: Solution, offered: Offered = _anything, judge: Jud
     finer = [each for each in solution.method.improvements(model) if "method" not in each.changes]
     finest = [each for each in finer if each.changes and offered(each.changes)][-1:]
     plans = []
-    for share in (0.5, 1.0):
+    for share in (0.5, 0.75, 1.0):
         for name, mild in list(_suspects(model).items())[:MOST_SUSPECTS]:
             value, meaning = model.numbers[name], model.ranges()[name].about or name
             milder = float(f"{value + share * (mild - value):.3g}")
-            text = f"No setting here helps: the trouble is {meaning} of {value:.4g}. Try {milder:.4g}."
+            verb = "Lower" if milder < value else "Raise"
+            text = (
+                f"No setting here helps: the trouble is {meaning}, at {value:.4g}. {verb} it to {milder:.4g}."
+            )
             plans.append((Advice(text, {name: milder}), *finest))
     return (yield from _searching(solution, now, plans, offered, judge, build_on=False))
 
@@ -114,7 +121,9 @@ def _combined(plan: tuple[Advice, ...]) -> Advice:
     kept = [
         step
         for i, step in enumerate(plan)
-        if not any(set(step.changes) <= set(later.changes) or "method" in later.changes for later in plan[i + 1 :])
+        if not any(
+            set(step.changes) <= set(later.changes) or "method" in later.changes for later in plan[i + 1 :]
+        )
     ]
     changes = {name: value for step in kept for name, value in step.changes.items()}
     return Advice(" ".join(step.text for step in kept), changes)

@@ -28,14 +28,18 @@ def derived_estimate(solution: Solution, estimate: Estimate, of: Derived) -> Est
     if not ours:
         raise ValueError("of must return numbers: a number, an array, a pandas table, or a mapping of these.")
     if not estimate.checks:
-        basis = estimate.basis if math.isnan(estimate.error) else "There is no better solution to compare with."
+        basis = (
+            estimate.basis if math.isnan(estimate.error) else "There is no better solution to compare with."
+        )
         return replace(estimate, errors={}, basis=basis)
     errors, source = dict.fromkeys(ours, 0.0), estimate.checks[0].method.label
     for check in estimate.checks if estimate.error >= EXACT else ():
         try:
             better = list(_numbers(of(check)))
         except ValueError as error:
-            return replace(estimate, errors={}, basis=f"They cannot be computed by {check.method.label}: {error}")
+            return replace(
+                estimate, errors={}, basis=f"They cannot be computed by {check.method.label}: {error}"
+            )
         for label, values, sizes in better:
             errors[label] = max(errors.get(label, 1.0), _mean_gap(ours.get(label), values, sizes))
     found = replace(estimate, errors=errors)

@@ -61,7 +61,7 @@ def doubts_about(solution: Solution, check: Solution | None) -> Iterator[Doubt]:
 
 
 def _uniqueness_doubts(model: Model) -> Iterator[Doubt]:
-    """Blanchard and Kahn's count. A constraint or a chain can hold back what explodes near the steady state."""
+    """Blanchard and Kahn's count. A constraint or a chain can hold back what would explode."""
     model = core_of(model)
     if not isinstance(failure := _linear(model), RootFailure):
         return
@@ -72,7 +72,9 @@ def _uniqueness_doubts(model: Model) -> Iterator[Doubt]:
         )
         yield Doubt(reason, "rough" if model.chains else "unreliable")
     elif not (model.system.kinked or model.chains):
-        yield Doubt("The model has no stable solution: near the steady state, every path explodes.", "unreliable")
+        yield Doubt(
+            "The model has no stable solution: near the steady state, every path explodes.", "unreliable"
+        )
 
 
 @lru_cache(maxsize=8)
@@ -100,7 +102,9 @@ def _simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
     elif checked or sample.outside <= LOST:
         yield Doubt(f"{fact}, and there the rule is an extrapolation.")
     else:
-        yield Doubt(f"{fact}, and no method solves the model over all the states that it visits.", "unreliable")
+        yield Doubt(
+            f"{fact}, and no method solves the model over all the states that it visits.", "unreliable"
+        )
 
 
 def _kink_doubts(solution: Solution, simulated: Solution) -> Iterator[Doubt]:

@@ -105,7 +105,9 @@ def _large_residuals(solution: Solution) -> list[Doubt]:
     if not solution.rule.quick or not (states := CheckSample.of(solution).usable).shape[1]:
         return []
     left_out, names = multipliers(solution.rule, states), solution.model.variables
-    floors = [(x, name) for x, name in zip(least_errors(solution), names, strict=True) if name not in left_out]
+    floors = [
+        (x, name) for x, name in zip(least_errors(solution), names, strict=True) if name not in left_out
+    ]
     least, name = max(floors, default=(0.0, ""))
     reason = f"By the residuals of its equations, {name} is off by at least {percent(least)} on average."
     return [Doubt(reason, "unreliable" if least >= ROUGH else "rough")] * bool(least >= GOOD)

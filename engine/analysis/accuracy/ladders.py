@@ -54,12 +54,17 @@ def _global_ladders(model: Model) -> Iterator[Ladder]:
         nodes = (135, 405) if continuous <= 1 else (33, 45)
     else:
         nodes = (_product_nodes(shocks, 9),) * 2
-    grids = [TimeIteration(knots=n, width=5, nodes=m, tolerance=1e-9) for n, m in zip(knots, nodes, strict=False)]
+    grids = [
+        TimeIteration(knots=n, width=5, nodes=m, tolerance=1e-9) for n, m in zip(knots, nodes, strict=False)
+    ]
     if system.kinked or system.chains:
         yield grids
     if system.kinked and states <= 2:
         sizes = (15, 31) if states == 2 else (31, 63, 127)
-        yield [Projection(basis="spline", degree=n, width=4.5, nodes=nodes[min(i, 1)]) for i, n in enumerate(sizes)]
+        yield [
+            Projection(basis="spline", degree=n, width=4.5, nodes=nodes[min(i, 1)])
+            for i, n in enumerate(sizes)
+        ]
     if system.kinked:
         yield [PEA(degree=n, nodes=nodes[n % 2]) for n in (2, 3, 4, 5)]
     else:

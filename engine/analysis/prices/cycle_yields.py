@@ -50,6 +50,15 @@ class CycleYields:
                     raise
                 longest, cut_short = longest // 2, f"Longer bonds have no price here: {UNVISITED}"
 
+    def curves_of(self, solution: Solution) -> dict[str, pd.Series]:
+        """The same curves under any solution of the model, for `verdict(of=…)`."""
+        maturities = np.arange(1, len(self.yields) + 1)
+        yields = self.yields if solution is self.solution else yields_at(solution, maturities, self.states)
+        return {
+            f"the yield curve for “{phase}”": pd.Series(curve)
+            for phase, curve in zip(self.phases, yields.T, strict=True)
+        }
+
     def doubt(self) -> str:
         maturities = np.arange(1, len(self.yields) + 1)
         return self.cut_short or doubt_about_yields(self.solution, maturities, self.states, self.yields)
