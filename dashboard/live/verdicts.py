@@ -95,7 +95,7 @@ def in_words(
     name = verdict.variable if isinstance(model, ModFile) else meaning or symbol(verdict.variable)
     inexact = int((verdict.errors >= EXACT).sum())
     if verdict.error < GOOD and len(verdict.errors) > 1 and inexact != 1:
-        name = "every variable" if inexact else "the answer"
+        name = meaning = "every variable" if inexact else "the answer"
     size = percent(float(f"{verdict.error:.1g}") if verdict.error < GOOD / 2 else verdict.error)
     if verdict.error >= GOOD:
         return " ".join([f"{grade}: {name} is off by about {size}.", *(doubts or [verdict.cause])]).strip()

@@ -49,13 +49,13 @@ def difference(gap: float) -> str:
     return f"differs by {percent(gap)} on average"
 
 
-def doubts_about(solution: Solution, check: Solution | None) -> Iterator[Doubt]:
-    """The gravest first. `check` is a better solution, if there is one."""
+def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> Iterator[Doubt]:
+    """The gravest first. `check` is a better solution, if there is one, and `accurate` says that it agrees."""
     yield from _uniqueness_doubts(solution.model)
     yield from _wandering_doubts(solution)
     if solution.rule.quick:
         yield from _kink_doubts(solution, solution)
-        yield from _simulation_doubts(solution, checked=check is not None)
+        yield from _simulation_doubts(solution, check is not None, accurate)
     elif check is not None:
         yield from _kink_doubts(solution, check)
 
@@ -85,8 +85,8 @@ def _linear(model: Model) -> Linear | Failure:
         return failure
 
 
-def _simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
-    """Whether a long simulation breaks down or leaves the box. `checked`: some better solution exists."""
+def _simulation_doubts(solution: Solution, checked: bool, accurate: bool) -> Iterator[Doubt]:
+    """Whether a long simulation breaks down, or leaves the box where that may do harm."""
     model, sample = solution.model, CheckSample.of(solution)
     if sample.undefined:
         yield Doubt(
@@ -94,7 +94,7 @@ def _simulation_doubts(solution: Solution, checked: bool) -> Iterator[Doubt]:
             f"{percent(sample.undefined)} of periods.",
             "rough" if checked and sample.undefined <= STRAYING else "unreliable",
         )
-    if sample.outside <= STRAYING:
+    if sample.outside <= STRAYING or (accurate and not model.unit_root):  # the check covers those states
         return
     fact = f"A long simulation leaves the solver's box in {percent(sample.outside)} of periods"
     if model.unit_root:

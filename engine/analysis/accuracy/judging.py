@@ -69,13 +69,15 @@ def _estimate(solution: Solution, use_exact: bool) -> Pausing[Estimate]:
 
 def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:
     """`failed` is a check that could not be solved."""
-    model, doubts = solution.model, list(doubts_about(solution, found and found.checks[0]))
+    model = solution.model
     if found is None:
-        return Estimate({}, _why_unchecked(solution, failed), [*doubts, *_large_residuals(solution)])
+        doubts = [*doubts_about(solution, None, accurate=False), *_large_residuals(solution)]
+        return Estimate({}, _why_unchecked(solution, failed), doubts)
     check, errors = found.checks[0], found.gaps
     if not found.exact:  # what the two solutions both get wrong shows only in the residuals
         errors = np.maximum(errors, least_errors(solution if solution.rule.quick else check))
     judged = {name: float(x) for name, x in zip(model.variables, errors, strict=True) if not np.isnan(x)}
+    doubts = list(doubts_about(solution, check, accurate=max(judged.values()) < GOOD))
     estimate = Estimate(judged, "", doubts, checks=found.checks)
     name, error = estimate.variable, estimate.error
     if error > 1.01 * found.gaps[model.variables.index(name)] and error > 1e-8:
