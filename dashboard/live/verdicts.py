@@ -146,7 +146,7 @@ def finding_offer(
             if trial.converged and (yield from judge(trial)).grade == "good":
                 return _offer("Another method does better.", controls, {"method": option})
         cure = yield from finding_trouble(solution, offered, judge)
-    return cure and _offer(cure.advice.text, controls, on_page(cure.advice.changes))
+    return _offer(cure.advice.text, controls, on_page(cure.advice.changes)) if cure else None
 
 
 def _offer(text: str, controls: Mapping[str, Control], values: Settings) -> Offer:

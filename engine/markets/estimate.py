@@ -22,7 +22,7 @@ def price_error(solution: Solution) -> Estimate:
     rule, method = market_rule(solution), solution.method
     degree, nodes = (method.degree, method.nodes) if isinstance(method, HermiteProjection) else (2, 7)
     degrees = range(degree + 1, min(degree + 2, HIGHEST_DEGREE) + 1) or (degree, degree - 1)
-    states, gaps, checks = draw_states(rule.model, DRAWS, 0), {}, []
+    states, gaps, checks = draw_states(rule.model, DRAWS, 0), {}, list[Solution]()
     for n in degrees:
         for count in (min(nodes + 1, 21), nodes):  # a further node can be one at which a trader is ruined
             if count <= n or (n, count) == (degree, nodes):

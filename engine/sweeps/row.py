@@ -6,6 +6,7 @@ import math
 import pickle
 import uuid
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -41,7 +42,8 @@ def summary(solution: Solution) -> dict[str, float]:
 
 
 def _graded(found: Verdict) -> Row:
-    return {"grade": found.grade, "error": found.error, "grade_reason": " ".join(found.reasons)}
+    reasons = replace(found, advice=()).reasons  # to try the advice would take several solves a point
+    return {"grade": found.grade, "error": found.error, "grade_reason": " ".join(reasons)}
 
 
 def failed(status: str, reason: str) -> Row:

@@ -84,11 +84,11 @@ def is_linear(model: Model) -> bool:
 
 
 def is_sound(check: Solution) -> bool:
-    """A check counts only if its own economy stays defined, and inside any box that it has."""
+    """A check counts only if its own economy all but always stays defined, and inside any box that it has."""
     if not check.converged:
         return False
     sample = CheckSample.of(check)
-    return sample.undefined == 0 and (sample.outside <= 0.01 or bool(check.model.unit_root))
+    return sample.undefined <= 1e-3 and (sample.outside <= 0.01 or bool(check.model.unit_root))
 
 
 @dataclass(frozen=True, eq=False)

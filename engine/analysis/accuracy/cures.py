@@ -12,6 +12,7 @@ import sympy
 from engine.analysis.accuracy.checks import solving
 from engine.analysis.accuracy.grades import GRADES, Verdict
 from engine.analysis.accuracy.judging import judging
+from engine.core.economy import Economy
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.pausing import Pausing
@@ -31,6 +32,8 @@ NO_CURE = "No setting that was tried gives a better answer."
 #: Whether a caller can make these changes, as a page can if it has the controls.
 Offered = Callable[[Mapping[str, Any]], bool]
 Judge = Callable[[Solution], Pausing[Verdict]]
+#: Pieces of advice that are followed together.
+Plan = tuple[Advice, ...]
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def finding_cure(
     After a failure, the first change that gives a good or a rough answer will do.
     """
     now = yield from judge(solution)
-    plans = [(advice,) for advice in (*now.advice, *_other_settings(solution))]
+    plans: list[Plan] = [(advice,) for advice in (*now.advice, *_other_settings(solution))]
     if not solution.converged and now.advice:  # the fixed point may need a better fit as well as a better way
         plans += [(now.advice[-1], more) for more in solution.method.improvements(solution.model)]
     return (yield from _searching(solution, now, plans, offered, judge))
@@ -84,18 +87,18 @@ def finding_trouble(
 def _searching(
     solution: Solution,
     now: Verdict,
-    plans: Iterable[tuple[Advice, ...]],
+    plans: Iterable[Plan],
     offered: Offered,
     judge: Judge,
     build_on: bool = True,
 ) -> Pausing[Cure | None]:
-    """Try each plan, a list of advice. A failed trial is tried again at once with its own last advice.
+    """Try each plan. A failed trial is tried again at once with its own last advice.
 
     With `build_on`, a trial that is not yet good adds its advice to the plans, so the search looks ahead.
     """
     waiting, tried, verdicts, best = deque(plans), {(solution.model, solution.method)}, 0, None
     while waiting and verdicts < MOST_VERDICTS and len(tried) <= MOST_SOLVES:
-        advice = _combined(plan := waiting.popleft())
+        advice = _combined(plan := waiting.popleft(), solution.model)
         problem = _changed(solution, advice.changes) if offered(advice.changes) else None
         if problem is None or problem in tried:
             continue
@@ -116,15 +119,14 @@ def _searching(
     return best
 
 
-def _combined(plan: tuple[Advice, ...]) -> Advice:
-    """One piece of advice. A step is dropped if a later one sets all that it set, or changes the method."""
-    kept = [
-        step
-        for i, step in enumerate(plan)
-        if not any(
-            set(step.changes) <= set(later.changes) or "method" in later.changes for later in plan[i + 1 :]
-        )
-    ]
+def _combined(plan: Plan, model: Economy) -> Advice:
+    """One piece of advice. A later step overrides one that sets no more, and a new method the old one's."""
+
+    def overrides(later: Advice, step: Advice) -> bool:
+        of_the_method = model.adjustable.keys().isdisjoint(step.changes)
+        return set(step.changes) <= set(later.changes) or ("method" in later.changes and of_the_method)
+
+    kept = [step for i, step in enumerate(plan) if not any(overrides(later, step) for later in plan[i + 1 :])]
     changes = {name: value for step in kept for name, value in step.changes.items()}
     return Advice(" ".join(step.text for step in kept), changes)
 
@@ -157,7 +159,9 @@ def _other_settings(solution: Solution) -> Iterator[Advice]:
 
 def _suspects(model: Model) -> dict[str, float]:
     """Parameters with a milder value: the default, for those furthest from it; half, for a shock's size."""
-    defaults = {field.name: field.default for field in fields(model) if field.name in model.numbers}
+    defaults: dict[str, Any] = {
+        field.name: field.default for field in fields(model) if field.name in model.numbers
+    }
 
     def distance(name: str) -> float:
         low, high = model.ranges()[name].slider or (0.0, abs(defaults[name]) or 1.0)

@@ -50,7 +50,7 @@ def difference(gap: float) -> str:
 
 
 def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> Iterator[Doubt]:
-    """The gravest first. `check` is a better solution, if there is one, and `accurate` says that it agrees."""
+    """The gravest first. `check` is any better solution, and `accurate` says that it agrees."""
     yield from _uniqueness_doubts(solution.model)
     yield from _wandering_doubts(solution)
     if solution.rule.quick:

@@ -125,4 +125,5 @@ def _why_unchecked(solution: Solution, failed: Solution | None) -> str:
             "large to check against a better solution."
         )
     why = "its simulation leaves the states that it covers." if failed.converged else failed.cause
+    why = why.partition(". ")[0].rstrip(".") + "."
     return f"No better solution could be found to compare it with. By {failed.method.label}: {why}"

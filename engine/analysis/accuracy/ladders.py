@@ -70,8 +70,7 @@ def _global_ladders(model: Model) -> Iterator[Ladder]:
     else:
         for degrees in [(2, 3, 4, 5)] if states > 3 else [(3, 5, 7, 9), (2, 4, 6, 8)]:
             yield [PEA(degree=n, nodes=_product_nodes(shocks, 11)) for n in degrees]
-    degrees = (2, 3, 4) if states > 2 else (6, 9, 12)
-    yield [Projection(degree=n, nodes=nodes[0], width=4) for n in degrees]
+    yield [Projection(degree=n, nodes=nodes[0], width=4) for n in ((2, 3, 4) if states > 2 else (6, 9, 12))]
     if not (system.kinked or system.chains):
         yield [replace(grid, knots=max(n // 3, 4)) for grid, n in zip(grids, knots, strict=True)]
 

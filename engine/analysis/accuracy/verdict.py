@@ -14,7 +14,7 @@ from engine.analysis.accuracy.judging import judging
 from engine.core.model import Model
 from engine.core.pausing import finished
 from engine.core.solution import Solution, analysis
-from engine.core.status import Advice
+from engine.core.status import LOST, Advice
 
 
 @analysis
@@ -40,7 +40,8 @@ def verdict(solution: Solution, *, of: Derived | None = None, use_exact: bool = 
         raise ValueError(f"of must be a function of a solution, such as engine.moments, but it is {of!r}.")
     judge = partial(judging, use_exact=use_exact, of=of)
     found = finished(judge(solution))
-    if found.grade in ("rough", "unreliable") and solution.converged and isinstance(solution.model, Model):
+    curable = solution.status in LOST or (solution.converged and found.grade in ("rough", "unreliable"))
+    if curable and isinstance(solution.model, Model):
         return replace(found, advice=_TriedAdvice(solution, judge, found.advice))
     return found
 

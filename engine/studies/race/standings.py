@@ -143,7 +143,7 @@ def racing(
     standings = Standings(course)
     if truth := (yield from repeating(standings, finest_solution(course.guide, course.inside))):
         finest = truth.checks[0]
-        standings = replace(standings, truth=finest, resolution=max(np.nanmax(truth.blurs), EXACT))
+        standings = replace(standings, truth=finest, resolution=max(float(np.nanmax(truth.blurs)), EXACT))
         if isinstance(finest.method, ClosedForm):
             values, line = (course.values(finest, states) for states in (course.inside, course.line))
             standings = replace(standings, exact=Trial("exact", "", finest, values=values, line=line))

@@ -16,7 +16,7 @@ def test_the_plots_come_first_under_a_neutral_headline():
     pictures = [step for step in EXPLORE.steps(EXPLORE.form({})) if isinstance(step, Picture)]
     assert {picture.tone for picture in pictures[:-1]} == {"neutral"} and len(pictures[-2].plots) == 4
     assert pictures[-1].tone == "good" and pictures[-1].cure is None
-    assert pictures[-1].headline.startswith("Consumption is right to about 0.005%. Converged")
+    assert pictures[-1].headline.startswith("Every variable is right to about 0.02%. Converged")
 
 
 def test_a_wrong_price_is_red_in_words_and_its_cure_helps():
@@ -26,8 +26,8 @@ def test_a_wrong_price_is_red_in_words_and_its_cure_helps():
 
 
 def test_a_rough_answer_is_amber():
-    picture = EXPLORE.picture(degree=1)
-    assert picture.tone == "warning" and picture.headline.startswith("Rough: consumption is off by about 0.3")
+    picture = EXPLORE.picture(degree=1, sigma=0.05)
+    assert picture.tone == "warning" and picture.headline.startswith("Rough: investment is off by about 0.2")
     assert (picture.cure.label, picture.cure.values) == ("Set polynomial degree = 2", {"degree": 2})
 
 

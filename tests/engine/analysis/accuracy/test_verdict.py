@@ -77,7 +77,7 @@ def test_a_linear_model_at_first_order_is_exact():
 
 def test_a_degree_that_stalls_at_a_kink_does_not_count_against_a_lower_one():
     model = engine.IrreversibleGrowth()
-    assert 2e-4 < verdict(solve(model, PEA(degree=5))).error < 2e-3
+    assert 2e-4 < verdict(solve(model, PEA(degree=5))).errors["c"] < 2e-3
     assert "ignores a constraint" in said(solve(model, Perturbation()))
 
 
@@ -95,7 +95,7 @@ def test_a_borrowing_limit_is_kept_or_its_breach_is_reported(text):
         solution = solve(model, method)
         assert solution.simulate(2000)["a"].min() > -1e-12
         assert -5 < engine.accuracy(solution).mean < engine.accuracy(solution).max <= 0
-        assert verdict(solution).variable == "c"
+        assert set(verdict(solution).errors.index) == {"c", "a", "z"}
     assert "ignores a constraint, and breaks it in 4" in said(solve(model, Perturbation()))
 
 
@@ -155,7 +155,7 @@ def test_a_box_that_shrinks_until_the_solve_converges_is_unreliable():
     assert verdict(solve(LowerBound(sigma=0.0003), PEA())).grade == "good"
     solution = solve(LowerBound(sigma=0.002), Projection())
     assert solution.converged and verdict(solution).grade == "unreliable"
-    assert "there may be no equilibrium" in said(solution)
+    assert "no method solves the model over all the states that it visits" in said(solution)
 
 
 @pytest.mark.parametrize("method", [PEA(), Projection(), Perturbation(order=2)])
@@ -177,8 +177,29 @@ def test_a_failed_solve_keeps_its_cause_apart_from_its_advice():
     assert np.isnan(verdict(solution).error) and verdict(solution).basis == solution.cause
 
 
+class Regions(engine.Model):
+    """A tree in each of 70 regions, whose owners consume the mean harvest."""
+
+    size = 0.001
+
+    def equations(p, v):
+        for j in range(70):
+            v[f"d{j}"] = engine.exp(0.9 * engine.log(v[f"d{j}"](-1)) + p.size * v.shock(f"e{j}"))
+        v.c = sum(v[f"d{j}"] for j in range(70)) / 70
+        v.p = 0.9 * v.c**2 * E((v.p(+1) + v.d0(+1)) / v.c(+1) ** 2)
+
+
+class RiskyRegions(Regions):
+    size = 0.3
+
+
+def test_the_residuals_condemn_a_solution_at_any_size():
+    found = verdict(solve(RiskyRegions(), Perturbation()))
+    assert found.grade == "unreliable" and "By the residuals of its equations" in found.reasons[0]
+
+
 def test_a_model_past_the_limit_of_size_is_unchecked():
-    found = verdict(solve(engine.Countries(count=10), Perturbation()))
+    found = verdict(solve(Regions(), Perturbation()))
     assert found.grade == "unchecked" and "too large to check" in found.basis
     assert not found.at_least("rough")
 
