@@ -23,7 +23,7 @@ from engine.numerics.qz import STABLE
 
 
 def core_of(model: Model) -> Model:
-    """The model less its reporting variables, if they add states or can be undefined; or else itself."""
+    """The model less its reporting variables, if they add states or kinks or can be undefined; or else itself."""
     if isinstance(model, Core):
         return model
     system = model.system
@@ -67,7 +67,9 @@ def _split(system: System, needed: frozenset[str]) -> Split | None:
     of_chains = {symbol.name for name, chain in system.chains.items() for symbol in chain.constants(name)}
     parameters = [name for name in system.parameters if name not in of_chains]
     core = system.keeping(kept, [*parameters, *(steady(name).name for name in found)])
-    if core.states == system.states and not _can_be_undefined(list(found.values()), kept):
+    if (core.states, core.kinked) == (system.states, system.kinked) and not _can_be_undefined(
+        list(found.values()), kept
+    ):
         return None
     labels = {equation.label for equation in found.values()}
     closure = Closure(system, core.choices, [e for e in system.equations if e.label in labels])

@@ -88,7 +88,7 @@ class Quadrature:
         shocks, nodes = len(model.system.normal_shocks), nodes or solver_nodes(model)
         even = nodes > (MOST_HERMITE_NODES_AT_A_KINK if model.system.kinked else 101)
         rule = evenly_spaced if even and 0 < shocks <= MOST_EVEN_SHOCKS else normal_rule
-        return cls(model, *rule(shocks, nodes))
+        return cls(model, *rule(shocks, nodes if shocks else 1))
 
     @classmethod
     def fine(cls, model: Model) -> Quadrature:

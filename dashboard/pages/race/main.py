@@ -102,7 +102,7 @@ def _headline(standings: Standings, verb: str) -> str:
     judged = in_words(verdict, at_most=first.error < standings.resolution)
     if standings.winner is None:
         if math.isnan(verdict.error) or standings.resolution > ROUGH:
-            return "No winner: no solution could be found that is certain enough to judge the others by."
+            return "No winner: no solution was found that is certain enough to judge the methods by."
         return f"No winner: no method has solved it well. {result} is closest. {judged} {euler}"
     size = standings.rank(first)[0]
     rivals = [

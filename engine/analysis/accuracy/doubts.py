@@ -110,14 +110,14 @@ def _simulation_doubts(solution: Solution, checked: bool, accurate: bool) -> Ite
 def _kink_doubts(solution: Solution, simulated: Solution) -> Iterator[Doubt]:
     """Whether the economy, as `simulated` has it, meets a constraint or a jump that the method misses."""
     model, system = solution.model, solution.model.system
-    if not system.kinked:
+    if not core_of(model).system.kinked:
         return
     sides, jumps = _sides_of_kinks(system)
     if solution.method.keeps_constraints and not jumps.any():
         return
     shocks = draw_shocks(model, PERIODS, 0, Stream.CHECK)
     with np.errstate(all="ignore"):
-        frames = simulated.rule.path(model.steady_frame[: len(model.states), None], shocks)[:, :, 0]
+        frames = simulated.rule.path(simulated.rule.resting_state, shocks)[:, :, 0]
         today = np.vstack([frames, simulated.rule.beliefs(frames[: len(model.states)])])
         values = sides(model.constants, today[:, :-1], frames[:, 1:], shocks[:, :-1, 0])
     rounding = 1e-12 * np.abs(np.nan_to_num(values)).max(axis=1, keepdims=True)
@@ -176,6 +176,9 @@ def _between_limits(system: System) -> list[int]:
 
 
 def _wandering_doubts(solution: Solution) -> Iterator[Doubt]:
+    """Whether the economy lacks a single long run that the method, or the states that it visits, rest on."""
+    if solution.method.needs_long_run or core_of(solution.model).system.moved:
+        yield from (Doubt(why) for chain in solution.model.chains.values() if (why := chain.long_run_doubt()))
     if solution.method.needs_long_run and (name := wandering_state(solution.model)):
         yield Doubt(
             f"{type(solution.method).__name__} needs the economy to have a long run, but {name} has a unit "

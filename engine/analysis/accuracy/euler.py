@@ -69,6 +69,7 @@ class CheckSample:
     #: Every tenth state, as an array (states, points). They are NaN after a path breaks down.
     states: Array
     #: Those of `states` at which the economy is defined and, if it has a unit root, inside the box.
+    #: A chain that the simulation cannot represent takes each of its values in turn.
     usable: Array
     #: The shares of periods in which the economy is undefined, and outside the solver's box.
     undefined: float
@@ -95,7 +96,11 @@ class CheckSample:
             len(model.states), PERIODS // THINNING * PATHS
         )
         kept = np.ravel(usable[::THINNING])
-        return cls(states, states[:, kept], float(np.mean(~defined)), float(np.mean(outside)), fault)
+        judged = states[:, kept]
+        for name, chain in model.chains.items():
+            if chain.long_run_doubt():  # the simulation may have missed some of its values
+                judged[model.system.row[name]] = np.resize(chain.values, judged.shape[1])
+        return cls(states, judged, float(np.mean(~defined)), float(np.mean(outside)), fault)
 
 
 def fresh_states(solution: Solution, seed: int = 0) -> Array:

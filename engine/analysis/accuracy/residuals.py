@@ -14,6 +14,7 @@ from engine.analysis.accuracy.euler import CheckSample
 from engine.analysis.accuracy.gaps import natural_sizes, variable_rows, yardsticks
 from engine.arrays import Array
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.rule import Rule
 from engine.core.shocks import Nodes, Quadrature
 from engine.core.solution import Solution
@@ -38,7 +39,7 @@ def least_errors(solution: Solution) -> Array:
 
 def resolution(model: Model) -> float:
     """Implied errors below this may be those of the verdict's own integration."""
-    return 2e-5 if model.system.kinked and model.system.normal_shocks else 1e-9
+    return 2e-5 if core_of(model).system.kinked and model.system.normal_shocks else 1e-9
 
 
 @np.errstate(all="ignore")
@@ -68,7 +69,7 @@ def implied_errors(rule: Rule, states: Array, quadrature: Quadrature | None = No
 
 def _fine_quadrature(model: Model) -> Quadrature:
     shocks = len(model.system.normal_shocks)
-    if model.system.kinked and shocks <= 4:
+    if core_of(model).system.kinked and shocks <= 4:
         return Quadrature.of(model, 405 if shocks == 1 else 135)
     return Quadrature.fine(model)
 

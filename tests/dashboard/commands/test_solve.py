@@ -35,7 +35,8 @@ def test_the_csv_holds_the_engines_responses(pealab):
 
 @pytest.mark.parametrize("model", built_in(engine.Model))
 def test_each_built_in_model_is_solved_and_swept(pealab, model):
-    assert pealab(f"solve {model} --csv a.csv --json a.json --require rough").status == 0
+    method = "--method time-iteration" * (model == "irreversible-growth")
+    assert pealab(f"solve {model} {method} --csv a.csv --json a.json --require rough").status == 0
     assert pealab(f"sweep {model} --grid max_iterations=500 --csv b.csv").status == 0
 
 
@@ -107,7 +108,7 @@ def test_bad_input_exits_with_2_and_says_why(pealab, line, words):
     ("settings", "grade", "statuses"),
     [
         ("degree=2", "good", [0, 0, 0]),
-        ("degree=1", "rough", [0, 0, 1]),
+        ("degree=1 sigma=0.05", "rough", [0, 0, 1]),
         ("degree=1 gamma=4", "unreliable", [0, 1, 1]),
     ],
 )

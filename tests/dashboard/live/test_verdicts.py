@@ -27,7 +27,7 @@ def test_a_wrong_price_is_red_in_words_and_its_cure_helps():
 
 def test_a_rough_answer_is_amber():
     picture = EXPLORE.picture(degree=1, sigma=0.05)
-    assert picture.tone == "warning" and picture.headline.startswith("Rough: investment is off by about 0.2")
+    assert picture.tone == "warning" and picture.headline.startswith("Rough: investment is off by about 0.3")
     assert (picture.cure.label, picture.cure.values) == ("Set polynomial degree = 2", {"degree": 2})
 
 

@@ -102,9 +102,9 @@ def test_the_heatmap_outlines_where_the_constraint_binds():
 def test_every_model_fills_four_plots(model, show, response):
     shown = picture(model=model, show=show, response=response, linear=True)
     assert (shown.tone, len(shown.plots)) == (
-        "warning" if model == "irreversible" else "good",
+        "failed" if model == "irreversible" else "good",
         4,
-    )  # 0.16% off
+    )  # investment is 1.1% off
     assert_presentable(shown)
 
 

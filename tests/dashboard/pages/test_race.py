@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import engine
 from dashboard.live.page import Picture
 from dashboard.pages.race import PAGE, models
 from dashboard.pages.race.presets import PRESETS, SWITCHES, matching
@@ -81,17 +82,24 @@ def test_rounding_lies_flat_where_every_method_is_exact():
 def test_the_error_in_the_answer_decides_and_not_the_euler_error():
     wild = {"model": "lucas", "gamma": 10, "rho": 0.99, "sigma": 0.1}
     picture = RACE.picture(**only("Projection", "Tauchen", "Perturbation", **wild))
-    assert picture.tone == "failed" and picture.headline.startswith("No method has solved it well")
+    assert picture.tone == "failed" and picture.headline.startswith("No winner: no method has solved it well")
     picture = RACE.picture(**only("PEA", "Projection", "Tauchen", model="lucas", gamma=7))
     table = card(picture, race.STANDINGS).frame
     assert table["error"].is_monotonic_increasing and table.loc["Tauchen", "error"] > table["error"].min() + 3
     assert "Tauchen" not in picture.headline
 
 
+def test_no_winner_is_named_where_no_answer_can_be_checked():
+    """The most self-consistent answer here is 19% off."""
+    standings = engine.race(engine.Growth(gamma=10, rho=0.99), ["PEA", "Projection"])
+    assert standings.winner is None and not standings.table["grade"].isin(["good", "rough"]).any()
+    assert engine.race(engine.Growth(), ["PEA", "Perturbation"]).winner.contender == "PEA"
+
+
 def test_a_failure_is_shown_with_its_cause():
     picture = RACE.picture(**only("Tauchen", model="habit", habit=0.7, sigma=0.05))
     assert picture.tone == "failed"
-    assert picture.headline.startswith("No method has solved it")
+    assert picture.headline.startswith("No winner")
     with pytest.raises(ValueError, match="Switch on at least one"):
         RACE.picture(**only())
 
