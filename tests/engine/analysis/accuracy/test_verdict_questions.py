@@ -14,8 +14,8 @@ from tests.engine.written import assets, kinks, savers
 
 
 def test_every_variable_is_judged_and_the_worst_is_named():
-    found = verdict(solve(engine.Countries(count=3), PEA(degree=1)))
-    assert found.errors["k"] < found.errors["c"] == found.error and found.variable == "c"
+    found = verdict(solve(engine.Countries(count=5), PEA(degree=1)))
+    assert found.errors["k1"] < found.errors["c"] == found.error and found.variable == "c"
     assert found.grade != "good"
 
 
