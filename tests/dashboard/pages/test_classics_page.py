@@ -39,9 +39,9 @@ def test_the_setting_of_pea_that_it_offers_solves_the_model(classic):
     assert engine.verdict(picture.solution).at_least("rough" if classic.slug == "taxes" else "good")
 
 
-def test_a_plain_polynomial_is_rough_and_the_cure_is_a_spline():
+def test_a_plain_polynomial_is_unreliable_and_the_cure_is_a_spline():
     picture = PAGE.view("storage").picture(method="PEA", storage_degree=2, storage_spline=0)
-    assert picture.tone == "warning" and picture.cure.values["storage_spline"] > 0
+    assert picture.tone == "failed" and picture.cure.values["storage_spline"] > 0
 
 
 def test_no_view_takes_a_parameter_from_another():
