@@ -37,6 +37,7 @@ ROUNDING = 1e-11
 PRECISE = 3e-4  # once two checks are this close, no other method is tried
 COSTLY = 300_000  # a `Method.size` beyond which the next rung is climbed only if it has to be
 IMPROVEMENT = 0.7  # a check by the solution's own kind of method must cut its residuals to this share
+VOUCHED = 0.55  # a costly check that cuts the residuals to this share needs no second one
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
 _solved: LRUCache[tuple[Model, Method], Solution] = LRUCache(24)  # a race checks many solutions of one model
@@ -191,7 +192,9 @@ class Comparer:
         """Keep, for each variable that is still open, the gap from the pair of checks that agree best."""
         gaps, costly = self._gaps(check), _is_costly(check)
         if self._found is None:
-            alone = costly and share <= self._settled  # residuals that fall so far vouch for it
+            alone = costly and bool(self._settled) and share <= VOUCHED
+            if alone:  # the check is taken to keep the same share of the error as of the residuals
+                gaps = gaps / (1 - share)
             self._found = Comparison(gaps, gaps * share + ROUNDING if alone else gaps + np.inf, (check,))
             self._open &= np.isfinite(gaps) & (not alone)
         for other in self._sound:
