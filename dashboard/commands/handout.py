@@ -81,7 +81,7 @@ def _free_name() -> Path:
 
 
 def _of_link(link: str, vary: list[str]) -> Plan:
-    """A link's pin and zoom are left out: the reader sets those. For the format, see docs/dashboard.md."""
+    """A link's zoom is left out. For the format, see docs/dashboard.md."""
     pages, address = all_pages(), urlsplit(link.strip())
     given = dict(parse_qsl(f"{address.query}&{address.fragment}", keep_blank_values=True))
     if not given and not address.netloc:
@@ -103,9 +103,12 @@ def _of_link(link: str, vary: list[str]) -> Plan:
     varied = [word.partition("=") for word in vary]
     if len({name for name, _, _ in varied}) < len(varied):
         raise ValueError("A setting is given twice after --vary. Give each once.")
-    return view_plan(
-        page, view, form.chosen, {name: axis(text) if equals else None for name, equals, text in varied}
-    )
+    pin = None
+    if given.get("pin") and (format == 1 or given["pin"] in ("1", view.slug)):
+        differing = {name.removeprefix("pin."): x for name, x in given.items() if name.startswith("pin.")}
+        pin = view.form({name: x for name, x in (values | differing).items() if x != ""}, format).chosen
+    stops = {name: axis(text) if equals else None for name, equals, text in varied}
+    return view_plan(page, view, form.chosen, stops, pin=pin)
 
 
 def _named(options: dict[str, Any], name: str, kind: str) -> Any:

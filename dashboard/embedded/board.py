@@ -10,6 +10,7 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
+from bokeh.model import Model
 from bokeh.models import Column, Div
 
 from dashboard.live.bokeh_adapter import apply
@@ -35,12 +36,24 @@ def words() -> Div:
     return Div(disable_math=True, stylesheets=[CSS], **WIDE)
 
 
+def keep_quiet(figure: Model) -> None:
+    """Stop the browser from reporting a figure's size and ranges.
+
+    Such a report shares a message with a slider's value. If the figure has been replaced meanwhile, Python
+    cannot read the message, and the value is lost with it.
+    """
+    if figure.syncable:
+        for model in figure.references():
+            model.syncable = False
+
+
 class Place:
     """For one card. Its plot is the page's figure, which follows a slider in a few milliseconds."""
 
     def __init__(self) -> None:
         self._canvas, self._figure = Canvas(), new_figure()
         self._figure.update(height=HEIGHT, **WIDE)
+        keep_quiet(self._figure)
         self._head, self._hint = words(), words()
         self._pane = pn.pane.Bokeh(Column(children=[self._head, self._figure, self._hint], **WIDE))
         self.layout = pn.Column(self._pane, styles=PAPER, margin=2)
@@ -68,6 +81,7 @@ class HoloViewsPlace:
         if isinstance(card, Plot):
             look = {"title": "", "show_legend": False, "width": self.layout.width - 10, "height": HEIGHT + 20}
             overlay = card.holoviews().opts(backend="bokeh", toolbar="right", autohide_toolbar=True, **look)
+            overlay.opts(backend="bokeh", hooks=[lambda drawn, _: keep_quiet(drawn.state)])
             for heatmap in overlay.traverse(specs=[hv.Image, hv.QuadMesh]):
                 heatmap.opts(backend="bokeh", colorbar=False)  # the legend above has the scale
             if self._shape == (shape := (_shape(card), look)):

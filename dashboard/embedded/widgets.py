@@ -123,14 +123,17 @@ def new_widget(control: Control | Presets) -> pn.widgets.Widget:
     if control.whole:
         return pn.widgets.IntSlider(start=int(low), end=int(high), step=int(control.step or 1), **common)
     step = control.step or 10 ** np.floor(np.log10((high - low) / 50))
+    # The browser counts steps from the low end, and must still reach round values.
+    step = next((x for x in (step, step / 2, step / 10) if abs(low / x - round(low / x)) < 1e-6), step)
     return pn.widgets.FloatSlider(start=low, end=high, step=step, format="0[.][0000]", **common)
 
 
 def _rungs(slider: Slider) -> list[float]:
-    """Round values that are evenly spaced in logs, and the default."""
+    """Values evenly spaced in logs, with 1, 2 and 5 times each power of ten, and the default."""
     rungs = [
         round(x) if slider.whole else float(f"{x:.2g}") for x in np.geomspace(slider.low, slider.high, 41)
     ]
+    rungs += [float(f"{m}e{n}") for m in (1, 2, 5) for n in range(0 if slider.whole else -12, 12)]
     return sorted({slider.read(x) for x in (*np.clip(rungs, slider.low, slider.high), slider.default)})
 
 

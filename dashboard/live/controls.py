@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from dashboard.plots.axes import number
 
@@ -183,10 +183,15 @@ class Editor(Control):
 
 @dataclass(frozen=True)
 class Presets:
-    """A menu that sets the listed values and resets all others. It shows the preset that matches, if any."""
+    """A menu that sets the listed values and resets all others but `method`. It shows any that matches."""
 
     options: Mapping[str, Settings]
     label: str = "Preset"
+    #: Settings that a preset leaves as they are, unless it lists them.
+    keeps: ClassVar[tuple[str, ...]] = ("method",)
+
+    def values_of(self, name: str, settings: Settings) -> dict[str, Any]:
+        return {**{key: settings[key] for key in self.keeps if key in settings}, **self.options[name]}
 
     def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
         matching: Sequence[str] = [
@@ -195,6 +200,6 @@ class Presets:
             if all(key in display or settings.get(key, value) == value for key, value in values.items())
         ]
         chosen = max(matching, key=lambda name: len(self.options[name]), default="")
-        options = [(name, dict(values)) for name, values in self.options.items()]
+        options = [(name, self.values_of(name, settings)) for name in self.options]
         spec = {"kind": "presets", "name": "preset", "place": "side"}
         return {**spec, "label": self.label, "options": options, "chosen": chosen}

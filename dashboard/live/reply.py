@@ -60,7 +60,9 @@ def _script(report: Report, picture: Picture) -> str:
     if not (picture.script and picture.plots and report.form):
         return picture.script
     chosen = pprint.pformat(dict(report.form.chosen), sort_dicts=False)
-    return picture.script + EVERY_SERIES.format(chosen=chosen, page=report.page.slug, view=report.view.slug)
+    series = EVERY_SERIES.format(chosen=chosen, page=report.page.slug, view=report.view.slug)
+    tags = dict.fromkeys(" ".join(plot.tag.split()) for plot in picture.plots if plot.tag)
+    return "".join(f"# Marked on the page: {tag}\n" for tag in tags) + picture.script + series
 
 
 def _picture(report: Report, picture: Picture) -> dict[str, Any]:

@@ -29,13 +29,18 @@ class Staged:
     hidden: tuple[str, ...] = ()
 
     def table(self) -> pd.DataFrame:
-        """The data of the plot as drawn, and after them the pinned ones."""
+        """The data of the plot as drawn, and after them the pinned ones. A `note` holds the plot's tag."""
         assert self.plot is not None
-        if self.ghost is None:
-            return self.plot.table()
-        pinned = self.ghost.table()
-        pinned.iloc[:, 0] += " (pinned)"
-        return pd.concat([self.plot.table(), pinned], ignore_index=True)
+        table = self.plot.table()
+        notes = [self.plot.tag] * len(table)
+        if self.ghost is not None:
+            pinned = self.ghost.table()
+            pinned.iloc[:, 0] += " (pinned)"
+            table = pd.concat([table, pinned], ignore_index=True)
+            notes += [self.ghost.tag] * len(pinned)
+        if any(notes):
+            table.insert(len(table.columns), "note", notes, allow_duplicates=True)
+        return table
 
 
 def staged(report: Report) -> list[Staged]:

@@ -3,38 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from dashboard.plots.axes import Axis
+from dashboard.plots.chart import Card, Chart
 from dashboard.plots.marks import Heatmap, Mark
 from dashboard.plots.series import NamedSeries, named_series
 
 
 @dataclass(frozen=True, eq=False)
-class Card:
-    title: str
-    _: KW_ONLY
-    #: A sentence on what to look for. About 80 characters fit on one line.
-    hint: str = ""
-    #: A few words beside the title that a reader must not miss, such as whose result this is.
-    tag: str = ""
-    #: Take both columns of the page.
-    wide: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Plot(Card):
+class Plot(Chart):
     """Marks, such as lines and dots, on two axes."""
-
-    x: Axis
-    y: Axis
-    marks: Sequence[Mark]
-    #: The two settings that a click or a drag on the plot sets to the pointer's x and y. "" sets none.
-    picks: tuple[str, str] | None = None
 
     def plus(self, *marks: Mark) -> Plot:
         return replace(self, marks=[*self.marks, *marks])
@@ -42,7 +24,7 @@ class Plot(Card):
     def series(self) -> dict[str, NamedSeries]:
         """The data that are drawn, by name. Guides to the eye, such as a line at zero, are left out.
 
-        >>> from dashboard.plots import Level, Line
+        >>> from dashboard.plots import Axis, Level, Line
         >>> plot = Plot("Rule", Axis("k"), Axis("c"), [Level(y=0), Line([1, 2], [3, 5], label="PEA")])
         >>> {name: series.y.tolist() for name, series in plot.series().items()}
         {'PEA': [3.0, 5.0]}

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dashboard.plots.axes import Axis, Span
-from dashboard.plots.cards import Plot
+from dashboard.plots.chart import Chart
 from dashboard.plots.layers import Layers, Look
 from dashboard.plots.marks import Arrows, Band, Bars, Dots, Heatmap, Level, Line, Mark, Shade, Words
 from dashboard.plots.palette import DASHES, INK
@@ -27,7 +27,7 @@ Options = dict[str, Any]
 Styled = tuple[Any, Options, Options]
 
 
-def overlay(plot: Plot) -> hv.Overlay:
+def overlay(plot: Chart) -> hv.Overlay:
     """The elements hold the plot's own numbers, in the dimensions "x" and "y", under the marks' labels."""
     layers = Layers(plot, Look())
     spans = layers.x, layers.y
@@ -62,7 +62,7 @@ def overlay(plot: Plot) -> hv.Overlay:
     )
 
 
-def full_title(plot: Plot) -> str:
+def full_title(plot: Chart) -> str:
     return f"{plot.title} ({plot.tag})" if plot.tag else plot.title
 
 
@@ -79,7 +79,7 @@ def matplotlib_line(mark: Mark) -> Options:
     return {"color": colour(mark), "alpha": mark.alpha, "linewidth": width * POINTS, "linestyle": style}
 
 
-def _dimensions(plot: Plot) -> tuple[hv.Dimension, hv.Dimension]:
+def _dimensions(plot: Chart) -> tuple[hv.Dimension, hv.Dimension]:
     """HoloViews tells dimensions apart by their labels too, so two equal labels are made to differ."""
     y = (plot.y.label or "y") + " " * (plot.y.label == plot.x.label)
     return hv.Dimension("x", label=plot.x.label or "x"), hv.Dimension("y", label=y)
@@ -96,7 +96,7 @@ def _drawable(axis: Axis, values: ArrayLike) -> Array:
     return np.where(np.isnan(axis.place(values)), np.nan, np.asarray(values, float)).ravel()
 
 
-def _elements(mark: Mark, plot: Plot, spans: tuple[Span, Span]) -> Iterator[Styled]:
+def _elements(mark: Mark, plot: Chart, spans: tuple[Span, Span]) -> Iterator[Styled]:
     x, y = _dimensions(plot)
     (left, right), (bottom, top) = _values(plot.x, spans[0]), _values(plot.y, spans[1])
     paint = {"color": colour(mark), "alpha": mark.alpha}
@@ -148,7 +148,7 @@ def _elements(mark: Mark, plot: Plot, spans: tuple[Span, Span]) -> Iterator[Styl
         yield hv.Curve((_drawable(plot.x, xs), _drawable(plot.y, ys)), x, y), bokeh, line
 
 
-def _heatmap(mark: Heatmap, plot: Plot) -> Styled:
+def _heatmap(mark: Heatmap, plot: Chart) -> Styled:
     palette, scale = mark.colours
     edges = []
     for axis, centres in ((plot.x, mark.x), (plot.y, mark.y)):

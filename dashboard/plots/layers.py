@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.plots.axes import Span
-from dashboard.plots.cards import Plot
+from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Arrows, Band, Bars, Dots, Heatmap, Level, Line, Mark, Shade, Words
 from dashboard.plots.palette import DASHES, INK
 from engine.arrays import Array
@@ -58,9 +58,9 @@ class Layers:
 
     def __init__(
         self,
-        plot: Plot,
+        plot: Chart,
         look: Look,
-        ghost: Plot | None = None,
+        ghost: Chart | None = None,
         shown: tuple[Span | None, Span | None] = (None, None),
     ) -> None:
         self.plot, self.look = plot, look

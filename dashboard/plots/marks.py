@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -32,12 +32,6 @@ class Mark:
         """The numbers that it stands for, as columns of one length: "x", "y" and perhaps others."""
         x, y = self.points()
         return _columns(x=x, y=y)
-
-    def rows(self) -> Iterator[dict[str, object]]:
-        """The points of its shape, under its label. Kept for old programs: `data` has what they mean."""
-        x, y = self.points()
-        shape = self.data() if isinstance(self, Bars | Heatmap) else {"x": np.ravel(x), "y": np.ravel(y)}
-        yield {"series": self.label, **shape}
 
 
 def _columns(**columns: ArrayLike) -> dict[str, Array]:

@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from dashboard.plots.cards import Plot
+from dashboard.plots.chart import Chart
 from dashboard.plots.elements import MARKERS, POINTS, Options, colour, full_title, matplotlib_line, overlay
 from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Shade, Words
 from dashboard.plots.palette import GREY
@@ -43,7 +43,7 @@ STYLE = {
 }
 
 
-def save(plots: Sequence[Plot], path: str | os.PathLike[str]) -> None:
+def save(plots: Sequence[Chart], path: str | os.PathLike[str]) -> None:
     """Write the plots, two to a row, in the format that the path's ending names."""
     path = Path(path).expanduser()
     if (ending := path.suffix.lower()) not in ENDINGS:
@@ -59,7 +59,7 @@ def save(plots: Sequence[Plot], path: str | os.PathLike[str]) -> None:
     write_whole(path, file.getvalue())
 
 
-def _figure(plots: Sequence[Plot]) -> Figure:
+def _figure(plots: Sequence[Chart]) -> Figure:
     """It is no pyplot figure, so it opens no window and shows in no notebook."""
     columns, rows = min(len(plots), 2), (len(plots) + 1) // 2
     figure = Figure((WIDTH * columns, HEIGHT * rows), layout="constrained")
@@ -74,7 +74,7 @@ def _figure(plots: Sequence[Plot]) -> Figure:
     return figure
 
 
-def _finish(axes: Axes, plot: Plot) -> None:
+def _finish(axes: Axes, plot: Chart) -> None:
     """Fit the plot to its place, and put the legend below it, where it hides no data."""
     axes.set(aspect="auto", title=textwrap.fill(full_title(plot), LETTERS - 10))
     axes.set_ylabel(textwrap.fill(plot.y.label, LETTERS // 2))
@@ -95,7 +95,7 @@ def _finish(axes: Axes, plot: Plot) -> None:
         axes.legend(keys.values(), keys, ncols=columns, frameon=False, fontsize=8, handlelength=2.6, **place)
 
 
-def _keys(plot: Plot) -> dict[str, Artist]:
+def _keys(plot: Chart) -> dict[str, Artist]:
     """The page's legend, as Matplotlib's artists. HoloViews' own leaves out bars, shades and categories."""
     keys: dict[str, Artist] = {}
     for mark in plot.marks:

@@ -12,7 +12,7 @@ const LONG = 200 // a longer value goes after the #, which no server sees and so
 export function readAddress() {
   const pairs = [location.search, location.hash].flatMap((part) => [...new URLSearchParams(part.slice(1))])
   const {v, page = "", view = "", pin, lenses, ...rest} = Object.fromEntries(pairs)
-  if (!page && site.start) return {...site.start, pin: null, lenses: {}}
+  if (!page && site.start) return {pin: null, ...site.start, lenses: {}}
   const entries = Object.entries(rest)
   const under = (/** @type {string} */ prefix) =>
     entries.filter(([name]) => name.startsWith(prefix)).map(([name, x]) => [name.slice(prefix.length), x])
@@ -68,10 +68,14 @@ export function addressOf({page, view, values, pin, lenses, link}, inUse) {
   return new URL(`?${part(false)}${part(true) && "#" + part(true)}`, location.href).href
 }
 
-/** Without adding to the history, so that Back still leaves the page. */
-export function writeAddress(/** @type {string} */ address) {
+/**
+ * Only a change of page adds to the history, so that Back does not replay each move of a slider.
+ * @param {string} address
+ * @param {"replaceState" | "pushState"} how
+ */
+export function writeAddress(address, how = "replaceState") {
   try {
-    history.replaceState(null, "", address)
+    history[how](null, "", address)
   } catch {
     // Refused for a file on disk, or for a very long text. The browser's storage has the same.
   }

@@ -79,7 +79,8 @@ export async function svgOf(holder, width, height) {
       if (tries > 250) throw new Error("The plot could not be laid out for export. Try again.")
       await pause(20)
     }
-    await view.ready
+    // Not `view.ready`: Bokeh drops a pending paint without settling its promise. The export paints anyway.
+    await pause(50)
     return view.export("svg").ctx.get_serialized_svg(true)
   } finally {
     Object.assign(holder.style, {width: "", height: "", opacity: ""})

@@ -4,7 +4,7 @@
 /** @import {Slot} from "./cards.js" */
 import {svgOf} from "./bokeh.js"
 import {slots} from "./cards.js"
-import {copy, dialog, download, el, toast} from "./dom.js"
+import {copy, dialog, download, el, pause, toast} from "./dom.js"
 import {handoutRow} from "./handouts.js"
 
 // A slide's shape. At this size the type is as large as 14 points when the image fills a slide.
@@ -13,6 +13,7 @@ const HEIGHT = 450
 const PNG_SCALE = 3
 const MARGIN = 12
 const ROW = 17
+const PATIENCE = 30000 // ms, after which an export gives way to the next
 
 const escaped = (/** @type {string} */ text) => el("p", {}, text).innerHTML
 
@@ -55,7 +56,7 @@ async function png(svg) {
   )
 }
 
-/** @type {Promise<void>} One at a time, since an image borrows its figure from the page. */
+/** @type {Promise<unknown>} One at a time, since an image borrows its figure from the page. */
 let queue = Promise.resolve()
 
 /** @type {(title: string, ending: string, type: string, make: () => Promise<BlobPart>) => HTMLElement} */
@@ -64,13 +65,23 @@ function fileButton(title, ending, type, make) {
     .toLowerCase()
     .replace(/[^\p{L}\d]+/gu, "-")
     .replace(/^-|-$/g, "")
-  const onclick = () =>
-    (queue = queue.then(async () => download(`${stem}.${ending}`, await make(), type)).catch(toast))
+  const late = async () => {
+    await pause(PATIENCE)
+    throw new Error(`${title} could not be exported in time. Try again.`)
+  }
+  const save = async () => download(`${stem}.${ending}`, await Promise.race([make(), late()]), type)
+  const onclick = () => (queue = queue.then(save).catch(toast))
   return el("button", {onclick, "aria-label": `${title} as ${ending.toUpperCase()}`}, ending.toUpperCase())
 }
 
-/** @type {(picture: Picture, pinned: Pinned | null | undefined, server: Server) => void} */
-export function showExport({cards, script}, pinned, server) {
+/**
+ * @param {Picture} picture
+ * @param {Pinned | null | undefined} pinned
+ * @param {Server} server
+ * @param {Promise<unknown>} fitted settles when the axes fit the data, and no longer earlier pictures too
+ */
+export function showExport({cards, script}, pinned, server, fitted) {
+  queue = queue.then(() => fitted)
   const rows = cards.map((card, n) => {
     if (card.kind !== "plot" && card.kind !== "table") return null
     const row = el("li", {}, el("span", {}, card.title))

@@ -15,7 +15,7 @@ export interface Site {
   /** In a handout: replies are recorded, so nothing can be zoomed or hidden. */
   recorded?: boolean
   /** In a handout: where to open if the address names no page, and a tour to start. */
-  start?: {page: string; view: string; values: Values}
+  start?: {page: string; view: string; values: Values; pin?: {view: string; values: Values} | null}
   tour?: Tour
 }
 

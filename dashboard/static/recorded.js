@@ -80,7 +80,8 @@ async function answer(request) {
   const values = request.held ?? asked.place.values
   const exact = request.pin && find(request, values, request.pin) // a tour's own pin
   const recorded = await unpack(exact || (find(request, values) ?? asked))
-  const pinned = !exact && request.pin && find(request, request.pin)
+  const ofTheLink = request.pin?.linked && entries.find(({place}) => place.pin?.linked)
+  const pinned = !exact && request.pin && (ofTheLink || find(request, request.pin))
   const look = 2 * Number(request.look.dark) + Number(request.look.projector)
   if (pinned) addPin(recorded, await unpack(pinned), look)
 
@@ -143,6 +144,10 @@ function csv(recorded, position) {
     }),
   )
   const head = ["series", ...card.axes.map(({label}) => label), ...others]
+  if (card.tag) {
+    head.push("note")
+    for (const row of rows) row.push(row[0].endsWith(" (pinned)") ? "" : card.tag)
+  }
   return [head, ...rows].map((row) => row.map(cell).join(",") + "\n").join("")
 }
 

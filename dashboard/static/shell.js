@@ -7,7 +7,7 @@ import {addressOf, readAddress, writeAddress} from "./address.js"
 import {changeFigures} from "./bokeh.js"
 import {fillScreen, showCards} from "./cards.js"
 import {showControls} from "./controls.js"
-import {$, copy, dialog, download, el, modal, site, toast} from "./dom.js"
+import {$, copy, dialog, download, el, modal, pause, site, toast} from "./dom.js"
 import {showExport} from "./exporting.js"
 import {
   restartWait,
@@ -26,6 +26,7 @@ import {focusOf, placeOf, showStop, showTours} from "./tours.js"
 
 const TYPING = 600 // ms without a key before a text is solved
 const SAVING = 350 // ms between writes of the address: browsers refuse many in a row
+const FITTING = 5000 // ms that an export waits for its axes at most
 const COVERED = "Make your guess, then press Reveal."
 
 const pressed = (/** @type {string} */ id) => $(id).ariaPressed === "true"
@@ -59,8 +60,9 @@ let savingTimer = 0
 const isOfThisView = (/** @type {Reply | null} */ reply) =>
   reply?.page === state.now.page && [reply.view, ""].includes(state.now.view)
 const specs = () => (listed?.controls ?? []).filter((spec) => spec.kind !== "presets")
+/** Under Predict it leads to the plots on show, and not to the answer. */
 const address = () =>
-  addressOf(state.now, (name) => isOfThisView(listed) && Object.hasOwn(listed?.settings ?? {}, name))
+  addressOf({...state.now, values: held[state.now.page] ?? state.now.values}, (name) => isOfThisView(listed) && Object.hasOwn(listed?.settings ?? {}, name))
 const focus = () => (stop && placeOf(stop).view === state.now.view ? focusOf(stop) : [])
 
 function save() {
@@ -193,6 +195,12 @@ const actions = {
   jumps: () => jumps,
 }
 
+function openPage(/** @type {string} */ page) {
+  state.open(page)
+  fillScreen(null)
+  send(true)
+}
+
 /** @type {(page: string, view: string) => void} */
 function openView(page, view) {
   if (view === state.now.view || page !== state.now.page) return
@@ -274,7 +282,7 @@ function showLessons() {
 }
 
 function setStop(/** @type {Stop | null} */ next) {
-  stop = next
+  stop = state.stop = next
   showStop(stop, goToStop, (same) => {
     setStop(same)
     send(true)
@@ -282,14 +290,24 @@ function setStop(/** @type {Stop | null} */ next) {
 }
 
 function goToStop(/** @type {Stop | null} */ next) {
-  setStop(next)
   fillScreen(null)
-  if (!next) return send(true)
+  if (!next) {
+    setStop(null)
+    return send(true)
+  }
   const {page, view, values, pin, jump} = placeOf(next)
   held = {}
   state.change({page, view, values, pin: pin && {view, values: pin}, lenses: {}, link: null})
+  setStop(next)
   jumps++
   send(jump || !next.revealed)
+}
+
+/** Axes stay put during a drag, and may be far too wide after it. Work that is under way is left alone. */
+async function fitAxes() {
+  if (document.body.dataset.state !== "ready") return
+  send(true)
+  await Promise.race([actions.settled(), pause(FITTING)])
 }
 
 function togglePin() {
@@ -302,7 +320,8 @@ function togglePin() {
 function undo() {
   if (!state.canUndo) return
   hold()
-  state.undo()
+  const then = state.undo()
+  if (stop) setStop(then) // or a step's explanation would stand over the picture from before its Reveal
   send(true)
 }
 
@@ -368,18 +387,29 @@ $("link").onclick = () => {
   writeAddress(address())
   copy(address(), "Link")
 }
-$("export").onclick = () => shown?.picture && showExport(shown.picture, shown.pinned, server)
+$("export").onclick = () => shown?.picture && showExport(shown.picture, shown.pinned, server, fitAxes())
 $("tours").onclick = () => showTours(server, (tour) => goToStop({tour, n: 0, revealed: false}))
 $("lessons").onclick = showLessons
 for (const anchor of $("pages").querySelectorAll("a")) {
   anchor.onclick = (event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return
     event.preventDefault()
-    state.open(anchor.dataset.page ?? "")
-    fillScreen(null)
-    send(true)
+    const page = anchor.dataset.page ?? ""
+    if (page !== state.now.page) {
+      writeAddress(address())
+      writeAddress(address(), "pushState")
+    }
+    openPage(page)
+    writeAddress(address())
   }
 }
+addEventListener("popstate", () => {
+  const place = readAddress()
+  const page = pageOf(place.page).slug
+  if (page === state.now.page) return
+  state.elsewhere[page] ??= place
+  openPage(page)
+})
 addEventListener("keydown", onKey)
 addEventListener("pointerdown", () => (state.pressedAt = Date.now()), true)
 for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (state.pressedAt = Infinity))

@@ -1,6 +1,7 @@
 // What the visitor has chosen, and the way back. The server keeps none of it.
 
 /** @import {Place} from "./parts" */
+/** @import {Stop} from "./tours.js" */
 /** @import {Reply, SettingSpec, Value, Values} from "./messages" */
 
 const PAUSE = 700 // ms: changes to one control that come faster than this are one step of undo
@@ -29,8 +30,10 @@ export function withTheirOwners(values, specs) {
 }
 
 export class State {
-  /** @type {Place[]} */
+  /** @type {[Place, Stop | null][]} */
   #past = []
+  /** @type {Stop | null} Where a tour has got to. */
+  stop = null
   #gesture = {name: "", time: 0}
   /** A text has been edited since the server last listed the controls. */
   edited = false
@@ -64,7 +67,7 @@ export class State {
   change(changes, gesture = "") {
     const {name, time} = this.#gesture
     const going = gesture && gesture === name && (Date.now() - time < PAUSE || time >= this.pressedAt)
-    if (!going) this.#past = [...this.#past.slice(-DEPTH), this.now]
+    if (!going) this.#past = [...this.#past.slice(-DEPTH), [this.now, this.stop]]
     this.#gesture = {name: gesture, time: Date.now()}
     this.#move({...this.now, ...changes})
   }
@@ -77,9 +80,12 @@ export class State {
     })
   }
 
+  /** Go one step back, and return where a tour stood then. */
   undo() {
-    this.#move(this.#past.pop() ?? this.now)
+    const [place, stop] = this.#past.pop() ?? [this.now, this.stop]
+    this.#move(place)
     this.#gesture = {name: "", time: 0}
+    return stop
   }
 
   #move(/** @type {Place} */ place) {

@@ -58,7 +58,7 @@ class BufferStock(Model):
         return {"a_lag": (0, 4 * float(np.ptp(self.chains["y"].values)))}
 
     def doubts(self) -> Sequence[Doubt]:
-        if (patience := self.delta * (1 + self.r)) < 1:
+        if (patience := self.delta * (1 + self.r)) < 1 - 1e-12:  # r = 1 / delta - 1 may round down
             return ()
         reason = f"delta (1 + r) is {patience:.4g}, and unless it is below 1 assets grow without bound."
         return [Doubt(reason, "unreliable", [Advice("Lower delta or r.")])]

@@ -132,3 +132,13 @@ def address(lab):
     """Where the tab says it is, which it writes a moment after a change."""
     lab.page.wait_for_timeout(400)
     return lab.page.url
+
+
+def test_a_links_pin_is_kept_and_no_locked_slider_is_advised(opened):
+    explore = all_pages()["explore"].views[0]
+    offline = opened("?v=2&page=explore&mu=0.1&pin=1&pin.mu=&pin.rho=0.5", "--vary", "gamma=1,2")
+    pinned = next(plot for plot in explore.picture(rho=0.5).plots if plot.title == PLOT).series()
+    for tab in (offline, offline.set("gamma", 2)):
+        assert pinned["consumption c"].y.tolist() in tab.layer(PLOT, "lines")["ys"]
+    cure = explore.picture(mu=0.1).cure
+    assert cure.text[-12:] not in offline.set("gamma", 1).headline and "Diverged" in offline.headline

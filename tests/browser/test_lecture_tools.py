@@ -91,7 +91,8 @@ def test_nothing_gives_the_answer_away_while_predict_holds(lab):
     before = consumption(lab.open().set("gamma", 2).press("Predict"))
     assert consumption(lab.press("Undo")) == before and lab.value("gamma") == 1
     lab.control("preset").locator("select").select_option("Quarterly")
-    assert consumption(lab.settle()) == before and "gamma=4" in lab.link()
+    assert consumption(lab.settle()) == before and lab.value("gamma") == 4
+    assert "gamma=2" in lab.link()
     assert consumption(lab.set("show", "policy").press("Pin")) == before
     assert lab.titles[0] == "Policy and law of motion" and "the same settings" in lab.page.inner_text(
         "#pinned"
@@ -181,3 +182,34 @@ def test_a_lecturers_own_tour_opens_and_its_text_stays_text(lab):
     upload(tour)
     lab.page.get_by_text("<i>Why?</i>").wait_for()
     assert lab.settle().press("Reveal (R)").value("gamma") == 3
+
+
+def test_back_and_forward_move_between_pages_and_keep_their_choices(lab):
+    lab.open(gamma=2).press("Asset prices", "link").set("gamma", 3)
+    for step, page, gamma in ("back", "explore", 2), ("forward", "prices", 3):
+        lab.page.evaluate(f"new Promise((r) => (addEventListener('popstate', r), history.{step}()))")
+        assert f"page={page}" in lab.settle().link() and lab.value("gamma") == gamma
+
+
+def test_undo_after_reveal_goes_back_to_the_question(lab):
+    lab.open().press("Tours").press("Start: Why damp?")
+    asked, before = lab.page.inner_text("#tour"), lab.link()
+    lab.page.keyboard.press("r")
+    assert lab.settle().page.inner_text("#tour") != asked
+    assert (lab.press("Undo").page.inner_text("#tour"), lab.link()) == (asked, before)
+
+
+def test_a_preset_keeps_the_method(lab):
+    lab.open("classics", view="premium").set("method", "PEA")
+    lab.control("preset").locator("select").select_option("Rare disasters")
+    assert "method=PEA" in lab.settle().link() and lab.value("premium_gamma") == 10
+
+
+def test_an_export_fits_its_axes_and_marks_a_fallback_to_newton(lab):
+    fitting = lab.open(sigma=0.07).ranges(RESPONSE)
+    assert lab.open().set("sigma", 0.07).ranges(RESPONSE) != fitting
+    assert lab.press("Export").ranges(RESPONSE) == fitting
+    lab.open(mu=0.1).press("Export")
+    table = pd.read_csv(io.BytesIO(downloaded(lab, f"{RESPONSE} as CSV")))
+    assert set(table["note"]) == {"Newton's fixed point"}
+    assert "Newton's fixed point" in lab.page.inner_text("#script")

@@ -154,6 +154,37 @@ def test_on_an_event_loop_the_newest_setting_wins():
     assert made == [1, 4]
 
 
+def test_on_an_event_loop_picture_and_save_wait_for_the_newest_setting(tmp_path):
+    async def cell():
+        layout = interact(
+            ray, Slider("slope", "slope", 1, 0, 4), Menu("name", "Title", {"up": "", "new": "."})
+        )
+        layout.param.watch(lambda _: seen.append(layout.picture.plots[0].marks[0].y[0]), "picture")
+        layout.widgets["slope"].value = 2
+        await asyncio.sleep(0)  # it is under way, and must not be drawn over the next
+        layout.widgets["slope"].value = 3
+        assert layout.picture.plots[0].marks[0].y == [3, 3]
+        layout.widgets["name"].value = "new"
+        layout.save(tmp_path / "figure.svg")
+        await asyncio.sleep(0.3)
+        assert drawn(layout)[1] == [3, 3]
+        app = embed("explore")
+        app.widgets["model"].value = "lucas"
+        assert "mu" not in app.widgets and isinstance(app.picture.model, engine.LucasTree)
+
+    seen = []
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, cell()).result()
+    assert seen == [3, 3] and ">new<" in (tmp_path / "figure.svg").read_text()
+
+
+def test_a_slider_reaches_round_values():
+    gamma = embed("explore").widgets["gamma"]
+    steps = (np.array([1, 2, 5]) - gamma.start) / gamma.step
+    assert steps == pytest.approx(steps.round())
+    assert {1, 2, 5} <= set(interact(ray, Slider("slope", "", 3, 0.23, 9, log=True)).widgets["slope"].values)
+
+
 @pytest.mark.parametrize(
     ("place", "settings", "words"),
     [

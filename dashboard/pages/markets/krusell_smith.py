@@ -21,9 +21,10 @@ from dashboard.plots.words import duration
 from engine.analysis.accuracy.doubts import percent
 from engine.core.pausing import Pausing, repeating
 
+SHOCK = {"shock": households.BASE.shock}
 PRESETS: dict[str, Settings] = {
-    **{name: {**values, "update": "anderson"} for name, values in households.PRESETS.items()},
-    "Overshooting": {**households.PRESETS["Benchmark"], "update": "damped", "damping": 0.6},
+    **{name: {**values, **SHOCK, "update": "anderson"} for name, values in households.PRESETS.items()},
+    "Overshooting": {**households.PRESETS["Benchmark"], **SHOCK, "update": "damped", "damping": 0.6},
 }
 #: The first picture's grids, which place capital within about 0.1% at the benchmark.
 QUICK = {"points": 60, "bins": 130, "nodes": 3, "periods": 500}

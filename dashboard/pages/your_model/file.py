@@ -51,6 +51,8 @@ def _example(name: str) -> str:
 class Examples(Presets):
     """Once the text has been edited, it is none of the examples."""
 
+    keeps = ()  # a file names its own method
+
     def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
         edited = settings["text"] != _example(settings["example"])
         return super().spec(settings, display) | ({"chosen": ""} if edited else {})

@@ -16,7 +16,7 @@ from bokeh.util.paths import static_path
 from dashboard.live.bokeh_adapter import blank_figure
 from dashboard.live.job import Report
 from dashboard.live.page import FORMAT, MOST_PLOTS
-from dashboard.server.handouts.plan import Plan
+from dashboard.server.handouts.plan import LINKED, Plan
 from dashboard.server.handouts.recording import computing, recorded
 
 MOST_MEGABYTES = 25  # what most mail servers take
@@ -112,7 +112,8 @@ def _pages(plan: Plan) -> list[dict[str, Any]]:
 
 def _site(plan: Plan) -> dict[str, Any]:
     first = plan.requests[0]
-    start = {"page": first.page, "view": first.view, "values": {}}
+    pin = plan.pinned and {"view": first.view, "values": LINKED}
+    start = {"page": first.page, "view": first.view, "values": {}, "pin": pin}
     site = {"format": FORMAT, "pages": _pages(plan), "figures": MOST_PLOTS, "recorded": True, "start": start}
     return site | ({"tour": plan.tour} if plan.tour else {})
 

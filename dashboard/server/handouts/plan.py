@@ -19,6 +19,8 @@ MOST_VARIED = 3
 MOST_PICTURES = 1000
 #: About how many values a slider gets, and about how many pictures all of them may make, unless told.
 USUAL_VALUES, USUAL_PICTURES = 21, 150
+#: In the browser, what stands for the choices of the pinned result, which need not be among the recorded.
+LINKED = {"linked": True}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Plan:
     #: For each setting that can be moved, the values that are recorded.
     stops: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     tour: Mapping[str, Any] | None = None
+    #: The one of the `requests` that is pinned when the handout opens.
+    pinned: Request | None = None
 
 
 def view_plan(
@@ -38,10 +42,12 @@ def view_plan(
     values: Mapping[str, Any],
     vary: Mapping[str, Sequence[Any] | None],
     pictures: int = USUAL_PICTURES,
+    pin: Mapping[str, Any] | None = None,
 ) -> Plan:
     """The view at `values`, with the settings in `vary` over the values given.
 
     None stands for round values over a setting's whole range, as many as make about `pictures` pictures.
+    `pin` holds the choices of a pinned result.
     """
     form = view.form(values)
     movable = {name: control for name, control in form.named.items() if can_vary(control)}
@@ -69,7 +75,8 @@ def view_plan(
         for point in itertools.product(*orders)
     ]
     title = ": ".join(dict.fromkeys(filter(None, (page.title, view.title))))
-    return Plan(title, {page.slug: page}, requests, stops)
+    pinned = None if pin is None else Request(0, page.slug, view.slug, {**pin, **form.display})
+    return Plan(title, {page.slug: page}, [*requests, *filter(None, [pinned])], stops, pinned=pinned)
 
 
 def tour_plan(tour: Mapping[str, Any], pages: Mapping[str, Page]) -> Plan:

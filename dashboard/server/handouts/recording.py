@@ -20,7 +20,7 @@ from dashboard.live.reply import reply
 from dashboard.live.stage import staged
 from dashboard.plots.cards import Table
 from dashboard.plots.layers import Layers, Look
-from dashboard.server.handouts.plan import Plan
+from dashboard.server.handouts.plan import LINKED, Plan
 from dashboard.server.services import SERVICES
 
 #: The layers that a pinned result is drawn on. Their columns are left plain, for the browser to join.
@@ -37,9 +37,11 @@ def computing(plan: Plan, request: Request, known: list[Report]) -> Generator[No
 def recorded(plan: Plan, request: Request, report: Report) -> str:
     """An HTML element that holds the report, compressed, and says which request it answers."""
     assert report.picture is not None
-    values = request.values if plan.tour else {name: request.values[name] for name in plan.stops}
+    values = request.values if plan.tour else {name: request.values.get(name) for name in plan.stops}
     place: dict[str, Any] = {"page": request.page, "view": request.view, "values": values}
     place |= {"pin": request.pin, "focus": request.focus}
+    if request is plan.pinned:
+        place |= {"values": {}, "pin": LINKED}
     cards, form = list(enumerate(staged(report))), report.form
     arrays = _Arrays()
     content = {
@@ -73,6 +75,15 @@ class _Arrays:
 
 def _reply(plan: Plan, report: Report) -> dict[str, Any]:
     """Without what would lead to a picture that is not recorded."""
+    picture = report.picture
+    if (
+        picture
+        and (cure := picture.cure)
+        and not all(x in plan.stops.get(k, ()) for k, x in cure.values.items())
+    ):
+        report = replace(
+            report, picture=replace(picture, headline=picture.headline.replace(cure.text, "").strip())
+        )
     message = reply(report)
     for spec in message.get("controls", ()):
         if (stops := plan.stops.get(spec["name"])) is None:

@@ -19,7 +19,8 @@ def handout(report: Report, question: Mapping[str, Any]) -> Iterator[Any]:
     """
     if not (report.form and report.done):
         raise ValueError("Wait until the picture is finished.")
-    plan = view_plan(report.page, report.view, report.form.chosen, dict.fromkeys(question.get("vary", ())))
+    vary = dict.fromkeys(question.get("vary", ()))
+    plan = view_plan(report.page, report.view, report.form.chosen, vary, pin=report.request.pin)
     part = question.get("part")
     if part == -1:
         yield file.empty_page(plan).split(file.PICTURES)
