@@ -146,7 +146,7 @@ function csv(recorded, position) {
   const head = ["series", ...card.axes.map(({label}) => label), ...others]
   if (card.tag) {
     head.push("note")
-    for (const row of rows) row.push(row[0].endsWith(" (pinned)") ? "" : card.tag)
+    for (const row of rows) row.push(String(row[0]).endsWith(" (pinned)") ? "" : card.tag)
   }
   return [head, ...rows].map((row) => row.map(cell).join(",") + "\n").join("")
 }

@@ -62,7 +62,10 @@ const isOfThisView = (/** @type {Reply | null} */ reply) =>
 const specs = () => (listed?.controls ?? []).filter((spec) => spec.kind !== "presets")
 /** Under Predict it leads to the plots on show, and not to the answer. */
 const address = () =>
-  addressOf({...state.now, values: held[state.now.page] ?? state.now.values}, (name) => isOfThisView(listed) && Object.hasOwn(listed?.settings ?? {}, name))
+  addressOf(
+    {...state.now, values: held[state.now.page] ?? state.now.values},
+    (name) => isOfThisView(listed) && Object.hasOwn(listed?.settings ?? {}, name),
+  )
 const focus = () => (stop && placeOf(stop).view === state.now.view ? focusOf(stop) : [])
 
 function save() {

@@ -10,14 +10,15 @@ import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.core.settings import parameter
-from engine.markets.released import ReleasedAsModel
+from engine.core.status import Failure, Status
+from engine.core.without_equations import WithoutEquations
 
 MOST_TRADERS = 4
 LEAST_NOISE = 1e-6  # below this the supply is constant to the solver's tolerance
 
 
 @dataclass(frozen=True, kw_only=True)
-class Market(ReleasedAsModel, ABC):
+class Market(WithoutEquations, ABC):
     """Trader j sees a signal yj and the price p, and holds `holdingj` of a share that pays Z.
 
     An index of Z is normal with mean m and variance w, and nobody sees m or w. Signal j is normal
@@ -67,6 +68,14 @@ class Market(ReleasedAsModel, ABC):
     @abstractmethod
     def marginal_utility(self, gamma: Array, gain: Array) -> tuple[Array, Array]:
         """u' and u'' after this gain on the shares. They are scaled so that u' is 1 at no gain."""
+
+    def _refusal(self) -> Failure:
+        return Failure(
+            Status.UNSUPPORTED,
+            "A market with private information meets only once, so it has no dynamics.",
+            "Solve it with HermiteProjection, and analyse it with market_errors, revelation, trades and "
+            "pooled_equilibrium.",
+        )
 
     @property
     def usual_method(self) -> str:

@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pytest
 
@@ -8,8 +6,7 @@ from dashboard.pages import all_pages
 from dashboard.pages.economies import ANNUAL
 from dashboard.pages.explore.controls import PRESETS
 from tests.benchmarks.painting import HEADER, PRESSES, WARM_UP, WATCH, beside_the_floor, press, row
-from tests.benchmarks.release import released_code
-from tests.browser.driver import Lab, Server
+from tests.browser.driver import Lab
 
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 
@@ -41,26 +38,19 @@ READY = """() => new MutationObserver(() => (times.ready = performance.now()))
   .observe(document.body, {attributeFilter: ["data-state"]})"""
 
 
-def test_explore_beside_the_release(browser, server, tmp_path):
-    """The two are pressed in turn. Today's page is ready once its verdict has come."""
-    with Server(cwd=released_code(tmp_path), env={**os.environ, "PYTHONPATH": str(tmp_path)}) as old:
-        Lab(browser, old.url).open("race", v=1).context.close()  # by then all its kernels are compiled
-        Lab(browser, server.url).open("race").context.close()
-        print("\n| Preset | Paint, ms | At the release, ms | Ratio | Verdict, ms after the paint |")
-        print("|---|--:|--:|--:|--:|")
-        for name, preset in PRESETS.items():
-            labs = [Lab(browser, url).open(v=1, **preset) for url in (server.url, old.url)]
-            for lab in labs:
-                lab.page.evaluate(WATCH)
-            labs[0].page.evaluate(READY)
-            times = []
-            for _ in range(WARM_UP + PRESSES):
-                painted = [press(lab.control("gamma").locator("input[type=range]")) for lab in labs]
-                times.append([*painted, labs[0].page.evaluate("times.ready - times.painted")])
-            now, then, verdict = np.median(times[WARM_UP:], axis=0)
-            print(f"| {name} | {now:.0f} | {then:.0f} | {now / then:.2f} | {verdict:.0f} |")
-            for lab in labs:
-                lab.context.close()
+def test_how_soon_the_verdict_follows_the_paint(browser, server):
+    Lab(browser, server.url).open("race").context.close()  # by then all the kernels are compiled
+    print("\n| Preset | Paint, ms | Verdict, ms after the paint |\n|---|--:|--:|")
+    for name, preset in PRESETS.items():
+        lab, times = Lab(browser, server.url).open(**preset), []
+        lab.page.evaluate(WATCH)
+        lab.page.evaluate(READY)
+        for _ in range(WARM_UP + PRESSES):
+            painted = press(lab.control("gamma").locator("input[type=range]"))
+            times.append([painted, lab.page.evaluate("times.ready - times.painted")])
+        paint, verdict = np.median(times[WARM_UP:], axis=0)
+        print(f"| {name} | {paint:.0f} | {verdict:.0f} |")
+        lab.context.close()
 
 
 def test_the_first_picture_of_every_view(browser, server, tmp_path):

@@ -39,6 +39,18 @@ RANGES = """(holder) => {
   const {x_range, y_range} = Bokeh.index.get_by_id(holder.dataset.figure).model
   return [x_range.start, x_range.end, y_range.start, y_range.end]
 }"""
+#: Keep the page busy between requests to paint, which is when Bokeh drops one.
+BURST = """async () => {
+  const figures = [...document.querySelectorAll("#cards .figure")]
+  const views = figures.map((figure) => Bokeh.index.get_by_id(figure.dataset.figure))
+  for (let n = 0; n < 8; n++) {
+    await new Promise(requestAnimationFrame)
+    for (const wait of [0, 25]) {
+      for (const end = performance.now() + wait; performance.now() < end; );
+      for (const view of views) view.request_paint()
+    }
+  }
+}"""
 
 
 def chromium_path():

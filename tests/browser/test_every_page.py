@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.live.controls import Slider
 from dashboard.pages import all_pages
-from tests.browser.driver import Lab
+from tests.browser.driver import BURST, Lab
 
 VIEWS = [(page, view) for page in all_pages().values() for view in page.views]
 LAYERS = ("image", "areas", "lines", "dots", "words")
@@ -80,6 +80,17 @@ def assert_as_if_opened_afresh(lab, browser):
     fresh.context.close()
 
 
+def assert_every_plot_exports_after_a_burst_of_redraws(lab):
+    lab.page.evaluate(BURST)
+    buttons = lab.press("Export").page.locator('dialog [aria-label$="as SVG"]').all()
+    assert len(buttons) == lab.kinds.count("plot")
+    for button in buttons:
+        with lab.page.expect_download() as download:
+            button.click()
+        assert download.value.path().read_text("utf-8").count("<path") > 3
+    lab.press("Close")
+
+
 @pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
 def test_a_link_restores_the_page(lab, browser, page):
     lab.open(page.slug)
@@ -93,7 +104,7 @@ def test_a_link_restores_the_page(lab, browser, page):
 @pytest.mark.slow
 @pytest.mark.fuzz
 @pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
-def test_each_view_is_accessible_and_fits_each_screen(lab, page):
+def test_each_view_is_accessible_fits_each_screen_and_exports(lab, page):
     lab.open(page.slug)
     faults = []
     for view in page.views:
@@ -112,6 +123,7 @@ def test_each_view_is_accessible_and_fits_each_screen(lab, page):
             ]
             if view is page.views[0]:
                 lab.press("Dark")
+        assert_every_plot_exports_after_a_burst_of_redraws(lab)
     assert faults == []
 
 
@@ -138,35 +150,3 @@ def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, browser):
                     lab.press(look, wait=False)
             assert "has a fault" not in lab.settle().headline
             assert_as_if_opened_afresh(lab, browser)
-
-
-#: Keep the page busy between requests to paint, which is when Bokeh drops one.
-BURST = """async () => {
-  const figures = [...document.querySelectorAll("#cards .figure")]
-  const views = figures.map((figure) => Bokeh.index.get_by_id(figure.dataset.figure))
-  for (let n = 0; n < 8; n++) {
-    await new Promise(requestAnimationFrame)
-    for (const wait of [0, 25]) {
-      for (const end = performance.now() + wait; performance.now() < end; );
-      for (const view of views) view.request_paint()
-    }
-  }
-}"""
-
-
-@pytest.mark.slow
-@pytest.mark.fuzz
-@pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
-def test_every_plot_exports_after_a_burst_of_redraws(lab, page):
-    lab.open(page.slug)
-    for view in page.views:
-        if len(page.views) > 1:
-            lab.press(view.title, "tab")
-        lab.page.evaluate(BURST)
-        buttons = lab.press("Export").page.locator('dialog [aria-label$="as SVG"]').all()
-        assert len(buttons) == lab.kinds.count("plot")
-        for button in buttons:
-            with lab.page.expect_download() as download:
-                button.click()
-            assert download.value.path().read_text("utf-8").count("<path") > 3
-        lab.press("Close")

@@ -4,7 +4,7 @@ import struct
 import pandas as pd
 import pytest
 
-from tests.browser.driver import LAYER
+from tests.browser.driver import BURST, LAYER
 from tests.browser.firefox import firefox, firefox_path, until
 
 
@@ -33,6 +33,8 @@ def test_opening_dragging_a_link_and_an_export_in_firefox(server, tmp_path):
         assert "gamma=" in link
         tab.open(server.url).open(link)
         assert consumption() == dragged
+        tab.evaluate(f"({BURST})().then(() => (window.redrawn = true))")
+        until(lambda: tab.evaluate("window.redrawn"))
         tab.click("#export")
         table = pd.read_csv(io.BytesIO(export("csv")))
         assert table[table["series"] == "consumption c"].iloc[:, 2].tolist() == pytest.approx(dragged)

@@ -192,7 +192,7 @@ def test_back_and_forward_move_between_pages_and_keep_their_choices(lab):
 
 
 def test_undo_after_reveal_goes_back_to_the_question(lab):
-    lab.open().press("Tours").press("Start: Why damp?")
+    lab.open().press("Tours").press("Start: Why damp? Overshooting and its cure")
     asked, before = lab.page.inner_text("#tour"), lab.link()
     lab.page.keyboard.press("r")
     assert lab.settle().page.inner_text("#tour") != asked
