@@ -12,9 +12,37 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+#: The tests that a plain run leaves to CI, beside those that need a browser, by how their ids begin.
+THOROUGH = (
+    "tests/lessons/test_running.py",
+    "tests/docs/test_code_blocks.py::test_the_python_of_a_page",
+    "tests/dashboard/commands/test_manual.py",
+    "tests/dashboard/commands/test_replicate.py",
+    "tests/dashboard/teaching/test_tour_claims.py",
+    "tests/dashboard/teaching/test_classic_tours.py",
+    "tests/dashboard/server/test_routing.py",
+    "tests/dashboard/live/test_processes.py",
+    "tests/engine/sweeps/test_workers.py",
+    "tests/engine/papers/",
+    "tests/engine/test_pairs.py",
+)
+#: Those of them that it runs all the same, by a part of their ids.
+ALWAYS = ("tests/browser/test_explore.py", "wrong_ones[01_", "wrong_ones[02_", "top_to_bottom[README.md]")
+
+
+@pytest.hookimpl(tryfirst=True)  # before markers select the tests
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        slow = item.nodeid.startswith(THOROUGH) or "browser" in getattr(item, "fixturenames", ())
+        if slow and not any(part in item.nodeid for part in ALWAYS):
+            item.add_marker("thorough")
+            if not config.option.file_or_dir:  # whoever names a file means all of it
+                item.add_marker("slow")
+
+
 def pytest_xdist_auto_num_workers(config):
     """The whole suite takes up to four cores. Benchmarks need quiet, and one file starts sooner alone."""
-    alone = "benchmark" in config.option.markexpr or config.option.file_or_dir
+    alone = config.option.markexpr.startswith("benchmark") or config.option.file_or_dir
     return 0 if alone else min(os.cpu_count() or 1, 4)
 
 
