@@ -21,10 +21,14 @@ GAPS = {"", ".", "..", "...", ":", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan"
 Cell = float | str
 
 
+class TooLarge(ValueError):
+    """A file is past one of the limits."""
+
+
 def sheets_of(content: bytes) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each sheet of a workbook by its name, or a text file as split by each usual separator."""
     if len(content) > MOST_BYTES:
-        raise ValueError(f"The file is too large: the limit is {MOST_BYTES // 10**6} MB.")
+        raise TooLarge(f"The file is too large: the limit is {MOST_BYTES // 10**6} MB.")
     if is_workbook(content):
         yield from ((name, _tidy(sheet)) for name, sheet in _workbook(content).items())
         return
@@ -55,20 +59,30 @@ def is_workbook(content: bytes) -> bool:
 
 
 def _workbook(content: bytes) -> dict[str, pd.DataFrame]:
+    """It is measured before it is unpacked, and again before its empty cells are filled in."""
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # of styles and extensions, which are not read
-            if sum(member.file_size for member in archive.infolist()) <= MOST_UNPACKED:
-                options = {"header": None, "dtype": object, "na_filter": False, "engine": "openpyxl"}
-                return dict(pd.read_excel(io.BytesIO(content), sheet_name=None, **options))
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
+                raise TooLarge(
+                    f"The workbook is too large: the limit is {MOST_UNPACKED // 10**6} MB when unpacked."
+                )
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of styles, which are not read
+            book = pd.ExcelFile(io.BytesIO(content), engine="openpyxl")
+            for sheet in book.book.worksheets:
+                sheet.reset_dimensions()
+                width = 1
+                for rows, row in enumerate(sheet.values, 1):
+                    _check_size(rows * (width := max(width, len(row))) * any(x is not None for x in row))
+            return dict(pd.read_excel(book, sheet_name=None, header=None, dtype=object, na_filter=False))
+    except TooLarge:
+        raise
     except Exception as error:  # a damaged workbook can fail in its archive, its XML or its cells
         raise ValueError("This workbook cannot be read. Save it again, as .xlsx or CSV.") from error
-    raise ValueError(f"The workbook is too large: the limit is {MOST_UNPACKED // 10**6} MB when unpacked.")
 
 
 def _check_size(cells: int) -> None:
     if cells > MOST_CELLS:
-        raise ValueError(f"The table is too large: the limit is {MOST_CELLS:,} cells.")
+        raise TooLarge(f"The table is too large: the limit is {MOST_CELLS:,} cells.")
 
 
 def _tidy(sheet: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +93,6 @@ def _tidy(sheet: pd.DataFrame) -> pd.DataFrame:
             return "" if math.isnan(cell) else float(cell)
         return " ".join(re.sub("[−–—]", "-", unicodedata.normalize("NFKC", str(cell))).split())
 
-    _check_size(sheet.size)
     cells = [[tidy(cell) for cell in row] for row in sheet.to_numpy(object)]
     return pd.DataFrame(cells, range(1, len(cells) + 1), dtype=object)
 

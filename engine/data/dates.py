@@ -12,6 +12,7 @@ import pandas as pd
 #: For each number of periods in a year: pandas' code, the adjective and the noun.
 FREQUENCIES = {1: ("Y", "annual", "year"), 4: ("Q", "quarterly", "quarter"), 12: ("M", "monthly", "month")}
 EXAMPLES = "1959Q1, 1959-01-01 or 1959"
+YEARS = range(1600, 2200)  # whole numbers in an index are years if they are all among these
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _YEAR = r"(?P<year>[12]\d{3})"
@@ -128,7 +129,8 @@ def periods_per_year(data: pd.DataFrame) -> int | None:
 def by_period(data: pd.DataFrame) -> pd.DataFrame:
     """If the index holds dates of any kind: the table in their order, with a row for every period."""
     index = data.index
-    if len(index) > 1 and not isinstance(index, pd.PeriodIndex | pd.RangeIndex):
+    counted = index.dtype.kind in "iu" and (index.name == "period" or not index.isin(YEARS).all())
+    if len(index) > 1 and not isinstance(index, pd.PeriodIndex) and not counted:
         labels = index.strftime("%Y-%m-%d") if isinstance(index, pd.DatetimeIndex) else index
         dates = {row: str(label) for row, label in enumerate(labels, 1)}
         if all(map(date_parts, dates.values())):

@@ -11,7 +11,7 @@ from engine.arrays import Array, Flags
 from engine.core.pausing import Pausing
 from engine.data.fit import Fit
 from engine.data.inference import Linearised
-from engine.data.search import Point, Search, Slopes
+from engine.data.search import FINE, Point, Search, Slopes
 
 #: The model's own sampling variation is taken from this many periods, in at least this many samples.
 SAMPLED_PERIODS, FEWEST_SAMPLES = 100_000, 200
@@ -105,7 +105,7 @@ def _at_minimum(search: Search, point: Point, slopes: Slopes, linear: Linearised
         return True
     x, promised = search.step(point, replace(slopes, matrix=slopes.matrix * ~linear.idle), caution=0.01)
     near = (np.abs(x - point.x) < CLOSE * yardstick) | linear.idle | linear.tangled
-    return bool(near.all() or promised < 1e-4 * point.distance)
+    return bool(near.all() or promised < 4 * FINE * point.distance)
 
 
 def _better(search: Search, point: Point) -> Pausing[Point | str]:

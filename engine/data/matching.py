@@ -57,6 +57,13 @@ def targets_of(
     if not from_data and not given:
         raise ValueError("There is no moment to match. Name some in moments, such as ['sd'].")
 
+    for name in sample:
+        unfiltered = filter == "raw" or f"mean({name})" in from_data
+        if unfiltered and sample[name].std() and sample[name].autocorr() > 1 - 1 / len(sample):
+            notes.append(
+                f"The data for {name} seem to have a trend, so their unfiltered moments mean little."
+            )
+
     usual = max(5000, 10 * len(sample)) if len(sample) else 20_000
     periods = int(Range(max(len(sample), 100), 2_000_000, whole=True).check("periods", periods or usual))
     length = len(sample) or periods

@@ -27,7 +27,7 @@ from engine.methods.perturbation import Perturbation
 MOST_STEPS = 60
 MOST_RETREATS = 8  # shorter tries of one step
 #: A search ends when a step promises less than this share of the distance: at first, and for the best start.
-ROUGH, FINE = 2e-3, 1e-5
+ROUGH, FINE = 2e-3, 5e-5
 #: Slopes are taken over a change that moves the moments by about this many standard errors. That is well
 #: above a solver's noise and the jumps of a discrete choice, and small enough to be linear.
 SLOPE_OVER = 0.2
@@ -162,18 +162,24 @@ class Search:
             slopes = yield from repeating(point, self.slopes(point, central=fine))
             if steps == MOST_STEPS or self.is_exact(point):
                 break
-            for _ in range(MOST_RETREATS):
+            wariness = 1.0  # for this step alone: a failed solve says nothing of how far the slopes hold
+            for retreats in range(MOST_RETREATS):
                 least = (FINE if fine else ROUGH) * point.distance
-                x, promised = self.step(point, self._within_usual(point, slopes), caution)
+                x, promised = self.step(point, self._within_usual(point, slopes), caution * wariness)
                 if promised < least:
-                    x, promised = self.step(point, slopes, caution)
+                    x, promised = self.step(point, slopes, caution * wariness)
                 if promised < least:
                     return point, slopes
                 self.heading = np.where(x == point.x, self.heading, x - point.x)
                 trial = yield from repeating(point, self.at(x, point))
-                gain = (point.distance - trial.distance) / promised if trial else -1.0
-                caution *= 0.1 if gain > 0.75 else 1 if gain > 0.25 else 4 if gain > 0 else 10
-                if trial and gain > 0:
+                if trial is None:
+                    wariness *= 10
+                    continue
+                gain = (point.distance - trial.distance) / promised
+                caution *= (
+                    10 if gain <= 0 else 4 if gain < 0.25 else 1 if gain < 0.75 else 0.3 if retreats else 0.1
+                )
+                if gain > 0:
                     point = trial
                     break
             else:

@@ -175,9 +175,10 @@ class Targets:
         units = dict(self.units)
         asked = [name for name, unit in units.items() if unit != "level"]
         history = self.history(solution, 2000) if asked else pd.DataFrame()
+        typical = solution.model.named(solution.model.steady_frame)
         for name in asked:
             x = history[name]
-            positive = x.mean() > 0 and (x.mean() > x.std() or x.min() > -1e-9 * x.mean())
+            positive = x.mean() > 0 and (typical.get(name, 0) > 1e-12 or x.min() > -1e-9 * x.mean())
             in_model = units[name] in LOG_UNITS or (positive and name not in solution.model.signed)
             in_data = (self.sample[name] > 0).all() if name in self.sample else in_model
             if in_data and not in_model:

@@ -69,6 +69,12 @@ def test_timestamps_in_any_order_serve_as_periods():
     pd.testing.assert_frame_equal(table, engine.data_moments(data, "hp"))
 
 
+def test_whole_numbers_are_years_unless_they_count_a_simulations_periods():
+    data = engine.us_data("year").set_axis(pd.RangeIndex(1960, 2009))
+    assert engine.data_moments(data, "hp").attrs["smoothing"] == 6.25
+    assert engine.data_moments(data.rename_axis("period"), "hp").attrs["smoothing"] == 1600
+
+
 def test_a_constant_has_no_correlations():
     row = engine.data_moments(engine.us_data().assign(flat=3.3), "hp").loc["flat"]
     assert row["sd"] == 0 and np.isnan([row["correlation"], row["autocorrelation_se"]]).all()

@@ -188,6 +188,15 @@ def test_a_model_in_logs_gives_the_estimate_of_the_same_model_in_levels():
     assert estimate("{}", 1, "100 log") == pytest.approx(100 * in_levels, rel=1e-3)
 
 
+def test_unfiltered_moments_of_a_trend_get_a_note():
+    def notes(filter):
+        return " ".join(
+            engine.estimate(QUARTERLY, engine.us_data(), observed={"y": "gdp"}, filter=filter).notes
+        )
+
+    assert "trend" in notes("raw") and "trend" not in notes("growth")
+
+
 def test_an_entry_of_a_tuple_can_be_free():
     @dataclass(frozen=True, kw_only=True)
     class Pair(AR1):

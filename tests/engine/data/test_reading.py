@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl import Workbook
 
 import engine
 
@@ -131,4 +132,12 @@ def test_a_workbook_is_measured_before_it_is_unpacked():
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(50_000_001))
     with pytest.raises(ValueError, match="50 MB when unpacked"):
+        engine.read_data(file.getvalue())
+
+
+def test_one_far_cell_does_not_fill_the_memory():
+    book, file = Workbook(), io.BytesIO()
+    book.active["XFD100000"] = 1
+    book.save(file)
+    with pytest.raises(ValueError, match="1,000,000 cells"):
         engine.read_data(file.getvalue())
