@@ -14,6 +14,7 @@ COMMANDS = {
     "lessons": ("dashboard.commands.lessons", "run", "Copy the lessons to a folder and open JupyterLab."),
     "solve": ("dashboard.commands.solve", "run", "Solve one model."),
     "sweep": ("dashboard.commands.sweep", "run", "Solve a model at each point of a grid."),
+    "estimate": ("dashboard.commands.estimate", "run", "Fit a model to data by simulated moments."),
     "handout": ("dashboard.commands.handout", "run", "Write a view or a tour as one offline HTML file."),
     "replicate": ("dashboard.commands.replicate", "run", "Recompute the papers' results beside their own."),
 }

@@ -1,27 +1,21 @@
 """`pealab sweep`."""
 
 import argparse
-import multiprocessing
 import signal
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 import engine
 from dashboard.commands import output
+from dashboard.commands.executors import add_executor_arguments, executor_of
 from dashboard.commands.problem import add_problem_arguments, problem
 from dashboard.commands.values import assignments, axis
 from dashboard.saved_files import is_stream, same_file
 from engine.analysis.accuracy.grades import GRADES
-from engine.core.settings import Range
-from engine.sweeps.stopping import end_with_parent
-
-WORKERS = Range(1, 256, whole=True)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Every combination is solved",
     )
     output.add_output_arguments(parser, as_json="the table", as_csv="the table")
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", metavar="N", type=int, default=1, help="processes to use (default: 1)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, such as tcp://host:8786")
+    add_executor_arguments(parser)
     parser.add_argument(
         "--checkpoint",
         metavar="FILE",
@@ -62,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     if checkpoint and any(same_file(checkpoint, path) for path in files):
         raise ValueError(f"{checkpoint} cannot be both the checkpoint and the output. Name another file.")
     try:
-        with _exit_on_sigterm(), _executor(arguments) as executor:
+        with _exit_on_sigterm(), executor_of(arguments) as executor:
             table = engine.sweep(model, method, grid, executor, checkpoint=checkpoint, progress=True)
     except (KeyboardInterrupt, SystemExit):
         kept = f"Finished rows are in {checkpoint}: run the same command to resume."
@@ -103,40 +95,3 @@ def _exit_on_sigterm() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
-
-
-@contextmanager
-def _executor(arguments: argparse.Namespace) -> Iterator[Any]:
-    if arguments.scheduler:
-        with _client(arguments.scheduler) as client:
-            yield client
-    elif (workers := int(WORKERS.check("--workers", arguments.workers))) > 1:
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker) as pool:
-            others = set(multiprocessing.active_children())
-            try:
-                yield pool
-            except BaseException:  # the points under way may take minutes, and their rows would be dropped
-                for worker in set(multiprocessing.active_children()) - others:
-                    worker.kill()
-                raise
-    else:
-        yield None
-
-
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the first answers it
-    end_with_parent()
-
-
-def _client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('--scheduler needs Dask. In PEA Lab\'s folder: pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"No Dask scheduler answers at {address}: {error}") from None
-    if not client.nthreads():
-        print(f"The scheduler has no workers yet. Start one: dask worker {address}", file=sys.stderr)
-    return client

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 DOCS = Path(__file__).parents[3] / "docs"
-MANUAL = "".join((DOCS / name).read_text("utf-8") for name in ("command-line.md", "sharing.md"))
+MANUAL = "".join((DOCS / name).read_text("utf-8") for name in ("command-line.md", "sharing.md", "data.md"))
 
 
 @pytest.mark.parametrize("line", re.findall(r"^pealab (.+)$", MANUAL, re.MULTILINE))
