@@ -16,7 +16,7 @@ from panel.io.notebook import block_comm, patch_inline_stylesheets
 
 from dashboard.embedded.board import Board, save_cards, words
 from dashboard.embedded.widgets import Widgets
-from dashboard.live.controls import Control, Presets
+from dashboard.live.controls import Button, Control, Presets
 from dashboard.live.job import Report, Request, reports
 from dashboard.live.page import Page, View
 from dashboard.live.worker import Latest, in_threads
@@ -141,6 +141,11 @@ class App(pn.Column):
             if report.request.id + report.done > self._finished:  # or `_catch_up` has overtaken it
                 self._finished = report.request.id if report.done else self._finished
                 self._send(lambda: self._write(report))
+        if report.done and report.request.id == self._requests and self.picture.moves and report.form:
+            buttons = [name for name, control in report.form.named.items() if isinstance(control, Button)]
+            self._chosen = {name: x for name, x in self._chosen.items() if name not in buttons}
+            self._chosen |= self.picture.moves
+            self._request(wait=False)
 
     def _send(self, write: Callable[[], None]) -> None:
         """A notebook gets one message, with the styles inside it: Panel would fetch some from the web."""

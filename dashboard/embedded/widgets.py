@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard.live.controls import Buttons, Control, Editor, Menu, Player, Presets, Slider, Switch
+from dashboard.live.controls import Buttons, Checklist, Control, Editor, Menu, Player, Presets, Slider, Switch
 from dashboard.live.page import Form
 from dashboard.plots.axes import number
 
@@ -83,7 +83,7 @@ class Widgets:
         elif isinstance(widget, pn.widgets.DiscreteSlider) and value not in widget.values:
             widget.param.update(options={number(x): x for x in sorted([*widget.values, value])}, value=value)
         if _meant(control, widget.value) != value:  # an echo would pull back a handle that has moved on
-            widget.value = value
+            widget.value = Checklist.ticked(value) if isinstance(control, Checklist) else value
         return widget
 
     def _changed(self, name: str, value: Any) -> None:
@@ -94,6 +94,8 @@ class Widgets:
 
 def _meant(control: Control | Presets, value: Any) -> Any:
     """A slider in the browser sends 0.8200000000000001 for 0.82."""
+    if isinstance(control, Checklist):
+        return control.read(",".join(value) or "none")
     return round(value, 12) if isinstance(control, Slider) else value
 
 
@@ -103,6 +105,9 @@ def new_widget(control: Control | Presets) -> pn.widgets.Widget:
     common = {"label": control.label, "value": control.read(None), "width": WIDTH}
     if isinstance(control, Switch):
         return pn.widgets.Checkbox(align="end", **common)
+    if isinstance(control, Checklist):
+        options = {label: x for x, label in control.options.items()}
+        return pn.widgets.MultiChoice(options=options, **common | {"value": []})
     if isinstance(control, Menu):
         options = {label: x for x, label in control.options.items()}
         if len(options) < len(control.options):  # a label that was cut short may stand twice

@@ -9,7 +9,18 @@ from typing import Any, ClassVar
 
 from dashboard.plots.axes import number
 
-__all__ = ["Buttons", "Editor", "Menu", "Player", "Presets", "Slider", "Switch"]
+__all__ = [
+    "Button",
+    "Buttons",
+    "Checklist",
+    "Editor",
+    "Menu",
+    "Player",
+    "Presets",
+    "Slider",
+    "Switch",
+    "Upload",
+]
 
 Settings = Mapping[str, Any]
 SERVER_ONLY = ("format_1_default", "retired", "unpack")
@@ -158,6 +169,36 @@ class Switch(Control):
 
 
 @dataclass(frozen=True)
+class Button(Switch):
+    """It is on from a press until the work is done, or until another control is used. See `Picture.moves`."""
+
+
+@dataclass(frozen=True)
+class Checklist(Control):
+    """Any number of `options`. The value has the ticked ones with commas between, or is "none"."""
+
+    options: Mapping[str, str]
+    default: Sequence[str] = ()
+
+    @staticmethod
+    def ticked(value: str) -> list[str]:
+        return [] if value == "none" else value.split(",")
+
+    def read(self, raw: Any) -> str:
+        ticked = self.default if raw is None else self.ticked(str(raw))
+        value = ",".join(option for option in self.options if option in ticked) or "none"
+        if strangers := [name for name in ticked if name not in self.options]:
+            raise BadValue(f"{quoted(strangers[0])} is not on the list", value)
+        return value
+
+    def describe(self, value: Any) -> str:
+        return super().describe(", ".join(self.options[name] for name in self.ticked(value)) or "none")
+
+    def spec(self) -> dict[str, Any]:
+        return {**super().spec(), "options": list(self.options.items())}
+
+
+@dataclass(frozen=True)
 class Editor(Control):
     """Text to type, paste, drop or upload, in the left column. `Picture.marks[name]` flags a line."""
 
@@ -179,6 +220,17 @@ class Editor(Control):
 
     def spec(self) -> dict[str, Any]:
         return {**super().spec(), "default": None, "several": self.unpack is not None}
+
+
+@dataclass(frozen=True)
+class Upload(Editor):
+    """A file that is not shown. Its value is the text that `unpack` makes of it, or else empty."""
+
+    #: The label while it holds a file.
+    filled: str = "Your file"
+
+    def describe(self, value: Any) -> str:
+        return self.filled if value else self.label
 
 
 @dataclass(frozen=True)

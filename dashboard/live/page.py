@@ -79,6 +79,8 @@ class Picture:
     rivals: Mapping[str, engine.Method] = field(default_factory=dict)
     #: What the verdict calls a variable, such as {"pd": "the price–dividend ratio"}.
     meanings: Mapping[str, str] = field(default_factory=dict)
+    #: While a `Button` is on: where its work has moved some sliders. They stay at those of the last picture.
+    moves: Mapping[str, float] = field(default_factory=dict)
     #: A change of settings that is known to help. `View.steps` finds it.
     cure: Offer | None = None
 

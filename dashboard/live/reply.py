@@ -67,7 +67,9 @@ def _script(report: Report, picture: Picture) -> str:
 
 def _picture(report: Report, picture: Picture) -> dict[str, Any]:
     # The names in a visitor's own text stay as they were typed.
-    own = report.form and any(isinstance(control, Editor) for control in report.form.controls)
+    own = report.form and any(
+        isinstance(control, Editor) and report.form.settings[control.name] for control in report.form.controls
+    )
     words = str if own else in_symbols
     return {
         "headline": words(picture.headline),
@@ -76,6 +78,7 @@ def _picture(report: Report, picture: Picture) -> dict[str, Any]:
         "cards": [_card(each, words) for each in staged(report)],
         "marks": {name: (float(x), text) for name, (x, text) in picture.marks.items() if math.isfinite(x)},
         "lengths": {name: int(length) for name, length in picture.lengths.items()},
+        "moves": dict(picture.moves),
         "script": _script(report, picture),
         "equations": picture.model is not None,
     }

@@ -1,6 +1,6 @@
 """Tables in, plots out. The pages and the lessons draw the same ones."""
 
-from dashboard.plots import agents, households, information, race, rates, stocks
+from dashboard.plots import agents, data, households, information, race, rates, stocks
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Note, Plot, Table
 from dashboard.plots.convergence import coefficient_plot, distance_plot
@@ -27,6 +27,7 @@ __all__ = [
     "Words",
     "agents",
     "coefficient_plot",
+    "data",
     "distance_plot",
     "error_plot",
     "history_plot",

@@ -3,12 +3,13 @@
 /** @import {Actions, Widget} from "./parts" */
 /** @import {Reply, Spec} from "./messages" */
 import {slotAt, slots} from "./cards.js"
+import {button, checklist, upload} from "./choosers.js"
 import {$, arrange, toast} from "./dom.js"
 import {editor} from "./editor.js"
 import {buttons, menu, player, presets, slider, toggle} from "./widgets.js"
 
 /** @type {Record<Spec["kind"], (spec: any, actions: Actions) => Widget>} */
-const BUILDERS = {slider, player, menu, buttons, presets, editor, switch: toggle}
+const BUILDERS = {slider, player, menu, buttons, presets, editor, upload, checklist, button, switch: toggle}
 /** @type {Map<string, Widget>} */
 let built = new Map()
 
@@ -44,7 +45,7 @@ export function showControls({controls = [], settings = {}, picture}, actions) {
     const key = JSON.stringify({...spec, default: null, chosen: null})
     const widget = before.get(key) ?? build(spec, actions)
     built.set(key, widget)
-    widget.show(settings[spec.name], picture, spec)
+    widget.show(picture?.moves[spec.name] ?? settings[spec.name], picture, spec)
     if (spec.locked) {
       for (const input of widget.node.querySelectorAll("input, select, textarea, button"))
         input.setAttribute("disabled", "")

@@ -95,6 +95,8 @@ export interface Picture {
   marks: Record<string, [number, string]>
   /** For a player, its last position. */
   lengths: Record<string, number>
+  /** For a slider, where a button's work has moved it. */
+  moves: Record<string, number>
   script: string
   equations: boolean
   /** Settings that would improve the answer, for a button beside the headline. */
@@ -203,13 +205,28 @@ export interface EditorSpec extends ControlSpec {
   several: boolean
 }
 
+export interface UploadSpec extends Omit<EditorSpec, "kind"> {
+  kind: "upload"
+  /** The label while it holds a file. */
+  filled: string
+}
+
+export interface ChecklistSpec extends Omit<MenuSpec, "kind"> {
+  kind: "checklist"
+}
+
+export interface ButtonSpec extends ControlSpec {
+  kind: "button"
+}
+
 export interface PresetsSpec extends Pick<ControlSpec, "name" | "label" | "place" | "locked"> {
   kind: "presets"
   options: [name: string, values: Values][]
   chosen: string
 }
 
-export type SettingSpec = SliderSpec | PlayerSpec | MenuSpec | SwitchSpec | EditorSpec
+export type SettingSpec =
+  SliderSpec | PlayerSpec | MenuSpec | SwitchSpec | EditorSpec | UploadSpec | ChecklistSpec | ButtonSpec
 export type Spec = SettingSpec | PresetsSpec
 
 type Column = (number | null)[]

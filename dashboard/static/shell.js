@@ -66,6 +66,11 @@ const address = () =>
     {...state.now, values: held[state.now.page] ?? state.now.values},
     (name) => isOfThisView(listed) && Object.hasOwn(listed?.settings ?? {}, name),
   )
+/** The choices with no button on, since any change ends a button's work. */
+const released = (/** @type {Values} */ values) => {
+  const buttons = specs().flatMap(({kind, name}) => (kind === "button" ? [name] : []))
+  return Object.fromEntries(Object.entries(values).filter(([name]) => !buttons.includes(name)))
+}
 const focus = () => (stop && placeOf(stop).view === state.now.view ? focusOf(stop) : [])
 
 function save() {
@@ -156,7 +161,7 @@ const actions = {
   set(spec, value) {
     if (listed?.page !== state.now.page) return
     const inCard = typeof spec.place === "number" // it chooses what a card shows
-    const choose = (/** @type {Values} */ values) => withChoice(values, spec, value)
+    const choose = (/** @type {Values} */ values) => withChoice(released(values), spec, value)
     if (!inCard) hold()
     const values = inCard ? changeBoth(choose) : choose(state.now.values)
     const afresh = spec.resets.length > 0 || (inCard && ["menu", "buttons"].includes(spec.kind))
@@ -209,7 +214,7 @@ function openView(page, view) {
   if (view === state.now.view || page !== state.now.page) return
   /** @type {SettingSpec[]} */
   const leaving = isOfThisView(listed) ? specs() : []
-  state.change({view, values: changeBoth((values) => withTheirOwners(values, leaving)), lenses: {}})
+  state.change({view, values: changeBoth((values) => withTheirOwners(released(values), leaving)), lenses: {}})
   send(true)
 }
 
@@ -223,6 +228,12 @@ function onReply(/** @type {Reply} */ reply) {
     listed = reply
     showControls(reply, actions)
     saveSoon()
+    const moves = reply.done && !site.recorded && !held[reply.page] ? reply.picture?.moves : null
+    if (moves && Object.keys(moves).length) {
+      // In the same step of undo as the press.
+      state.now = {...state.now, values: {...released(state.now.values), ...moves}}
+      return send()
+    }
   }
   showNotices(reply.notices)
   if (reply.progress) showProgress(reply.progress)

@@ -1,7 +1,7 @@
 """Your model: a Dynare file, with a slider for every parameter."""
 
 from dashboard.live.page import Page, View
-from dashboard.pages.your_model import constraint, errors, results, transitions
+from dashboard.pages.your_model import against_data, constraint, errors, results, transitions
 from dashboard.pages.your_model.file import reporting
 
 PAGE = Page(
@@ -15,7 +15,8 @@ PAGE = Page(
         View(
             "constraint", "One constraint, three answers", constraint.controls, reporting(constraint.picture)
         ),
+        View("data", "Against the data", against_data.controls, reporting(against_data.picture)),
     ],
     order=5,
-    lessons=["11_bring_your_own_model"],
+    lessons=["11_bring_your_own_model", "19_what_do_the_data_say"],
 )

@@ -13,6 +13,7 @@ import engine
 from dashboard.live.controls import Control, Editor, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
+from dashboard.pages.data.choices import OF_THE_MODEL
 from dashboard.plots import Note
 from dashboard.plots.words import GREEK
 from dashboard.text_files import from_uploads
@@ -29,7 +30,7 @@ EXAMPLES = {
     "two_countries": "Two countries, by macros",
 }
 PARAMETER = "p."  # a file's names can be anything, so they are kept apart from the page's own
-OF_THE_FILE = (PARAMETER, "shock", "show", "variable", "experiment", "bounded", "control")
+OF_THE_FILE = (PARAMETER, "shock", "show", "variable", "experiment", "bounded", "control", *OF_THE_MODEL)
 SCALE, CONTROL = "shock_scale", "control"
 IN_VIEW, MOST_SLIDERS = 6, 400
 MOST_SECONDS = 20  # for one solve

@@ -1,0 +1,67 @@
+"""Data: a built-in model's moments beside those of the data, and its fit. Your model has the same view."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import engine
+from dashboard.live.controls import Control, Menu, Settings
+from dashboard.live.page import Page, Picture, Progress, View
+from dashboard.live.solves import solving
+from dashboard.live.verdicts import Unsolved
+from dashboard.pages import economies
+from dashboard.pages.data import choices
+from dashboard.pages.data.picture import Subject, pictures
+from dashboard.plots.words import symbol, variable
+
+#: These have a calibration for quarters too.
+QUARTERLY = ("growth", "irreversible")
+NO_DATA = ("market",)  # its variables stand for no series
+
+
+def _calibrated(settings: Settings) -> engine.Model:
+    model = economies.MODELS[settings["model"]][1]
+    if settings["model"] in QUARTERLY and settings["period"] == "quarter":
+        return model.with_values({x: value for x, value in economies.QUARTERLY.items() if x in model.numbers})
+    return model
+
+
+def controls(settings: Settings) -> Iterator[Control]:
+    names = [name for name in economies.MODELS if name not in NO_DATA]
+    parameters = tuple({x: None for name in names for x in economies.MODELS[name][1].numbers})
+    yield economies.model_menu(names, resets=(*parameters, *choices.OF_THE_MODEL))
+    yield choices.upload()
+    model = economies.MODELS[settings["model"]][1]
+    usual = "quarter" if settings["model"] in QUARTERLY else "year"
+    yield choices.period_menu(model, settings, usual, resets=parameters)
+    model = _calibrated(settings)
+    sliders = list(economies.parameter_sliders(model))
+    offered = {slider.name: symbol(slider.name) for slider in sliders if slider.place != "hidden"}
+    yield from choices.pairs(model, settings, {x: variable(x) for x in model.variables})
+    yield from choices.fitting(offered, [x for x in ("gamma", "sigma") if x in offered] or [*offered][:1])
+    yield from choices.in_view(sliders, settings)
+    yield from choices.measuring(model, settings)
+    degrees = {str(degree): f"PEA of degree {degree}" for degree in range(1, 6)}
+    yield Menu("degree", "Method", degrees, "3", place="more" if model.usual_method == "PEA" else "hidden")
+
+
+def compute(settings: Settings) -> Iterator[Picture | Progress]:
+    calibrated = _calibrated(settings)
+    model = economies.with_settings(calibrated, settings)
+    usual = model.usual_method
+    method = engine.PEA(degree=int(settings["degree"])) if usual == "PEA" else getattr(engine, usual)()
+    solution = yield from solving(model, method)
+    if not solution.converged:
+        raise Unsolved(solution)
+    sliders = {slider.name: slider for slider in economies.parameter_sliders(calibrated)}
+    script = f"import engine\n\nmodel = {economies.source(model)}\n"
+    yield from pictures(Subject(solution, sliders, symbol, script), settings)
+
+
+PAGE = Page(
+    "data",
+    "Data",
+    [View("fit", "Against the data", controls, compute)],
+    order=5,
+    lessons=["19_what_do_the_data_say"],
+)
