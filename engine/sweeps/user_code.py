@@ -22,7 +22,7 @@ from engine.core.solution import Solution
 
 #: Libraries whose results depend on their arguments alone, apart from the functions in READS_OUTSIDE.
 PURE = {"engine", "numpy", "scipy", "pandas", "sympy", "numba", "builtins", "math", "statistics", "typing"}
-PURE |= {"functools", "itertools", "operator", "collections", "dataclasses", "abc", "copyreg"}
+PURE |= {"functools", "itertools", "operator", "collections", "dataclasses", "abc", "copyreg", "reprlib"}
 READS_OUTSIDE = re.compile(r"open|eval|globals|getattr|environ|getenv|fromfile|(read|load|genfrom)\w*")
 
 
