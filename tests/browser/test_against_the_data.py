@@ -7,6 +7,7 @@ from tests.browser.driver import Lab
 from tests.browser.test_every_page import drawn
 
 MARKUP = "<img src=x onerror=y()>"
+OWN_TEXT = engine.example_mod("labour").read_text("utf-8") + "// edited, so that a worker solves it"
 
 
 def seen(lab):
@@ -15,7 +16,8 @@ def seen(lab):
 
 @pytest.mark.parametrize(
     ("place", "size"),
-    [({"page": "data"}, "sigma"), ({"page": "model", "view": "data", "example": "labour"}, "p.stderr_eps")],
+    [({"page": "data"}, "sigma"), ({"page": "model", "view": "data", "text": OWN_TEXT}, "p.stderr_eps")],
+    ids=["built in", "own text"],
 )
 def test_upload_fit_reload_and_open_the_link_elsewhere(lab, browser, tmp_path, place, size):
     table = engine.us_data().loc["1984":, ["gdp", "consumption"]].rename(columns={"consumption": MARKUP})

@@ -183,11 +183,11 @@ def observed(settings: Settings) -> dict[str, str]:
 def written_in_logs(model: engine.Model, settings: Settings) -> list[str]:
     """The variables that have no log of their own, though their series have."""
     with suppress(ValueError):
-        table, steady = _table(settings["data"], settings["period"]), model.steady_state
+        table, steady = _table(settings["data"], settings["period"]), model.named(model.steady_frame)
         return [
             name
             for name, column in observed(settings).items()
-            if (name in model.signed or steady[name] <= 1e-12) and table[column].min() > 0
+            if (name in model.signed or steady.get(name, 1) <= 1e-12) and table[column].min() > 0
         ]
     return []
 

@@ -20,8 +20,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     if not (written := (yield from file.file_controls(settings))):
         return
     yield choices.upload()
-    annual = settings["text"] == engine.example_mod("growth").read_text("utf-8")
-    yield choices.period_menu(written, settings, "year" if annual else "quarter")
+    yield choices.period_menu(written, settings, _usual_period(written))
     labels = {name: f"{written.labels.get(name, '')} {name}".strip() for name in written.variables}
     yield from choices.pairs(written, settings, labels)
     names = list(written.numbers)[: file.MOST_SLIDERS]
@@ -30,6 +29,17 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from choices.measuring(written, settings)
     yield from choices.in_view(file.sliders(written, settings, in_view=3), settings, file.PARAMETER)
     yield Menu("fit_method", "Method", METHODS, _usual_method(written), place="more")
+
+
+def _usual_period(written: ModFile) -> str:
+    """A file does not say. A discount factor well below 1 suggests a year."""
+    for name, value in written.numbers.items():
+        if (
+            name.lower() in ("beta", "betta", "bet")
+            or "discount factor" in written.labels.get(name, "").lower()
+        ):
+            return "year" if 0.8 < value < 0.975 else "quarter"
+    return "quarter"
 
 
 def _usual_method(written: ModFile) -> str:

@@ -57,7 +57,8 @@ def test_fit_moves_the_sliders_to_where_the_picture_says_that_the_fit_is_best(vi
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_each_example_opens_beside_the_data(example):
-    picture = OWN.picture(example=example)
+    picture, period = OWN.picture(example=example), OWN.form({"example": example}).settings["period"]
+    assert (period == "year") == (example in ("growth", "two_countries"))
     model, data = (cards(picture)["Volatility"].series()[name].y[0] for name in ("model", "data"))
     assert 0.05 < model / data < 20, "The units are wrong by a factor of 100."
     assert_presentable(picture)
