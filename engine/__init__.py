@@ -32,6 +32,7 @@ from engine.analysis.prices.curve_shapes import curve_shape, shape_map, yield_hi
 from engine.analysis.prices.stock_cycle import stock_cycle
 from engine.analysis.prices.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
 from engine.analysis.prices.us_stocks import US_STOCKS
+from engine.approximation.forms import Approximation
 from engine.core.method import Iterate, Method
 from engine.core.model import Model
 from engine.core.rule import Rule
@@ -94,6 +95,7 @@ __all__ = [
     "PEA",
     "US_STOCKS",
     "Advice",
+    "Approximation",
     "Blend",
     "BufferStock",
     "ClosedForm",

@@ -22,9 +22,6 @@ LARGEST_SIZE = 125_000_000
 #: The respects in which a method can be `finer`.
 RESPECTS = ("approximation", "quadrature", "region")
 
-# The verdict runs no check with more coefficients than this, or more coefficients times quadrature points.
-MOST_CHECK_COEFFICIENTS, MOST_CHECK_WORK = 1200, 50_000_000
-
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
@@ -107,14 +104,6 @@ class Method(Settings, ABC):
     def approximation(self) -> str:
         """Optional: a sentence on where this method's error comes from, for a verdict that is not good."""
         return ""
-
-    def refinements(self, model: Model) -> Sequence[Method]:
-        """Optional: the same method at finer settings, the cheapest first.
-
-        The verdict solves by each, starting from the solution that it judges, and takes the largest
-        gap as the error. A method that gives none is checked against the engine's global methods.
-        """
-        return ()
 
 
 def require_affordable(size: int, what: str, *advice: Advice | str) -> None:

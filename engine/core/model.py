@@ -174,9 +174,16 @@ class Model(Economy):
 
     @property
     def structure(self) -> Hashable:
-        """What two models must share to have the same equations."""
+        """What two models must share to have the same equations.
+
+        A user's equations may also read a global name whose value changes, so they are traced each time.
+        """
         real = self.ranges()
         fixed = [value for name, value in self.__getstate__().items() if name not in real]
+        if not type(self).__module__.startswith("engine."):
+            for equation in self.trace():
+                formulas = (equation.chain.values, equation.chain.transition) if equation.chain else ()
+                fixed += [equation.left, equation.right, *(formula.arguments for formula in formulas)]
         return cast(Hashable, (type(self), *fixed, *self.numbers))
 
     def trace(self) -> list[Equation]:
@@ -272,6 +279,21 @@ class Model(Economy):
     def positive_psi(self) -> Flags:
         allowed = [e.positive and e.symbol.name not in self._crossing for e in self.system.expectations]
         return (self.steady_psi > 1e-300) & np.array(allowed, bool)
+
+    @cached_property
+    def psi_units(self) -> Array:
+        """The size against which each expectation is measured: at least 1 if it can reach zero.
+
+        One that is small only because marginal utility is, in a model in dollars, keeps its own size.
+        """
+        sizes = np.abs(self.steady_psi)
+        if self.positive_psi.all():
+            return sizes
+        frame = self.steady_frame[:, None]
+        slopes = np.abs(self.system.integrand.jacobian(self.constants, frame, frame)).sum(axis=(0, 3))
+        parts = np.nan_to_num(slopes) @ (self.steady_frame * self.positive)
+        least = np.where((parts > 0) & (parts < 1e-3), parts, 1.0)
+        return np.where(self.positive_psi, sizes, np.maximum(sizes, least))
 
     @cached_property
     def guarded(self) -> Flags:

@@ -9,13 +9,14 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from engine.approximation.basis import Basis
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.shocks import Nodes, Quadrature
+from engine.equations.policy import policy_closure
 from engine.equations.system import Closure
+from engine.kernels.interpolation import walk_on_grid
 from engine.kernels.simulation import walk
-from engine.numerics.piecewise import Piecewise
-from engine.numerics.polynomials import Basis
 
 ROUNDING = 1e-9  # a state at a bound may pass it by this share of its range
 BATCH = 200_000  # states times nodes at a time, which bounds the memory
@@ -40,11 +41,7 @@ class Rule(ABC):
 
     def path(self, start: Array, shocks: Array) -> Array:
         """Frames (rows, periods, paths) from `start`. `shocks[:, t]` leads from t to t + 1."""
-        frames, states = [], start
-        for t in range(shocks.shape[1]):
-            frames.append(self.frames(states))
-            states = self.advance(frames[-1], shocks[:, t])
-        return np.stack(frames, axis=1)
+        return _period_by_period(self, start, shocks)
 
     def tomorrow(self, frames: Array, nodes: Nodes) -> Array:
         """The frames that follow at each node of the shocks, with the nodes varying slowest."""
@@ -99,19 +96,27 @@ class Rule(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class PolynomialRule(Rule):
-    """Polynomials, or their exponentials, give psi or some choices, and the equations give the rest."""
+class FittedRule(Rule):
+    """Weighted sums of a basis, or their exponentials, give some quantities, and the equations the rest."""
 
+    #: What the sums stand for: the "expectations", the "policy" or "everything" that is chosen.
     given: str
     basis: Basis
     weights: Array
     exponential: Flags
-    #: Which plain powers each polynomial may hold, if not all.
+    #: Which of the basis's coefficients each sum may hold, if not all.
     used: Flags | None = None
+    #: The box on which it was fitted, if any.
+    region: Mapping[str, tuple[float, float]] | None = None
 
     @property
     def closure(self) -> Closure:
-        return self.model.system.closure(self.given)
+        system = self.model.system
+        return policy_closure(system) if self.given == "policy" else system.closure(self.given)
+
+    @property
+    def box(self) -> Mapping[str, tuple[float, float]]:
+        return super().box if self.region is None else self.region
 
     def outputs(self, terms: Array) -> Array:
         return self._exponentiated(self.weights @ terms)
@@ -129,17 +134,18 @@ class PolynomialRule(Rule):
         return self.closure.today(self.model.constants, states, self._outputs_at(states))
 
     def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
-        if bounds is None:
-            bounds = np.full((len(start), 2), (-np.inf, np.inf))
-        return walk(
-            self.closure.walking(self.basis.logs, self.exponential, self.model.constants).program,
-            self.model.constants,
-            self.basis.packed,
-            plain(self.weights),
-            plain(start),
-            plain(shocks),
-            bounds,
-        )
+        """States are clipped to any `bounds` (states, 2). The loop is compiled where the basis allows."""
+        constants, start, shocks = self.model.constants, plain(start), plain(shocks)
+        if (packed := self.basis.as_polynomial) is not None:
+            period = self.closure.walking(packed[0], self.exponential, constants).program
+            bounds = np.full((len(start), 2), (-np.inf, np.inf)) if bounds is None else bounds
+            return walk(period, constants, packed, plain(self.weights), start, shocks, bounds)
+        if bounds is None and (table := self.basis.as_table(self.weights)) is not None:
+            period, (axes, values), no_shifts = self.closure.period.program, table, np.empty((0, 0, 0))
+            return walk_on_grid(
+                period, constants, axes, plain(values), self.exponential, start, shocks, no_shifts
+            )
+        return _period_by_period(self, start, shocks, bounds)
 
     def beliefs(self, states: Array) -> Array:
         if self.given == "expectations":
@@ -148,10 +154,10 @@ class PolynomialRule(Rule):
 
     @classmethod
     def tabulate(cls, rules: Sequence[Self]) -> tuple[list[tuple[str, str]], Array]:
-        """In plain powers of the states or their logs. An exponential's constant is its scale."""
+        """Polynomials are in plain powers of the states or logs. An exponential's constant is its scale."""
         first = rules[0]
-        values = np.array([rule.weights @ rule.basis.expansion for rule in rules])
-        terms = piece_labels(first.model, first.basis)
+        values = np.array([rule.basis.coefficients(rule.weights) for rule in rules])
+        terms = first.basis.labels(first.model.states)
         scales = np.outer(first.exponential, [term.endswith("constant") for term in terms])
         values[:, scales] = np.exp(values[:, scales].clip(max=700))
         labels = [
@@ -163,6 +169,16 @@ class PolynomialRule(Rule):
         return [labels[i] for i in keep], values.reshape(len(rules), -1)[:, keep]
 
 
+def _period_by_period(rule: Rule, states: Array, shocks: Array, bounds: Array | None = None) -> Array:
+    frames = []
+    for t in range(shocks.shape[1]):
+        frames.append(rule.frames(states))
+        states = rule.advance(frames[-1], shocks[:, t])
+        if bounds is not None:
+            states = states.clip(bounds[:, :1], bounds[:, 1:])
+    return np.stack(frames, axis=1)
+
+
 def expected_by(rule: Rule, quadrature: Quadrature, frames: Array) -> Array:
     """`Rule.expected`, by a quadrature of the caller's choice."""
     model, parts, size = rule.model, [], max(1, BATCH // len(quadrature))
@@ -171,32 +187,6 @@ def expected_by(rule: Rule, quadrature: Quadrature, frames: Array) -> Array:
         nodes = quadrature.at(today)
         parts.append(nodes.mean(model.system.integrand(model.constants, today, rule.tomorrow(today, nodes))))
     return np.concatenate(parts, axis=1)
-
-
-def term_labels(model: Model, basis: Basis) -> list[str]:
-    """ "constant", "log(k_lag)", "log(k_lag)*log(theta)^2" and so on."""
-    names = [f"log({x})" if logged else x for x, logged in zip(model.states, basis.logs, strict=True)]
-    return [
-        "*".join(x if n == 1 else f"{x}^{n}" for x, n in zip(names, power, strict=True) if n) or "constant"
-        for power in basis.powers
-    ]
-
-
-def piece_labels(model: Model, basis: Basis) -> list[str]:
-    """`term_labels`, with any kinks of a spline, for each state of any chain: "y=0.87: a_lag" and so on."""
-    terms = term_labels(model, basis)
-    if isinstance(basis, Piecewise):
-        names = [f"log({x})" if logged else x for x, logged in zip(model.states, basis.logs, strict=True)]
-        terms += [
-            f"kink {j + 1} in {names[i]}" for i, knots in basis.knots.items() for j in range(len(knots))
-        ]
-        for i in basis.values:
-            terms = in_each_state(model, model.states[i], terms)
-    return terms
-
-
-def in_each_state(model: Model, chain: str, terms: Sequence[str]) -> list[str]:
-    return [f"{chain}={x:.6g}: {term}" for x in np.sort(model.chains[chain].values) for term in terms]
 
 
 def thumb_beliefs(model: Model, states: Array) -> Array:

@@ -51,16 +51,19 @@ class Choice:
     """The few values that an argument may take."""
 
     options: tuple[Any, ...]
+    #: Any instance of this class is allowed too.
+    kind: type | None = None
 
     def check(self, name: str, value: Any) -> Any:
-        if self.options and value is self.options[0]:
+        if (self.options and value is self.options[0]) or (self.kind and isinstance(value, self.kind)):
             return value
         if isinstance(value, np.generic):
             value = value.item()
         if not any(isinstance(value, type(option)) and value == option for option in self.options):
-            raise ValueError(
-                f"{name} must be one of {', '.join(map(repr, self.options))}, but it is {value!r}."
+            allowed = ", ".join(map(repr, self.options)) + (
+                f" or an {self.kind.__name__}" if self.kind else ""
             )
+            raise ValueError(f"{name} must be one of {allowed}, but it is {value!r}.")
         return value
 
 
@@ -89,9 +92,9 @@ def whole(default: int | None, at_least: int, at_most: int) -> Any:
     return dataclasses.field(default=default, metadata={"allowed": Range(at_least, at_most, whole=True)})
 
 
-def choice(default: Any, *others: Any) -> Any:
-    """Declare an argument that takes one of a few values. The first is the default."""
-    return dataclasses.field(default=default, metadata={"allowed": Choice((default, *others))})
+def choice(default: Any, *others: Any, kind: type | None = None) -> Any:
+    """Declare an argument that is one of a few values, the first by default, or an instance of `kind`."""
+    return dataclasses.field(default=default, metadata={"allowed": Choice((default, *others), kind)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -60,13 +60,16 @@ def find_crossing(
 
     `signed` names those variables that are known not to.
     """
-    labels, doubtful = _labels(system), _not_stated(system)
-    if not (doubtful := {x for x, level in zip(labels, point.tolist(), strict=True) if level > 0} & doubtful):
+    labels = _labels(system)
+    positive = {x for x, level in zip(labels, point.tolist(), strict=True) if level > 0 and x not in signed}
+    if doubtful := positive & _not_stated(system):
+        doubtful -= _provably_positive(system, constants, positive, chains)
+    if not doubtful:
         return frozenset()
-    signs = {x: POSITIVE for x, level in zip(labels, point, strict=True) if level > 0 and x not in signed}
-    if not (doubtful := (doubtful & set(signs)) - _provably_positive(system, constants, signs, chains)):
-        return frozenset()
-    spreads = None if chains or len(point) > MOST_LINEARISED else _spreads(system, constants, point)
+    relative = [
+        i for i, x in enumerate(labels) if x in positive and (x not in doubtful or i >= len(system.frame))
+    ]
+    spreads = None if chains or len(point) > MOST_LINEARISED else _spreads(system, constants, point, relative)
     if spreads is None:
         return frozenset(doubtful)
     held = system.kinked & (spreads < 1e-10 * point)  # by a constraint, so that nothing shows how it moves
@@ -105,17 +108,26 @@ def _not_stated(system: System) -> frozenset[str]:
 
 
 def _provably_positive(
-    system: System, constants: Array, signs: dict[str, int], chains: Mapping[str, MarkovChain]
+    system: System, constants: Array, positive: set[str], chains: Mapping[str, MarkovChain]
 ) -> set[str]:
-    """Of the positive `signs`, the largest set that sums and products build from its own members."""
+    """Of those that are `positive` at rest, the largest set that sums and products build from its members."""
+    known = _named(system, constants)
     floors = {name: low for name, (low, _) in find_limits(system, constants).items()}
     floors |= {name: float(chain.values.min()) for name, chain in chains.items()}
     given = {name: _sign_of_number(low) for name, low in floors.items() if low >= 0 or name in chains}
-    given |= {name: POSITIVE for name in stated_positive(system) if name in signs and name not in given}
+    given |= {name: POSITIVE for name in stated_positive(system) if name in positive and name not in given}
     definitions = {e.left.label: e.right for e in (*system.laws, *system.equations) if e.assigned}
+    for equation in system.equations:  # an Euler equation such as u'(c) = delta psi gives psi a sign too
+        for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
+            for psi in set(sympy.Mul.make_args(side)) & set(system.psi):
+                stated = dict.fromkeys(stated_positive(system) & positive, POSITIVE)
+                if not other.has(psi) and all(
+                    _sign(x, stated | {psi.name: POSITIVE}, known) == POSITIVE for x in (side, other)
+                ):
+                    given[psi.name] = POSITIVE
     definitions |= {each.symbol.name: each.integrand for each in system.expectations}
-    open_ = {name: definitions[name] for name in signs if name in definitions and name not in given}
-    signs, known = {**dict.fromkeys(open_, POSITIVE), **given}, _named(system, constants)
+    open_ = {name: definitions[name] for name in positive if name in definitions and name not in given}
+    signs = {**dict.fromkeys(open_, POSITIVE), **given}
     while lower := {x: s for x, expr in open_.items() if (s := _sign(expr, signs, known)) < signs[x]}:
         signs |= lower
         open_ = {name: expr for name, expr in open_.items() if signs[name] > ANY_SIGN}
@@ -151,11 +163,13 @@ def _sign(expr: Expr, signs: Mapping[str, int], known: Mapping[str, float]) -> i
 
 
 @np.errstate(all="ignore")
-def _spreads(system: System, constants: Array, point: Array) -> Array | None:
+def _spreads(system: System, constants: Array, point: Array, relative: list[int]) -> Array | None:
     """The standard deviation of each row of `point` after 1,000 periods of the linear solution, if any."""
     rows, count, quiet = len(system.frame), len(system.states), np.zeros((len(system.shocks), 1))
     parts = system.residuals.jacobian(constants, point[:, None], point[:rows, None], quiet)
-    (now, ahead, hit), units = (part[:, :, 0] for part in parts), np.where(abs(point) > 1e-6, abs(point), 1)
+    now, ahead, hit = (part[:, :, 0] for part in parts)
+    units = np.where(abs(point) > 1e-6, abs(point), 1)
+    units[relative] = point[relative]
     a, b = np.pad(ahead, ((0, 0), (0, len(point) - rows))) * units, now * units
     pencil = Pencil.of(a, b) if np.isfinite(a + b).all() else None
     if not (found := pencil and pencil.solution(count)):

@@ -6,8 +6,6 @@ import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.core.shocks import Stream as Stream
-from engine.core.shocks import draw_shocks as draw_shocks
 from engine.equations.reports import reporting_rows
 from engine.kernels.simulation import first_fault
 from engine.numerics.updates import OutOfDomain

@@ -19,7 +19,8 @@ from engine.core.model import Model
 from engine.core.reporting import Reported
 from engine.core.rule import Rule
 from engine.core.settings import Range
-from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, check, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import BURN_IN, MOST_PERIODS, check
 from engine.core.status import Advice, Status, with_advice
 from engine.numerics.updates import OutOfDomain
 

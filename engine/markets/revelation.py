@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.core.settings import Choice, Range
-from engine.core.simulation import Stream
+from engine.core.shocks import Stream
 from engine.core.solution import SEEDS, Solution, analysis
 from engine.markets.hermite.rule import MarketRule, standard_basis
 from engine.markets.market import Market

@@ -4,12 +4,29 @@ from __future__ import annotations
 
 import numpy as np
 
+from engine.approximation.piecewise import Piecewise
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.model import Model
+from engine.core.status import Advice, Failure, Status
+from engine.equations.ordering import Unsolvable
+from engine.equations.system import Closure
 from engine.numerics.cloud import Cloud
 from engine.numerics.grids import product_grid
-from engine.numerics.piecewise import Piecewise
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
+
+
+def closure_by_expectations(model: Model) -> Closure:
+    """The model given psi, or a refusal if today's variables do not follow from psi."""
+    try:
+        return model.system.closure("expectations")
+    except Unsolvable as error:
+        raise Failure(
+            Status.UNSUPPORTED,
+            f"Today's variables cannot be found from the expectations: {error}.",
+            Advice("Use TimeIteration, which does not need them to be.", {"method": "TimeIteration"}),
+            "Or move today's variables out of the expectation, or use Perturbation.",
+        ) from None
 
 
 def chain_values(model: Model) -> dict[int, Array]:
@@ -29,14 +46,14 @@ def across_chains(model: Model, cloud: Cloud) -> Cloud:
     return Cloud(points)
 
 
-def basis_on(model: Model, cloud: Cloud, degree: int, knots: int = 0, reach: float = 1.0) -> Basis:
+def basis_on(model: Model, cloud: Cloud, degree: int, knots: int = 0, reach: float = 1.0) -> Polynomial:
     """A complete polynomial that is well scaled on the cloud, or on one `reach` times as wide.
 
     It has its own coefficients in each state of a chain, and `knots` kinks along each other state.
     """
     count, values = len(model.states), chain_values(model)
     if not (values or knots):
-        return Basis(model.logs, cloud.center, cloud.whitener / reach, complete(count, degree))
+        return Polynomial(model.logs, cloud.center, cloud.whitener / reach, complete(count, degree))
     others = [i for i in range(count) if i not in values]
     scale = np.diag(1 / np.maximum(cloud.points.std(axis=1), 1e-9))
     if not knots:

@@ -7,21 +7,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.core.status import Failure, Status
-from engine.equations.ordering import Unsolvable
+from engine.methods.bases import closure_by_expectations
 from engine.methods.linearisation import all_logs, natural_units
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
 
 
 def exogenous_paths(model: Model, start: Array, shocks: Array) -> Array:
     """Frames (rows, periods, paths) in which the shocks take their course and every choice is steady."""
     count = len(model.states)
-    constant = Basis(np.zeros(count, bool), np.zeros(count), np.eye(count), complete(count, 0))
+    constant = Polynomial(np.zeros(count, bool), np.zeros(count), np.eye(count), complete(count, 0))
     choices = model.steady_frame[count:, None]
-    return PolynomialRule(model, "everything", constant, choices, np.zeros(len(choices), bool)).path(
+    return FittedRule(model, "everything", constant, choices, np.zeros(len(choices), bool)).path(
         start, shocks
     )
 
@@ -47,14 +48,7 @@ def require_endowment(model: Model, method: str, constant_slope: bool = False) -
             f"{model.states[system.moved[0]]}.",
             "Use Projection, or the deterministic ExtendedPath().",
         )
-    try:
-        closure = system.closure("expectations")
-    except Unsolvable as error:
-        raise Failure(
-            Status.UNSUPPORTED,
-            f"Today's variables cannot be found from the expectations: {error}.",
-            "Use Perturbation.",
-        ) from None
+    closure = closure_by_expectations(model)
     today, later, steady = nearby_states(model, 8), nearby_states(model, 8, 1), model.steady_psi[:, None]
     units = natural_units(model, all_logs(model))[len(system.frame) :, None]
     nudge = 0.01 * units * np.random.default_rng(2).uniform(0.5, 1, units.shape)

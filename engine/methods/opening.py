@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from engine.approximation.polynomial import Polynomial
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.core.solution import as_fitted
 from engine.core.solve import solve
 from engine.core.status import Failure, Status
 from engine.methods.search.first_rules import GuessedRule, has_guess, linear_rule
 from engine.methods.time_iteration.method import TimeIteration
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
 
 NO_LINEAR_START = (
     "The model has many stable solutions, so there is no linear one to start from. Beliefs that "
@@ -43,8 +44,8 @@ def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
     # Exactly at the steady state, an iteration could rest on an equilibrium that it can never reach.
     count = len(model.states)
     psi = model.steady_psi + 0.01 * np.where(model.positive_psi, model.steady_psi, 1)
-    constant = Basis(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
-    rule = PolynomialRule(model, "expectations", constant, psi[:, None], np.zeros_like(model.positive_psi))
+    constant = Polynomial(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
+    rule = FittedRule(model, "expectations", constant, psi[:, None], np.zeros_like(model.positive_psi))
     return rule, NO_LINEAR_START
 
 

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.approximation.polynomial import Polynomial
+from engine.arrays import Array, Flags
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule
+from engine.core.rule import FittedRule
 from engine.core.settings import choice, whole
 from engine.core.status import Advice
 from engine.methods.known_linear import keep_linear
 from engine.methods.linearisation import Linear, all_logs, linearise, steady_point
 from engine.methods.second_order import Curvature, curvature, quadratic
 from engine.methods.third_order import Cubic, cubic, third_order
-from engine.numerics.polynomials import Basis, complete, restore, transform
+from engine.numerics.polynomials import complete, restore, transform
 
 IGNORES_KINKS = (
     "Perturbation ignores the constraint: it follows the branch that holds at the steady state. "
@@ -83,7 +84,7 @@ def _kink_note(model: Model) -> str:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TaylorRule(PolynomialRule):
+class TaylorRule(FittedRule):
     """Its simulations follow the expansion throughout, the exogenous variables included."""
 
     linear: Linear
@@ -96,7 +97,7 @@ class TaylorRule(PolynomialRule):
     ) -> TaylorRule:
         count, rows = len(model.states), slice(len(model.states), len(model.system.frame))
         powers = complete(count, 3 if third else 2 if curvature else 1)
-        basis = Basis(linear.logs[:count], linear.steady[:count], np.eye(count), powers, "ordinary")
+        basis = Polynomial(linear.logs[:count], linear.steady[:count], np.eye(count), powers, "ordinary")
         weights = np.concatenate([linear.steady[:, None], linear.slopes], axis=1)
         if curvature is not None:
             i, j = np.triu_indices(count)
@@ -116,8 +117,16 @@ class TaylorRule(PolynomialRule):
             third=third,
         )
 
+    @property
+    def _logs(self) -> Flags:
+        return self.linear.logs[: len(self.linear.transition)]
+
+    @property
+    def _center(self) -> Array:
+        return self.linear.steady[: len(self.linear.transition), None]
+
     def _deviation(self, states: Array) -> Array:
-        return transform(states, self.basis.logs) - self.basis.center[:, None]
+        return transform(states, self._logs) - self._center
 
     def _levels(self, parts: Sequence[Array], rows: slice) -> Array:
         """The rule at the sum of the states' parts of first, second and third order, or of those given."""
@@ -138,7 +147,7 @@ class TaylorRule(PolynomialRule):
             later += self.curvature.push(x, shocks)
         if self.third is not None:
             later += self.third.drift @ x + cubic(self.third.motion, np.concatenate([x, shocks]))
-        states = restore(self.basis.center[:, None] + later, self.basis.logs)
+        states = restore(self._center + later, self._logs)
         states[carried >= 0] = frames[carried[carried >= 0]]
         return states
 

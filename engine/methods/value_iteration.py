@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.approximation.forms import Polynomials, Splines
 from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
@@ -78,7 +79,7 @@ class ValueIteration(Method):
 
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
         model, splines = core_of(model), self.basis == "spline"
-        degree = max(self._layout(model).degrees, default=0)
+        degree = max(self._layout(model).sides, default=0) - 1
         degree += degree // 2 + 1 if splines else 2
         return {
             "approximation": {"degree": degree, "howard": True} if 3 <= degree <= HIGHEST_DEGREE else {},
@@ -88,10 +89,13 @@ class ValueIteration(Method):
 
     def _layout(self, model: Model) -> Layout:
         kinked, count = bool(model.system.kinks.results), len(model.states)
-        basis = self.basis
-        degree = self.degree or (19 if basis == "spline" else 8)
-        grid = "knots" if basis == "spline" else "chebyshev"
-        return Layout(basis, "chebyshev", (degree,) * count, grid, (degree + 1,) * count, tangents=kinked)
+        degree = self.degree or (19 if self.basis == "spline" else 8)
+        sides = (degree + 1,) * count
+        if self.basis == "spline":
+            return Layout(Splines(counts=sides), "knots", sides)
+        return Layout(
+            Polynomials(kind="tensor", degrees=(degree,) * count, tangents=kinked), "chebyshev", sides
+        )
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         model.refuse_chains("ValueIteration")

@@ -10,7 +10,8 @@ import pandas as pd
 
 from engine.analysis.dynamics.impulse import impulse_response
 from engine.core.settings import Range
-from engine.core.simulation import MOST_PERIODS, Stream, feasible
+from engine.core.shocks import Stream
+from engine.core.simulation import MOST_PERIODS, feasible
 from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 from engine.core.solve import solve
 from engine.methods.projection.method import Projection

@@ -8,7 +8,8 @@ import pytest
 
 import engine
 from engine import PEA, Growth
-from engine.core.simulation import BURN_IN, Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import BURN_IN
 
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 

@@ -15,7 +15,8 @@ from threadpoolctl import threadpool_limits
 import engine
 from engine import PEA, Growth, Perturbation
 from engine.analysis.accuracy.euler import fresh_states
-from engine.core.simulation import BURN_IN, Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import BURN_IN
 from tests.benchmarks.peers.judge import mean_error, timed
 from tests.benchmarks.test_pea_speed import CALIBRATIONS, PERIODS, numpy_pea
 

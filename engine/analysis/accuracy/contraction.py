@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.core.settings import Range
-from engine.core.simulation import Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 from engine.numerics.polynomials import restore, transform
 

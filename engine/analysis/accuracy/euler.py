@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from engine.analysis.accuracy.constraints import held_by_constraints
 from engine.arrays import Array
 from engine.core.rule import Rule, expected_by
-from engine.core.shocks import Quadrature
-from engine.core.simulation import Stream, check, feasible
+from engine.core.shocks import Quadrature, Stream
+from engine.core.simulation import check, feasible
 from engine.core.solution import SEEDS, Solution, analysis, state_array
 from engine.numerics.updates import OutOfDomain
 

@@ -11,15 +11,18 @@ import numpy as np
 from scipy import special
 
 from engine.analysis.accuracy.kernels import product_moments
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.rule import Rule
 from engine.core.settings import Range
-from engine.core.simulation import MOST_PERIODS, Stream
+from engine.core.shocks import Stream
+from engine.core.simulation import MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import inverse_root, orthonormaliser
-from engine.numerics.polynomials import Basis, complete, transform
+from engine.numerics.polynomials import complete, transform
 
+MOST_INSTRUMENTS = 11  # their degree
 PERIODS_AT_ONCE = 100_000
 POINTS_AT_ONCE = 6000  # of those, so that they stay in the processor's cache
 CERTAIN = 1e-8  # forecast errors that vary by less than this share of psi are rounding
@@ -70,8 +73,9 @@ def growing_test(
     """`den_haan_marcet` as it stands after each batch of samples."""
     rule, model, count = solution.rule, solution.model, len(solution.model.states)
     samples = int(Range(1, 10_000, whole=True).check("samples", samples))
-    degree = getattr(solution.method, "degree", 1) + 1 if instruments is None else instruments
-    degree = int(Range(0, 11, whole=True).check("instruments", degree))
+    own = np.max(getattr(solution.method, "degree", None) or 1)
+    degree = min(own + 1, MOST_INSTRUMENTS) if instruments is None else instruments
+    degree = int(Range(0, MOST_INSTRUMENTS, whole=True).check("instruments", degree))
     moments = comb(count + degree, degree) * len(model.system.psi)
     if moments > 500:
         raise ValueError(
@@ -80,7 +84,7 @@ def growing_test(
     periods = int(Range(max(100, 5 * moments), MOST_PERIODS // 10, whole=True).check("periods", periods))
     seed = int(SEEDS.check("seed", seed))
     cloud = Cloud(transform(solution.visited(), model.logs))
-    basis = Basis(model.logs, cloud.center, cloud.whitener, complete(count, degree))
+    basis = Polynomial(model.logs, cloud.center, cloud.whitener, complete(count, degree))
 
     statistics, rank, batch = [], 0, max(1, PERIODS_AT_ONCE // periods)
     for first in range(0, samples, batch):
@@ -112,7 +116,7 @@ def _forecast_errors(rule: Rule, paths: Array) -> Iterator[tuple[Array, Array]]:
 
 
 @np.errstate(all="ignore")
-def _standardised_moments(instruments: Basis, states: Array, errors: Array) -> Array:
+def _standardised_moments(instruments: Polynomial, states: Array, errors: Array) -> Array:
     """The mean products of errors and instruments, in units in which they are uncorrelated."""
     moments, count = product_moments(instruments.packed, states, errors), len(instruments)
     if not np.isfinite(moments.trace()):

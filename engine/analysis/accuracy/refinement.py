@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from engine.analysis.beliefs.iteration import anatomy, beliefs_of
+from engine.approximation.forms import Approximation
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.model import Model
-from engine.core.rule import term_labels
 from engine.core.solution import Solution, analysis, as_fitted, require_solution
 from engine.core.solve import solve
 from engine.methods.pea.method import PEA
 from engine.numerics.least_squares import least_squares
-from engine.numerics.polynomials import Basis, complete, lowered, transform
+from engine.numerics.polynomials import complete, lowered, transform
 
 SIGNIFICANT = 2.0  # the t-statistic at which a term is said to help
 
@@ -31,16 +33,23 @@ def _changed(method: object, **changes: object) -> PEA:
 def raise_degree(solution: Solution, select: bool = True) -> Solution:
     """Solve again at one degree higher, starting from this solution.
 
-    With `select`, terms join one at a time, best first, for as long as they help to predict phi
-    in this solution's own sample. The others are listed in the new method's `omit`.
+    With `select`, terms join PEA's polynomial one at a time, best first, for as long as they help to predict
+    phi in this solution's own sample. The others are listed in the new method's `omit`. With knots or a
+    chain all terms join. A method that was given no degree takes its next finer approximation.
 
     >>> import engine
     >>> engine.raise_degree(engine.solve(engine.Growth(), engine.PEA(degree=1))).method.degree
     2
     """
-    method = _changed(solution.method, degree=getattr(solution.method, "degree", 0) + 1)
-    if select:
-        method = _changed(method, omit=_useless_terms(as_fitted(solution), method.degree))
+    method, degree = solution.method, getattr(solution.method, "degree", None)
+    if degree is not None and not isinstance(getattr(method, "basis", None), Approximation):
+        method = _changed(method, degree=np.add(degree, 1).tolist())
+    elif hasattr(method, "degree") and (finer := method.finer(solution.model, "approximation")):
+        method = finer
+    else:
+        raise ValueError(f"{method.label} has no degree to vary. PEA has one.")
+    if select and type(beliefs_of(fitted := as_fitted(solution)).basis) is Polynomial:
+        method = _changed(method, omit=_useless_terms(fitted, cast(PEA, method).degree))
     return solve(solution.model, method, start=solution)
 
 
@@ -49,7 +58,7 @@ def _useless_terms(solution: Solution, degree: int) -> list[str]:
     states = sample[list(model.states)].to_numpy().T
     logs = transform(states, model.logs)
     spread = np.diag(1 / np.maximum(logs.std(axis=1), 1e-12))
-    basis = Basis(model.logs, logs.mean(axis=1), spread, complete(len(states), degree))
+    basis = Polynomial(model.logs, logs.mean(axis=1), spread, complete(len(states), degree))
     psi, phi = (sample.filter(regex=rf"^{name}\d*$").to_numpy().T for name in ("psi", "phi"))
     terms, errors = basis(states), (phi - psi) / rule.map.family.slope(psi)
     kept = np.flatnonzero(rule.map.family.used.any(axis=0)).tolist()
@@ -61,7 +70,7 @@ def _useless_terms(solution: Solution, degree: int) -> list[str]:
             if j not in kept and all(lowered(power, i) in present for i, n in enumerate(power) if n)
         }
         if max(scores.values(), default=0) < SIGNIFICANT:
-            return [label for j, label in enumerate(term_labels(model, basis)) if j not in kept]
+            return [label for j, label in enumerate(basis.labels(model.states)) if j not in kept]
         kept.append(max(scores, key=scores.__getitem__))
 
 

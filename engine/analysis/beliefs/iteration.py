@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.core.rule import PolynomialRule
+from engine.core.rule import FittedRule
 from engine.core.solution import Solution, analysis, as_fitted, labelled, state_array
 from engine.methods.pea.algorithm import refit
 from engine.methods.pea.rounds import Beliefs
@@ -61,7 +61,7 @@ def anatomy(solution: Solution) -> Anatomy:
     states, columns = frames[: len(model.states)], model.named(frames)
     for name, rows in {"psi": rule.beliefs(states), "phi": phi, "refit": fitted.beliefs(states)}.items():
         columns.update({f"{name}{e + 1 if len(rows) > 1 else ''}": row for e, row in enumerate(rows)})
-    labels, (before, after) = PolynomialRule.tabulate([rule, fitted])
+    labels, (before, after) = FittedRule.tabulate([rule, fitted])
     return Anatomy(
         pd.DataFrame(columns),
         pd.DataFrame({"beliefs": labelled(labels, before), "refit": labelled(labels, after)}),

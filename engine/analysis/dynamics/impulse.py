@@ -16,7 +16,8 @@ from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.settings import Choice, Range
-from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import BURN_IN, MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible
 from engine.numerics.polynomials import restore, transform
 

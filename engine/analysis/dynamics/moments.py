@@ -13,7 +13,8 @@ from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.settings import Choice, Range
-from engine.core.simulation import MOST_PERIODS, Stream
+from engine.core.shocks import Stream
+from engine.core.simulation import MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 
 FILTERS = ("raw", "growth", "hp")

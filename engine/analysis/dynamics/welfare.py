@@ -11,13 +11,13 @@ from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 
 from engine.analysis.dynamics.long_run import require_long_run
+from engine.approximation.table import CUBIC, NEAREST, Grid
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.shocks import Quadrature, Stream
 from engine.core.solution import Solution, analysis, require_feasible, state_array
 from engine.methods.bases import chain_values
 from engine.methods.time_iteration.rule import TableRule
-from engine.numerics.interpolation import CUBIC, NEAREST, Grid
 from engine.numerics.polynomials import transform
 
 KNOTS = (120, 24, 10)  # along each continuous state, for one, two and three of them
@@ -126,7 +126,7 @@ def _expectation(model: Model, grid: Grid, frames: Array) -> sparse.csr_array:
     nodes = quadrature.at(frames)
     weights = np.broadcast_to(nodes.weights, (len(quadrature), count)).ravel()
     mean = sparse.csr_array((weights, (np.arange(len(weights)) % count, np.arange(len(weights)))))
-    return mean @ grid.matrix(model.system.advance(model.constants, frames, nodes.shocks))
+    return mean @ grid(model.system.advance(model.constants, frames, nodes.shocks)).T
 
 
 def _grid(solution: Solution, wanted: Array) -> Grid:

@@ -10,13 +10,15 @@ import pandas as pd
 
 from engine.analysis.prices.bonds import read_maturities
 from engine.analysis.prices.pricing import MOST_TERMS, worth
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.settings import Range
-from engine.core.simulation import MOST_PERIODS, Stream
+from engine.core.shocks import Stream
+from engine.core.simulation import MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import solve_normal
-from engine.numerics.polynomials import Basis, complete, transform
+from engine.numerics.polynomials import complete, transform
 
 
 @analysis
@@ -56,7 +58,7 @@ def yield_curve_by_regression(
     start = np.log(worth(model, frames[:, :periods])) - compounded[:periods]
 
     cloud = Cloud(transform(frames[:count, :periods], model.logs))
-    basis = Basis(model.logs, cloud.center, cloud.whitener, complete(count, degree))
+    basis = Polynomial(model.logs, cloud.center, cloud.whitener, complete(count, degree))
     terms, here = basis(frames[:count, :periods]), basis(today[:count])[:, 0]
     values = [(log_worth - _regress(terms, start + compounded[j : j + periods]) @ here) / j for j in lengths]
     return pd.Series(values, pd.Index(lengths, name="maturity"), name="yield")

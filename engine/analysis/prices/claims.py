@@ -13,12 +13,12 @@ from statistics import median
 import numpy as np
 
 from engine.analysis.prices.pricing import HIGH, LOW, UNVISITED, Outlook, Pricing, shaped, worth
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.solution import Solution
 from engine.numerics.least_squares import solve_square
-from engine.numerics.polynomials import Basis
 
 DOUBTFUL = 0.02  # a typical gap between the prices of the two degrees, as a share of their size
 #: Newton steps from a close guess, which could wander to another root, and from one period's income.
@@ -44,7 +44,7 @@ class Claim:
         income = (discounts * pricing.outlook.worth_later * paid).sum(axis=0) / value
         return cls(size, solve_square(step, pricing.fit @ income))
 
-    def __call__(self, basis: Basis, states: Array) -> Array:
+    def __call__(self, basis: Polynomial, states: Array) -> Array:
         size, share = basis.combine(np.array([self.size, self.share]), states)
         return np.asarray(np.exp(size) * share)
 

@@ -17,8 +17,8 @@ from engine.analysis.prices.pricing import UNVISITED, Outlook
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.settings import Range
-from engine.core.shocks import Quadrature
-from engine.core.simulation import BURN_IN, MOST_PERIODS, Stream, draw_shocks
+from engine.core.shocks import Quadrature, Stream, draw_shocks
+from engine.core.simulation import BURN_IN, MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible, state_array
 from engine.methods.endowment import exogenous_paths
 

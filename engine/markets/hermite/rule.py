@@ -8,10 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.rule import Rule
 from engine.markets.market import Market
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class MarketRule(Rule):
 
     model: Market
     #: For the price, in the states; then for each trader, in the price and their signal.
-    bases: Sequence[Basis]
+    bases: Sequence[Polynomial]
     weights: Sequence[Array]
 
     @property
@@ -59,16 +60,16 @@ class MarketRule(Rule):
         return rules[0].labels(), np.array(rows)
 
 
-def standard_basis(x: Array, chances: Array, degree: int) -> Basis:
+def standard_basis(x: Array, chances: Array, degree: int) -> Polynomial:
     """Hermite polynomials in the standardised rows of x."""
     center = x @ chances
     spread = np.sqrt((x - center[:, None]) ** 2 @ chances)
-    return Basis(
+    return Polynomial(
         np.zeros(len(x), bool), center, np.diag(1 / np.maximum(spread, 1e-12)), complete(len(x), degree)
     )
 
 
-def monomials(names: Sequence[str], basis: Basis) -> list[str]:
+def monomials(names: Sequence[str], basis: Polynomial) -> list[str]:
     """The name of each term of a basis, such as "p*y1^2"."""
     return [
         "*".join(x if n == 1 else f"{x}^{n}" for x, n in zip(names, power, strict=True) if n) or "constant"

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.method import Start
 from engine.markets.hermite.rule import MarketRule, standard_basis
 from engine.markets.market import Market
 from engine.markets.trading import Scenarios
 from engine.numerics.least_squares import least_squares
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
 from engine.numerics.updates import OutOfDomain
 
 
@@ -46,7 +47,7 @@ def _read(market: Market, degree: int, labels: list[tuple[str, str]] | None, val
         degree = max(sum(int(f.partition("^")[2] or 1) for f in term.split("*")) for _, term in labels)
     counts = [len(market.states), *[2] * market.traders]
     bases = [
-        Basis(np.zeros(n, bool), np.zeros(n), np.eye(n), complete(n, degree), "ordinary") for n in counts
+        Polynomial(np.zeros(n, bool), np.zeros(n), np.eye(n), complete(n, degree), "ordinary") for n in counts
     ]
     ours = MarketRule(market, bases, []).labels()
     if labels is None and len(values) != len(ours):

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from math import isfinite
+from math import comb, isfinite
 
 import numpy as np
 
+from engine.approximation.basis import Basis, dense
+from engine.approximation.forms import Approximation, basis_of
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, term_labels, thumb_beliefs
-from engine.core.status import Advice, Failure, Status
-from engine.equations.ordering import Unsolvable
+from engine.core.rule import FittedRule, thumb_beliefs
 from engine.methods.bases import basis_on
 from engine.methods.pea.kernels import regress, weigh
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import least_squares, orthonormaliser
-from engine.numerics.piecewise import Piecewise
-from engine.numerics.polynomials import Basis, complete, restore, transform
+from engine.numerics.polynomials import complete, restore, transform
 from engine.numerics.updates import OutOfDomain
 
 HIGHEST_DEGREE = 10
@@ -28,28 +28,31 @@ UNFIT = "an expectation is undefined, or not positive, at one of the fitted stat
 
 @dataclass(frozen=True)
 class Form:
-    """The shape of psi: its degree and kinks, the terms that it leaves out, and which are exponentiated."""
+    """The shape of psi. The fields mean the same as in `PEA`."""
 
     degree: int
-    omit: tuple[str, ...]
-    exponential: tuple[bool, ...]
     knots: int = 0
+    omit: tuple[str, ...] = ()
+    polynomial: str = "exponential"
+    basis: Approximation | None = None
 
-    @classmethod
-    def of(
-        cls, model: Model, degree: int, polynomial: str, omit: tuple[str, ...] = (), knots: int = 0
-    ) -> Form:
-        try:
-            model.system.closure("expectations")
-        except Unsolvable as error:
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"Today's variables cannot be found from the expectations: {error}.",
-                Advice("Use TimeIteration, which does not need them to be.", {"method": "TimeIteration"}),
-                "Or move today's variables out of the expectation, or use Perturbation.",
-            ) from None
-        exponential = tuple(model.positive_psi & (polynomial == "exponential"))
-        return cls(degree, omit, exponential, knots)
+    def terms(self, model: Model) -> int:
+        """How many it has for each state of any Markov chains."""
+        count = len(model.states) - len(model.chains)
+        if self.basis and count:
+            return self.basis.size(count)
+        return comb(count + self.degree, count) + count * self.knots
+
+    def states(self, model: Model) -> int:
+        """How many states to fit on, for each state of any Markov chains."""
+        kinks = (len(model.states) - len(model.chains)) * self.knots
+        return max(128, (12 if self.basis else 3) * self.terms(model) + 9 * kinks)
+
+    def on(self, model: Model, cloud: Cloud) -> Basis:
+        if self.basis is None:
+            return basis_on(model, cloud, self.degree, self.knots)
+        chains = {model.system.row[name]: np.sort(chain.values) for name, chain in model.chains.items()}
+        return basis_of(self.basis, model.logs, cloud.points.min(axis=1), cloud.points.max(axis=1), chains)
 
 
 class Family:
@@ -60,15 +63,12 @@ class Family:
     """
 
     def __init__(self, model: Model, form: Form, cloud: Cloud) -> None:
-        self.model, self.exponential = model, np.array(form.exponential, bool)
+        self.model, self.exponential = model, model.positive_psi & (form.polynomial == "exponential")
         self.states = restore(cloud.points, model.logs)
-        self.basis = basis_on(model, cloud, form.degree, form.knots)
-        self.terms = self.basis(self.states)
+        self.basis = form.on(model, cloud)
+        self.terms = dense(self.basis(self.states))
         self.used = _allowed_terms(model, self.basis, form.omit)
-        kinds = zip(np.abs(model.steady_psi).tolist(), form.exponential, model.positive_psi, strict=True)
-        self.units = np.array(
-            [1.0 if logged else size if positive else max(size, 1.0) for size, logged, positive in kinds]
-        )
+        self.units = np.where(self.exponential, 1.0, model.psi_units)
 
         spans = {used.tobytes(): used for used in self.used}
         found = {key: self._orthonormal(used, cloud) for key, used in spans.items()}
@@ -84,7 +84,7 @@ class Family:
             self.regressors[block], self.scaled[block] = span @ self.terms, unit * span
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
-        if used.all():
+        if used.all() or not isinstance(self.basis, Polynomial):
             return orthonormaliser(self.terms)
         unmixed = np.diag(1 / np.maximum(cloud.points.std(axis=1), 1e-12))
         span = least_squares(self.terms, replace(self.basis, scale=unmixed)(self.states)[used])
@@ -93,8 +93,8 @@ class Family:
     def weights(self, beta: Array) -> Array:
         return weigh(self.scaled, self.ends, plain(beta))
 
-    def rule(self, beta: Array) -> PolynomialRule:
-        return PolynomialRule(
+    def rule(self, beta: Array) -> FittedRule:
+        return FittedRule(
             self.model, "expectations", self.basis, self.weights(beta), self.exponential, self.used
         )
 
@@ -111,7 +111,7 @@ class Family:
 
     def read(self, labels: Sequence[tuple[str, str]] | None, values: Array) -> Array:
         """psi at `self.states`, from coefficients in the form of `Solution.coefficients`."""
-        ours, _ = PolynomialRule.tabulate([self.rule(np.zeros(self.size))])
+        ours, _ = FittedRule.tabulate([self.rule(np.zeros(self.size))])
         if labels is None:
             if len(values) != len(ours):
                 wanted = ", ".join(term for _, term in ours)
@@ -119,14 +119,16 @@ class Family:
                     f"start must hold {len(ours)} coefficients ({wanted}), but it holds {len(values)}."
                 )
             labels = ours
-        if isinstance(self.basis, Piecewise):
+        if type(self.basis) is not Polynomial:
             raise ValueError(
-                "With a Markov chain or a spline, start must be a solution, and not coefficients."
+                "With a Markov chain, a spline or a basis, start must be a solution, and not coefficients."
             )
         count, names = len(self.model.states), [str(psi) for psi in self.model.system.psi]
         degree = max((_degree(str(term)) for _, term in labels), default=0)
-        plain = Basis(self.model.logs, np.zeros(count), np.eye(count), complete(count, degree), "ordinary")
-        column = {term: j for j, term in enumerate(term_labels(self.model, plain))}
+        plain = Polynomial(
+            self.model.logs, np.zeros(count), np.eye(count), complete(count, degree), "ordinary"
+        )
+        column = {term: j for j, term in enumerate(plain.labels(self.model.states))}
         index, scales = np.zeros((len(names), self.states.shape[1])), {}
         terms = plain(self.states)
         for (name, term), value in zip(labels, values, strict=True):
@@ -156,11 +158,13 @@ def _degree(term: str) -> int:
 def _allowed_terms(model: Model, basis: Basis, omit: tuple[str, ...]) -> Flags:
     """For each expectation, the plain powers that it may hold. Omitting one omits its multiples."""
     used = np.ones((len(model.system.psi), len(basis)), bool)
+    if not isinstance(basis, Polynomial):
+        return used
     for row, expectation in zip(used, model.system.expectations, strict=True):
         if expectation.on:
             unknown = [state not in expectation.on for state in model.system.states]
             row &= ~basis.exponents[:, unknown].any(axis=1)
-    labels = term_labels(model, basis) if omit else []
+    labels = Polynomial.labels(basis, model.states) if omit else []
     for term in omit:
         if term not in labels[1:]:
             raise ValueError(f"omit names the term {term!r}, but the terms are {', '.join(labels[1:])}.")

@@ -13,8 +13,10 @@ from engine.arrays import plain
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.settings import choice, parameter, whole
-from engine.core.simulation import MOST_PERIODS, Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import MOST_PERIODS
 from engine.core.status import Advice, Failure, Status
+from engine.kernels.polynomials import Packed
 from engine.methods.pea.algorithm import refit, search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
@@ -88,7 +90,7 @@ class Learning(Method):
                 rule.closure.period.program,
                 system.integrand.program,
                 model.constants,
-                family.basis.packed,
+                cast(Packed, family.basis.as_polynomial),
                 family.exponential,
                 (plain(family.units), plain(scales)),
                 (spans, sizes, beta, inverses),

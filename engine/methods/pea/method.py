@@ -5,23 +5,25 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from math import comb, prod
+from math import prod
 from typing import Any, Self
 
+from engine.approximation.forms import Approximation
 from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.core.settings import Range, choice, parameter, whole
-from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
+from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
 from engine.core.status import LOST, Advice, Status
+from engine.methods.bases import closure_by_expectations
 from engine.methods.opening import first_rule
 from engine.methods.pea.algorithm import search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE, Form
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
-from engine.methods.pea.sampling import Experiment, state_count
+from engine.methods.pea.sampling import Experiment
 from engine.methods.pea.setup import Setup
 from engine.methods.search.nodes import finer_nodes
 from engine.methods.search.walk import global_method
@@ -79,6 +81,8 @@ class PEA(Method):
     #: Make psi a spline, which can follow a constraint's kink: the polynomial gains this many kinks along
     #: each state that is not a Markov chain, with equally many visited states between them.
     knots: int = whole(0, 0, MOST_KNOTS)
+    #: Functions of your own in the place of the polynomial. `degree` is then not used.
+    basis: Approximation | None = choice(None, kind=Approximation)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -97,6 +101,8 @@ class PEA(Method):
         object.__setattr__(
             self, "origin", tuple((name, Range().check(f"origin's {name}", x)) for name, x in origin)
         )
+        if self.basis and (self.knots or self.omit):
+            raise ValueError(f"knots and omit shape a polynomial, so they cannot go with basis={self.basis}.")
         if self.integration != "simulation" and (self.moving_bounds or self.weights != "equal"):
             name = "moving_bounds" if self.moving_bounds else "weights"
             raise ValueError(f"{name}={getattr(self, name)!r} needs integration='simulation'.")
@@ -108,6 +114,8 @@ class PEA(Method):
     @property
     def label(self) -> str:
         how = " by simulation" * (self.integration == "simulation")
+        if self.basis:
+            return f"PEA{how} on {self.basis}"
         return f"PEA{how} of degree {self.degree}" + f" with {self.knots} knots" * bool(self.knots)
 
     def size(self, model: Model) -> int:
@@ -127,7 +135,10 @@ class PEA(Method):
             settings["quadrature"] = {**settings.get("quadrature", {}), **BY_QUADRATURE}
         if len(model.states) == len(model.chains):
             return settings
-        if self.knots:
+        higher: dict[str, Any]
+        if self.basis:
+            higher = {"basis": finer} if (finer := self.basis.finer()) else {}
+        elif self.knots:
             higher = {"knots": 2 * self.knots, "omit": ()} if 2 * self.knots <= MOST_KNOTS else {}
         else:
             higher = {"degree": self.degree + 1, "omit": ()} if self.degree < HIGHEST_DEGREE else {}
@@ -142,22 +153,17 @@ class PEA(Method):
     def approximation(self) -> str:
         if self.integration == "simulation":
             return "Beliefs that are fitted to one simulation carry its sampling noise."
-        return f"Beliefs of degree {self.degree} are too stiff to follow the expectation."
+        form = self.basis or f"A polynomial of degree {self.degree}"
+        return f"{form} cannot fit this expectation closely enough."
 
     @global_method
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         yield from search(set_up(self, model, helped=start is not None), start)
 
-    def refinements(self, model: Model) -> Sequence[Method]:
-        """One and two degrees higher, with more nodes. Successive degrees can agree by chance."""
-        if self.integration == "simulation" or self.degree + 2 > HIGHEST_DEGREE:
-            return ()
-        nodes = min((self.nodes or solver_nodes(model)) + 4, MOST_NODES)
-        finer = replace(_by_newton(self), nodes=nodes, omit=(), tolerance=None, max_iterations=60)
-        finer = replace(finer, knots=min(2 * self.knots, MOST_KNOTS))
-        return [replace(finer, degree=self.degree + more) for more in (1, 2)]
-
     def improvements(self, model: Model) -> Sequence[Advice]:
+        if self.basis:
+            finer = self.basis.finer()
+            return [*_without_noise(self), *[Advice(f"Use {finer}.", {"basis": finer})] * bool(finer)]
         higher = [
             Advice(f"Raise the degree to {degree}.", {"degree": degree})
             for degree in range(self.degree + 1, min(max(self.degree + 2, 5), HIGHEST_DEGREE) + 1)
@@ -188,12 +194,12 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     """What a solve of this model by this method works with. `helped` says that it is given a start."""
     model.require_stationary("PEA")
     simulated = method.integration == "simulation"
-    form = Form.of(model, method.degree, method.polynomial, tuple(method.omit), method.knots)
+    closure_by_expectations(model)
     quadrature = None if simulated else Quadrature.of(model, method.nodes)
     terms, points = _terms_and_points(method, model)
     require_affordable(
         method.size(model),
-        f"degree {method.degree} in {len(model.states)} states has {terms:,} terms at {points:,} points",
+        f"{method.label} in {len(model.states)} states has {terms:,} terms at {points:,} points",
         Advice(
             "Use a lower degree, fewer periods or Anderson updates.", {"degree": max(method.degree - 1, 1)}
         ),
@@ -202,7 +208,7 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     first, note = first_rule(model, helped)
     return Setup(
         model=model,
-        form=form,
+        form=_form(method),
         experiment=experiment,
         quadrature=quadrature,
         first=first,
@@ -214,23 +220,27 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
         weights=method.weights,
         moving_bounds=method.moving_bounds,
         # A straight line can fit the tails or the middle, but not both.
-        tails=not simulated and method.degree > 1 and isinstance(first, PolynomialRule),
+        tails=not simulated and method.degree > 1 and isinstance(first, FittedRule),
         solved_at=partial(_solved_at, method, model),
     )
 
 
+def _form(method: PEA) -> Form:
+    return Form(method.degree, method.knots, tuple(method.omit), method.polynomial, method.basis)
+
+
 def _periods(method: PEA, model: Model) -> int:
     usual = 10_000 if method.integration == "simulation" else 2500
-    return method.periods or max(usual, 4 * state_count(model, method.degree, method.knots))
+    return method.periods or max(usual, 4 * _form(method).states(model))
 
 
 def _terms_and_points(method: PEA, model: Model) -> tuple[int, int]:
     """The terms of each psi, and the points at which one iteration evaluates them."""
-    count, pieces = len(model.states) - len(model.chains), prod(map(len, model.system.chains.values()))
-    terms = pieces * (comb(count + method.degree, count) + count * method.knots)
+    pieces = prod(map(len, model.system.chains.values()))
+    terms = pieces * _form(method).terms(model)
     if method.integration == "simulation":
         return terms, _periods(method, model)
-    states = pieces * state_count(model, method.degree, method.knots)
+    states = pieces * _form(method).states(model)
     return terms, states * len(Quadrature.of(model, method.nodes))
 
 
@@ -271,6 +281,8 @@ def _usual_cures(method: PEA, status: Status) -> list[Advice]:
         return newton
     if method.integration == "simulation":
         return _without_noise(method)
+    if method.basis:
+        return [Advice("Try another basis.")]
     if method.degree < 5:
         return [Advice("Try a higher degree.", {"degree": method.degree + 1})]
     return [Advice("Try a lower degree.", {"degree": method.degree - 1})]

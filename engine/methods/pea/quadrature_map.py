@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from engine.arrays import Array, plain
+from engine.core.rule import expected_by
 from engine.core.shocks import Quadrature
 from engine.core.simulation import check
+from engine.kernels.polynomials import Packed
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import damped_steps, mean_outcomes, outcome_slopes, refit_slopes
+from engine.methods.projection.residual import Problem, Residual
+from engine.methods.projection.space import Space, sum_over_nodes
+from engine.methods.projection.unknowns import Unknowns
 from engine.numerics.polynomials import transform
 from engine.numerics.updates import UPDATES, Guess, Map, Update
 
@@ -33,7 +38,51 @@ class QuadratureMap:
     """S(beta): act on beta today and tomorrow, take the mean of phi over the shocks, and refit."""
 
     def __init__(self, family: Family, quadrature: Quadrature) -> None:
-        self.family, self.model, self.nodes = family, family.model, quadrature.at(family.states)
+        self.family, self.model, self.quadrature = family, family.model, quadrature
+        self.nodes = quadrature.at(family.states)
+
+    @property
+    def updates(self) -> Mapping[str, Update]:
+        """The ways to step towards the fixed point."""
+        return UPDATES
+
+    def simulate(self, beta: Array) -> Outcomes:
+        """Act on the beliefs at each fitted state, and one period later at each node of the shocks."""
+        frames, phi = self._outcomes(beta)
+        check(self.model, frames, "at one of the fitted states")
+        return Outcomes(beta, frames, phi)
+
+    def regress(self, sample: Outcomes) -> Guess:
+        """The change in beta that best fits the mean of phi."""
+        residual = self.family.fit(sample.phi) - sample.beta
+        return Guess(sample.beta, residual, math.sqrt(residual @ residual), partial(self._jacobian, sample))
+
+    def _outcomes(self, beta: Array) -> tuple[Array, Array]:
+        rule = self.family.rule(beta)
+        frames = rule.frames(self.family.states)
+        return frames, expected_by(rule, self.quadrature, frames)
+
+    def _jacobian(self, sample: Outcomes) -> Array:
+        """The derivative of S(beta) - beta, which is projection's residual on the fitted states."""
+        family, model = self.family, self.model
+        unknowns = Unknowns(model, None, family.exponential, model.positive_psi, family.units)
+        weights = family.weights(sample.beta) / family.units[:, None]
+        problem = Problem(unknowns, Space(family.basis, family.states), self.nodes)
+        residual = Residual(problem, weights @ family.terms, weights)
+        now, later = residual.slopes
+
+        def block(e: int, u: int) -> Array:
+            by_weight = now[e, u] * family.terms + sum_over_nodes(residual.terms, later[e, u])
+            return family.regressors[family.blocks[e]] @ (family.spans[u] @ by_weight).T / now.shape[2]
+
+        return np.block([[block(e, u) for u in range(len(now))] for e in range(len(now))])
+
+
+class CompiledMap(QuadratureMap):
+    """The same map for a polynomial basis, in compiled loops."""
+
+    def __init__(self, family: Family, quadrature: Quadrature) -> None:
+        super().__init__(family, quadrature)
         model, system, count = self.model, self.model.system, family.states.shape[1]
         self.closure = system.closure("expectations")
 
@@ -47,24 +96,15 @@ class QuadratureMap:
         self._arguments = (
             (self.closure.today.program, self.closure.ahead.program, model.constants, model.guarded),
             (family.scaled, family.regressors, family.ends, family.exponential, family.units),
-            (family.basis.packed, family.states, family.terms),
+            (cast(Packed, family.basis.as_polynomial), family.states, family.terms),
             (plain(both.transpose(2, 0, 1, 3)), inherited, weights),
         )
 
-    def simulate(self, beta: Array) -> Outcomes:
-        """Act on the beliefs at each fitted state, and one period later at each node of the shocks."""
-        frames, phi = mean_outcomes(*self._arguments, plain(beta))
-        check(self.model, frames, "at one of the fitted states")
-        return Outcomes(beta, frames, phi)
-
-    def regress(self, sample: Outcomes) -> Guess:
-        """The change in beta that best fits the mean of phi."""
-        residual = self.family.fit(sample.phi) - sample.beta
-        return Guess(sample.beta, residual, math.sqrt(residual @ residual), partial(self._jacobian, sample))
+    def _outcomes(self, beta: Array) -> tuple[Array, Array]:
+        return mean_outcomes(*self._arguments, plain(beta))
 
     @property
     def updates(self) -> Mapping[str, Update]:
-        """The ways to step towards the fixed point. Damped steps run in a compiled loop."""
         return {**UPDATES, "damped": self._damped}
 
     def _damped(self, refit: Map, guess: Guess, damping: float) -> Iterator[Guess]:

@@ -9,12 +9,12 @@ from operator import attrgetter
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.core.status import Advice, Failure, Status
 from engine.methods.bases import across_chains
 from engine.methods.pea.beliefs import Family
-from engine.methods.pea.quadrature_map import QuadratureMap
-from engine.methods.pea.sampling import fitting_states, state_count, with_tails
+from engine.methods.pea.quadrature_map import CompiledMap, QuadratureMap
+from engine.methods.pea.sampling import fitting_states, with_tails
 from engine.methods.pea.setup import Setup
 from engine.methods.pea.simulation_map import SimulationMap
 from engine.numerics.cloud import Cloud
@@ -28,7 +28,7 @@ MOST_MOVES = 3
 WIDTHS = (1, 2, 4, 8, 16)  # of the moving bounds, in standard deviations
 
 
-class Beliefs(PolynomialRule):
+class Beliefs(FittedRule):
     """PEA's rule: the coefficients `beta`, and the `map` S that they were found with.
 
     A solve makes one at every iteration and few are ever used, so it does no work until then.
@@ -67,7 +67,7 @@ class Round:
     @cached_property
     def typical_states(self) -> Cloud:
         model, form = self.setup.model, self.setup.form
-        return across_chains(model, fitting_states(self.visited, state_count(model, form.degree, form.knots)))
+        return across_chains(model, fitting_states(self.visited, form.states(model)))
 
     @cached_property
     def fitted_states(self) -> Cloud:
@@ -88,7 +88,7 @@ class Round:
         family = Family(setup.model, setup.form, self.fitted_states)
         if setup.quadrature is None:
             return SimulationMap(family, setup.experiment, setup.weights, self._bounds(family))
-        return QuadratureMap(family, setup.quadrature)
+        return (CompiledMap if family.basis.as_polynomial else QuadratureMap)(family, setup.quadrature)
 
     @cached_property
     def bounded(self) -> bool:

@@ -12,7 +12,8 @@ import sympy
 from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.rule import Rule
-from engine.core.simulation import BURN_IN, Stream, check, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
+from engine.core.simulation import BURN_IN, check
 from engine.core.solution import one_state
 from engine.methods.linearisation import Linear
 from engine.methods.search.box import WIDTH, Box
@@ -62,12 +63,6 @@ class Experiment:
         steady = linear.steady[:count, None]
         paths = linear.deviations(transform(self.start, linear.logs[:count]) - steady, self.shocks)
         return Cloud(steady + paths.reshape(count, self.shocks.shape[1] * self.paths)[:, self.kept])
-
-
-def state_count(model: Model, degree: int, knots: int = 0) -> int:
-    """How many states to fit on, for each state of any Markov chain."""
-    count = len(model.states) - len(model.chains)
-    return max(128, 3 * math.comb(count + degree, degree) + 12 * count * knots)
 
 
 def states_in_box(model: Model, count: int) -> Cloud:

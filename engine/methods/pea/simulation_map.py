@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.approximation.basis import dense
 from engine.arrays import Array, plain
-from engine.core.rule import PolynomialRule
+from engine.core.rule import FittedRule
 from engine.core.simulation import check
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import lasting_effects
@@ -21,7 +22,7 @@ class Sample:
     """One simulation. Arrays have a column for each period of each path; `phi` lacks the last period."""
 
     beta: Array
-    rule: PolynomialRule
+    rule: FittedRule
     frames: Array
     terms: Array
     psi: Array
@@ -67,7 +68,7 @@ class SimulationMap:
             frames[system.carried[system.moved], -1] = frames[system.moved, -1]
         check(self.model, frames)
         frames = frames.reshape(len(frames), -1)
-        terms = self.family.basis(frames[: len(system.states)])
+        terms = dense(self.family.basis(frames[: len(system.states)]))
         phi = system.integrand(self.model.constants, frames[:, :-paths], frames[:, paths:])
         return Sample(beta, rule, frames, terms, rule.outputs(terms), phi)
 
@@ -149,7 +150,7 @@ class SimulationMap:
         family, system, constants = self.family, self.model.system, self.model.constants
         paths, moved, closure = self.experiment.paths, system.moved, sample.rule.closure
         states, slope = sample.frames[: len(system.states)], family.slope(sample.psi)
-        terms_by_state = [family.basis.derivative(states, sample.terms, i) for i in moved]
+        terms_by_state = [dense(family.basis.derivative(states, sample.terms, i)) for i in moved]
         index_by_state = np.zeros((len(slope), len(moved), states.shape[1]))
         for k, terms in enumerate(terms_by_state):
             index_by_state[:, k] = sample.rule.weights @ terms / family.units[:, None]

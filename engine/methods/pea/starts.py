@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from engine.arrays import Array
 from engine.core.method import Start
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.methods.pea.beliefs import rule_of_thumb
 from engine.methods.pea.rounds import MOST_MOVES, Beliefs, Round
 from engine.methods.pea.sampling import states_in_box
@@ -61,7 +61,7 @@ def openings(setup: Setup, start: Start) -> Iterator[Opening]:
     degree = setup.form.degree
     if setup.quadrature is None:
         yield Opening("the solution by quadrature", first, lambda round_: round_.fit(setup.solved_at(degree)))
-    elif setup.update == "newton" and not isinstance(setup.first, PolynomialRule):
+    elif setup.update == "newton" and not isinstance(setup.first, FittedRule):
         yield from _patiently(first)
     elif first.fitted_states is not first.typical_states:
         # The tails make the answer better, but harder to find. A divergent iteration is left to be seen.

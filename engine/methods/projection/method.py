@@ -6,11 +6,12 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import prod
+from math import ceil, prod
 from typing import Any, Self
 
 import numpy as np
 
+from engine.approximation.forms import Approximation, Polynomials, Splines
 from engine.arrays import Array
 from engine.core.method import LARGEST_SIZE, Iterate, Method, Start
 from engine.core.model import Model
@@ -29,6 +30,7 @@ from engine.methods.search.nodes import finer_nodes
 from engine.methods.search.walk import global_method
 from engine.numerics.updates import UPDATES, Stalled
 
+BASES = ("complete", "tensor", "smolyak", "spline")
 PATIENCE = 15  # Newton steps within which the distance must halve
 DEGREES = {"polynomial": (1, 40), "smolyak": (1, 6), "spline": (3, 400)}
 
@@ -46,8 +48,8 @@ class Projection(Method):
 
     #: One for all states, or one for each. For Smolyak it is the level; for splines, their count less one.
     degree: int | Sequence[int] = 4
-    #: By default "tensor" for one or two states, and "complete" for more.
-    basis: str | None = choice(None, "complete", "tensor", "smolyak", "spline")
+    #: By default "tensor" for one or two states, and "complete" for more. An `Approximation` needs no degree.
+    basis: str | Approximation | None = choice(None, *BASES, kind=Approximation)  # noqa: RUF009
     polynomials: str = choice("chebyshev", "ordinary")
     #: By default Chebyshev zeros, Smolyak's points for his basis, and the knots for splines.
     grid: str | None = choice(None, "chebyshev", "uniform", "smolyak")
@@ -77,16 +79,14 @@ class Projection(Method):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "box", read_ends(self.box))
-        kind = self.basis if self.basis in DEGREES else "polynomial"
+        kind = str(self.basis) if self.basis in DEGREES else "polynomial"
         degree = _counts(f"degree of a {kind} basis", self.degree, *DEGREES[kind])
         object.__setattr__(self, "degree", degree)
         if self.points is not None:
             object.__setattr__(self, "points", _counts("points", self.points, 2, 2000))
         grids = {"smolyak": ["smolyak"], "spline": ["uniform"], "tensor": ["chebyshev", "uniform"]}
-        if self.basis in grids and self.grid not in (None, *grids[self.basis]):
-            raise ValueError(
-                f"grid={self.grid!r} cannot determine a {self.basis} basis. Use {grids[self.basis][0]!r}."
-            )
+        if (fitting := grids.get(str(self.basis))) and self.grid not in (None, *fitting):
+            raise ValueError(f"grid={self.grid!r} cannot determine a {self.basis} basis. Use {fitting[0]!r}.")
         if self.points is not None and "smolyak" in (self.basis, self.grid):
             raise ValueError(f"points is {self.points}, but a Smolyak grid takes its size from the degree.")
         if self.extrapolate == "polynomial" and self.basis == "spline":
@@ -103,25 +103,32 @@ class Projection(Method):
     def layout(self, model: Model) -> Layout:
         degrees = _for_each_state(model, "degree", self.degree)
         sides = least = tuple(n + 1 for n in degrees)
+        if isinstance(self.basis, Approximation) and degrees:
+            least = (ceil(self.basis.size(len(degrees)) ** (1 / len(degrees)) - 1e-9),) * len(degrees)
+            sides = tuple(2 * n for n in least)
         if self.points is not None:
             sides = _for_each_state(model, "points", self.points)
         if any(side < n for side, n in zip(sides, least, strict=True)):
             raise Failure(
-                Status.UNSUPPORTED,
-                f"points is {self.points}, but degree {self.degree} needs {least} or more.",
+                Status.UNSUPPORTED, f"points is {self.points}, but this basis needs {least} or more."
             )
         grid = self.grid or ("smolyak" if self.basis == "smolyak" else "chebyshev")
-        if self.basis == "spline":
-            grid = "knots" if sides == least else "uniform"
-        basis = self.basis or ("tensor" if len(degrees) <= 2 and grid != "smolyak" else "complete")
-        if model.chains and not degrees:  # each state of the chains needs only a constant
-            basis, grid = "tensor", "chebyshev"
-        tangents = self.extrapolate == "tangent" if self.extrapolate else bool(model.system.kinks.results)
+        form: Approximation
+        if isinstance(self.basis, Approximation):
+            form = self.basis
+        elif self.basis == "spline":
+            form, grid = Splines(counts=least), "knots" if sides == least else "uniform"
+        else:
+            kind = self.basis or ("tensor" if len(degrees) <= 2 and grid != "smolyak" else "complete")
+            tangents = self.extrapolate == "tangent" if self.extrapolate else bool(model.system.kinks.results)
+            form = Polynomials(kind=kind, degrees=degrees, family=self.polynomials, tangents=tangents)
         square, copies = self.weighting == "collocation", prod(map(len, model.system.chains.values()))
-        return Layout(basis, self.polynomials, degrees, grid, sides, square, tangents, copies)
+        return Layout(form, grid, degrees if grid == "smolyak" else sides, square, copies)
 
     @property
     def label(self) -> str:
+        if isinstance(self.basis, Approximation):
+            return f"Projection on {self.basis}"
         if self.basis == "spline":
             return f"Projection on {' by '.join(str(n + 1) for n in np.ravel(self.degree))} splines a state"
         return f"Projection of {'Smolyak level' if self.basis == 'smolyak' else 'degree'} {self.degree}"
@@ -138,8 +145,11 @@ class Projection(Method):
         model = core_of(model)
         width = self.width or (SPLINE_WIDTH if self.basis == "spline" else WIDTH)
         settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, width)}
-        if not (degrees := self.layout(model).degrees):
+        if not (degrees := _for_each_state(model, "degree", self.degree)):
             return settings
+        if isinstance(self.basis, Approximation):
+            finer = self.basis.finer()
+            return {"approximation": {"basis": finer, "points": None} if finer else {}, **settings}
         slowly = self.basis == "smolyak" or len(degrees) > 2
         step = max(degrees) + 1 if self.basis == "spline" else 1 if slowly else 2
         higher = next(_higher(replace(self, points=None), [step]), None)
@@ -179,13 +189,9 @@ class Projection(Method):
 
         yield from OnBox(unknowns, layout, self.box, self.width, self.logs, newton, search).iterates(start)
 
-    def refinements(self, model: Model) -> Sequence[Method]:
-        """None where the box is automatic: a higher degree cannot see what lies beyond it."""
-        if not model.unit_root:
-            return ()
-        return [replace(method, points=None, max_iterations=200) for method in _higher(self, (1, 2))]
-
     def improvements(self, model: Model) -> Sequence[Advice]:
+        if isinstance(self.basis, Approximation):
+            return [Advice(f"Use {finer}.", {"basis": finer})] if (finer := self.basis.finer()) else []
         higher = [
             Advice(f"Raise the degree to {method.degree}.", {"degree": method.degree})
             for method in _higher(self, (1, 2, 4) if self.basis != "spline" else (8, 24))

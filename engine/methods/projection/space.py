@@ -2,91 +2,75 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 
 import numpy as np
 from scipy import linalg, sparse
 
+from engine.approximation.basis import Basis, dense
+from engine.approximation.forms import Approximation, basis_of
+from engine.approximation.polynomial import Polynomial
+from engine.approximation.table import spline_points
 from engine.arrays import Array
+from engine.core.model import Model
 from engine.core.status import Failure, Status
 from engine.methods.search.box import Box
 from engine.numerics import grids
-from engine.numerics.by_value import ByValue
-from engine.numerics.polynomials import Basis
-from engine.numerics.splines import Splines, spline_points
-from engine.numerics.tangents import Tangents
 
-TERMS = {"complete": grids.truncated, "tensor": grids.tensor, "smolyak": grids.smolyak}
 LINES = {"chebyshev": grids.chebyshev_zeros, "uniform": grids.uniform, "knots": spline_points}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What to build, with one degree and one count of points for each state that is not a chain."""
+    """An approximation and the grid to fit it on, in the states that are not Markov chains."""
 
-    basis: str
-    polynomials: str
-    degrees: tuple[int, ...]
+    form: Approximation
+    #: "chebyshev", "uniform" or "knots", with `sides` points along each state; or "smolyak", at those levels.
     grid: str
     sides: tuple[int, ...]
     #: Keep only as many points as there are terms.
     square: bool = False
-    #: Continue Chebyshev polynomials along their tangents outside the box.
-    tangents: bool = False
     #: The number of states of the Markov chains together, each of which gets a basis and a grid.
     copies: int = 1
 
     @property
     def terms(self) -> int:
-        if self.basis in ("tensor", "spline"):
-            return self.copies * prod(n + 1 for n in self.degrees)
-        return self.copies * grids.sparse_size(self.degrees, nested=self.basis == "smolyak")
+        return self.copies * (self.form.size(len(self.sides)) if self.sides else 1)
 
     @property
     def points(self) -> int:
         sparse = self.grid == "smolyak"
-        return self.copies * (grids.sparse_size(self.degrees, nested=True) if sparse else prod(self.sides))
+        return self.copies * (grids.sparse_size(self.sides, nested=True) if sparse else prod(self.sides))
 
-    def on(self, box: Box) -> Space:
-        if not box.chains:
-            return self._on_continuous(box)
-        one, values = self._on_continuous(box.continuous), grids.product_grid(list(box.chains.values()))
-        states = np.empty((len(box.logs), one.states.shape[1] * values.shape[1]))
-        states[[row not in box.chains for row in range(len(states))]] = np.tile(one.states, values.shape[1])
-        states[list(box.chains)] = np.repeat(values, one.states.shape[1], axis=1)
-        assert not isinstance(one.basis, ByValue)
-        return Space(box, ByValue(one.basis, box.chains), states)
-
-    def _on_continuous(self, box: Box) -> Space:
-        basis: Basis | Splines
-        if self.basis == "spline":
-            basis = Splines(box.logs, box.low, box.high, tuple(n + 1 for n in self.degrees))
+    def on(self, model: Model, box: Box) -> Space:
+        if self.grid == "smolyak" and self.sides:
+            line = box.continuous.states(grids.smolyak_grid(self.sides))
         else:
-            center, scale = (box.low + box.high) / 2, np.diag(2 / (box.high - box.low))
-            if self.polynomials == "ordinary":  # the powers of the states as they stand
-                center, scale = 0 * center, np.eye(len(center))
-            kind = Tangents if self.tangents and self.polynomials == "chebyshev" and self.degrees else Basis
-            basis = kind(box.logs, center, scale, TERMS[self.basis](self.degrees), self.polynomials)
-        if self.grid == "smolyak":
-            states = box.states(grids.smolyak_grid(self.degrees))
-        else:
-            states = box.states(grids.product_grid([LINES[self.grid](count) for count in self.sides]))
-        space = Space(box, basis, states)
+            line = box.continuous.states(
+                grids.product_grid([LINES[self.grid](count) for count in self.sides])
+            )
+        values = grids.product_grid(list(box.chains.values()))
+        states = np.empty((len(box.logs), line.shape[1] * values.shape[1]))
+        states[[row not in box.chains for row in range(len(states))]] = np.tile(line, values.shape[1])
+        states[list(box.chains)] = np.repeat(values, line.shape[1], axis=1)
+        space = Space(basis_of(self.form, box.logs, box.low, box.high, box.chains), states, box.named(model))
         if self.square and self.points > self.terms:  # pivoting picks points that interpolate well
             order = linalg.qr(space.orthonormal, mode="r", pivoting=True)[1]
-            return Space(box, basis, states[:, np.sort(order[: self.terms])])
+            return replace(space, states=states[:, np.sort(order[: self.terms])])
         return space
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Functions are held as coordinates in polynomials that are orthonormal on the grid."""
+    """A basis on a grid. Functions are held as coordinates in sums of terms that are orthonormal there."""
 
-    box: Box
-    basis: Basis | Splines | ByValue
+    basis: Basis
     states: Array
+    #: The box that the grid covers, if any.
+    region: Mapping[str, tuple[float, float]] | None = None
 
     @cached_property
     def terms(self) -> Array:
@@ -122,17 +106,13 @@ class Space:
     def slopes(self, weights: Array, x: Array, terms: Array, variable: int) -> Array:
         """The derivative by one row of x of `weights @ terms`, where `terms` is the basis at x."""
         basis = self.basis
-        if type(basis) is not Basis or basis.family != "chebyshev":
+        if type(basis) is not Polynomial or basis.family != "chebyshev":
             return np.asarray(weights @ basis.derivative(x, terms, variable))
         # A polynomial's derivative lies in the same basis, so the grid alone gives its weights.
         on_grid = weights @ basis.derivative(self.states, self.terms, variable)
         if basis.logs[variable]:
             return np.asarray(self.fit(on_grid * self.states[variable]) @ self.span @ terms / x[variable])
         return np.asarray(self.fit(on_grid) @ self.span @ terms)
-
-
-def dense(terms: Array) -> Array:
-    return np.asarray(terms.toarray()) if sparse.issparse(terms) else terms  # type: ignore[attr-defined]
 
 
 def sum_over_nodes(terms: Array, factors: Array) -> Array:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.approximation.forms import Splines
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
 from engine.core.rule import Rule, thumb_beliefs
@@ -16,7 +18,6 @@ from engine.methods.projection.unknowns import Unknowns
 from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Box, Ends, has_free_states
 from engine.methods.search.first_rules import has_thumb, name_of
 from engine.methods.search.starts import Starts, Try
-from engine.numerics.polynomials import Basis
 from engine.numerics.updates import OutOfDomain
 
 NARROWER = (2.0, 1.5, 1.0)
@@ -45,11 +46,11 @@ class OnBox:
     def _tries(self, first: Rule, start: Start) -> Iterator[Try]:
         """The caller's start alone; or the first rule and the rule of thumb, on ever smaller boxes."""
         unknowns, model = self.unknowns, self.unknowns.model
-        usual = self.width or (SPLINE_WIDTH if self.layout.basis == "spline" else WIDTH)
+        usual = self.width or (SPLINE_WIDTH if isinstance(self.layout.form, Splines) else WIDTH)
         moved = [model.states[i] for i in model.system.moved]
         box = {**{name: ends for name, ends in first.box.items() if name in moved}, **dict(self.box)}
         for width in (usual, *(NARROWER if self.width is None and has_free_states(model, box) else ())):
-            space = self.layout.on(Box.around(first, box, width, self.logs))
+            space = self.layout.on(model, Box.around(first, box, width, self.logs))
             if start is not None:
                 yield self._try("the start", space, _given(unknowns, space, start))
                 return
@@ -85,7 +86,7 @@ def _given(unknowns: Unknowns, space: Space, start: Start) -> Array:
             )
         weights[place[label]] = value
     weights, basis = weights.reshape(blank.weights.shape), space.basis
-    if isinstance(basis, Basis):
-        basis = Basis(basis.logs, 0 * basis.center, np.eye(len(basis.center)), basis.powers, "ordinary")
+    if isinstance(basis, Polynomial):
+        basis = Polynomial(basis.logs, 0 * basis.center, np.eye(len(basis.center)), basis.powers, "ordinary")
         weights[unknowns.exponential, 0] = np.log(weights[unknowns.exponential, 0])
     return replace(blank, weights=weights).outputs(basis(space.states))

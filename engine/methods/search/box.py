@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, Rule
+from engine.core.rule import FittedRule, Rule
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.methods.endowment import exogenous_paths
@@ -175,7 +175,7 @@ def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
     shocks = np.zeros((count, HORIZON, count + 1))
     shocks[:, 0, 1:] = np.eye(count)
     start = np.repeat(restore(steady, model.logs), count + 1, axis=1)
-    responsive = isinstance(linear, PolynomialRule)
+    responsive = isinstance(linear, FittedRule)
     paths = linear.path(start, shocks) if responsive else exogenous_paths(model, start, shocks)
     paths = transform(paths[: len(steady)], model.logs)
     spreads = np.sqrt(((paths[:, :, 1:] - paths[:, :, :1]) ** 2).sum(axis=(1, 2)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.model import Model
-from engine.core.rule import PolynomialRule, Rule, thumb_beliefs
+from engine.core.rule import FittedRule, Rule, thumb_beliefs
 from engine.core.status import Failure
 from engine.methods.linearisation import linearise
 from engine.methods.perturbation import TaylorRule
@@ -47,7 +47,7 @@ def name_of(first: Rule) -> str:
         return "the model's first guess" if has_guess(first.model) else "the steady state"
     if isinstance(first, TaylorRule):
         return "the linear solution"
-    if isinstance(first, PolynomialRule):
+    if isinstance(first, FittedRule):
         return "constant beliefs"
     return "the solution by time iteration" if first.box else "a rule that keeps clear of the natural limit"
 

@@ -33,7 +33,7 @@ def natural_limits(model: Model, ends: Array, rows: Flags) -> Array:
         model.system.closure("expectations")
     except Unsolvable:
         return limits
-    for i in np.flatnonzero(rows):
+    for i in np.flatnonzero(rows).tolist():
         for side, inwards in enumerate((1, -1)):
             outer, inner = ends[i, ::inwards]
             for _ in range(PASSES):

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.approximation.table import Grid
 from engine.arrays import Array, plain
 from engine.methods.time_iteration.kernels import Answers, add_up
 from engine.methods.time_iteration.today import Today
-from engine.numerics.interpolation import Grid
 
 NEWTON_TOLERANCE = 1e-4  # on the last step at a node, whose own error is about the square of this
 LINEAR_STEPS, LINEAR_TOLERANCE = 60, 1e-3

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.approximation.table import CUBIC, LINEAR, NEAREST, Grid
 from engine.arrays import Array
 from engine.core.shocks import Stream, draw_shocks
 from engine.methods.search.region import Region
 from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import compiled
-from engine.numerics.interpolation import CUBIC, LINEAR, NEAREST, Grid
 from engine.numerics.polynomials import transform
 
 PATHS, PERIODS = 8, 1500

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import prod
 from typing import Any
 
+from engine.approximation.table import CUBIC, LINEAR
 from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
 from engine.core.rule import Rule
 from engine.core.settings import choice, parameter, whole
-from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
+from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Status
 from engine.methods.search.box import Ends, finer_width, read_ends
 from engine.methods.search.nodes import finer_nodes
 from engine.methods.search.walk import global_method
 from engine.methods.time_iteration.rounds import Rounds
-from engine.numerics.interpolation import CUBIC, LINEAR
 
 #: The default knots along each continuous state, for one such state, two, and so on.
 KNOTS = {LINEAR: (200, 40, 15, 8, 5, 4, 3), CUBIC: (30, 14, 8, 5, 4)}
@@ -111,19 +111,6 @@ class TimeIteration(Method):
     def _knots(self, model: Model) -> int:
         usual = KNOTS[self._order(model)]
         return self.knots or usual[min(max(_continuous(model), 1), len(usual)) - 1]
-
-    def refinements(self, model: Model) -> Sequence[Method]:
-        """More knots, on a wider box and with more nodes."""
-        knots = self._knots(model)
-        finer = replace(
-            self,
-            knots=min(2 * knots if _continuous(model) < 3 else knots + knots // 2, MOST_KNOTS),
-            width=min(1.4 * self.width, 20),
-            nodes=min((self.nodes or solver_nodes(model)) + 4, MOST_NODES),
-            accelerate=True,
-            tolerance=1e-10,
-        )
-        return [finer]
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if not _continuous(model):

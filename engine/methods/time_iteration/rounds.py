@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.approximation.table import Grid
 from engine.arrays import Array, Flags
 from engine.core.method import Iterate
 from engine.core.model import Model
@@ -22,7 +23,6 @@ from engine.methods.time_iteration.algorithm import Step, steps
 from engine.methods.time_iteration.knots import grid_on, visits
 from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import Today, logged_choices
-from engine.numerics.interpolation import Grid
 from engine.numerics.polynomials import transform
 
 ROUGHLY = 1e-6  # the distance at which a round that only looks for the box ends

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.approximation.table import NEAREST, Grid
 from engine.arrays import Array, Flags, plain
 from engine.core.rule import BATCH, Rule
 from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.equations.ordering import Unsolvable
 from engine.kernels.interpolation import walk_on_grid
 from engine.methods.time_iteration.today import Today, logged_choices
-from engine.numerics.interpolation import NEAREST, Grid
 from engine.numerics.polynomials import restore, transform
 
 PROBES, PROBE_GAP = 60, 5
@@ -83,7 +83,7 @@ class TableRule(Rule):
 
     def indices(self, states: Array) -> Array:
         """The rows of `choices`, interpolated to these states."""
-        return self.grid.interpolate(self.choices, states)
+        return self.grid.combine(self.choices, states)
 
     def rough_path(self, start: Array, shocks: Array) -> Array:
         """A path on which each choice is simply interpolated, so that the equations hold only roughly."""
@@ -111,7 +111,7 @@ class TableRule(Rule):
 
     def _expectations(self, states: Array) -> Array:
         table, logs = self._psi_table
-        return restore(self.grid.interpolate(table, states), logs)
+        return restore(self.grid.combine(table, states), logs)
 
     def _from_expectations(self, states: Array) -> Array:
         today = self.model.system.closure("expectations").today

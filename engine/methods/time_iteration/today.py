@@ -8,6 +8,7 @@ from math import prod
 
 import numpy as np
 
+from engine.approximation.table import Grid
 from engine.arrays import Array, Flags, Integers, plain
 from engine.core.model import Model
 from engine.core.shocks import Quadrature
@@ -16,7 +17,6 @@ from engine.equations.symbols import Expr
 from engine.equations.system import System
 from engine.kernels.instructions import Program
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
-from engine.numerics.interpolation import Grid
 
 BATCH = 2000  # states times nodes in one call of the kernel, so that its arrays stay in the cache
 

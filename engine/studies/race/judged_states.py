@@ -7,7 +7,8 @@ import numpy as np
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.settings import Choice
-from engine.core.simulation import Stream, feasible
+from engine.core.shocks import Stream
+from engine.core.simulation import feasible
 from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.methods.pea.method import PEA

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import engine
-from engine.core.simulation import Stream, draw_shocks
+from engine.core.shocks import Stream, draw_shocks
 from engine.equations.function import Function
 from engine.methods.pea.algorithm import refit
 from engine.numerics.updates import OutOfDomain, damped

@@ -8,7 +8,7 @@ import pytest
 
 import engine
 from engine import E, TimeIteration, exp, log
-from engine.numerics.interpolation import CUBIC, LINEAR, NEAREST, Grid
+from engine.approximation.table import CUBIC, LINEAR, NEAREST, Grid
 
 
 def test_brock_and_mirman():
@@ -135,5 +135,5 @@ def test_interpolation_is_exact_for_polynomials_of_its_order(seed):
     def f(x):
         return ((x[0] ** 3 - x[0]) * np.sin(x[1]) * (1 + np.log(x[2])))[None]
 
-    assert grid.interpolate(f(grid.nodes), x) == pytest.approx(f(x))
-    assert grid.matrix(x) @ f(grid.nodes)[0] == pytest.approx(f(x)[0])
+    assert grid.combine(f(grid.nodes), x) == pytest.approx(f(x))
+    assert f(grid.nodes)[0] @ grid(x) == pytest.approx(f(x)[0])

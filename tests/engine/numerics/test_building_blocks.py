@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from engine.approximation.polynomial import Polynomial
 from engine.numerics.cloud import Cloud
 from engine.numerics.kernels import recur
 from engine.numerics.least_squares import least_squares, orthonormaliser, solve_normal
-from engine.numerics.polynomials import Basis, complete
+from engine.numerics.polynomials import complete
 from engine.numerics.quadrature import gauss_hermite, monomial, normal_rule
 from engine.numerics.updates import UPDATES, Guess, OutOfDomain, Stalled, spectrum
 
@@ -45,13 +46,13 @@ def test_a_check_uses_more_nodes_than_a_solver(shocks):
 
 def test_hermite_terms_are_orthonormal():
     points, weights = gauss_hermite(2, 6)
-    terms = Basis(np.zeros(2, bool), np.zeros(2), np.eye(2), complete(2, 5))(points)
+    terms = Polynomial(np.zeros(2, bool), np.zeros(2), np.eye(2), complete(2, 5))(points)
     assert (terms * weights) @ terms.T == pytest.approx(np.eye(21), abs=1e-12)
 
 
 @given(generators)
 def test_a_basis_agrees_with_its_plain_powers_and_its_derivative(rng):
-    basis = Basis(np.array([True, False]), rng.normal(size=2), rng.normal(size=(2, 2)), complete(2, 3))
+    basis = Polynomial(np.array([True, False]), rng.normal(size=2), rng.normal(size=(2, 2)), complete(2, 3))
     x, h = rng.uniform(0.5, 2, (2, 7)), np.array([[1e-6], [0]])
     powers = np.array([np.log(x[0]) ** i * x[1] ** j for i, j in basis.powers])
     assert basis.expansion @ powers == pytest.approx(basis(x), abs=1e-9)

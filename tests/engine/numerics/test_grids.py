@@ -4,15 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import chebyshev
 
+from engine.approximation.polynomial import Polynomial, Tangents
+from engine.approximation.table import spline_points, splines_on
 from engine.numerics import grids
-from engine.numerics.polynomials import Basis
-from engine.numerics.splines import Splines, spline_points
-from engine.numerics.tangents import Tangents
 
 LOGS = np.array([True, False])
 POINTS = np.random.default_rng(0).uniform(0.2, 4, (2, 60))  # inside the box and outside
 CHEBYSHEV = (LOGS, np.array([0.1, 2.0]), np.diag([1.5, 1.0]), grids.tensor((5, 4)), "chebyshev")
-SPLINES = Splines(LOGS, np.array([-0.5, 1.0]), np.array([0.8, 3.0]), (7, 5))
+SPLINES = splines_on(LOGS, np.array([-0.5, 1.0]), np.array([0.8, 3.0]), (7, 5))
 
 
 @pytest.mark.parametrize(
@@ -33,12 +32,12 @@ def test_chebyshev_terms_are_numpys():
     z = [1.5 * (np.log(POINTS[0]) - 0.1), POINTS[1] - 2]
     lines = [chebyshev.chebvander(row, 5).T for row in z]
     expected = [lines[0][i] * lines[1][j] for i, j in CHEBYSHEV[3]]
-    np.testing.assert_allclose(Basis(*CHEBYSHEV)(POINTS), expected, rtol=1e-10, atol=1e-12)
+    np.testing.assert_allclose(Polynomial(*CHEBYSHEV)(POINTS), expected, rtol=1e-10, atol=1e-12)
 
 
 def test_tangents_are_the_polynomials_inside_and_straight_outside():
     inside = np.array([[0.7, 1.0, 2.0], [1.1, 2.0, 2.9]])
-    np.testing.assert_allclose(Tangents(*CHEBYSHEV)(inside), Basis(*CHEBYSHEV)(inside), atol=1e-13)
+    np.testing.assert_allclose(Tangents(*CHEBYSHEV)(inside), Polynomial(*CHEBYSHEV)(inside), atol=1e-13)
     outside = Tangents(*CHEBYSHEV)(np.array([[1.0] * 3, [3.0, 4.0, 5.0]]))
     np.testing.assert_allclose(np.diff(outside, 2), 0, atol=1e-12)
 
@@ -55,7 +54,7 @@ def test_derivatives_match_differences(basis, variable):
 
 @pytest.mark.parametrize("count", [4, 5, 12, 200])
 def test_splines_interpolate_a_cubic_exactly_and_stay_well_conditioned(count):
-    splines = Splines(np.array([False]), np.array([-1.0]), np.array([1.0]), (count,))
+    splines = splines_on(np.array([False]), np.array([-1.0]), np.array([1.0]), (count,))
     nodes, x = spline_points(count), np.linspace(-1, 1, 101)
     matrix = splines(nodes[None]).toarray()
     weights = np.linalg.solve(matrix.T, nodes**3 - nodes)

@@ -1,28 +1,29 @@
-"""A basis with its own coefficients at each value of some discrete variables."""
+"""Any basis, with its own coefficients in each state of some Markov chains."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 from scipy import sparse
 
+from engine.approximation.basis import Basis, in_each_state
+from engine.approximation.table import NEAREST, Grid
 from engine.arrays import Array, Integers
-from engine.numerics.polynomials import Basis
-from engine.numerics.splines import Splines
+from engine.kernels.interpolation import Axes
 
 
 @dataclass(frozen=True, eq=False)
-class ByValue:
+class ByValue(Basis):
     """One copy of `inner` for each combination of `values`, the last varying fastest.
 
     `values` maps the row of each discrete variable to its rising values, and `inner` is a basis in the
-    other rows. It answers as a `Basis` does, but with sparse arrays.
+    other rows. Its arrays are sparse.
     """
 
-    inner: Basis | Splines
+    inner: Basis
     values: Mapping[int, Array]
 
     def __len__(self) -> int:
@@ -36,9 +37,29 @@ class ByValue:
         return self._spread(self.inner.derivative(others, self.inner(others), place), x)
 
     def combine(self, weights: Array, x: Array) -> Array:
-        """`weights @ self(x)`, without building the matrix."""
         every = self.inner.combine(weights.reshape(-1, len(self.inner)), self._others(x))
         return every.reshape(len(weights), -1, x.shape[1])[:, self._copy(x), np.arange(x.shape[1])]
+
+    def labels(self, states: Sequence[str]) -> list[str]:
+        labels = Basis.labels(self.inner, states)
+        for row in reversed(list(self.values)):
+            labels = in_each_state(states[row], self.values[row], labels)
+        return labels
+
+    def as_table(self, weights: Array) -> tuple[Axes, Array] | None:
+        """A chain is one more axis, along which the nearest value holds."""
+        if not isinstance(inner := self.inner, Grid):
+            return None
+        rows = [
+            *self.values,
+            *(i for i in range(len(self.values) + len(inner.knots)) if i not in self.values),
+        ]
+        order, chains = np.argsort(rows), len(self.values)
+        knots, orders = [*self.values.values(), *inner.knots], [*[NEAREST] * chains, *inner.orders]
+        logs = np.r_[[False] * chains, inner.logs][order]
+        grid = Grid([knots[i] for i in order], logs, [orders[i] for i in order], splines=inner.splines)
+        table = weights.reshape(len(weights), *map(len, knots)).transpose(0, *order + 1)
+        return grid.axes, table.reshape(weights.shape)
 
     def _others(self, x: Array) -> Array:
         return x[[row for row in range(len(x)) if row not in self.values]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
@@ -10,14 +10,15 @@ from math import prod
 import numpy as np
 from scipy import linalg
 
+from engine.approximation.basis import in_each_state
+from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array, Integers
 from engine.kernels.polynomials import HINGE, Packed
-from engine.numerics.polynomials import Basis
 
 
 @dataclass(frozen=True, eq=False)
-class Piecewise(Basis):
-    """A `Basis` with *hinges*, max(t - knot, 0), in variables that its `scale` does not mix with others.
+class Piecewise(Polynomial):
+    """A `Polynomial` with *hinges*, max(t - knot, 0), in variables that its `scale` does not mix with others.
 
     One piece is the polynomial's terms, and then a hinge at each of the `knots`: a linear spline. The
     whole is that piece times 1 and times a hinge at each of the `values` but the last, which allows any
@@ -35,8 +36,8 @@ class Piecewise(Basis):
         return (len(self.powers) + sum(map(len, self.knots.values()))) * self.pieces
 
     @cached_property
-    def _polynomial(self) -> Basis:
-        return Basis(self.logs, self.center, self.scale, self.powers, self.family)
+    def _polynomial(self) -> Polynomial:
+        return Polynomial(self.logs, self.center, self.scale, self.powers, self.family)
 
     @cached_property
     def packed(self) -> Packed:
@@ -48,6 +49,15 @@ class Piecewise(Basis):
         more_parents = np.array([(i, parent, HINGE) for i, parent, _ in hinges], np.int64).reshape(-1, 3)
         more_factors = np.reshape([(self._z(i, t), 0) for i, _, t in hinges], (-1, 2))
         return *first, np.vstack([parents, more_parents]), np.vstack([factors, more_factors])  # type: ignore[return-value]
+
+    def labels(self, states: Sequence[str]) -> list[str]:
+        labels, names = super().labels(states), self.variables(states)
+        labels += [
+            f"kink {j + 1} in {names[i]}" for i, knots in self.knots.items() for j in range(len(knots))
+        ]
+        for i, values in self.values.items():
+            labels = in_each_state(states[i], np.exp(values) if self.logs[i] else values, labels)
+        return labels
 
     def _z(self, variable: int, t: Array) -> Array:
         return np.asarray(self.scale[variable, variable] * (t - self.center[variable]))
