@@ -11,6 +11,7 @@ from engine.core.model import Model
 from engine.core.shocks import Quadrature
 from engine.core.simulation import check
 from engine.core.status import Failure, Status
+from engine.methods.bases import closure_by_expectations
 from engine.methods.projection.space import Space, sum_over_nodes
 from engine.numerics.updates import OutOfDomain
 
@@ -36,6 +37,7 @@ class Planner:
     def of(cls, model: Model) -> Planner:
         system, steady = model.system, model.named(model.steady_frame[:, None])
         model.utility(steady)
+        closure_by_expectations(model)
         discount = float(model.discount_factor(steady, steady)[0])
         if len(system.moved) == len(system.psi) == 1 and model.positive_psi[0]:
             planner = cls(model, discount, system.moved[0], 1.0)

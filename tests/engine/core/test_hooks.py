@@ -71,3 +71,19 @@ def test_a_subclass_may_add_a_value_that_changes_sign_through_its_own_helper(met
     assert engine.solve(model, method).policy(k_lag=0.2, theta=1.3)["W"] == pytest.approx(exact, abs=1e-7)
     usual = engine.solve(GrowthWithWelfare(), method)
     assert usual.simulate()["W"].min() < 0 < usual.policy()["W"]
+
+
+TAX = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaxedTree(engine.Model):
+    def equations(p, v):
+        v.d = engine.exp(0.01 * v.shock("e"))
+        v.price = 0.5 * engine.E(v.price(+1) + (1 - TAX) * v.d(+1))
+
+
+def test_equations_that_read_a_global_name_follow_its_value(monkeypatch):
+    assert TaxedTree().steady_state["price"] == pytest.approx(1)
+    monkeypatch.setitem(globals(), "TAX", 0.3)
+    assert TaxedTree().steady_state["price"] == pytest.approx(0.7)

@@ -98,11 +98,9 @@ def test_analyses_refuse_what_is_not_a_solved_market():
         pooled_equilibrium(engine.Growth())
 
 
-@pytest.mark.slow
-@pytest.mark.fuzz
 @settings(max_examples=150)
 @given(st.data())
-def test_any_market_is_solved_or_fails_with_a_reason(data):
+def solve_any_market(outcomes, data):
     market = data.draw(st.sampled_from([GrossmanMarket(), GammaGaussianMarket()]))
     for name in data.draw(st.sets(st.sampled_from(sorted(market.ranges())), max_size=3)):
         allowed = market.ranges()[name]
@@ -117,3 +115,12 @@ def test_any_market_is_solved_or_fails_with_a_reason(data):
             assert np.isfinite(table.to_numpy()).all()
     else:
         assert "Try" in solution.reason
+    outcomes.append(solution.converged)
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+def test_any_market_is_solved_or_fails_with_a_reason():
+    solve_any_market(outcomes := [])
+    print(np.mean(outcomes))
+    assert np.mean(outcomes) > 0.2

@@ -12,6 +12,7 @@ from engine.core.shocks import Quadrature
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem, Residual
 from engine.methods.projection.unknowns import Unknowns
+from engine.methods.search.box import Box
 
 GROWTH = engine.Growth(gamma=2, sigma=0.03)
 STATES = {"k_lag": [2.6, 3.2, 3.9], "theta": [0.9, 1.0, 1.15]}
@@ -26,7 +27,7 @@ def parts(model, method):
     rule = solve(model, method).rule
     unknowns, space = (
         Unknowns.of(model, method.approximate, method.logs),
-        method.layout(model).on(rule.region),
+        method.layout(model).on(model, Box.around(rule, rule.box, 3, method.logs)),
     )
     problem = Problem(unknowns, space, Quadrature.of(model, method.nodes).at(space.states))
     return problem, space.fit(unknowns.index(unknowns.under(rule, space.states)))
@@ -246,8 +247,6 @@ def test_any_moderate_growth_model_is_solved_accurately(gamma, mu, rho, sigma):
     assert engine.accuracy(solution).mean < -4
 
 
-@pytest.mark.slow
-@pytest.mark.fuzz
 @settings(max_examples=150)
 @given(
     model=st.builds(
@@ -270,8 +269,17 @@ def test_any_moderate_growth_model_is_solved_accurately(gamma, mu, rho, sigma):
     )
     | st.builds(engine.ValueIteration, degree=st.integers(3, 8), basis=st.sampled_from(["spline", "tensor"])),
 )
-def test_no_setting_raises_or_calls_an_undefined_rule_a_success(model, method):
+def solve_any(outcomes, model, method):
     solution = solve(model, method)
     assert solution.reason.endswith(".")
     if solution.converged:
         assert np.isfinite(solution.rule.weights).all()
+    outcomes.append(solution.converged)
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+def test_no_setting_raises_or_calls_an_undefined_rule_a_success():
+    solve_any(outcomes := [])
+    print(np.mean(outcomes))
+    assert np.mean(outcomes) > 0.2

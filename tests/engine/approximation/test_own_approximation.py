@@ -1,0 +1,55 @@
+"""An approximation that the engine has never seen, and the compiled loop on splines."""
+
+import pickle
+from functools import partial
+
+import numpy as np
+import pytest
+
+import engine
+from engine.core.rule import Rule
+from engine.core.shocks import Stream, draw_shocks
+from engine.methods.pea.algorithm import refit
+from engine.methods.pea.quadrature_map import QuadratureMap
+from tests.engine.approximation.waves import Waves
+
+
+@pytest.mark.parametrize("kind", [engine.PEA, engine.Projection])
+@pytest.mark.parametrize(("model", "error"), [(engine.Growth(), 1e-4), (engine.BufferStock(), 5e-3)])
+def test_it_solves_with_and_without_chains_and_has_a_verdict(kind, model, error):
+    solution, truth = engine.solve(model, kind(basis=Waves())), engine.solve(model, engine.TimeIteration())
+    history = truth.simulate(300)
+    gaps = solution.policy(**history[list(model.states)])["c"] / history["c"] - 1
+    assert np.abs(gaps).mean() < error
+    assert solution.method.finer(model).basis == Waves(count=4)
+    assert engine.verdict(solution).error > np.abs(gaps).mean() / 3
+    assert pickle.loads(pickle.dumps(solution)).simulate(5).equals(solution.simulate(5))
+
+
+def test_pea_by_simulation_takes_it():
+    method = engine.PEA(basis=Waves(count=0), integration="simulation", periods=1000, moving_bounds=True)
+    ours, theirs = (engine.solve(engine.Growth(), m).policy()["c"] for m in (method, engine.PEA()))
+    assert ours == pytest.approx(theirs, rel=0.02)
+
+
+@pytest.mark.parametrize("model", [engine.Growth(), engine.Countries(count=2), engine.Ramsey()])
+def test_the_plain_map_is_the_compiled_one(model):
+    first = next(engine.iterate(model, engine.PEA())).rule
+    plain = QuadratureMap(first.map.family, first.map.quadrature)
+    ours, theirs = map(partial(refit, beta=first.beta), (plain, first.map))
+    assert ours.residual == pytest.approx(theirs.residual, abs=1e-10)
+    assert ours.jacobian() == pytest.approx(theirs.jacobian(), abs=1e-8)
+
+
+@pytest.mark.parametrize("model", [engine.Growth(), engine.BufferStock(), engine.Ramsey()])
+def test_splines_are_simulated_as_they_are_evaluated(model):
+    rule = next(engine.iterate(model, engine.Projection(basis="spline", degree=5))).rule
+    start, shocks = np.repeat(rule.resting_state, 2, axis=1), draw_shocks(model, 40, 0, Stream.USER, 2)
+    assert rule.path(start, shocks) == pytest.approx(Rule.path(rule, start, shocks), abs=1e-9, nan_ok=True)
+
+
+def test_bad_settings_are_named():
+    with pytest.raises(ValueError, match="basis must be one of None or an Approximation"):
+        engine.PEA(basis=Waves)
+    with pytest.raises(ValueError, match="knots and omit shape a polynomial"):
+        engine.PEA(basis=Waves(), knots=3)
