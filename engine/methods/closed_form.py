@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.methods.endowment import exogenous_paths
+from engine.equations.reports import reports
+from engine.equations.system import Closure, System
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,3 +49,19 @@ class ExactRule(Rule):
             return super().path(start, shocks)
         states = exogenous_paths(self.model, start, shocks)[: len(start)]
         return self.frames(states.reshape(len(start), shocks[0].size)).reshape(-1, *shocks.shape[1:])
+        system = self.model.system
+        if not (missing := frozenset(system.names) - set(values)):
+            return np.array([values[name] for name in system.names])
+        if unknown := sorted(missing - set(reports(system))):
+            raise self.model.lacks(f"closed_form for {unknown[0]}", "Use a numerical method such as PEA.")
+        closure = _with_reports(system, missing)
+        given = np.array([np.broadcast_to(values[name], states.shape[1]) for name in closure.names])
+        return closure.today(self.model.constants, states, given)
+
+
+@lru_cache(maxsize=32)
+def _with_reports(system: System, names: frozenset[str]) -> Closure:
+    """The model given every choice but these variables, which only report."""
+    labels = {reports(system)[name].label for name in names}
+    given = [choice for choice in system.choices if choice.label not in names]
+    return Closure(system, given, [equation for equation in system.equations if equation.label in labels])

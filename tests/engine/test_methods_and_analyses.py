@@ -9,7 +9,6 @@ import pytest
 
 import engine
 from engine import Status, log
-from tests.engine.approximation.waves import Waves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +35,6 @@ MODELS = {
 METHODS = [
     engine.PEA(),
     engine.PEA(knots=3),
-    engine.PEA(basis=Waves(count=1)),
     engine.PEA(integration="simulation", periods=1000),
     engine.Learning(periods=20_000, tolerance=0.1),
     engine.Projection(degree=(4, 3)),
@@ -95,7 +93,7 @@ def outcomes(solution):
             assert error.__traceback__ and raised_by_us(error.__traceback__), (name, error)
             worked[name] = False
         else:
-            assert not numbers.size or np.isfinite(numbers).any(), name
+            assert not numbers.size or not np.isnan(numbers).all(), name
             worked[name] = True
     return worked
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.settings import Range
 from engine.core.shocks import Stream, draw_shocks
-from engine.core.solution import SEEDS, Solution, analysis, require_feasible
+from engine.core.solution import SEEDS, Solution, analysis, as_fitted, require_feasible
 from engine.numerics.polynomials import restore, transform
 
 GAP = 1e-6
@@ -24,6 +24,7 @@ def contraction_rate(solution: Solution, periods: int = 2000, seed: int = 0) -> 
     >>> round(float(np.exp(engine.contraction_rate(engine.solve(engine.Growth(mu=0), engine.PEA())))), 4)
     0.33
     """
+    solution = as_fitted(solution)
     rule, model, count = solution.rule, solution.model, len(solution.model.states)
     periods = int(Range(10, 100_000, whole=True).check("periods", periods))
     shocks = draw_shocks(model, periods, int(SEEDS.check("seed", seed)), Stream.CHECK)

@@ -17,7 +17,7 @@ from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.shocks import Stream
 from engine.core.simulation import MOST_PERIODS
-from engine.core.solution import SEEDS, Solution, analysis, require_feasible
+from engine.core.solution import SEEDS, Solution, analysis, as_fitted, require_feasible
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import inverse_root, orthonormaliser
 from engine.numerics.polynomials import complete, transform
@@ -71,6 +71,7 @@ def growing_test(
     solution: Solution, samples: int, periods: int = 3000, instruments: int | None = None, seed: int = 0
 ) -> Iterator[DenHaanMarcet]:
     """`den_haan_marcet` as it stands after each batch of samples."""
+    solution = as_fitted(solution)
     rule, model, count = solution.rule, solution.model, len(solution.model.states)
     samples = int(Range(1, 10_000, whole=True).check("samples", samples))
     own = np.max(getattr(solution.method, "degree", None) or 1)

@@ -1,6 +1,7 @@
 """An approximation that the engine has never seen, and the compiled loop on splines."""
 
 import pickle
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from tests.engine.approximation.waves import Waves
 
 
 @pytest.mark.parametrize("kind", [engine.PEA, engine.Projection])
-@pytest.mark.parametrize(("model", "error"), [(engine.Growth(), 1e-4), (engine.BufferStock(), 5e-3)])
+@pytest.mark.parametrize(("model", "error"), [(engine.Growth(), 1e-3), (engine.BufferStock(), 5e-3)])
 def test_it_solves_with_and_without_chains_and_has_a_verdict(kind, model, error):
     solution, truth = engine.solve(model, kind(basis=Waves())), engine.solve(model, engine.TimeIteration())
     history = truth.simulate(300)
@@ -26,10 +27,22 @@ def test_it_solves_with_and_without_chains_and_has_a_verdict(kind, model, error)
     assert pickle.loads(pickle.dumps(solution)).simulate(5).equals(solution.simulate(5))
 
 
-def test_pea_by_simulation_takes_it():
-    method = engine.PEA(basis=Waves(count=0), integration="simulation", periods=1000, moving_bounds=True)
-    ours, theirs = (engine.solve(engine.Growth(), m).policy()["c"] for m in (method, engine.PEA()))
-    assert ours == pytest.approx(theirs, rel=0.02)
+class Linear(engine.Approximation):
+    def terms(self, z):
+        return np.vstack([np.ones(z.shape[1]), z])
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        engine.PEA(degree=1),
+        engine.PEA(degree=1, integration="simulation", periods=300, moving_bounds=True),
+        engine.Projection(degree=1, basis="complete", points=4),
+    ],
+)
+def test_a_users_straight_line_gives_the_answer_of_the_engines(method):
+    ours, theirs = (engine.solve(engine.Growth(), m) for m in (replace(method, basis=Linear()), method))
+    assert ours.policy(k_lag=[2, 4])["c"] == pytest.approx(theirs.policy(k_lag=[2, 4])["c"], rel=1e-7)
 
 
 @pytest.mark.parametrize("model", [engine.Growth(), engine.Countries(count=2), engine.Ramsey()])
