@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 import pandas as pd
 
@@ -17,8 +17,8 @@ from engine.core.settings import Range, Settings
 from engine.core.status import Advice
 from engine.equations.chains import MarkovChain
 
-if TYPE_CHECKING:
-    from engine.core.solution import Solution
+#: A `Solution`. It holds its economy, so it is defined later.
+Solved = Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,16 +96,16 @@ class Economy(Settings):
         """Optional: changes to the parameters that the verdict should suggest first for a poor grade."""
         return ()
 
-    def own_errors(self, solution: Solution) -> Mapping[str, float] | None:
+    def own_errors(self, solution: Solved) -> Mapping[str, float] | None:
         """The mean error in each equilibrium condition, by name. None asks for Euler errors."""
         return None
 
-    def own_estimate(self, solution: Solution) -> Estimate | None:
+    def own_estimate(self, solution: Solved) -> Estimate | None:
         """How far a solution is from the truth. None asks the verdict to compare it with better ones."""
         return None
 
     def own_simulation(
-        self, solution: Solution, periods: int, seed: int, start: Mapping[str, float]
+        self, solution: Solved, periods: int, seed: int, start: Mapping[str, float]
     ) -> pd.DataFrame | None:
         """A history for `Solution.simulate`. None asks for the equations to be followed."""
         return None

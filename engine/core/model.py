@@ -257,7 +257,7 @@ class Model(Economy):
         return find_limits(self.system, self.constants)
 
     @cached_property
-    def _crossing(self) -> frozenset[str]:
+    def crossing(self) -> frozenset[str]:
         """The states, controls and expectations that are positive at rest, but may not stay so."""
         signed = {*self.signed, *self.system.reach_zero}
         return find_crossing(self.system, self.constants, self._steady[1], self.chains, signed)
@@ -265,7 +265,7 @@ class Model(Economy):
     @cached_property
     def positive(self) -> Flags:
         """The rows of a frame whose logs may be taken."""
-        signed = {*self.signed, *self.system.reach_zero, *self._crossing}
+        signed = {*self.signed, *self.system.reach_zero, *self.crossing}
         signed.update(name for name, chain in self.chains.items() if chain.values.min() <= 0)
         unsigned = [symbol.label not in signed for symbol in self.system.frame]
         return (self.steady_frame > 1e-12) & np.array(unsigned)
@@ -277,7 +277,7 @@ class Model(Economy):
 
     @cached_property
     def positive_psi(self) -> Flags:
-        allowed = [e.positive and e.symbol.name not in self._crossing for e in self.system.expectations]
+        allowed = [e.positive and e.symbol.name not in self.crossing for e in self.system.expectations]
         return (self.steady_psi > 1e-300) & np.array(allowed, bool)
 
     @cached_property
@@ -299,7 +299,7 @@ class Model(Economy):
     def guarded(self) -> Flags:
         """The rows of a frame that an economy cannot have at or below zero."""
         system = self.system
-        labels = {symbol.label for symbol in (*system.states, *system.controls)} - self._crossing
+        labels = {symbol.label for symbol in (*system.states, *system.controls)} - self.crossing
         return self.positive & np.array([symbol.label in labels for symbol in system.frame])
 
     @cached_property

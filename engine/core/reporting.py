@@ -120,8 +120,8 @@ class Core(Model):
         return self.whole.positive[self.split.rows]
 
     @cached_property
-    def _crossing(self) -> frozenset[str]:
-        return self.whole._crossing
+    def crossing(self) -> frozenset[str]:
+        return self.whole.crossing
 
     @property
     def title(self) -> str:

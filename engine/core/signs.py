@@ -17,6 +17,7 @@ import sympy
 from engine.arrays import Array
 from engine.equations.algebra import slope, value
 from engine.equations.chains import MarkovChain
+from engine.equations.function import Function
 from engine.equations.symbols import Expr, Maximum, Minimum, Parameter, Psi, Variable
 from engine.equations.system import System
 from engine.numerics.qz import Pencil
@@ -24,6 +25,8 @@ from engine.numerics.qz import Pencil
 FAR = 6.0  # standard deviations from zero, at which a variable is taken never to get there
 MOST_LINEARISED = 150  # variables. In a larger model the linear solution costs more than logs would gain
 POSITIVE, NOT_NEGATIVE, ANY_SIGN = 2, 1, 0
+#: Names of variables, or constant expressions, each with its sign.
+Signs = tuple[tuple[str | Expr, int], ...]
 
 
 def find_limits(system: System, constants: Array) -> dict[str, tuple[float, float]]:
@@ -63,7 +66,15 @@ def find_crossing(
     labels = _labels(system)
     positive = {x for x, level in zip(labels, point.tolist(), strict=True) if level > 0 and x not in signed}
     if doubtful := positive & _not_stated(system):
-        doubtful -= _provably_positive(system, constants, positive, chains)
+        floors = {name: low for name, (low, _) in find_limits(system, constants).items() if low >= 0}
+        floors |= {name: float(chain.values.min()) for name, chain in chains.items()}
+        numbers, evaluate = _constant_parts(system)
+        known = [
+            *floors.items(),
+            *zip(numbers, evaluate(constants, np.zeros((1, 1)))[:, 0].tolist(), strict=True),
+        ]
+        signs = tuple((x, POSITIVE if y > 0 else NOT_NEGATIVE if y == 0 else ANY_SIGN) for x, y in known)
+        doubtful -= _provably_positive(system, frozenset(positive), signs)
     if not doubtful:
         return frozenset()
     relative = [
@@ -89,14 +100,14 @@ def _labels(system: System) -> list[str]:
     return [_label(symbol) for symbol in (*system.frame, *system.psi)]
 
 
+def _sides(system: System) -> list[Expr]:
+    return [*(x for e in (*system.laws, *system.equations) for x in (e.left, e.right)), *system.integrands]
+
+
 @lru_cache(maxsize=128)
 def stated_positive(system: System) -> frozenset[str]:
     """What the equations take the log or a root of, or divide by."""
-    parts = [
-        *(side for e in (*system.laws, *system.equations) for side in (e.left, e.right)),
-        *system.integrands,
-    ]
-    nodes = set().union(*(part.atoms(sympy.log, sympy.Pow) for part in parts))
+    nodes = set().union(*(part.atoms(sympy.log, sympy.Pow) for part in _sides(system)))
     bases = [node.args[0] for node in nodes if not (node.is_Pow and node.exp.is_Integer and node.exp > 0)]
     factors = (factor for base in bases for factor in sympy.Mul.make_args(base))
     return frozenset(_label(factor) for factor in factors if isinstance(factor, Variable | Psi))
@@ -107,59 +118,62 @@ def _not_stated(system: System) -> frozenset[str]:
     return frozenset(map(_label, (*system.states, *system.controls, *system.psi))) - stated_positive(system)
 
 
-def _provably_positive(
-    system: System, constants: Array, positive: set[str], chains: Mapping[str, MarkovChain]
-) -> set[str]:
-    """Of those that are `positive` at rest, the largest set that sums and products build from its members."""
-    known = _named(system, constants)
-    floors = {name: low for name, (low, _) in find_limits(system, constants).items()}
-    floors |= {name: float(chain.values.min()) for name, chain in chains.items()}
-    given = {name: _sign_of_number(low) for name, low in floors.items() if low >= 0 or name in chains}
-    given |= {name: POSITIVE for name in stated_positive(system) if name in positive and name not in given}
-    definitions = {e.left.label: e.right for e in (*system.laws, *system.equations) if e.assigned}
+@lru_cache(maxsize=4096)
+def _split(expr: Expr) -> tuple[list[Expr], list[Expr]]:
+    """The parts of an expression that are constants, and the others. A sum or a product has at most one."""
+    constant = [x for x in expr.args if all(isinstance(symbol, Parameter) for symbol in x.free_symbols)]
+    others = [x for x in expr.args if x not in constant]
+    if expr.is_Pow and expr.exp in constant:
+        return [-expr.exp], others
+    return [expr.func(*constant)] if constant and (expr.is_Add or expr.is_Mul) else constant, others
+
+
+@lru_cache(maxsize=128)
+def _constant_parts(system: System) -> tuple[list[Expr], Function]:
+    """Each constant on whose sign that of an equation may depend, and the function that gives them all."""
+    waiting, found = [sympy.Tuple(*_sides(system))], dict[Expr, None]()
+    while waiting:
+        constant, others = _split(waiting.pop())
+        found |= dict.fromkeys(constant)
+        waiting += others
+    return list(found), system.function([[sympy.Symbol("unused")]], list(found))
+
+
+@lru_cache(maxsize=128)
+def _provably_positive(system: System, positive: frozenset[str], known: Signs) -> frozenset[str]:
+    """Of those that are `positive` at rest, the largest set that sums and products build from its members.
+
+    `known` has the sign of each constant part, and of each variable that a limit or a chain holds in.
+    """
+    given = {**dict.fromkeys(stated_positive(system) & positive, POSITIVE), **dict(known)}
     for equation in system.equations:  # an Euler equation such as u'(c) = delta psi gives psi a sign too
         for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
-            for psi in set(sympy.Mul.make_args(side)) & set(system.psi):
-                stated = dict.fromkeys(stated_positive(system) & positive, POSITIVE)
-                if not other.has(psi) and all(
-                    _sign(x, stated | {psi.name: POSITIVE}, known) == POSITIVE for x in (side, other)
-                ):
+            for psi in set(sympy.Mul.make_args(side)) & set(system.psi) - other.free_symbols:
+                if _sign(side, {**given, psi.name: POSITIVE}) == _sign(other, given) == POSITIVE:
                     given[psi.name] = POSITIVE
+    definitions = {e.left.label: e.right for e in (*system.laws, *system.equations) if e.assigned}
     definitions |= {each.symbol.name: each.integrand for each in system.expectations}
     open_ = {name: definitions[name] for name in positive if name in definitions and name not in given}
     signs = {**dict.fromkeys(open_, POSITIVE), **given}
-    while lower := {x: s for x, expr in open_.items() if (s := _sign(expr, signs, known)) < signs[x]}:
+    while lower := {name: s for name, expr in open_.items() if (s := _sign(expr, signs)) < signs[name]}:
         signs |= lower
-        open_ = {name: expr for name, expr in open_.items() if signs[name] > ANY_SIGN}
-    return {name for name, sign in signs.items() if sign == POSITIVE}
+    return frozenset(name for name in positive if signs.get(name) == POSITIVE)
 
 
-def _sign_of_number(x: float) -> int:
-    return POSITIVE if x > 0 else NOT_NEGATIVE if x == 0 else ANY_SIGN
-
-
-@lru_cache(maxsize=4096)
-def _is_constant(expr: Expr) -> bool:
-    return all(isinstance(symbol, Parameter) for symbol in expr.free_symbols)
-
-
-def _sign(expr: Expr, signs: Mapping[str, int], known: Mapping[str, float]) -> int:
-    if _is_constant(expr):
-        return _sign_of_number(value(expr, known))
+def _sign(expr: Expr, signs: Mapping[str | Expr, int]) -> int:
+    if expr in signs:
+        return signs[expr]
     if expr.is_Symbol:
         return signs.get(_label(expr), ANY_SIGN)
-    if expr.is_Add or expr.is_Mul:
-        numbers = [value(part, known) for part in expr.args if _is_constant(part)]
-        parts = [_sign(part, signs, known) for part in expr.args if not _is_constant(part)]
-        parts.append(_sign_of_number(sum(numbers) if expr.is_Add else math.prod(numbers)))
-        return max(parts) if expr.is_Add and min(parts) > ANY_SIGN else min(parts)
+    constant, others = _split(expr)
     if expr.is_Pow:
-        if _is_constant(expr.exp) and value(expr.exp, known) < 0:
-            return POSITIVE  # it cannot pass through zero
-        return max(_sign(expr.base, signs, known), ANY_SIGN if expr.exp.is_odd else NOT_NEGATIVE)
-    if isinstance(expr, Maximum | Minimum):
-        return (max if expr.func is Maximum else min)(_sign(part, signs, known) for part in expr.args)
-    return POSITIVE if expr.func is sympy.exp else ANY_SIGN
+        if expr.exp not in others and signs[constant[0]] == POSITIVE:
+            return POSITIVE  # a negative power cannot pass through zero
+        return max(_sign(expr.base, signs), ANY_SIGN if expr.exp.is_odd else NOT_NEGATIVE)
+    if not (expr.is_Add or expr.is_Mul or isinstance(expr, Maximum | Minimum)):
+        return POSITIVE if expr.func is sympy.exp else ANY_SIGN
+    parts = [_sign(part, signs) for part in (*constant, *others)]
+    return max(parts) if expr.func is Maximum or (expr.is_Add and min(parts) > ANY_SIGN) else min(parts)
 
 
 @np.errstate(all="ignore")

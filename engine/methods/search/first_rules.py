@@ -54,4 +54,5 @@ def name_of(first: Rule) -> str:
 
 def linear_rule(model: Model) -> TaylorRule:
     """The first-order solution, in the logs that global methods take. It may raise a Failure."""
-    return TaylorRule.of(model, linearise(model, np.concatenate([model.stays_positive, model.positive_psi])))
+    logs = model.positive & [symbol.label not in model.crossing for symbol in model.system.frame]
+    return TaylorRule.of(model, linearise(model, np.concatenate([logs, model.positive_psi])))
