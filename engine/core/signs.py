@@ -18,6 +18,7 @@ from engine.arrays import Array
 from engine.equations.algebra import slope, value
 from engine.equations.chains import MarkovChain
 from engine.equations.function import Function
+from engine.equations.statics import restricted_terms
 from engine.equations.symbols import Expr, Maximum, Minimum, Parameter, Psi, Variable
 from engine.equations.system import System
 from engine.numerics.qz import Pencil
@@ -107,9 +108,7 @@ def _sides(system: System) -> list[Expr]:
 @lru_cache(maxsize=128)
 def stated_positive(system: System) -> frozenset[str]:
     """What the equations take the log or a root of, or divide by."""
-    nodes = set().union(*(part.atoms(sympy.log, sympy.Pow) for part in _sides(system)))
-    bases = [node.args[0] for node in nodes if not (node.is_Pow and node.exp.is_Integer and node.exp > 0)]
-    factors = (factor for base in bases for factor in sympy.Mul.make_args(base))
+    factors = (x for node in restricted_terms(_sides(system)) for x in sympy.Mul.make_args(node.args[0]))
     return frozenset(_label(factor) for factor in factors if isinstance(factor, Variable | Psi))
 
 
