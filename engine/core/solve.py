@@ -101,13 +101,8 @@ def _solutions(model: Economy, method: Method, start: Start, every: float) -> It
                 while True:
                     steps.append(step := next(source))
                     closest = steps[best]
-                    if step.round > closest.round or (
-                        step.round == closest.round and step.distance < closest.distance
-                    ):
+                    if (-step.round, step.distance) < (-closest.round, closest.distance):
                         best = len(steps) - 1
-                        hopeful = tolerance < step.distance < math.inf and best < most
-                        if hopeful and time.perf_counter() < pause:
-                            continue  # the usual case, which is worth keeping quick
                     ending = _ending(steps, best, tolerance, most)
                     if ending or time.perf_counter() >= pause:
                         break

@@ -15,8 +15,7 @@ from engine.core.settings import Range
 from engine.core.solution import Solution
 from engine.core.solve import iterate
 from engine.core.status import Status
-
-HALVINGS = 8
+from engine.numerics.continuation import Stages
 
 
 @runtime_checkable
@@ -66,16 +65,14 @@ def _walk(
 ) -> Iterator[Solution]:
     solution = yield from _watched(first, method, start)
     yield solution
-    done, step = 0.0, 1.0  # in units of a full step: halves add up exactly
-    while solution.converged and done < steps:
-        attempt = yield from _watched(_between(first, last, (done + step) / steps), method, solution)
-        if not attempt.converged and step > 0.5**HALVINGS:
-            step /= 2
-            continue
-        solution, done = attempt, done + step
-        if step < 1 and done % (2 * step) == 0:
-            step *= 2
-        yield solution
+    stages, attempt = Stages(steps if solution.converged else 0), solution
+    for position in stages:
+        attempt = yield from _watched(_between(first, last, position / steps), method, solution)
+        if attempt.converged:
+            stages.passed()
+            yield (solution := attempt)
+    if attempt is not solution:
+        yield attempt
 
 
 def _watched(

@@ -5,6 +5,8 @@ The Jacobian is sparse and banded, so the work grows in proportion to the number
 
 from __future__ import annotations
 
+from itertools import islice
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -13,11 +15,11 @@ from engine.arrays import Array
 from engine.core.pausing import Pausing
 from engine.core.status import Failure, Status
 from engine.methods.paths.scenario import Scenario, miss_in_words
+from engine.numerics.continuation import Stages
 
 TOLERANCE = 1e-11  # on each residual, relative to the size of its equation
 MOST_STEPS = 60
 SETBACK = 100.0  # a kink can make the residuals worse on the way to the solution
-SMALLEST_SHARE = 1 / 256  # of the whole change, in one stage of the walk towards it
 MOST_STAGES = 40
 RIDGE = 1e-10
 
@@ -35,18 +37,15 @@ def foreseen_path(scenario: Scenario) -> Pausing[tuple[Array, bool]]:
     for guess in (final, initial)[: 1 + bool((final != initial).any())]:
         if (path := (yield from whole.newton(guess))) is not None:
             return path, not whole.singular
-    done, stride, guess = 0.0, 0.5, final
-    for _ in range(MOST_STAGES):
-        share = min(done + stride, 1.0)
-        stage = _Stack(scenario.scaled(share))
-        if (path := (yield from stage.newton(guess))) is None:
-            if (stride := stride / 4) < SMALLEST_SHARE:
-                break
-        elif share == 1:
-            return path, not stage.singular
-        else:
-            done, stride, guess = share, 2 * stride, path
-    reached = f" beyond {done:.0%} of the change" if done else ""
+    stages, guess = Stages(2, halvings=7), final
+    for position in islice(stages, MOST_STAGES):
+        stage = _Stack(scenario.scaled(position / 2))
+        if (path := (yield from stage.newton(guess))) is not None:
+            if position == 2:
+                return path, not stage.singular
+            stages.passed()
+            guess = path
+    reached = f" beyond {stages.done / 2:.0%} of the change" if stages.done else ""
     raise Failure(
         Status.STALLED,
         f"No path was found{reached}: {stage.trouble}.",
