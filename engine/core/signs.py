@@ -19,11 +19,12 @@ from engine.equations.algebra import slope, value
 from engine.equations.chains import MarkovChain
 from engine.equations.function import Function
 from engine.equations.statics import restricted_terms
-from engine.equations.symbols import Expr, Maximum, Minimum, Parameter, Psi, Variable
+from engine.equations.symbols import KINKS, Expr, Maximum, Minimum, Parameter, Psi, Variable, in_order
 from engine.equations.system import System
 from engine.numerics.qz import Pencil
 
 FAR = 6.0  # standard deviations from zero, at which a variable is taken never to get there
+FAR_IN_EXPECTATION = 4.0  # an expectation that does get there stops the solve, so less will do
 MOST_LINEARISED = 150  # variables. In a larger model the linear solution costs more than logs would gain
 POSITIVE, NOT_NEGATIVE, ANY_SIGN = 2, 1, 0
 #: Names of variables, or constant expressions, each with its sign.
@@ -74,18 +75,21 @@ def find_crossing(
             *floors.items(),
             *zip(numbers, evaluate(constants, np.zeros((1, 1)))[:, 0].tolist(), strict=True),
         ]
-        signs = tuple((x, POSITIVE if y > 0 else NOT_NEGATIVE if y == 0 else ANY_SIGN) for x, y in known)
-        doubtful -= _provably_positive(system, frozenset(positive), signs)
-    if not doubtful:
-        return frozenset()
+        given = tuple((x, POSITIVE if y > 0 else NOT_NEGATIVE if y == 0 else ANY_SIGN) for x, y in known)
+        signs = _provable_signs(system, frozenset(positive), given)
+        doubtful = {name for name in doubtful if signs.get(name) != POSITIVE}
+    if not doubtful or chains or len(point) > MOST_LINEARISED:
+        return frozenset(doubtful)
     relative = [
         i for i, x in enumerate(labels) if x in positive and (x not in doubtful or i >= len(system.frame))
     ]
-    spreads = None if chains or len(point) > MOST_LINEARISED else _spreads(system, constants, point, relative)
-    if spreads is None:
+    parts = tuple(_uncertain_part(phi, signs) for phi in system.integrands)
+    if (found := _levels_and_spreads(system, constants, point, relative, parts)) is None:
         return frozenset(doubtful)
-    held = system.kinked & (spreads < 1e-10 * point)  # by a constraint, so that nothing shows how it moves
-    return frozenset(doubtful & {labels[i] for i in np.flatnonzero(held | ~(FAR * spreads < point))})
+    levels, spreads = found
+    far = np.where(np.arange(len(point)) < len(system.frame), FAR, FAR_IN_EXPECTATION) * spreads < levels
+    held = system.kinked & (spreads < 1e-10 * levels)  # by a constraint, so that nothing shows how it moves
+    return frozenset(doubtful & {labels[i] for i in np.flatnonzero(held | ~far)})
 
 
 def _named(system: System, constants: Array) -> dict[str, float]:
@@ -128,9 +132,25 @@ def _split(expr: Expr) -> tuple[list[Expr], list[Expr]]:
 
 
 @lru_cache(maxsize=128)
+def _implied(system: System) -> list[tuple[str, Expr]]:
+    """What a doubtful quantity equals by each equation that is linear in it, as in u'(c) = delta psi."""
+    wanted = [x for x in (*system.choices, *system.psi) if _label(x) in _not_stated(system)]
+    equations = system.equations if len(system.frame) <= MOST_LINEARISED else []
+    return [
+        (_label(x), -e.residual.xreplace({x: sympy.S.Zero}) / weight)
+        for e in equations
+        for x in in_order(e.residual.free_symbols & set(wanted))
+        if not (weight := slope(e.residual, x)).has(x) and weight != 0 and not e.residual.has(*KINKS)
+    ]
+
+
+@lru_cache(maxsize=128)
 def _constant_parts(system: System) -> tuple[list[Expr], Function]:
     """Each constant on whose sign that of an equation may depend, and the function that gives them all."""
-    waiting, found = [sympy.Tuple(*_sides(system))], dict[Expr, None]()
+    waiting, found = (
+        [sympy.Tuple(*_sides(system), *(expr for _, expr in _implied(system)))],
+        dict[Expr, None](),
+    )
     while waiting:
         constant, others = _split(waiting.pop())
         found |= dict.fromkeys(constant)
@@ -139,24 +159,27 @@ def _constant_parts(system: System) -> tuple[list[Expr], Function]:
 
 
 @lru_cache(maxsize=128)
-def _provably_positive(system: System, positive: frozenset[str], known: Signs) -> frozenset[str]:
-    """Of those that are `positive` at rest, the largest set that sums and products build from its members.
+def _provable_signs(system: System, positive: frozenset[str], known: Signs) -> dict[str | Expr, int]:
+    """The sign that sums and products of positive parts assure each of those that are `positive` at rest.
 
     `known` has the sign of each constant part, and of each variable that a limit or a chain holds in.
     """
     given = {**dict.fromkeys(stated_positive(system) & positive, POSITIVE), **dict(known)}
-    for equation in system.equations:  # an Euler equation such as u'(c) = delta psi gives psi a sign too
-        for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
-            for psi in set(sympy.Mul.make_args(side)) & set(system.psi) - other.free_symbols:
-                if _sign(side, {**given, psi.name: POSITIVE}) == _sign(other, given) == POSITIVE:
-                    given[psi.name] = POSITIVE
+    while more := [
+        name
+        for name, expr in _implied(system)
+        if name in positive and name not in given and _sign(expr, {**given, name: POSITIVE}) == POSITIVE
+    ]:
+        given |= dict.fromkeys(more, POSITIVE)
+
+    # Definitions may lean on one another, as a price does on tomorrow's: strike out those that fail.
     definitions = {e.left.label: e.right for e in (*system.laws, *system.equations) if e.assigned}
     definitions |= {each.symbol.name: each.integrand for each in system.expectations}
     open_ = {name: definitions[name] for name in positive if name in definitions and name not in given}
     signs = {**dict.fromkeys(open_, POSITIVE), **given}
     while lower := {name: s for name, expr in open_.items() if (s := _sign(expr, signs)) < signs[name]}:
         signs |= lower
-    return frozenset(name for name in positive if signs.get(name) == POSITIVE)
+    return signs
 
 
 def _sign(expr: Expr, signs: Mapping[str | Expr, int]) -> int:
@@ -175,20 +198,47 @@ def _sign(expr: Expr, signs: Mapping[str | Expr, int]) -> int:
     return max(parts) if expr.func is Maximum or (expr.is_Add and min(parts) > ANY_SIGN) else min(parts)
 
 
+def _uncertain_part(phi: Expr, signs: Mapping[str | Expr, int]) -> Expr:
+    """An integrand without its positive factors, such as marginal utility, however widely they vary."""
+    factors = [x for x in sympy.Mul.make_args(phi) if x not in _split(phi)[1] or _sign(x, signs) != POSITIVE]
+    return sympy.Mul(*factors) if phi.is_Mul else phi
+
+
+@lru_cache(maxsize=128)
+def _integrands(system: System, parts: tuple[Expr, ...]) -> Function:
+    ahead = {
+        x.shifted(1): later for x, later in zip(system.frame, system.tomorrow(system.frame), strict=True)
+    }
+    ahead = {x: later for x, later in ahead.items() if x.shift == 1}
+    return system.function([system.frame, system.tomorrow(system.frame)], [x.xreplace(ahead) for x in parts])
+
+
 @np.errstate(all="ignore")
-def _spreads(system: System, constants: Array, point: Array, relative: list[int]) -> Array | None:
-    """The standard deviation of each row of `point` after 1,000 periods of the linear solution, if any."""
+def _levels_and_spreads(
+    system: System, constants: Array, point: Array, relative: list[int], parts: tuple[Expr, ...]
+) -> tuple[Array, Array] | None:
+    """For the frame and the expectation of each part: its steady value, and its standard deviation.
+
+    That is after 1,000 periods of the linear solution, if there is one.
+    """
     rows, count, quiet = len(system.frame), len(system.states), np.zeros((len(system.shocks), 1))
-    parts = system.residuals.jacobian(constants, point[:, None], point[:rows, None], quiet)
-    now, ahead, hit = (part[:, :, 0] for part in parts)
-    units = np.where(abs(point) > 1e-6, abs(point), 1)
+    frame, units = point[:rows, None], np.where(abs(point) > 1e-6, abs(point), 1)
     units[relative] = point[relative]
+    now, ahead, hit = (x[:, :, 0] for x in system.residuals.jacobian(constants, point[:, None], frame, quiet))
     a, b = np.pad(ahead, ((0, 0), (0, len(point) - rows))) * units, now * units
     pencil = Pencil.of(a, b) if np.isfinite(a + b).all() else None
     if not (found := pencil and pencil.solution(count)):
         return None
-    (slopes, transition), impact = found, hit[:count] / units[:count, None]
+    slopes, transition, impact = (
+        (units[:, None] * found[0])[:rows],
+        found[1],
+        hit[:count] / units[:count, None],
+    )
+    integrands = _integrands(system, parts)
+    today, tomorrow = (x[:, :, 0] for x in integrands.jacobian(constants, frame, frame))
+    slopes = np.vstack([slopes, today @ slopes + tomorrow @ slopes @ transition])
     covariance = impact @ impact.T
     for _ in range(10):
         covariance, transition = covariance + transition @ covariance @ transition.T, transition @ transition
-    return np.asarray(units * np.sqrt(np.abs((slopes @ covariance * slopes).sum(axis=1))))
+    levels = np.vstack([frame, integrands(constants, frame, frame)])[:, 0]
+    return levels, np.sqrt(np.abs((slopes @ covariance * slopes).sum(axis=1)))

@@ -12,9 +12,9 @@ from engine.arrays import Array
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
 from engine.core.rule import Rule
-from engine.methods.endowment import exogenous_paths
 from engine.equations.reports import reports
 from engine.equations.system import Closure, System
+from engine.methods.endowment import exogenous_paths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,14 +41,6 @@ class ExactRule(Rule):
     def frames(self, states: Array) -> Array:
         named = self.model.named(states)
         values = {**self.model.closed_form(named), **named}
-        return np.array([values[name] for name in self.model.system.names])
-
-    def path(self, start: Array, shocks: Array) -> Array:
-        """Where no choice moves a state, all periods are evaluated at once."""
-        if self.model.system.moved:
-            return super().path(start, shocks)
-        states = exogenous_paths(self.model, start, shocks)[: len(start)]
-        return self.frames(states.reshape(len(start), shocks[0].size)).reshape(-1, *shocks.shape[1:])
         system = self.model.system
         if not (missing := frozenset(system.names) - set(values)):
             return np.array([values[name] for name in system.names])
@@ -57,6 +49,13 @@ class ExactRule(Rule):
         closure = _with_reports(system, missing)
         given = np.array([np.broadcast_to(values[name], states.shape[1]) for name in closure.names])
         return closure.today(self.model.constants, states, given)
+
+    def path(self, start: Array, shocks: Array) -> Array:
+        """Where no choice moves a state, all periods are evaluated at once."""
+        if self.model.system.moved:
+            return super().path(start, shocks)
+        states = exogenous_paths(self.model, start, shocks)[: len(start)]
+        return self.frames(states.reshape(len(start), shocks[0].size)).reshape(-1, *shocks.shape[1:])
 
 
 @lru_cache(maxsize=32)
