@@ -5,9 +5,16 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from engine.modfile import text
-from engine.modfile.errors import MOST_FILES, STEADY_STATE_FILE, excerpt, steady_state_file
-from engine.modfile.includes import Files, join
+from engine.toolkit.files import (
+    MOST_FILES,
+    STEADY_STATE_FILE,
+    Files,
+    excerpt,
+    join,
+    steady_state_file,
+    to_text,
+)
+from engine.toolkit.files import decode as decode_mod
 
 LEFTOVER = "_steadystate2.m"  # Dynare 4 wrote such a file from steady_state_model, and nothing reads it
 INCLUDED = re.compile(r'^\s*@#\s*include\s*"(?:[^"\n]*[/\\])?([^"\n]*)"', re.MULTILINE)
@@ -15,7 +22,7 @@ INCLUDED = re.compile(r'^\s*@#\s*include\s*"(?:[^"\n]*[/\\])?([^"\n]*)"', re.MUL
 
 def decode(data: bytes) -> str:
     """Text with plain newlines, from any of the usual encodings."""
-    return text.to_text(data)
+    return to_text(data)
 
 
 def read_text(path: Path) -> str:
@@ -33,7 +40,7 @@ def from_uploads(files: Mapping[str, bytes]) -> str:
         if name.endswith(STEADY_STATE_FILE):
             raise steady_state_file(name)
     files = {name: data for name, data in files.items() if not name.endswith(LEFTOVER)}
-    texts = {" ".join(name.split()): text.decode(data) for name, data in files.items()}
+    texts = {" ".join(name.split()): decode_mod(data) for name, data in files.items()}
     included = {name for each in texts.values() for name in INCLUDED.findall(each)}
     mains = [name for name in texts if name not in included] if len(texts) > 1 else list(texts)
     if len(mains) > 1:  # a name may be built by a macro, so that it cannot be seen here
@@ -45,4 +52,4 @@ def from_uploads(files: Mapping[str, bytes]) -> str:
         raise ValueError(f"Upload one model with the files that it includes. Of these files, {found}.")
     main = texts.pop(mains[0])
     held = {posixpath.basename(name) for name in Files(main).joined}
-    return text.decode(join(main, {name: each for name, each in texts.items() if name not in held}))
+    return decode_mod(join(main, {name: each for name, each in texts.items() if name not in held}))

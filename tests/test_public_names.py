@@ -2,7 +2,9 @@
 
 import enum
 import inspect
+import pkgutil
 import re
+from importlib import import_module
 from pathlib import Path
 
 import engine
@@ -10,11 +12,13 @@ from dashboard import exercises, notebook, plots, progress
 from dashboard.live import controls, page, solves, verdicts
 from dashboard.pages import economies
 from dashboard.plots import classics as classic_plots
+from engine import toolkit
 from engine.studies import classics
 from tests.docs.pages import MANUAL, blocks
 from tests.lessons.notebooks import LESSONS, read
 
 PINNED = Path(__file__).with_name("public_names.txt")
+TOOLKIT = "engine.toolkit."
 ROOT = Path(__file__).parents[1]
 
 
@@ -30,6 +34,7 @@ def exports(module):
 MODULES = (
     engine,
     classics,
+    *(import_module(f"engine.toolkit.{each.name}") for each in pkgutil.iter_modules(toolkit.__path__)),
     plots,
     classic_plots,
     notebook,
@@ -57,7 +62,7 @@ def describe_member(value):
 
 def members(kind):
     """Its own, and those that it inherits from a class that has no entry of its own."""
-    listed = [value for value in PUBLIC.values() if inspect.isclass(value) and value is not kind]
+    listed = [x for name, x in PUBLIC.items() if inspect.isclass(x) and x is not kind and TOOLKIT not in name]
     fields = inspect.signature(kind).parameters
     for name in dir(kind):
         if not name.startswith("_") and name not in fields:
@@ -67,6 +72,9 @@ def members(kind):
 
 
 def describe(name, value):
+    if TOOLKIT in name:  # its signatures follow the pages, and its names stay
+        yield name
+        return
     if isinstance(value, enum.EnumType):
         yield f"{name}: {', '.join(value.__members__)}"
         return

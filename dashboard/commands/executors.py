@@ -9,8 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from engine.core.settings import Range
-from engine.sweeps.stopping import end_with_parent
+from engine.toolkit.solving import Range, end_with_parent
 
 WORKERS = Range(1, 256, whole=True)
 

@@ -8,8 +8,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from dashboard.commands import output
-from engine.papers.findings import Exhibit, Paper
-from engine.papers.replicate import PAPERS, exhibits, tabulate
+from engine.toolkit.papers import PAPERS, Exhibit, Paper, exhibits, tabulate
 
 WIDTH = 100
 

@@ -15,7 +15,7 @@ from dashboard.commands.executors import add_executor_arguments, executor_of
 from dashboard.commands.problem import add_problem_arguments, problem
 from dashboard.commands.values import assignments, axis
 from dashboard.saved_files import is_stream, same_file
-from engine.analysis.accuracy.grades import GRADES
+from engine.toolkit.accuracy import GRADES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.sweeps.points import MOST_POINTS
+from engine.toolkit.solving import MOST_POINTS
 
 WORDS = {"true": True, "false": False, "none": None}
 

@@ -13,7 +13,7 @@ import engine
 from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
 from dashboard.live.verdicts import TONES, Derived, Offer, Unsolved, finding_offer, in_words, judging_with
 from dashboard.plots.cards import Card, Note, Plot
-from engine.core.pausing import repeating
+from engine.toolkit.solving import repeating
 
 __all__ = ["Page", "Picture", "Progress", "View"]
 

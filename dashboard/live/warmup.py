@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from numba.core.event import Event, Listener, install_listener
 
 from dashboard.live.page import Progress
-from engine.warming import warm, warm_pea
+from engine import warm
+from engine.toolkit.solving import warm_pea
 
 HEAD_START = 3.0  # seconds in which the first visitor has the processor, before the other kernels load
 COMPILING = Progress("Compiling the solvers. Only the first start takes this long")

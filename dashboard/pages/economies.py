@@ -9,7 +9,7 @@ from dataclasses import replace
 import engine
 from dashboard.live.controls import Menu, Settings, Slider
 from dashboard.plots.words import symbol
-from engine.core.settings import Range
+from engine.toolkit.solving import Range
 
 __all__ = ["source"]
 

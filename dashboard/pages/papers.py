@@ -10,8 +10,7 @@ from dashboard.live.controls import Buttons, Control, Settings
 from dashboard.live.page import Pace, Page, Picture, Progress, View
 from dashboard.plots.cards import Note
 from dashboard.plots.replication import exhibit_plot, verdict_table
-from engine.papers.findings import Curve, Exhibit, Paper, Result, Verdict
-from engine.papers.replicate import PAPERS
+from engine.toolkit.papers import PAPERS, Curve, Exhibit, Paper, Result, Verdict
 
 #: An exhibit has no settings, so what this server has computed once serves every visitor.
 _finished: dict[Exhibit, Sequence[Result | Curve]] = {}

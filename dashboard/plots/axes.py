@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 Span = tuple[float, float]
 

@@ -17,7 +17,7 @@ from dashboard.plots.chart import Chart
 from dashboard.plots.layers import Layers, Look
 from dashboard.plots.marks import Arrows, Band, Bars, Dots, Heatmap, Level, Line, Mark, Shade, Words
 from dashboard.plots.palette import DASHES, INK
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 POINTS = 0.75  # Matplotlib's sizes are in points, and Bokeh's in pixels
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "star": "*", "x": "x"}

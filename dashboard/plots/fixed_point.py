@@ -10,8 +10,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Arrows, Band, Dots, Level, Line, Mark
 from dashboard.plots.palette import BLUE, GREEN, GREY, INK, RED, Style
 from dashboard.plots.words import symbol, variable
-from engine.analysis.beliefs.portrait import Plane
-from engine.analysis.beliefs.stability import Stability
+from engine.toolkit.beliefs import Plane, Stability
 
 PORTRAIT, EIGENVALUES, REGRESSION = "The map S", "Eigenvalues of ∂S/∂β", "Realised φ against ψ"
 ASPECT = 2.3  # of a plot's frame in a grid of four, so that a circle is round

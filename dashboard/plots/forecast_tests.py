@@ -10,7 +10,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Bars, Line, Mark
 from dashboard.plots.palette import style
-from engine.analysis.accuracy.forecast_errors import DenHaanMarcet
+from engine.toolkit.accuracy import DenHaanMarcet
 
 TITLE, BINS = "Den Haan–Marcet test", 24
 

@@ -12,8 +12,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.convergence import distance_plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import BLUE, GREEN, GREY, INK, PURPLE, RED, Style, nth
-from engine.households.distribution import PATIENCE, Distribution
-from engine.households.stationary import Stationary
+from engine.toolkit.economies import PATIENCE, Distribution, Stationary
 
 __all__ = [
     "density_plot",

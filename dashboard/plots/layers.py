@@ -11,7 +11,7 @@ from dashboard.plots.axes import Span
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Arrows, Band, Bars, Dots, Heatmap, Level, Line, Mark, Shade, Words
 from dashboard.plots.palette import DASHES, INK
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 Columns = dict[str, Any]
 

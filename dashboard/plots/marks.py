@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dashboard.plots.axes import Span
 from dashboard.plots.palette import GREY, INK, Style
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 
 @dataclass(frozen=True, eq=False)

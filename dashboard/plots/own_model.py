@@ -13,7 +13,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import BLUE, GREY, RED, Style, nth, style
 from dashboard.plots.responses import TITLE, as_drawn
-from engine.methods.linearisation import STABLE
+from engine.toolkit.dynamics import STABLE
 
 ROOTS, ERRORS = "Eigenvalues", "Errors, state by state"
 ROUNDING = 1e-16

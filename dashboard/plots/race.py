@@ -10,9 +10,8 @@ from dashboard.plots.cards import Plot, Table
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import GREY, Style, style
 from dashboard.plots.words import symbol, variable
-from engine.arrays import Array
-from engine.studies.race.standings import EXACT, Standings
-from engine.studies.race.trial import Trial
+from engine.toolkit.race import EXACT, Standings, Trial
+from engine.toolkit.solving import Array
 
 __all__ = ["error_plot", "policy_plot", "standings_table", "time_plot"]
 

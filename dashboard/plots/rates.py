@@ -12,7 +12,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Dots, Heatmap, Level, Line, Mark, Shade
 from dashboard.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Style, nth, style
 from dashboard.plots.words import variable
-from engine.analysis.prices.curve_shapes import SHAPES, ShapeMap
+from engine.toolkit.prices import SHAPES, ShapeMap
 
 __all__ = ["curve_plot", "impact_plot", "rate_response_plot", "shape_plot", "term_premium_plot"]
 

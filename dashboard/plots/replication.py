@@ -11,7 +11,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot, Table
 from dashboard.plots.marks import Dots, Line, Mark
 from dashboard.plots.palette import BLUE, GREY, INK, ORANGE, RED, Style, nth
-from engine.papers.findings import Curve, Exhibit, Result, Verdict
+from engine.toolkit.papers import Curve, Exhibit, Result, Verdict
 
 LOOKS = {
     Verdict.MATCHES: ("✓", BLUE, "circle"),

@@ -12,7 +12,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Level, Line, Mark
 from dashboard.plots.palette import style
 from dashboard.plots.words import variable
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 TITLE, HISTORY = "Impulse response", "A simulated history"
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.plots.marks import Arrows, Band, Level, Mark, Words
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 
 @dataclass(frozen=True, eq=False)

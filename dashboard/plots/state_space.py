@@ -12,7 +12,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Heatmap, Line, Mark
 from dashboard.plots.palette import GREY, RED, Style, style
 from dashboard.plots.words import symbol, variable
-from engine.analysis.accuracy.region import ErrorMap
+from engine.toolkit.accuracy import ErrorMap
 
 ERRORS, POLICY = "Euler errors", "Policy and law of motion"
 SCALE = (-10.0, -1.0)  # fixed, so that better looks better

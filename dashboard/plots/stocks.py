@@ -13,7 +13,7 @@ from dashboard.plots.marks import Dots, Level, Line, Mark
 from dashboard.plots.palette import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Style, nth
 from dashboard.plots.rates import after_shock, with_band
 from engine import US_STOCKS
-from engine.analysis.prices.stocks import EquityPremium
+from engine.toolkit.prices import EquityPremium
 
 __all__ = ["bound_plot", "premium_table", "riskless_plot", "volatility_plot"]
 

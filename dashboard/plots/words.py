@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from engine.analysis.accuracy.euler import Accuracy
+from engine.toolkit.accuracy import Accuracy
 
 GREEK = {
     "alpha": "α",

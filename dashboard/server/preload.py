@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from dashboard.live.job import Request, reports
 from dashboard.server import routing
-from engine.warming import warm_pea
+from engine.toolkit.solving import warm_pea
 
 threadpool_limits(1)
 warm_pea()

@@ -11,7 +11,7 @@ import sympy
 import engine
 from dashboard.plots.axes import number
 from dashboard.plots.words import symbol
-from engine.equations.symbols import Expect, Maximum, Minimum, Parameter, Shock, Variable
+from engine.toolkit.equations import Expect, Maximum, Minimum, Parameter, Shock, Variable
 
 MOST_EQUATIONS = 60
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly each binds

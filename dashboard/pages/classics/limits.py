@@ -18,10 +18,10 @@ from dashboard.pages.classics.classic import MEANINGS, SPLINE, Classic, Scene
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
-from engine.analysis.accuracy.judging import judging
-from engine.core.pausing import repeating
 from engine.studies import classics
-from engine.studies.classics.long_run import PERIODS
+from engine.toolkit.accuracy import judging
+from engine.toolkit.classics import PERIODS
+from engine.toolkit.solving import repeating
 
 YEARS = 100  # of a plotted history
 CROWDED = np.linspace(0, 1, 60) ** 2  # towards the limit, where a policy bends

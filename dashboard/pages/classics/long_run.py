@@ -11,7 +11,7 @@ import engine
 from dashboard.live.page import Progress
 from dashboard.pages.classics.classic import Scene
 from dashboard.plots import Table
-from engine.studies.classics.long_run import PARTS, parts
+from engine.toolkit.classics import PARTS, parts
 
 
 def settling(solutions: Sequence[engine.Solution], scene: Callable[..., Scene]) -> Iterator[Scene | Progress]:

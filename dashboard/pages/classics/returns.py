@@ -18,7 +18,7 @@ from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
 from dashboard.plots.cards import attempt
 from engine.studies import classics
-from engine.studies.classics.returns import Returns
+from engine.toolkit.classics import Returns
 
 PUZZLE_GAMMAS = np.linspace(1, 10, 19)
 RECURSIVE_GAMMAS = (2.0, 40.0, 20.0, 10.0, 30.0)  # the ends first, so that the line has its length at once

@@ -19,7 +19,7 @@ from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card
 from engine.studies import classics
-from engine.studies.classics.zero_bound import LARGEST, CrisisCurve, tracing
+from engine.toolkit.classics import LARGEST, CrisisCurve, tracing
 
 TABLE = "Normal times and crisis"
 ROWS = {

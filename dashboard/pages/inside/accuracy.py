@@ -21,11 +21,8 @@ from dashboard.plots.cards import Card
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import RED
 from dashboard.plots.words import typical_error, variable
-from engine.analysis.accuracy.euler import Accuracy
-from engine.analysis.accuracy.forecast_errors import DenHaanMarcet, growing_test
-from engine.analysis.accuracy.judging import judging
-from engine.analysis.accuracy.refinement import path_gaps
-from engine.core.pausing import repeating
+from engine.toolkit.accuracy import Accuracy, DenHaanMarcet, growing_test, judging, path_gaps
+from engine.toolkit.solving import repeating
 
 KINDS = ("quadrature", "simulation")
 GRIDS = {"degree": (1, 2, 3, 4, 5), "periods": (500, 1000, 2500, 5000, 10_000, 25_000)}

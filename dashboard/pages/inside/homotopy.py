@@ -18,7 +18,7 @@ from dashboard.plots import Axis, Bars, Dots, Line, Note, Plot, style
 from dashboard.plots.axes import number
 from dashboard.plots.marks import Mark
 from dashboard.plots.words import term
-from engine.papers.den_haan_marcet import TABLE_1
+from engine.toolkit.papers import TABLE_1
 
 #: For each coefficient of the growth model, its plot's title and hint.
 GROWTH_PLOTS = {

@@ -21,9 +21,7 @@ from dashboard.plots.fixed_point import portrait_plot
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import BLUE, INK
 from dashboard.plots.words import term
-from engine.analysis.beliefs.portrait import Plane
-from engine.analysis.beliefs.stability import Stability
-from engine.methods.pea.learning import REPORTS
+from engine.toolkit.beliefs import REPORTS, Plane, Stability
 
 MOST_COEFFICIENTS = 4
 

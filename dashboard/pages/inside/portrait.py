@@ -16,7 +16,7 @@ from dashboard.plots import Axis, Dots, Line, Note, Plot, Style, style
 from dashboard.plots.axes import number
 from dashboard.plots.fixed_point import eigenvalue_plot, portrait_plot
 from dashboard.plots.palette import INK
-from engine.analysis.beliefs.portrait import Plane
+from engine.toolkit.beliefs import Plane
 
 REACH, TOLERANCE = 0.5, 1e-8
 UPDATES = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}

@@ -12,8 +12,7 @@ from dashboard.live.verdicts import Unsolved
 from dashboard.pages import economies
 from dashboard.pages.economies import MODELS
 from dashboard.plots.axes import number
-from engine.analysis.beliefs.stability import Stability
-from engine.methods.opening import NO_LINEAR_START
+from engine.toolkit.beliefs import NO_LINEAR_START, Stability
 
 SEED = Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
 PERIODS = Slider("periods", "sample length", 2500, 500, 25_000, symbol="T", log=True, whole=True)

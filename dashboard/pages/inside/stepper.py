@@ -20,7 +20,7 @@ from dashboard.plots.cards import Card, attempt
 from dashboard.plots.fixed_point import regression_plot
 from dashboard.plots.palette import BLUE, RED
 from dashboard.plots.words import term, variable
-from engine.analysis.beliefs.iteration import belief_slice
+from engine.toolkit.beliefs import belief_slice
 
 TITLES = ("1 Believe", "2 Simulate", "3 Regress", "4 Update")
 QUESTIONS = (

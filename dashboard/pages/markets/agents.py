@@ -17,8 +17,8 @@ from dashboard.pages.economies import source
 from dashboard.plots import agents as plots
 from dashboard.plots.cards import Note, attempt
 from dashboard.plots.words import duration, typical_error
-from engine.analysis.accuracy.euler import Accuracy
-from engine.papers.judd_agents import box_errors
+from engine.toolkit.accuracy import Accuracy
+from engine.toolkit.papers import box_errors
 
 BASE = engine.ManyAgents()
 #: By the number of types. The grid has (degree + 1) ** (types + 1) points.

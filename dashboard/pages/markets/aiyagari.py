@@ -13,7 +13,7 @@ from dashboard.pages.economies import source
 from dashboard.pages.markets import households
 from dashboard.plots import households as plots
 from dashboard.plots.cards import Note, attempt
-from engine.households.stationary import Stationary
+from engine.toolkit.economies import Stationary
 
 #: Points in the rule and in the histogram: for the first picture, and for the last.
 QUICK, SHARP = (60, 170), (200, 600)

@@ -18,8 +18,7 @@ from dashboard.pages.markets import traders
 from dashboard.plots import information as plots
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Card, Note
-from engine.markets.market import Market
-from engine.markets.revelation import signal_slice
+from engine.toolkit.economies import Market, signal_slice
 
 ALONG = {"supply_noise": "Supply", "aversion": "γ", "noise1": "Signal 1"}
 POINTS = 11

@@ -18,8 +18,8 @@ from dashboard.pages.markets.households import METHOD, SHARPENING
 from dashboard.plots import households as plots
 from dashboard.plots.cards import Card, Note, attempt
 from dashboard.plots.words import duration
-from engine.analysis.accuracy.doubts import percent
-from engine.core.pausing import Pausing, repeating
+from engine.toolkit.accuracy import percent
+from engine.toolkit.solving import Pausing, repeating
 
 SHOCK = {"shock": households.BASE.shock}
 PRESETS: dict[str, Settings] = {

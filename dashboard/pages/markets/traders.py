@@ -12,8 +12,8 @@ from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import source
 from dashboard.plots.axes import number
 from dashboard.plots.words import duration, typical_error
-from engine.analysis.accuracy.euler import Accuracy
-from engine.markets.market import Market
+from engine.toolkit.accuracy import Accuracy
+from engine.toolkit.economies import Market
 
 #: Judd's traders could be ruined by much more noise than this.
 MOST_NOISE = {"grossman": 1.0, "gamma": 0.06}

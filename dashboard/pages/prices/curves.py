@@ -18,10 +18,8 @@ from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Table, attempt
 from dashboard.plots.marks import Dots
 from dashboard.plots.palette import INK, Style
-from engine.analysis.prices.bonds import doubt_about_yields, structure_at
-from engine.analysis.prices.curve_shapes import REACH, SHAPES, ShapeMap, horizon
-from engine.arrays import Array
-from engine.core.solution import one_state
+from engine.toolkit.prices import REACH, SHAPES, ShapeMap, doubt_about_yields, horizon, structure_at
+from engine.toolkit.solving import Array, one_state
 
 SAMPLE = 4000
 HOW_OFTEN = "How often each shape is seen"

@@ -14,9 +14,8 @@ from dashboard.pages.prices import curves, economy
 from dashboard.plots import rates
 from dashboard.plots.marks import Level, Line
 from dashboard.plots.palette import INK, Style
-from engine.analysis.prices.bonds import doubt_about_yields, structure_at
-from engine.analysis.prices.curve_shapes import horizon
-from engine.core.solution import one_state
+from engine.toolkit.prices import doubt_about_yields, horizon, structure_at
+from engine.toolkit.solving import one_state
 
 PERIODS, TRAIL = 300, 12
 

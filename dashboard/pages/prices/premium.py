@@ -20,11 +20,10 @@ from dashboard.plots import stocks
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Table
 from dashboard.plots.marks import Level
-from engine.analysis.accuracy.doubts import percent
-from engine.analysis.accuracy.judging import judging
-from engine.analysis.prices.stocks import EquityPremium, LongRun
-from engine.core.method import Method
-from engine.core.pausing import Pausing, repeating
+from engine import Method
+from engine.toolkit.accuracy import judging, percent
+from engine.toolkit.prices import EquityPremium, LongRun
+from engine.toolkit.solving import Pausing, repeating
 
 GAMMAS = (0.5, 1.0, 2.0, 4.0, 7.0, 10.0)
 TOO_FAR_OFF = 0.1  # a premium with a larger error is not drawn. The Lucas tree's has none.

@@ -19,9 +19,9 @@ from dashboard.pages.prices import economy
 from dashboard.plots import rates, stocks
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.responses import response_plot
-from engine.analysis.dynamics.states import cycle_states
-from engine.analysis.prices.bonds import doubt_about_yields
-from engine.core.solution import one_state
+from engine.toolkit.dynamics import cycle_states
+from engine.toolkit.prices import doubt_about_yields
+from engine.toolkit.solving import one_state
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:

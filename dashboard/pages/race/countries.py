@@ -13,7 +13,7 @@ from dashboard.pages import economies
 from dashboard.plots import race
 from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.words import duration
-from engine.studies.race.studies import cost_of_size
+from engine.toolkit.race import cost_of_size
 
 COUNTS = (1, 2, 3, 4, 5, 7)  # on the way to the most
 FAIRNESS = (

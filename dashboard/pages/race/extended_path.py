@@ -15,8 +15,7 @@ from dashboard.plots import race
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.words import variable
-from engine.studies.race.judged_states import JudgedStates
-from engine.studies.race.studies import SEEDS, STATES, benchmark_solution, draw_errors, horizon_errors
+from engine.toolkit.race import SEEDS, STATES, JudgedStates, benchmark_solution, draw_errors, horizon_errors
 
 ABOUT = [
     Note(

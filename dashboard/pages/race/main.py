@@ -16,11 +16,9 @@ from dashboard.pages.race.presets import PRESETS, SLOW, SWITCHES, matching
 from dashboard.plots import race
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.words import duration, symbol, typical_error
-from engine.analysis.accuracy.euler import Accuracy
-from engine.analysis.accuracy.grades import ROUGH
-from engine.studies.race.judged_states import INSIDE, STRETCH
-from engine.studies.race.standings import EXACT, LEVEL, Standings, racing
-from engine.studies.race.trial import RUNS
+from engine import racing
+from engine.toolkit.accuracy import ROUGH, Accuracy
+from engine.toolkit.race import EXACT, INSIDE, LEVEL, RUNS, STRETCH, Standings
 
 NEWER = ("Time iteration",)  # than links of format 1, whose races stay as they were
 FOR_ENDOWMENTS = (*SLOW, "Tauchen")

@@ -10,7 +10,7 @@ from dashboard.live.verdicts import Unsolved
 from dashboard.pages.data import choices
 from dashboard.pages.data.picture import Subject, pictures
 from dashboard.pages.your_model import file, results
-from engine.modfile.model import ModFile
+from engine.toolkit.files import ModFile
 
 METHODS = {name: results.METHODS[name] for name in ("first", "second", "pea", "time")}
 FEW_STATES = 3  # with no more, a global solution is quick enough to be the default

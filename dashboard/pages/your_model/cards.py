@@ -11,11 +11,9 @@ import engine
 from dashboard.plots import Note, Plot, Table
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import root_plot
-from engine.analysis.dynamics.linear_moments import linear_moments
-from engine.analysis.dynamics.moments import moments
-from engine.methods.known_linear import known_linear
-from engine.methods.linearisation import RootFailure, all_logs
-from engine.modfile.model import ModFile
+from engine import linear_moments, moments
+from engine.toolkit.dynamics import RootFailure, all_logs, known_linear
+from engine.toolkit.files import ModFile
 
 STEADY, MOMENTS = "Steady state", "Moments"
 REST = 2000  # periods without a shock, after which the economy has come to rest

@@ -18,9 +18,9 @@ from dashboard.plots import Note, Table
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card
 from dashboard.plots.own_model import path_plot
-from engine.analysis.dynamics.transition import Request
-from engine.core.method import Method
-from engine.modfile.model import ModFile
+from engine import Method
+from engine.toolkit.dynamics import Request
+from engine.toolkit.files import ModFile
 
 PERIODS = 20
 SIZES = (2.0, -2.0, 3.0, -3.0, 4.0, -4.0, 6.0, -6.0)  # in standard deviations, tried until the bound binds

@@ -19,9 +19,9 @@ from dashboard.plots.cards import attempt
 from dashboard.plots.own_model import ERRORS, ROUNDING, after, error_dots, named, rival_lines
 from dashboard.plots.responses import TITLE
 from dashboard.plots.words import typical_error
-from engine.analysis.accuracy.equation_errors import equation_errors
-from engine.analysis.accuracy.euler import Accuracy, fresh_states
-from engine.modfile.model import ModFile
+from engine import equation_errors
+from engine.toolkit.accuracy import Accuracy, fresh_states
+from engine.toolkit.files import ModFile
 
 GLOBAL = {"pea": "PEA", "projection": "Projection"}
 LINEAR, HISTORY = "first order", "The same shocks"

@@ -17,10 +17,9 @@ from dashboard.pages.data.choices import OF_THE_MODEL
 from dashboard.plots import Note
 from dashboard.plots.words import GREEK
 from dashboard.text_files import from_uploads
-from engine.core.method import Method
-from engine.core.reporting import core_of
-from engine.modfile.errors import MOST_BYTES, ModFileError, excerpt
-from engine.modfile.model import ModFile
+from engine import Method
+from engine.toolkit.files import MOST_BYTES, ModFile, ModFileError, excerpt
+from engine.toolkit.solving import core_of
 
 EXAMPLES = {
     "growth": "Growth",

@@ -13,11 +13,9 @@ from dashboard.live.page import Picture, Progress
 from dashboard.pages.your_model import file
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import path_plot
-from engine.analysis.dynamics.transition import Request, stepwise
-from engine.core.pausing import repeating
-from engine.methods.paths.settling import Explosion
-from engine.modfile.errors import excerpt
-from engine.modfile.model import ModFile
+from engine.toolkit.dynamics import Explosion, Request, stepwise
+from engine.toolkit.files import ModFile, excerpt
+from engine.toolkit.solving import repeating
 
 OWN = "file"
 MOST_OPTIONS = 40  # of each kind of experiment

@@ -12,7 +12,7 @@ from dashboard.plots.cards import Plot
 from dashboard.plots.classics.spells import spells
 from dashboard.plots.marks import Band, Bars, Line, Mark, Words
 from dashboard.plots.palette import BLUE, GREY, RED, Style, nth, style
-from engine.arrays import Array
+from engine.toolkit.solving import Array
 
 YEAR = Axis("year", whole=True)
 SHARE = Axis("% of years", include=(0,))

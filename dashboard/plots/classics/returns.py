@@ -10,7 +10,8 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Words
 from dashboard.plots.palette import INK, PURPLE, RED, Style, nth, style
-from engine.studies.classics.returns import US_1889_1978, Returns
+from engine.studies.classics import US_1889_1978
+from engine.toolkit.classics import Returns
 
 PREMIUM = Axis("premium, % a year", include=(0,))
 GAMMA = Axis("risk aversion γ", include=(0, 40))

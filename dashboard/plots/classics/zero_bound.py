@@ -8,7 +8,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import GREY, INK, PURPLE, RED, Style, style
-from engine.studies.classics.zero_bound import LARGEST, CrisisCurve
+from engine.toolkit.classics import LARGEST, CrisisCurve
 
 SHOCK = Axis("shock: rise of patience in a crisis", (0, LARGEST))
 

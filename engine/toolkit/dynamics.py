@@ -1,0 +1,18 @@
+"""Linear solutions, typical states, and foreseen paths step by step."""
+
+from engine.analysis.dynamics.states import cycle_states
+from engine.analysis.dynamics.transition import Request, stepwise
+from engine.methods.known_linear import known_linear
+from engine.methods.linearisation import STABLE, RootFailure, all_logs
+from engine.methods.paths.settling import Explosion
+
+__all__ = [
+    "STABLE",
+    "Explosion",
+    "Request",
+    "RootFailure",
+    "all_logs",
+    "cycle_states",
+    "known_linear",
+    "stepwise",
+]

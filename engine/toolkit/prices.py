@@ -1,0 +1,16 @@
+"""The shapes of yield curves, and the results of the analyses of bonds and stocks."""
+
+from engine.analysis.prices.bonds import doubt_about_yields, structure_at
+from engine.analysis.prices.curve_shapes import REACH, SHAPES, ShapeMap, horizon
+from engine.analysis.prices.stocks import EquityPremium, LongRun
+
+__all__ = [
+    "REACH",
+    "SHAPES",
+    "EquityPremium",
+    "LongRun",
+    "ShapeMap",
+    "doubt_about_yields",
+    "horizon",
+    "structure_at",
+]

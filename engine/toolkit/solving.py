@@ -1,0 +1,22 @@
+"""What any economy and solve consist of, work that can pause, and the points of a sweep."""
+
+from engine.arrays import Array
+from engine.core.pausing import Pausing, repeating
+from engine.core.reporting import core_of
+from engine.core.settings import Range
+from engine.core.solution import one_state
+from engine.sweeps.points import MOST_POINTS
+from engine.sweeps.stopping import end_with_parent
+from engine.warming import warm_pea
+
+__all__ = [
+    "MOST_POINTS",
+    "Array",
+    "Pausing",
+    "Range",
+    "core_of",
+    "end_with_parent",
+    "one_state",
+    "repeating",
+    "warm_pea",
+]
