@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import optimize, sparse
+from scipy.optimize import elementwise
 from scipy.sparse.linalg import splu
 
 from engine.analysis.dynamics.long_run import require_long_run
@@ -158,7 +159,10 @@ def _factors(lifetime: Callable[[float], Array], target: Array) -> Array:
             )
     places = chebyshev.chebpts1(17)
     curves = chebyshev.chebfit(places, np.array([lifetime(np.exp(reach * x)) for x in places]) - target, 16)
-    found = np.zeros(len(target))
-    for halving in range(1, 45):  # bisection, at all states at once
-        found -= np.sign(chebyshev.chebval(found, curves, tensor=False)) / 2**halving
+    found = elementwise.find_root(
+        lambda x, state: chebyshev.chebval(x, curves[:, state], tensor=False),
+        (-1.01, 1.01),
+        args=(np.arange(len(target)),),
+        tolerances={"xatol": 1e-13},
+    ).x
     return np.asarray(np.exp(reach * found))

@@ -7,6 +7,7 @@ from math import comb
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 
 from engine.analysis.prices.bonds import read_maturities
 from engine.analysis.prices.pricing import MOST_TERMS, worth
@@ -65,22 +66,20 @@ def yield_curve_by_regression(
 
 
 def _regress(terms: Array, logs: Array) -> Array:
-    """The b that minimises |exp(logs) - exp(b @ terms)|, by Gauss-Newton from the regression in logs."""
+    """The b that minimises |exp(logs) - exp(b @ terms)|, starting from the regression in logs."""
     level = logs.mean()
     target = np.exp(logs - level)
-    b = solve_normal(terms @ terms.T, terms @ (logs - level))
-    for _ in range(200):
-        fitted = np.exp(b @ terms)
-        slopes, errors = terms * fitted, target - fitted
-        if not np.isfinite(errors @ errors):
-            break
-        step = solve_normal(slopes @ slopes.T, slopes @ errors)
-        while np.abs(step).max() > 1e-8 and not (
-            np.sum((target - np.exp((b + step) @ terms)) ** 2) <= errors @ errors
-        ):
-            step /= 2
-        b += step
-        if np.abs(step).max() <= 1e-8:
-            b[0] += level
-            return b
-    raise ValueError("A bond's regression did not converge. Try more periods or a lower degree.")
+
+    def loss(b: Array) -> tuple[float, Array]:
+        errors = (fitted := np.exp(b @ terms)) - target
+        return errors @ errors / 2, terms @ (fitted * errors)
+
+    def curvature(b: Array) -> Array:
+        slopes = terms * np.exp(b @ terms)
+        return np.asarray(slopes @ slopes.T)
+
+    start, limit = solve_normal(terms @ terms.T, terms @ (logs - level)), 1e-7 * (target @ target)
+    found = optimize.minimize(loss, start, method="trust-exact", jac=True, hess=curvature, tol=limit)
+    if not found.success:
+        raise ValueError("A bond's regression did not converge. Try more periods or a lower degree.")
+    return np.r_[found.x[0] + level, found.x[1:]]

@@ -1,4 +1,4 @@
-"""The compiled loops of prices: over the maturities of bonds, and over the nodes of the shocks."""
+"""The compiled loop over the maturities of bonds."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from engine.kernels.elementary import exp, log
 
 @kernel
 def roll_back(first: Array, discounts: Array, terms_later: Array, fit: Array, longest: int) -> Array:
+    """The rows of `Pricing.log_bonds`, from the `first`. Each bond is a claim to one a period shorter."""
     nodes, states = discounts.shape
     rows, log_price = np.zeros((longest, len(fit))), np.empty(states)
     for i in range(len(first)):
@@ -26,27 +27,3 @@ def roll_back(first: Array, discounts: Array, terms_later: Array, fit: Array, lo
         for i in range(len(new)):
             rows[j, i] = new[i]
     return rows
-
-
-@kernel
-def weighted_sums(terms: Array, weights: Array) -> Array:
-    """From terms (terms, nodes, states) to their sums over the nodes, with weights (nodes, states)."""
-    sums = np.zeros((len(terms), terms.shape[2]))
-    for j in range(len(terms)):
-        for q in range(len(weights)):
-            for n in range(terms.shape[2]):
-                sums[j, n] += weights[q, n] * terms[j, q, n]
-    return sums
-
-
-@kernel
-def node_moments(values: Array, weights: Array) -> tuple[Array, Array]:
-    """The mean and the standard deviation over the nodes, of values and weights (nodes, states)."""
-    mean, variance = np.zeros(values.shape[1]), np.zeros(values.shape[1])
-    for q in range(len(values)):
-        for n in range(len(mean)):
-            mean[n] += weights[q, n] * values[q, n]
-    for q in range(len(values)):
-        for n in range(len(mean)):
-            variance[n] += weights[q, n] * (values[q, n] - mean[n]) ** 2
-    return mean, np.sqrt(variance)

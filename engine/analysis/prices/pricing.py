@@ -13,7 +13,7 @@ from math import comb, prod
 import numpy as np
 
 from engine.analysis.accuracy.euler import errors_at
-from engine.analysis.prices.kernels import node_moments, roll_back, weighted_sums
+from engine.analysis.prices.kernels import roll_back
 from engine.arrays import Array, plain
 from engine.core.model import Model
 from engine.core.rule import Rule
@@ -85,11 +85,8 @@ class Outlook:
 
     def moments(self, values: Array) -> tuple[Array, Array]:
         """The conditional mean and standard deviation of values (nodes, states)."""
-        return node_moments(plain(values), self._probabilities)
-
-    @cached_property
-    def _probabilities(self) -> Array:
-        return plain(self.weights * np.ones(self.factors.shape[1]))
+        mean = (self.weights * values).sum(axis=0)
+        return mean, np.sqrt((self.weights * (values - mean) ** 2).sum(axis=0))
 
     @cached_property
     def worth_later(self) -> Array:
@@ -128,7 +125,7 @@ class Pricing:
 
     def operator(self, weights: Array) -> Array:
         """The matrix that takes the coefficients of f to those of the sum over nodes of weights * f'."""
-        return np.asarray(self.fit @ weighted_sums(self.terms_later, plain(weights)).T)
+        return np.asarray(self.fit @ np.einsum("tqn,qn->nt", self.terms_later, weights))
 
     def log_bonds(self, longest: int) -> Array:
         """Row j - 1 holds the coefficients of log(worth P_j), from P_j = E[M' P'_{j-1}] and P_0 = 1."""

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
 from engine.analysis.dynamics.long_run import require_long_run
 from engine.analysis.prices.claims import Stock
 from engine.analysis.prices.pricing import UNVISITED, Outlook
-from engine.arrays import Array, plain
-from engine.core.model import Model
+from engine.arrays import Array
 from engine.core.settings import Range
-from engine.core.shocks import Quadrature, Stream, draw_shocks
-from engine.core.simulation import BURN_IN, MOST_PERIODS
-from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible, state_array
-from engine.methods.endowment import exogenous_paths
+from engine.core.shocks import Quadrature, Stream
+from engine.core.simulation import MOST_PERIODS
+from engine.core.solution import SEEDS, Solution, analysis, require_feasible, state_array
 
 THINNING = 20  # states this many periods apart are averaged
 BATCH = 20_000  # states times nodes at a time, which bounds the memory
@@ -200,27 +196,11 @@ def long_run_states(solution: Solution, periods: int = 40_000, seed: int = 0) ->
     def compute() -> Array:
         model = solution.model
         require_long_run(solution, "A long-run average", "Use stock_returns at chosen states.", periods)
-        if model.system.moved:
-            frames = solution.sample(periods, seed, Stream.USER)
-        else:
-            frames = solution.rule.frames(_exogenous_history(model, periods, seed))[:, :, None]
+        frames = solution.sample(periods, seed, Stream.USER)
         require_feasible(model, frames)
         return frames[: len(model.states), ::THINNING, 0].copy()
 
     return solution.remember(("long run", periods, seed), compute)
-
-
-def _laws(model: Model, periods: int, seed: int) -> Hashable:
-    """All that `_exogenous_history` depends on. Preferences are no part of it."""
-    used = model.constants[model.system.advance.program.slots >= 0]
-    return model.system, used.tobytes(), one_state(model, {}).tobytes(), periods, seed
-
-
-@cached(LRUCache(4), key=_laws, lock=threading.Lock())
-def _exogenous_history(model: Model, periods: int, seed: int) -> Array:
-    """The states (states, periods) of `Solution.sample`, in a model whose choices move none of them."""
-    shocks = draw_shocks(model, BURN_IN + periods, seed, Stream.USER)
-    return plain(exogenous_paths(model, one_state(model, {}), shocks)[: len(model.states), BURN_IN:, 0])
 
 
 @analysis
