@@ -166,8 +166,10 @@ def _descend(point: Candidate, relative: bool, moving: Flags | bool = True) -> I
                 break
         else:
             return
+        # On a path to infinity the residuals fall, but no faster than their terms.
+        old, new = (np.linalg.norm(x.residuals / x.sizes.clip(1e-300)) for x in (point, trial))
+        slow = slow + 1 if after > 0.999 * before or (abs(new - old) < 0.01 * old < 0.005) else 0
         yield (point := trial)
-        slow = slow + 1 if after > 0.999 * before else 0
         if np.abs(step).max() < 1e-14:
             return
 
