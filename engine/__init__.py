@@ -67,16 +67,22 @@ from engine.methods.projection.method import Projection
 from engine.methods.tauchen import Tauchen
 from engine.methods.time_iteration.method import TimeIteration
 from engine.methods.value_iteration import ValueIteration
+from engine.models.arellano import Arellano
 from engine.models.blend import Blend
 from engine.models.buffer_stock import BufferStock
 from engine.models.countries import Countries
 from engine.models.epstein_zin import EpsteinZin
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
+from engine.models.hank import Hank
+from engine.models.hopenhayn import Hopenhayn
+from engine.models.huggett import Huggett
 from engine.models.irreversible import IrreversibleGrowth
+from engine.models.life_cycle import LifeCycle
 from engine.models.linear_market import LinearMarket
 from engine.models.lucas import LucasTree
 from engine.models.many_agents import ManyAgents
+from engine.models.mccall import McCall
 from engine.models.mehra_prescott import MehraPrescott
 from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.models.new_keynesian import NewKeynesian
@@ -86,6 +92,13 @@ from engine.models.sudden_stop import SuddenStop
 from engine.modfile.model import example_mod, parse_mod, read_mod
 from engine.papers.marcet_table import marcet_table
 from engine.papers.replicate import replicate
+from engine.programs.cross_section import CrossSection
+from engine.programs.heterogeneous import HeterogeneousModel
+from engine.programs.method import DynamicProgramming
+from engine.programs.notation import power_utility
+from engine.programs.panels import panel
+from engine.programs.program import Program
+from engine.programs.sequence_space import SequenceSpace, jacobian
 from engine.studies.race.standings import race, racing
 from engine.studies.wealth import aggregation_gap, type_responses, wealth_shares
 from engine.sweeps.table import sweep
@@ -96,10 +109,13 @@ __all__ = [
     "US_STOCKS",
     "Advice",
     "Approximation",
+    "Arellano",
     "Blend",
     "BufferStock",
     "ClosedForm",
     "Countries",
+    "CrossSection",
+    "DynamicProgramming",
     "E",
     "EpsteinZin",
     "ExtendedPath",
@@ -109,15 +125,21 @@ __all__ = [
     "GrossmanMarket",
     "Growth",
     "HabitTree",
+    "Hank",
     "HermiteProjection",
+    "HeterogeneousModel",
+    "Hopenhayn",
+    "Huggett",
     "IrreversibleGrowth",
     "Iterate",
     "KrusellSmith",
     "LawOfMotion",
     "Learning",
+    "LifeCycle",
     "LinearMarket",
     "LucasTree",
     "ManyAgents",
+    "McCall",
     "MehraPrescott",
     "Method",
     "MixedUtilityGrowth",
@@ -125,9 +147,11 @@ __all__ = [
     "MonteCarlo",
     "NewKeynesian",
     "Perturbation",
+    "Program",
     "Projection",
     "Ramsey",
     "Rule",
+    "SequenceSpace",
     "Solution",
     "Status",
     "Storage",
@@ -161,6 +185,7 @@ __all__ = [
     "homotopy",
     "impulse_response",
     "iterate",
+    "jacobian",
     "law_accuracy",
     "linear_moments",
     "log",
@@ -171,10 +196,12 @@ __all__ = [
     "moments",
     "next_degree_gap",
     "normcdf",
+    "panel",
     "parameter",
     "parse_mod",
     "path_gap",
     "pooled_equilibrium",
+    "power_utility",
     "race",
     "racing",
     "raise_degree",

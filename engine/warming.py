@@ -14,7 +14,9 @@ from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.projection.method import Projection
 from engine.methods.time_iteration.method import TimeIteration
+from engine.models.arellano import Arellano
 from engine.models.growth import Growth
+from engine.models.huggett import Huggett
 
 
 def warm() -> None:
@@ -32,6 +34,8 @@ def warm() -> None:
     den_haan_marcet(solution, samples=1)
     equity_premium(solution)
     solve(GrossmanMarket(), HermiteProjection(degree=1))
+    solve(Arellano(income_points=3, bond_points=5))
+    solve(Huggett(points=30))
     solve(KrusellSmith(), LawOfMotion(points=30, bins=60, nodes=3, periods=200, max_iterations=1))
 
 

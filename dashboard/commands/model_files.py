@@ -7,12 +7,15 @@ import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import cloudpickle
 
 import engine
 from dashboard.text_files import read_text
 from engine import Model
+
+WRITTEN = (Model, engine.Program)
 
 
 def load_models(path: str | Path) -> dict[str, Model]:
@@ -30,9 +33,11 @@ def load_models(path: str | Path) -> dict[str, Model]:
     try:
         models = _models_in(_run(path))
         for model in models.values():
-            model.system  # noqa: B018  (traces the equations, so that a mistake in them shows now)
+            model.variables  # noqa: B018  (traces the equations, so that a mistake in them shows now)
     except (Exception, SystemExit) as error:
         raise ValueError(_located(error, path)) from error
+    held = [type(program) for model in models.values() for program in getattr(model, "programs", ())]
+    models = {name: model for name, model in models.items() if type(model) not in held}
     if not models:
         raise ValueError(
             f"{path} defines no model. It needs a subclass of engine.Model with a default for each "
@@ -53,14 +58,14 @@ def _run(path: Path) -> ModuleType:
     return module
 
 
-def _models_in(module: ModuleType) -> dict[str, Model]:
+def _models_in(module: ModuleType) -> dict[str, Any]:
     models = {}
     for name, value in vars(module).items():
         if name.startswith("_"):
             continue
-        if isinstance(value, Model):
+        if isinstance(value, WRITTEN):
             models[name] = value
-        elif inspect.isclass(value) and issubclass(value, Model) and value.__module__ == module.__name__:
+        elif inspect.isclass(value) and issubclass(value, WRITTEN) and value.__module__ == module.__name__:
             if any(isinstance(member, dataclasses.Field) for member in vars(value).values()):
                 raise ValueError(f"Put @dataclass(frozen=True, kw_only=True) above class {name}.")
             if all(p.default is not p.empty for p in inspect.signature(value).parameters.values()):

@@ -60,7 +60,7 @@ def built_in(base: type) -> dict[str, Any]:
         for name in engine.__all__
         if inspect.isclass(kind := getattr(engine, name))
         and issubclass(kind, base)
-        and kind not in (base, engine.Model)
+        and kind not in (base, engine.Model, engine.Program, engine.HeterogeneousModel)
         if all(p.default is not p.empty for p in inspect.signature(kind).parameters.values())
     }
 

@@ -45,7 +45,9 @@ def serve(arguments: argparse.Namespace) -> None:
     from dashboard.teaching import tours
 
     if arguments.file:
-        economies.offer(load_models(arguments.file))
+        models = load_models(arguments.file)
+        programs = {name: model for name, model in models.items() if model.own_method}
+        economies.offer({name: model for name, model in models.items() if name not in programs})
         routing.INTERPRETED.clear()  # a new process would not know these models
     if arguments.tours:
         tours.add_folder(arguments.tours)

@@ -22,7 +22,7 @@ from engine.modfile.model import ModFile
 def _responses(solution: Solution, periods: int | None, units: str | None) -> pd.DataFrame:
     """A row for each shock and period: the responses, then the impulse, then each response's unit."""
     model, tables = solution.model, {}
-    shocks = [str(shock) for shock in model.system.shocks] or [None]  # type: ignore[list-item]
+    shocks = [*(model.own_responses(solution) or map(str, model.system.shocks))] or [None]
     if isinstance(model, ModFile):
         asked = model.stoch_simul
         shocks = [shock for shock in shocks if shock in asked.shocks] or shocks
@@ -65,6 +65,7 @@ TABLES: dict[str, Callable[[Solution, argparse.Namespace], pd.DataFrame]] = {
     "impulse": lambda solution, given: _responses(solution, given.periods, given.units),
     "simulation": lambda solution, given: solution.simulate(given.periods or 1000, given.seed),
     "coefficients": lambda solution, _: solution.coefficients.to_frame("coefficient"),
+    "statistics": lambda solution, _: solution.statistics.rename_axis("statistic").to_frame("value"),
     "history": lambda solution, _: solution.history,
 }
 
@@ -106,7 +107,9 @@ def run(arguments: argparse.Namespace) -> int:
             bar.update()
     report = _report(arguments.model, solution)
 
-    usual = "coefficients" if "mean_errors" in report else "impulse"
+    usual = (
+        "statistics" if "statistics" in report else "coefficients" if "mean_errors" in report else "impulse"
+    )
     name, table = arguments.table or (arguments.csv and usual), None
     if name and (solution.converged or name == "history"):
         table = TABLES[name](solution, arguments).reset_index(allow_duplicates=True)
@@ -148,6 +151,8 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
         parts = {"steady_state": _steady_state, "coefficients": _coefficients, "accuracy": _accuracy}
         if (own := solution.model.own_errors(solution)) is not None:
             parts = {"coefficients": _coefficients, "mean_errors": lambda solution: dict(own)}
+        if statistics := solution.model.own_statistics(solution):
+            parts = {"statistics": lambda solution: dict(statistics)}
         for key, find in parts.items():
             try:
                 report[key] = find(solution)
@@ -159,7 +164,8 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
 def _verdict(solution: Solution) -> dict[str, Any]:
     """`cure` holds the values for --set that were tried and help, if any."""
     verdict = engine.verdict(solution)
-    cure = finished(finding_cure(solution)) if solution.converged and verdict.grade != "good" else None
+    curable = solution.converged and verdict.grade != "good" and not solution.model.own_method
+    cure = finished(finding_cure(solution)) if curable else None
     return {
         "grade": verdict.grade,
         "error": verdict.error,
@@ -200,7 +206,7 @@ def _in_words(report: dict[str, Any]) -> str:
         lines.append(f"Euler error, log10: mean {errors['mean']:.1f}, largest {errors['max']:.1f}.")
         if errors["infeasible"]:
             lines.append(f"The economy is undefined at {errors['infeasible']:.1%} of the simulated states.")
-    for key in ("mean_errors", "steady_state", "coefficients"):
+    for key in ("statistics", "mean_errors", "steady_state", "coefficients"):
         if values := report.get(key):
             width = max(map(len, values))
             lines += ["", key.replace("_", " ").capitalize()]

@@ -1,6 +1,6 @@
 """Tables in, plots out. The pages and the lessons draw the same ones."""
 
-from dashboard.plots import agents, data, households, information, race, rates, stocks
+from dashboard.plots import agents, data, households, information, programs, race, rates, stocks
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Note, Plot, Table
 from dashboard.plots.convergence import coefficient_plot, distance_plot
@@ -35,6 +35,7 @@ __all__ = [
     "information",
     "nth",
     "policy_plot",
+    "programs",
     "race",
     "rates",
     "response_plot",

@@ -13,6 +13,7 @@ import pandas as pd
 
 from engine.arrays import Array, Flags
 from engine.core.evidence import Doubt, Estimate
+from engine.core.pausing import Pausing
 from engine.core.settings import Range, Settings
 from engine.core.status import Advice
 from engine.equations.chains import MarkovChain
@@ -96,12 +97,29 @@ class Economy(Settings):
         """Optional: changes to the parameters that the verdict should suggest first for a poor grade."""
         return ()
 
+    @property
+    def own_method(self) -> Any:
+        """The `Method` of `solve` if it is given none, for an economy that only one method solves."""
+        return None
+
     def own_errors(self, solution: Solved) -> Mapping[str, float] | None:
         """The mean error in each equilibrium condition, by name. None asks for Euler errors."""
         return None
 
-    def own_estimate(self, solution: Solved) -> Estimate | None:
+    def own_estimate(self, solution: Solved) -> Estimate | Pausing[Estimate] | None:
         """How far a solution is from the truth. None asks the verdict to compare it with better ones."""
+        return None
+
+    def own_statistics(self, solution: Solved) -> Mapping[str, float]:
+        """The numbers that sum up a solution, by name, for `Solution.statistics`."""
+        return {}
+
+    def own_responses(self, solution: Solved) -> Mapping[str, pd.DataFrame] | None:
+        """For each shock, the linear response in levels. None asks for the equations to be followed."""
+        return None
+
+    def own_transition(self, solution: Solved, periods: int | None, **asked: Any) -> pd.DataFrame | None:
+        """The table of `engine.transition`. None asks for the equations to be followed."""
         return None
 
     def own_simulation(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -65,6 +65,11 @@ class Rule(ABC):
         """Where simulations start, as an array (states, 1): the steady state, moved inside any box."""
         ends = np.reshape([self.box.get(name, (-np.inf, np.inf)) for name in self.model.states], (-1, 2))
         return np.asarray(np.clip(self.model.steady_frame[: len(ends), None], ends[:, :1], ends[:, 1:]))
+
+    @property
+    def distribution(self) -> Any:
+        """Who is where in the long run, for a rule that many agents follow."""
+        raise ValueError(f"{self.model.title} is no program and holds no population: it has no distribution.")
 
     def outside(self, frames: Array) -> Flags:
         """For each state, where these frames (or states alone) lie beyond the box."""

@@ -125,6 +125,18 @@ class Solution:
             columns.update(zip(names, values.T, strict=True))
         return pd.DataFrame(columns, pd.RangeIndex(len(steps), name="iteration"))
 
+    @property
+    def statistics(self) -> pd.Series:
+        """The numbers that sum up the long run of a program, or of a model that holds populations."""
+        if not (found := self.model.own_statistics(self)):
+            raise ValueError(f"{self.model.title} has no statistics of its own. Use engine.moments.")
+        return pd.Series(found, dtype=float)
+
+    @property
+    def distribution(self) -> Any:
+        """The `CrossSection` of a program's agents in the long run, or of a model's first population."""
+        return self.rule.distribution
+
     def policy(self, **states: ArrayLike) -> dict[str, Array]:
         """Every variable, in levels, at the given states, which broadcast.
 

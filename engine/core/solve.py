@@ -26,20 +26,27 @@ BLOW_UP = 1e4  # a distance this many times the smallest so far has diverged
 PATIENCE = 300  # iterations without a new smallest distance
 
 
-def solve(model: Economy, method: Method, start: Solution | ArrayLike | None = None) -> Solution:
+def solve(
+    model: Economy, method: Method | None = None, start: Solution | ArrayLike | None = None
+) -> Solution:
     """Solve a model. A solve that fails does not raise: see `converged` and `reason`.
 
+    A program, or a model that holds populations, needs no `method`.
     `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
 
     >>> import engine
     >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
     True
     """
-    return next(_solutions(model, method, _checked(model, method, start), math.inf))
+    return next(_solutions(model, *_checked(model, method, start), math.inf))
 
 
 def iterate(
-    model: Economy, method: Method, start: Solution | ArrayLike | None = None, *, every: float = 0.0
+    model: Economy,
+    method: Method | None = None,
+    start: Solution | ArrayLike | None = None,
+    *,
+    every: float = 0.0,
 ) -> Iterator[Solution]:
     """The same solve, with a usable solution at each step. The last is what `solve` returns.
 
@@ -49,15 +56,18 @@ def iterate(
     >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]
     ['running', 'converged']
     """
-    return _solutions(model, method, _checked(model, method, start), Range(0).check("every", every))
+    return _solutions(model, *_checked(model, method, start), Range(0).check("every", every))
 
 
-def _checked(model: Economy, method: Method, start: Solution | ArrayLike | None) -> Start:
+def _checked(
+    model: Economy, method: Method | None, start: Solution | ArrayLike | None
+) -> tuple[Method, Start]:
     if not isinstance(model, Economy):
         raise ValueError(f"model must be a model such as engine.Growth(), but it is {model!r}.")
+    method = model.own_method if method is None else method
     if not isinstance(method, Method):
         raise ValueError(f"method must be a method such as engine.PEA(), but it is {method!r}.")
-    return _read_start(model, start)
+    return method, _read_start(model, start)
 
 
 def _read_start(model: Economy, start: Solution | ArrayLike | None) -> Start:

@@ -42,6 +42,11 @@ def tauchen(points: int, rho: Term | float, sigma: Term | float, width: float = 
     return _chain(_tauchen_transition, _checked(points), rho, sigma, width)
 
 
+def tauchen_chain(points: int, rho: float, sigma: float, width: float) -> tuple[Array, Array]:
+    """`tauchen` for plain numbers and any number of points."""
+    return _values(points, rho, sigma, width), _tauchen_transition(points, rho, sigma, width)
+
+
 def _checked(points: int) -> int:
     if not isinstance(points, Integral) or not 2 <= int(points) <= MOST_STATES:
         raise ValueError(
@@ -63,9 +68,9 @@ def _chain(transition: Callable[..., Array], points: int, *numbers: Term | float
 
 
 def _values(points: int, rho: float, sigma: float, width: float) -> Array:
-    if not (abs(rho) < 1 and sigma > 0 and width > 0):
+    if not (abs(rho) < 1 and sigma >= 0 and width > 0):
         raise ValueError(
-            f"A chain needs rho between −1 and 1, and sigma and width above 0, "
+            f"A chain needs rho between −1 and 1, sigma at least 0 and width above 0, "
             f"but they are {rho:g}, {sigma:g} and {width:g}."
         )
     return np.exp(np.linspace(-1, 1, points) * width * sigma / (1 - rho**2) ** 0.5)

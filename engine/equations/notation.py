@@ -75,7 +75,11 @@ class Term:
     def __pos__(self) -> Term:
         return self
 
-    def __call__(self, shift: int) -> Term:
+    def __call__(self, shift: int, **pins: Any) -> Term:
+        if pins:
+            raise ValueError(
+                "v.population needs a subclass of engine.HeterogeneousModel, and a pin one of engine.Program."
+            )
         if not isinstance(self.expr, Variable) or not isinstance(shift, int):
             raise ValueError(
                 f"Only a variable takes a date, and the date is a whole number, as in v.k(-1); "

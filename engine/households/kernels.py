@@ -10,10 +10,9 @@ import numpy as np
 from engine.arrays import Array, Integers
 from engine.kernels.compiling import kernel
 from engine.kernels.elementary import exp, log
+from engine.programs.kernels import deal, split_saving
 
 STRIDE, MEMORY = 4, 8  # Anderson's method mixes the last 8 results of 4 steps each
-NOBODY = 1e-30  # a share of households that is dropped, since arithmetic on the tiniest floats is slow
-PLAIN_STEPS = 12  # of the histogram, between exact solves of its merged chain
 REACH = 1.5  # a polynomial in aggregate capital is trusted this many half-widths from its centre
 CUBIC = np.linspace(-1, 1, 4)  # the nodes between which prices are interpolated
 
@@ -185,38 +184,6 @@ def node_weights(x: float, nodes: Array, weights: Array) -> None:
 
 
 @kernel
-def _split(held: Array, saving: Array, grid: Array, per_width: Array, out: Array) -> None:
-    """Send the households `held[i]` to the two grid points around their saving, so as to keep its mean."""
-    one, last = np.uint64(1), np.uint64(len(grid) - 2)  # an unsigned index is not checked for its sign
-    n, top = np.uint64(0), grid[-1]
-    out[:] = 0.0
-    for i in range(len(held)):
-        n = min(n + one, last)  # where the next saving usually falls
-        if held[i] > NOBODY:
-            k = min(max(saving[i], 0.0), top)
-            while n < last and grid[n + one] <= k:
-                n += one
-            while n >= one and grid[n] > k:
-                n -= one
-            upper = held[i] * (k - grid[n]) * per_width[n]
-            out[n] += held[i] - upper
-            out[n + one] += upper
-
-
-@kernel
-def _deal(saved: Array, moves: Array, mass: Array) -> None:
-    """Overwrite `mass` with the households `saved[s, i]` after they have gone from s to s'."""
-    for s1 in range(len(mass)):
-        arriving = mass[s1]
-        arriving[:] = 0.0
-        for s in range(len(mass)):
-            chance, leaving = moves[s, s1], saved[s]
-            if chance > 0:
-                for i in range(len(arriving)):
-                    arriving[i] += chance * leaving[i]
-
-
-@kernel
 def simulate_histogram(
     mass: Array,
     times: Integers,
@@ -265,91 +232,10 @@ def simulate_histogram(
                 weight, source = weights[j], c[z, j, s]
                 for i in range(bins):
                     saving[i] -= weight * source[i]
-            _split(held, saving, grid, per_width, saved[s])
+            split_saving(held, saving, grid, per_width, saved[s])
             if t >= burn_in:
                 total = seen[z, s]
                 for i in range(bins):
                     total[i] += held[i]
-        _deal(saved, moves[z, :, times[t + 1]].copy(), mass)
+        deal(saved, moves[z, :, times[t + 1]].copy(), mass)
     return capital, seen
-
-
-@kernel
-def stationary_histogram(
-    start: Array, saving: Array, grid: Array, lower: Integers, moves: Array, block: Integers, tolerance: float
-) -> tuple[Array, bool]:
-    """The histogram that repeats itself, and whether it was found.
-
-    `lower[s, i]` is the grid point just below `saving[s, i]`. Neighbouring points with the same `block`
-    are merged, the smaller chain is solved exactly, and plain steps then mend the shape within blocks.
-    So the work grows in proportion to the grid, where a direct solve would grow with its cube.
-    """
-    kinds, bins = start.shape
-    mass, saved, band = start.copy(), np.empty_like(start), 0
-    per_width, above = 1 / (grid[1:] - grid[:-1]), np.zeros(bins)
-    for s in range(kinds):
-        for i in range(bins):
-            band = max(band, block[lower[s, i] + 1] - block[i], block[i] - block[lower[s, i]])
-    band, size = (band + 1) * kinds - 1, (block[-1] + 1) * kinds
-    for _ in range(500):
-        chain, totals = np.zeros((size, 2 * band + 1)), np.zeros(size)
-        for s in range(kinds):
-            for i in range(bins):
-                mass[s, i] += NOBODY
-                totals[block[i] * kinds + s] += mass[s, i]
-        for s in range(kinds):
-            for i in range(bins):
-                row, n = block[i] * kinds + s, lower[s, i]
-                upper = (saving[s, i] - grid[n]) * per_width[n]
-                mass[s, i] /= totals[row]
-                for s1 in range(kinds):
-                    flow, shift = mass[s, i] * moves[s, s1], s1 - row + band
-                    chain[row, block[n] * kinds + shift] += flow * (1 - upper)
-                    chain[row, block[n + 1] * kinds + shift] += flow * upper
-        totals = _banded_stationary(chain, band)
-        for s in range(kinds):
-            for i in range(bins):
-                mass[s, i] *= totals[block[i] * kinds + s]
-        if size == mass.size:
-            return mass, True
-        for _ in range(PLAIN_STEPS):
-            for s in range(kinds):
-                _split(mass[s], saving[s], grid, per_width, saved[s])
-            _deal(saved, moves, mass)
-        moved, mean, richer = 0.0, 0.0, 0.0  # the area between this distribution function and the last
-        for i in range(bins - 1, 0, -1):
-            for s in range(kinds):
-                richer += mass[s, i]
-            moved += abs(richer - above[i]) / per_width[i - 1]
-            mean, above[i] = mean + richer / per_width[i - 1], richer
-        if moved <= tolerance * mean:
-            return mass, True
-    return mass, False
-
-
-@kernel
-def _banded_stationary(chain: Array, band: int) -> Array:
-    """The stationary distribution of the chain that goes from a to b with chance `chain[a, b − a + band]`.
-
-    Grassmann, Taksar and Heyman's elimination never subtracts, so even tiny shares come out right.
-    """
-    size = len(chain)
-    leaving = np.empty(size)
-    for a in range(size - 1, 0, -1):
-        first = max(0, a - band)
-        down = chain[a, first - a + band : band]
-        leaving[a] = max(down.sum(), 1e-100)
-        for b in range(first, a):
-            detour = chain[b, a - b + band] / leaving[a]
-            if detour > 0:
-                row = chain[b, first - b + band : a - b + band]
-                for n in range(len(down)):
-                    row[n] += detour * down[n]
-    shares = np.zeros(size)
-    shares[0] = 1.0
-    for a in range(1, size):
-        for b in range(max(0, a - band), a):
-            shares[a] += shares[b] * chain[b, a - b + band] / leaving[a]
-        if shares[a] > 1e100:
-            shares /= shares[a]
-    return shares / shares.sum()

@@ -162,7 +162,7 @@ class Search:
         self.latest = BelievedLaw(self.model, law, households, times, capital, seen)
         change = (refit - law)[times]
         gap = np.sqrt(np.mean((change[:, 0] + change[:, 1] * np.log(capital[:-1])) ** 2))
-        return Guess(point, self.point(refit) - point, float(gap), _no_jacobian)
+        return Guess(point, self.point(refit) - point, float(gap))
 
     def point(self, law: Array) -> Array:
         return np.concatenate([law[:, 0] + (law[:, 1] - 1) * self.centre, law[:, 1] * self.sd])
@@ -201,7 +201,3 @@ def _law_of(start: Start) -> Array:
             "start must be a solution, or four numbers: the constant and slope in bad times, then in good.",
         )
     return start[1].reshape(2, 2)
-
-
-def _no_jacobian() -> Array:
-    raise NotImplementedError("Damped and Anderson updates need no derivatives.")

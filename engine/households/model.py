@@ -105,7 +105,7 @@ class KrusellSmith(Economy):
         if (np.abs(excess(np.log(K))) > 1e-13).any():  # a subclass has its own prices
             K = np.exp(newton(excess, np.log(K), tol=1e-12, disp=False))
             if not (np.abs(excess(np.log(K))) < 1e-10).all():
-                raise Failure(Status.NO_STEADY_STATE, f"No stock of capital earns the interest rate {r}.")
+                raise Failure(Status.NO_STEADY_STATE, f"No stock of capital earns the interest rate {r!s}.")
         return np.asarray(K)
 
     def pay(self, u: float) -> Array:

@@ -11,15 +11,16 @@ import pandas as pd
 from scipy.optimize import brentq, root
 
 from engine.analysis.accuracy.grades import Verdict
-from engine.arrays import Array, Integers
+from engine.arrays import Array
 from engine.core.evidence import Estimate
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.households.distribution import Distribution, wealth_on_top
-from engine.households.grids import TOP, brackets, interpolated, rebinned, wealth_grid
+from engine.households.grids import TOP, interpolated, rebinned, wealth_grid
 from engine.households.judging import top_doubts
-from engine.households.kernels import best_consumption, stationary_histogram
+from engine.households.kernels import best_consumption
 from engine.households.model import KrusellSmith
+from engine.programs.forward import stationary_savers
 
 POINTS, BINS, TOPS = Range(20, 20_000, whole=True), Range(20, 50_000, whole=True), Range(1.5, 1e6)
 MOST_ROUNDS = 5000
@@ -169,10 +170,7 @@ class Savers:
         for n, share in enumerate(model.patience_shares if permanent else [1.0]):
             own = slice(2 * n, 2 * n + 2) if permanent else slice(None)
             moves = np.ascontiguousarray(model.stationary_moves[own, own])
-            (lower, _), blocks = brackets(self.wealth, saving[own]), _blocks(self.wealth, saving[own])
-            mass, settled = stationary_histogram(
-                self.mass[own], saving[own], self.wealth, lower, moves, blocks, 1e-6
-            )
+            mass, settled = stationary_savers(self.mass[own], saving[own], self.wealth, moves, 1e-6)
             if not settled:
                 raise Failure(
                     Status.STALLED, f"The distribution did not settle at an interest rate of {r:.4%}."
@@ -245,10 +243,3 @@ def _ceiling(model: KrusellSmith) -> float:
     with np.errstate(all="ignore"):
         found = root(conditions, np.r_[gross, np.full(len(factors), np.log(1 - 1 / gross))])
     return float(max(gross, found.x[0]) if found.success else gross) - 1
-
-
-def _blocks(wealth: Array, saving: Array) -> Integers:
-    """Number the grid points so that the largest move of wealth in a quarter spans about six numbers."""
-    moves = np.abs(saving - wealth).max(axis=0)[:-1]
-    steps = np.minimum(1, 6 * np.diff(wealth) / np.maximum(moves, 1e-300))
-    return np.concatenate([[0], np.floor(steps.cumsum() + 1e-9)]).astype(np.int64)

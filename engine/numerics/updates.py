@@ -26,13 +26,17 @@ class Stalled(Exception):
     """No step brings the guess any closer."""
 
 
+def _no_jacobian() -> Array:
+    raise TypeError("This map has no Jacobian, so it takes damped or Anderson updates only.")
+
+
 class Guess(NamedTuple):
     """A point b, the residual S(b) - b, its size, and its Jacobian on request."""
 
     point: Array
     residual: Array
     distance: float
-    jacobian: Callable[[], Array]
+    jacobian: Callable[[], Array] = _no_jacobian
 
 
 Map = Callable[[Array], Guess]

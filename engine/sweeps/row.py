@@ -33,7 +33,10 @@ OUTCOME = {"converged", "status", "reason", "iterations", "grade", "grade_reason
 def summary(solution: Solution) -> dict[str, float]:
     """log10 Euler errors, and each variable's mean and standard deviation under one set of shocks."""
     if (own := solution.model.own_errors(solution)) is not None:
-        return {f"{name}_error_mean": math.log10(max(error, ROUNDING)) for name, error in own.items()}
+        logs = {f"{name}_error_mean": math.log10(max(error, ROUNDING)) for name, error in own.items()}
+        taken = solution.model.adjustable  # a parameter's column may be in the table already
+        statistics = solution.model.own_statistics(solution).items()
+        return logs | {f"steady_{name}" if name in taken else name: x for name, x in statistics}
     errors, variables = accuracy(solution), solution.model.variables
     row = {"euler_error_mean": errors.mean, "euler_error_max": errors.max}
     for name, series in zip(variables, solution.simulate(PERIODS)[list(variables)].to_numpy().T, strict=True):

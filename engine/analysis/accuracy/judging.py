@@ -33,7 +33,8 @@ def judging(solution: Solution, use_exact: bool = True, of: Derived | None = Non
     if solution.status not in (Status.CONVERGED, Status.RUNNING):
         return Verdict(math.nan, "", "unreliable", solution.cause, advice=tuple(solution.advice))
     if (known := solution.recall(("estimate", use_exact))) is None:
-        found = solution.model.own_estimate(solution) or (yield from _estimate(solution, use_exact))
+        work = solution.model.own_estimate(solution) or _estimate(solution, use_exact)
+        found = work if isinstance(work, Estimate) else (yield from work)
         known = solution.remember(("estimate", use_exact), lambda: found)
     return _graded(solution, known if of is None else derived_estimate(solution, known, of))
 

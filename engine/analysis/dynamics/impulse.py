@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import fft
 
 from engine.analysis.dynamics.long_run import require_long_run, wandering_variables
+from engine.analysis.dynamics.own_responses import own_impulse_response
 from engine.analysis.dynamics.series import Measured, variables_of
 from engine.arrays import Array
 from engine.core.model import Model
@@ -59,6 +60,13 @@ def impulse_response(
     >>> int(engine.impulse_response(solution)["c"].idxmax())
     7
     """
+    if (own := solution.model.own_responses(solution)) is not None:
+        Choice(KINDS).check("kind", kind)
+        if state:
+            raise ValueError(
+                f"The state is a whole distribution, so a response cannot start from {min(state)}."
+            )
+        return own_impulse_response(solution, own, periods, shock, size, units)
     experiment = Experiment(solution, periods, shock, size, kind, draws, seed, state)
     return experiment.table(lambda frames: variables_of(solution.model, frames), units)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.linalg import solveh_banded
 
 from engine.analysis.dynamics.long_run import require_chains_to_mix, wandering_variables
+from engine.analysis.dynamics.own_responses import Responses
 from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
 from engine.core.model import Model
@@ -54,6 +55,12 @@ def moments(
     require_chains_to_mix(model, "Use solution.simulate from a chosen state, or solution.policy.", periods)
     output = output_of(model) if output is None else output
     anchor = model.variables.index(Choice(model.variables).check("output", output))
+    if (own := model.own_responses(solution)) is not None:  # these moments are exact
+        found = Responses.of(solution, own, units)
+        waves = np.apply_along_axis(np.convolve, 2, found.values, filter_weights(filter, smoothing))
+        sd, lagged = np.sqrt((waves**2).sum(axis=(0, 2))), (waves[..., 1:] * waves[..., :-1]).sum(axis=(0, 2))
+        with_output = (waves * waves[:, [anchor]]).sum(axis=(0, 2))
+        return moment_table(model, output, found.steady, sd * (sd > 1e-12), lagged, with_output, found.units)
 
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER)
     require_feasible(model, frames)

@@ -16,6 +16,7 @@ from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.pausing import Pausing, finished
 from engine.core.settings import Choice, Range
+from engine.core.solution import Solution
 from engine.equations.algebra import value
 from engine.equations.structure import name_of
 from engine.equations.symbols import Equation, Variable
@@ -28,7 +29,7 @@ NOT_UNIQUE = "The equations leave some values undetermined, so this is one path 
 
 
 def transition(
-    model: Model,
+    model: Model | Solution,
     periods: int | None = None,
     *,
     start: Mapping[str, float] | None = None,
@@ -57,11 +58,20 @@ def transition(
     constraint is not as in the steady state. If no path is found, or the path explodes, a `ValueError`
     says why.
 
+    A model that holds populations takes `shocks` and `change`, whose values may also be paths. Give its
+    solution in the place of the model to start from that, on its grids.
+
     >>> import engine
     >>> path = engine.transition(engine.Growth(), start={"k_lag": 1.0})
     >>> path.loc[[1, 10, 200], "k"].round(2).tolist()
     [1.27, 2.67, 3.16]
     """
+    asked = {"start": start, "shocks": shocks, "exogenous": exogenous, "change": change, "kind": kind}
+    solution, model = (model, model.model) if isinstance(model, Solution) else (None, model)
+    if (own := model.own_transition(solution, periods, when=when, **asked)) is not None:
+        for note in own.attrs["notes"]:
+            warnings.warn(note, stacklevel=2)
+        return own
     request = Request(start or {}, shocks or {}, exogenous or {}, change or {}, when)
     table = finished(stepwise(model, request.scenario(model, periods, kind)))
     if not table.attrs["settled"]:

@@ -33,11 +33,28 @@ def test_the_csv_holds_the_engines_responses(pealab):
     assert np.allclose(pd.read_csv("a.csv")["p"], engine.impulse_response(solution, units="level")["p"])
 
 
-@pytest.mark.parametrize("model", built_in(engine.Model))
+@pytest.mark.parametrize("model", [x for x, kind in built_in(engine.Model).items() if not kind().own_method])
 def test_each_built_in_model_is_solved_and_swept(pealab, model):
     method = "--method time-iteration" * (model == "irreversible-growth")
     assert pealab(f"solve {model} {method} --csv a.csv --json a.json --require rough").status == 0
     assert pealab(f"sweep {model} --grid max_iterations=500 --csv b.csv").status == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "statistic", "value"),
+    [("mccall", "acceptance", 0.38015), ("hopenhayn", "price", 0.99621), ("hank --set points=30", "Y", 1)],
+)
+def test_a_program_or_a_population_reports_its_statistics(pealab, model, statistic, value):
+    assert statistic in pealab(f"solve {model}").out
+    assert pealab(f"solve {model} --csv a.csv").status == 0
+    assert pd.read_csv("a.csv", index_col=0).loc[statistic, "value"] == pytest.approx(value, abs=1e-5)
+
+
+def test_a_population_has_responses_and_can_be_swept(pealab):
+    assert pealab("solve hank --set points=30 horizon=60 --csv a.csv --table impulse").status == 0
+    assert pd.read_csv("a.csv")["Y"][0] == pytest.approx(0.19, abs=0.01)
+    assert pealab("sweep hopenhayn --grid entry=40,80 --csv b.csv").status == 0
+    assert pd.read_csv("b.csv")["exit_rate"].is_monotonic_decreasing
 
 
 @pytest.mark.parametrize("method", built_in(Method))

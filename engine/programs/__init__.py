@@ -1,0 +1,1 @@
+"""Dynamic programs that users write, and models that hold populations of them."""

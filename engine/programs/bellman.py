@@ -1,0 +1,274 @@
+"""A program that is written as a Bellman equation, and solved by iterating on values and policies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+from graphlib import CycleError, TopologicalSorter
+from itertools import count
+
+import numpy as np
+import sympy
+from scipy.sparse.linalg import bicgstab
+
+from engine.arrays import Array, Integers
+from engine.core.status import Failure, Status
+from engine.equations import symbols
+from engine.equations.function import Function
+from engine.equations.steps import Step, assign, differentiate, needed
+from engine.equations.symbols import Expr, Maximum, Select, Variable
+from engine.programs.kernels import gather
+from engine.programs.notation import LEFT, Script
+from engine.programs.problem import DOOMED, HUGE, SETTLED, Decisions, Problem, Progress, Route, downstream
+from engine.programs.routes import Flows
+from engine.programs.search import Search
+from engine.programs.space import Space, brackets, one_minus
+
+PATIENCE = 15  # rounds of policy iteration that come no closer, after which the steps are plain
+
+
+class BellmanProblem(Problem):
+    def __init__(self, script: Script, parameters: Sequence[str]) -> None:
+        super().__init__(script, parameters)
+        formulas, steps = self._definitions()
+        psi = [each.symbol for each in self.forecasts]
+        pins = [dict(each.pins).get(self.grid_name) for each in self.forecasts]
+        #: For each forecast, whether it is read at the point that is chosen.
+        self.by_choice = np.array([pin is None and bool(script.searches) for pin in pins], bool)
+        targets = [self.inherited if pin is None else pin for pin in pins]
+        self.require_known(set(formulas), [*formulas.values(), *self.carried, *targets])
+        chosen = {self.chosen, *(x for x, flag in zip(psi, self.by_choice, strict=True) if flag)}
+        late = downstream(steps, {self.chosen, *psi})
+        if wrong := [x for x in targets if x.free_symbols & late]:
+            raise ValueError(f"A pin may hold states and parameters, but {wrong[0]} depends on a decision.")
+
+        values = self._values(formulas, steps)
+        first = self.carry(self._first_value(steps, values))
+        #: The places in `carried` of the values, each of which is a status. Newcomers have the first.
+        self.places = [
+            first,
+            *(n for n, x in enumerate(self.carried) if x.free_symbols & values and n != first),
+        ]
+        flows, self.statuses = Flows(self, formulas, values), len(self.places)
+        self.routes, chances = [], []
+        for status, place in enumerate(self.places):
+            for (options, forecast), chance in flows.of(self.carried[place], same_date=True).chances.items():
+                following = self.places.index(forecast.carried) if forecast else 0
+                self.routes.append(Route(status, options, forecast, following))
+                chances.append(sympy.S(chance))
+
+        named = [x for x in formulas if isinstance(x, Variable) and not x.label.startswith("#")]
+        named = [self.chosen, *named] if script.searches else named
+        self.variables = tuple(x.label for x in named)
+        plain = [step for step in steps if not set(step.unknowns) & (values | set(script.searches))]
+        self.of_choosers = frozenset(x.label for x in named if x in downstream(plain, chosen))
+        second = [self.chosen, *psi]
+        self._targets = self.function([], steps, targets)
+        results = [*self.carried, *named, *chances, *(script.searches or [sympy.S.Zero])]
+        self._all = self.function(second, [*steps, *flows.steps], results)
+        self._steps, self._second = steps, second
+        self._forecasts_of_values = [k for k, x in enumerate(psi) if x in values]
+        self._objective = None
+        for symbol in script.searches:
+            self._objective = self.function(second, steps, [symbol])
+
+    def _definitions(self) -> tuple[dict[Expr, Expr], list[Step]]:
+        """Each variable's formula as it was written, and the steps that compute them all."""
+        script, formulas, computed = self.script, {}, {LEFT: sympy.S.Zero}
+        for equation in self.equations:
+            if not equation.assigned:
+                raise ValueError("With v.best or v.maximise, assign each variable, as in v.c = ….")
+            formulas[equation.left] = computed[equation.left] = equation.right
+
+        def define(symbol: Expr, expr: Expr, positive: Expr = None) -> None:
+            """An option that is undefined, or that breaks its constraint, is worth less than any other."""
+            if symbol in formulas:
+                raise ValueError(f"v.{symbol} is a name that v.best gives, so it cannot be assigned.")
+            raw, allowed = sympy.Symbol(f"#raw {symbol}"), sympy.Symbol(f"#allowed {symbol}")
+            formulas[symbol] = computed[raw] = self.today(expr)
+            computed[allowed] = raw if positive is None else Select(self.today(positive) - 1e-300, raw, -HUGE)
+            computed[symbol] = Select(allowed + DOOMED, allowed, -HUGE)
+
+        choices = [over for _, over, _ in script.searches.values()]
+        if choices != ([self.chosen] if self.grid and self.grid.kind == "choice" else []):
+            raise ValueError(
+                "A program can have one v.choice, with one v.maximise over it. To choose it under each of "
+                "several options, put v.best inside the objective of v.maximise."
+            )
+        for symbol, (objective, _, positive) in script.searches.items():
+            define(symbol, objective, None if positive == 1 else positive)
+        for symbol, (options, taste) in script.bests.items():
+            worth = [Variable.at(f"value_{name}") for name in options]
+            for x, expr in zip(worth, options.values(), strict=True):
+                define(x, expr)
+            top, taken = sympy.Symbol(f"#top {symbol}"), sympy.S.Zero
+            computed[top] = reduce(Maximum, worth)
+            total = sympy.Add(*(sympy.exp((x - top) / taste) for x in worth)) if taste is not None else 1
+            formulas[symbol] = sympy.Add(*worth)
+            computed[symbol] = top if taste is None else top + taste * sympy.log(total)
+            for name, x in zip(options, worth, strict=True):
+                chose = Variable.at(f"chose_{name}")
+                hard = (1 - taken) * symbols.Step(x - top)
+                computed[chose] = hard if taste is None else sympy.exp((x - top) / taste) / total
+                formulas[chose], taken = sympy.S.Zero, taken + chose
+        if not script.searches and any(x.has(self.chosen) for x in computed.values()):
+            name = self.grid_name
+            raise ValueError(
+                f"v.{name} is not chosen, so write v.{name}(-1) for the state as it is inherited."
+            )
+        self.require_known(set(formulas), list(computed.values()))
+        needs = {x: symbols.in_order(expr.free_symbols & set(computed)) for x, expr in computed.items()}
+        try:
+            order = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            names = ", ".join(dict.fromkeys(str(x) for x in error.args[1] if not str(x).startswith("#")))
+            raise ValueError(
+                f"These variables are defined by one another within a period: {names}."
+            ) from None
+        return formulas, [assign(x, computed[x]) for x in order]
+
+    def _values(self, formulas: dict[Expr, Expr], steps: Sequence[Step]) -> set[Expr]:
+        """The symbols that are somebody's value, as against a price or a quantity."""
+        reads = {x: expr.free_symbols for x, expr in formulas.items()}
+        reads |= {each.symbol: self.carried[each.carried].free_symbols for each in self.forecasts}
+
+        def reached(symbol: Expr) -> set[Expr]:
+            found: set[Expr] = set()
+            new = reads[symbol]
+            while new:
+                found |= new
+                new = set().union(*(reads.get(x, set()) for x in new)) - found
+            return found
+
+        behind = {x: reached(x) for x in reads}
+        decisions = {self.chosen, *(Variable.at(f"chose_{name}") for name in self.options)}
+        seeds = {LEFT, *self.script.bests, *self.script.searches}
+        seeds |= {x for x in reads if x in behind[x] and not behind[x] & decisions}  # such as a job for life
+        return seeds | {x for x in reads if behind[x] & seeds}
+
+    def _first_value(self, steps: Sequence[Step], values: set[Expr]) -> Expr:
+        """The value of a newcomer: the one that rests on most decisions, and of those the last written."""
+        decisions = {*self.script.bests, *self.script.searches}
+        written = [each.left for each in reversed(self.equations) if each.left in values]
+        if not written:
+            raise ValueError(
+                "Assign the result of v.best or v.maximise to a variable, as in v.V = v.best(…)."
+            )
+
+        def rank(x: Expr) -> tuple[int, int]:
+            before = [step.unknowns[0] for step in needed(steps, [x])]
+            return len(decisions.intersection(before)), len(before)
+
+        return max(written, key=rank)
+
+    @cached_property
+    def _slopes(self) -> Function:
+        """The slope of each value in each forecast of a value, with the choice on the grid held."""
+        by = [self.forecasts[k].symbol for k in self._forecasts_of_values]
+        return self.function(
+            self._second, *differentiate(self._steps, [self.carried[n] for n in self.places], by)
+        )
+
+    def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
+        period = Period(self, space, constants, age)
+        if expected is None:
+            expected = np.zeros((len(self.forecasts), *space.shape))
+        return period.decisions(period.checked(period.choose(expected)))
+
+    def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
+        period, least, since = Period(self, space, constants, 0), np.inf, 0
+        carried = np.zeros((len(self.carried), *space.shape)) if start is None else start
+        for iteration in count(1):
+            known = period.choose(self.expected(space, carried, 0))
+            decisions = period.decisions(known)
+            if _distance(decisions.carried, carried) <= SETTLED or iteration == 3 * PATIENCE:
+                known, unchecked = period.checked(known), known
+                if known is not unchecked:
+                    decisions, least, since = period.decisions(known), np.inf, 0
+            new, distance = decisions.carried.copy(), _distance(decisions.carried, carried)
+            if np.isnan(distance):
+                raise Failure(Status.INFEASIBLE, "The Bellman equation is undefined at some state.")
+            yield Progress(new.copy(), distance, decisions)
+            least, since = (distance, 0) if distance < least and since < PATIENCE else (least, since + 1)
+            if since < PATIENCE:
+                new[self.places] = period.evaluated(known, carried[self.places], new[self.places], distance)
+            carried = new
+
+
+def _distance(new: Array, old: Array) -> float:
+    return float((np.abs(new - old) / (1 + np.abs(new))).max())
+
+
+class Period:
+    """The backward step at one age and one set of parameters."""
+
+    def __init__(self, problem: BellmanProblem, space: Space, constants: Array, age: int) -> None:
+        self.problem, self.space, self.constants, self.age = problem, space, constants, age
+        self.points = space.points(age)
+        self.targets = problem._targets(constants, self.points).reshape(-1, *space.shape)
+        self.places = [brackets(space.grid, target) for target in self.targets]
+        self.search = problem._objective and Search(
+            problem._objective, constants, space, age, problem.by_choice
+        )
+        self.index: Integers = np.zeros(space.shape, np.int64)
+
+    def read(self, k: int, expected: Array) -> Array:
+        """A forecast at today's states, from the same by tomorrow's point of the grid."""
+        if self.problem.by_choice[k]:
+            return gather(expected, self.index, np.zeros(self.index.shape))
+        return gather(expected, *self.places[k]) if self.problem.grid else expected
+
+    def choose(self, expected: Array) -> Array:
+        """The choice on the grid at each state, and each forecast there."""
+        by_choice, self.expected = self.problem.by_choice, expected
+        rows = [x if by_choice[k] else self.read(k, x) for k, x in enumerate(expected)]
+        if self.search:
+            self.index = self.search(np.array(rows).reshape(len(rows), self.index.size))
+            rows = [self.read(k, x) if by_choice[k] else x for k, x in enumerate(rows)]
+        return np.array([self.space.grid[self.index], *rows]).reshape(1 + len(rows), -1)
+
+    def checked(self, known: Array) -> Array:
+        """What `choose` last gave or, if the best choice turns out not to rise, what it should have."""
+        return self.choose(self.expected) if self.search and not self.search.is_confirmed() else known
+
+    def decisions(self, known: Array) -> Decisions:
+        problem, shape = self.problem, self.space.shape
+        rows = problem._all(self.constants, self.points, known).reshape(-1, *shape)
+        carried, variables, chances = np.split(
+            rows[:-1], np.cumsum([len(problem.carried), len(problem.variables)])
+        )
+        carried[carried < -DOOMED] = -HUGE
+        places = [
+            problem.forecasts.index(route.forecast) if route.forecast else -1 for route in problem.routes
+        ]
+        targets = [
+            known[0].reshape(shape) if k < 0 or problem.by_choice[k] else self.targets[k] for k in places
+        ]
+        doomed = carried[problem.places] < -DOOMED
+        if doomed.any():  # their routes are undefined, so they take the first, and are found in the end
+            statuses = [route.status for route in problem.routes]
+            for n, status in enumerate(statuses):
+                chances[n][doomed[status]] = n == statuses.index(status)
+        return Decisions(carried, variables, chances, np.array(targets), doomed, rows[-1] < -DOOMED)
+
+    def evaluated(self, known: Array, old: Array, new: Array, distance: float) -> Array:
+        """Howard's step: the values of keeping today's decisions and prices for ever."""
+        problem, space = self.problem, self.space
+        slopes = problem._slopes(self.constants, self.points, known).reshape(len(new), -1, *space.shape)
+        live = (new > -DOOMED) & (old > -DOOMED)
+        slopes = np.where(live[:, None], np.nan_to_num(slopes), 0.0)
+        forecasts = [(k, problem.forecasts[k]) for k in problem._forecasts_of_values]
+
+        def step(change: Array) -> Array:
+            total = np.zeros(change.shape)
+            for n, (k, each) in enumerate(forecasts):
+                tomorrow = change[problem.places.index(each.carried)]
+                total += slopes[:, n] * self.read(k, space.expect(tomorrow, 0, each.pins))
+            return total
+
+        gap, operator = np.where(live, new - old, 0.0).ravel(), one_minus(step, new)
+        size = np.abs(gap).max() or 1.0
+        change, _ = bicgstab(operator, gap / size, rtol=0.05 if distance > 1e-5 else 1e-4, maxiter=200)
+        if not np.abs(operator @ change - gap / size).max() < 1:  # the solver broke down
+            return new
+        return np.where(live, old + size * change.reshape(new.shape), new)

@@ -1,0 +1,165 @@
+"""A program that is written as an Euler equation, and solved by endogenous grids (Carroll, 2006)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import sympy
+
+from engine.arrays import Array, plain
+from engine.core.status import Failure, Status
+from engine.equations.algebra import slope
+from engine.equations.function import Function
+from engine.equations.ordering import Unsolvable, solve_in_order
+from engine.equations.steps import Step, assign, needed
+from engine.equations.symbols import Equation, Expr, Minimum, Psi, Select, Variable, in_order, steady
+from engine.numerics.updates import Guess, OutOfDomain, anderson
+from engine.programs.kernels import endogenous_step
+from engine.programs.notation import Script
+from engine.programs.problem import DOOMED, HUGE, Decisions, Forecast, Problem, Progress, Route, downstream
+from engine.programs.space import Space
+
+STRIDE, MEMORY = 8, 8  # Anderson's method mixes the last 8 results of 8 steps each
+NOTHING = 1e-10  # consumption below this is none at all
+SURELY = np.ones((1, 1, 1))
+AS_BELLMAN = "Write it as a Bellman equation, with v.choice and v.maximise."
+
+
+class EulerProblem(Problem):
+    def __init__(self, script: Script, parameters: Sequence[str]) -> None:
+        super().__init__(script, parameters)
+        if script.bests or script.searches or script.pinned:
+            raise ValueError(f"A program with v.asset cannot have v.best, v.maximise or a pin. {AS_BELLMAN}")
+        euler, others = self._read_constraint()
+        held = {symbol for each in (euler, *others) for symbol in each.atoms(Variable) if not symbol.shift}
+        unknowns = in_order(held - {*self.exogenous, self.chosen})
+        self.require_known(set(unknowns), [*(each.residual for each in (euler, *others)), *self.carried])
+        if len(unknowns) != len(others):
+            raise ValueError(
+                f"Besides its Euler equation the program has {len(others)} equation(s), for the "
+                f"{len(unknowns)} variable(s) {', '.join(map(str, unknowns))}. It needs one for each."
+            )
+        try:
+            free = solve_in_order([euler, *others], [*unknowns, self.inherited])
+            bound = solve_in_order(others, unknowns)
+        except Unsolvable as error:
+            raise ValueError(f"Endogenous grids cannot solve this: {error}. {AS_BELLMAN}") from None
+        self.variables = (self.grid_name, *(x.label for x in unknowns))
+        self.of_choosers = frozenset(self.variables)
+        self.routes = [Route(0, frozenset(), Forecast(Psi("#moves"), 0, ()), 0)]
+
+        # What leads from a saving back to the wealth behind it is interpolated, and the rest is recomputed.
+        psi = [each.symbol for each in self.forecasts]
+        self._marginal = next(k for k, x in enumerate(psi) if x in euler.atoms(Psi))
+        moving = downstream(free, {*psi, self.chosen})
+        linked = [x for step in needed(free, [self.inherited]) for x in step.unknowns]
+        linked = [x for x in linked if x in moving and x != self.inherited]
+        rest = [step for step in free if not {*linked, self.inherited} & set(step.unknowns)]
+        read = set().union(*(x.atoms(Psi) for x in (*self.carried, *(each.residual for each in others))))
+        known = [self.chosen, *linked, *in_order(read)]
+        ones = {steady(x.label): sympy.S.One for x in unknowns}
+        guesses = {**ones, steady(self.grid_name): self.chosen}
+        self._free = Function(
+            [[*self.exogenous, self.chosen], psi],
+            self.inputs,
+            [step.replaced(guesses) for step in free],
+            [self.inherited, *known[1:]],
+        )
+        starts = [steady(x.label) if x in linked else x for x in known]
+        others_at_one = {guess: one for guess, one in ones.items() if guess not in starts}
+        self._bound = self.function(starts, [step.replaced(others_at_one) for step in bound], known)
+        steps, carried, least = self._guarded([step.replaced(ones) for step in rest], euler)
+        self._carried = self.function(known, steps, carried)
+        self._all = self.function(known, steps, [*carried, least, self.chosen, *unknowns])
+
+    def _read_constraint(self) -> tuple[Equation, list[Equation]]:
+        """Set the grid's low end. Returns the Euler equation with a slack limit, and the other equations."""
+        name, constraints = self.grid_name, [each for each in self.equations if each.pair]
+        multiplier, slack = (len(constraints) == 1 and constraints[0].pair) or (sympy.S.Zero, sympy.S.Zero)
+        holders = [each for each in self.equations if not each.pair and multiplier in each.atoms(Variable)]
+        rise = slope(slack, self.chosen)
+        if len(holders) != 1 or not holders[0].atoms(Psi) or not (rise.is_number and rise > 0):
+            raise ValueError(
+                f"v.asset needs one borrowing limit, as in v.complementary(v.m, v.{name} + p.limit), whose "
+                "multiplier v.m stands in the Euler equation, beside E(…), and in no other."
+            )
+        assert self.grid is not None
+        self.grid = replace(self.grid, low=-slack.subs(self.chosen, 0) / rise)
+        others = [each for each in self.equations if not each.pair and each is not holders[0]]
+        return holders[0].replaced({multiplier: sympy.S.Zero}), others
+
+    def _guarded(self, steps: list[Step], euler: Equation) -> tuple[list[Step], list[Expr], Expr]:
+        """Make marginal values `HUGE` where something that must be positive, such as consumption, is not."""
+        marginal = {each.carried for each in self.forecasts if each.symbol in euler.atoms(Psi)}
+        roots = [self.carried[place] for place in marginal]
+        roots += [x for step in needed(steps, roots) for x in step.exprs]
+        powers = {x for root in roots for x in root.atoms(sympy.Pow) if not (x.exp.is_Integer and x.exp > 0)}
+        bases = [x.base for x in in_order(powers) if x.base.atoms(Variable)]
+        least = sympy.Symbol("#least")
+        steps = [*steps, assign(least, reduce(Minimum, bases or [sympy.S.One]) - NOTHING)]
+        carried = [Select(least, x, HUGE) if n in marginal else x for n, x in enumerate(self.carried)]
+        return steps, carried, least
+
+    def _step(
+        self, wanted: Function, space: Space, constants: Array, expected: Array | None, age: int
+    ) -> Array:
+        points = space.points(age)
+        if expected is None:  # nothing is left, and no debt either
+            start = [[0.0 if isinstance(x, Psi) else 1.0] for x in self._bound.groups[1]]
+            start[0] = [0.0 if self.ages else space.grid[0]]
+            rows = wanted(constants, points, self._bound(constants, points, np.array(start)))
+            return rows.reshape(-1, *space.shape)
+        programs = self._free.program, self._bound.program, wanted.program
+        rows, defined, rises = endogenous_step(
+            *programs, constants, points, space.grid, plain(expected), self._marginal, DOOMED
+        )
+        if not defined:
+            raise OutOfDomain("the Euler equation and the budget are undefined at some saving")
+        if not rises:
+            raise OutOfDomain(
+                f"saving does not rise with wealth, as endogenous grids need. {AS_BELLMAN[:-1]}"
+            )
+        return rows
+
+    def step(self, space: Space, constants: Array, expected: Array | None, age: int) -> Array:
+        """`decide`, for the carried quantities alone."""
+        return self._step(self._carried, space, constants, expected, age)
+
+    def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
+        rows, count = self._step(self._all, space, constants, expected, age), len(self.carried)
+        variables, stuck = rows[count + 1 :], ~(rows[count] >= 0)
+        return Decisions(rows[:count], variables, SURELY, variables[:1], stuck[None], stuck)
+
+    def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
+        def steps(carried: Array, count: int) -> Array:
+            for _ in range(count):
+                carried = self.step(space, constants, self.expected(space, carried, 0), 0)
+            return carried
+
+        latest = steps(self.step(space, constants, None, 0), 3 * STRIDE) if start is None else start
+        logs = (latest > 0).all(axis=(1, 2), keepdims=True)  # marginal values are mixed in logs
+
+        def coded(carried: Array) -> Array:
+            return np.log(carried, where=logs, out=carried.copy()).ravel()
+
+        def evaluate(point: Array) -> Guess:
+            nonlocal latest
+            carried = point.reshape(latest.shape)
+            latest = steps(np.exp(carried, where=logs, out=carried.copy()), STRIDE)
+            gap = np.where(latest.ravel() > DOOMED, 0.0, coded(latest) - point)
+            if not np.isfinite(distance := float(np.abs(gap).max())):
+                raise OutOfDomain("what the agent expects is undefined at some state")
+            return Guess(point, gap, distance)
+
+        while True:  # the mixing begins afresh whenever more states turn out to have no feasible plan
+            doomed = latest > DOOMED
+            if doomed.all(axis=(1, 2)).any():
+                raise Failure(Status.INFEASIBLE, "No plan keeps consumption positive, from any state.")
+            for guess in anderson(evaluate, evaluate(coded(latest)), 1.0, MEMORY):
+                if ((latest > DOOMED) != doomed).any():
+                    yield Progress(latest, max(guess.distance, 1.0))
+                    break
+                yield Progress(latest, guess.distance)

@@ -1,0 +1,104 @@
+"""The forward step, which moves agents from one period to the next, and the distribution that it leaves.
+
+A distribution is an array (ages, statuses, chains, grid) that sums to 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from engine.arrays import Array
+from engine.core.status import Failure, Status
+from engine.programs.kernels import scatter, stationary_histogram
+from engine.programs.problem import Decisions, Forecast
+from engine.programs.space import Space, brackets, limit_of
+
+MOST_JOINT_VALUES = 40  # of the chains, for which the histogram's own solver is the quicker
+
+
+class Motion:
+    """Where agents of one age go, given their decisions. Those who leave are replaced by newcomers."""
+
+    def __init__(self, space: Space, decisions: Decisions, age: int) -> None:
+        self.space, self.age, problem = space, age, space.problem
+        self.chances: dict[Forecast | None, Array] = {}
+        self.ends = {}
+        for route, chance, target in zip(problem.routes, decisions.chances, decisions.targets, strict=True):
+            if route.forecast not in self.chances:
+                self.chances[route.forecast] = np.zeros((problem.statuses, *chance.shape))
+                if route.forecast:
+                    self.ends[route.forecast] = route.next_status, *brackets(space.grid, target)
+            self.chances[route.forecast][route.status] += chance
+
+    def __call__(self, mass: Array) -> Array:
+        """Tomorrow's agents (statuses, chains, grid), from today's."""
+        after = np.zeros(mass.shape)
+        for forecast, (status, lower, upper) in self.ends.items():
+            leaving = (self.chances[forecast] * mass).sum(axis=0)
+            after[status] += self.space.deal(scatter(leaving, lower, upper), self.age, forecast.pins)
+        if None in self.chances:
+            after[0] += np.vdot(self.chances[None], mass) * self.space.newcomers
+        return after
+
+
+def first_cohort(space: Space) -> Array:
+    """The newcomers (statuses, chains, grid), as a share of all agents."""
+    mass = np.zeros((space.problem.statuses, *space.shape))
+    mass[0] = space.newcomers / (1 + space.survival.cumprod().sum())
+    return mass
+
+
+def advance(space: Space, decisions: Sequence[Decisions], mass: Array) -> Array:
+    """Tomorrow's distribution."""
+    if not space.problem.ages:
+        return Motion(space, decisions[0], 0)(mass[0])[None]
+    older = (
+        Motion(space, decisions[age], age)(mass[age]) * alive for age, alive in enumerate(space.survival)
+    )
+    return np.array([first_cohort(space), *older])
+
+
+def long_run(space: Space, decisions: Sequence[Decisions], start: Array | None = None) -> Array:
+    """The distribution that newcomers settle into. `start` is a near one, which may save time."""
+    cohorts, problem = [first_cohort(space)], space.problem
+    if problem.ages:
+        for age, alive in enumerate(space.survival):
+            cohorts.append(Motion(space, decisions[age], age)(cohorts[-1]) * alive)
+        return np.array(cohorts)
+    if problem.grid and problem.grid.kind == "asset" and space.shape[0] <= MOST_JOINT_VALUES:
+        moves: Array = np.ones((1, 1))
+        for chain in space.chains.values():
+            moves = np.kron(moves, chain.transition)
+        if len(moves) > 1 and connected_components(moves, connection="strong")[0] == 1:
+            saving = decisions[0].targets[0].clip(space.grid[0], space.grid[-1])
+            first = np.ones(space.shape) if start is None else start[0, 0]
+            mass, settled = stationary_savers(first, saving, space.grid, moves, 1e-8)
+            if settled:
+                return mass[None, None]
+    return limit_of(Motion(space, decisions[0], 0), cohorts[0])[None]
+
+
+def stationary_savers(
+    start: Array, saving: Array, grid: Array, moves: Array, tolerance: float
+) -> tuple[Array, bool]:
+    """The histogram of savers that repeats itself, and whether it was found."""
+    # Points are merged so that the largest move of wealth in a period spans about six blocks.
+    largest = np.abs(saving - grid).max(axis=0)[:-1]
+    steps = np.minimum(1, 6 * np.diff(grid) / np.maximum(largest, 1e-300))
+    blocks = np.concatenate([[0], np.floor(steps.cumsum() + 1e-9)]).astype(np.int64)
+    return stationary_histogram(start, saving, grid, brackets(grid, saving)[0], moves, blocks, tolerance)
+
+
+def require_feasible(decisions: Sequence[Decisions], mass: Array, when: str = "") -> None:
+    """Refuse a distribution with agents for whom no plan is feasible."""
+    share = sum(float(cohort[each.doomed].sum()) for each, cohort in zip(decisions, mass, strict=True))
+    if share > 1e-9:
+        raise Failure(
+            Status.INFEASIBLE,
+            f"{when or 'In the long run'}, {share:.2g} of all agents have no feasible plan: "
+            "whatever they do, consumption cannot be kept positive.",
+            "Allow less debt, change the limit more slowly, or raise the lowest income.",
+        )

@@ -1,0 +1,229 @@
+"""A model that holds populations."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NoReturn, cast
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array, Flags
+from engine.core.evidence import Doubt, Estimate
+from engine.core.model import Model
+from engine.core.pausing import Pausing
+from engine.core.shocks import Stream
+from engine.core.solution import Solution
+from engine.core.status import Advice, Failure, Status
+from engine.equations.chains import MarkovChain
+from engine.equations.symbols import Equation
+from engine.programs import judging
+from engine.programs.aggregates import Aggregates, AggregateVariables, Population
+from engine.programs.cross_section import CrossSection
+from engine.programs.equilibrium import Equilibrium, Task
+from engine.programs.notation import Dated, Input, with_symbols
+from engine.programs.problem import Problem
+from engine.programs.program import Program, flattened, structure_of
+from engine.programs.sequence_space import LONGEST, SequenceSpace, equilibrium_rule
+from engine.programs.space import Fineness
+from engine.programs.transitions import transition_of
+
+_AGGREGATES: dict[Hashable, Aggregates] = {}
+JUDGED_PERIODS = 40  # of each response
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeterogeneousModel(Model):
+    """A `Model` whose equations hold populations: `h = v.population(Household(), r=v.r)`, then `h.mean(h.a)`.
+
+    Write `equations` and `steady_guess`. `SequenceSpace` solves it.
+    """
+
+    def calibration(self) -> Mapping[str, Any]:
+        """Optional: {"free": ("delta",), "fixed": {"r": 0.01}} finds the parameters that meet the targets."""
+        return {}
+
+    def statistics(self, steady: Mapping[str, float], *people: CrossSection) -> Mapping[str, Any]:
+        """Optional: more numbers to report, from the steady state and the distribution of each population."""
+        return {}
+
+    def usual_experiment(self) -> Mapping[str, Any]:
+        """Optional: the `shocks` or the `change` of a `transition` that is given neither."""
+        return {}
+
+    @cached_property
+    def aggregates(self) -> Aggregates:
+        """The traced equations, shared by all models of the same structure."""
+        key = structure_of(self)
+        if key not in _AGGREGATES:
+            equations, populations = list[Equation](), list[Population]()
+            p = with_symbols(self, lambda name: Dated(Input.at(name)))
+            p.equations(AggregateVariables(equations, populations))
+            _AGGREGATES[key] = Aggregates(equations, populations)
+        return _AGGREGATES[key]
+
+    def trace(self) -> list[Equation]:
+        """Its own equations, and then each population's feeds, means and program."""
+        found = list(self.aggregates.equations)
+        for each in self.aggregates.populations:
+            means = [(x.symbol, (x.kind, x.among, x.function.results)) for x in each.moments]
+            parts = [*each.feeds.items(), *means, ("numbers", each.program.numbers)]
+            found += [*(Equation(name, part, "") for name, part in parts), *each.program.trace()]
+        return [*found, Equation("calibration", dict(self.calibration()), "")]
+
+    @property
+    def task(self) -> Task:
+        """The stationary equilibrium that is to be found."""
+        calibration, guess = dict(self.calibration()), self.steady_guess()
+        free, fixed = calibration.pop("free", ()), dict(calibration.pop("fixed", {}))
+        free = (free,) if isinstance(free, str) else tuple(free)
+        used = {x.label for x in self.aggregates.symbols if isinstance(x, Input)}
+        if calibration or len(free) != len(fixed):
+            raise ValueError(
+                'calibration must give as many "free" parameters as "fixed" variables, and no more.'
+            )
+        for names, known, kind in (
+            (free, sorted(used), "parameter"),
+            ([*fixed, *guess], self.variables, "variable"),
+        ):
+            if strangers := [name for name in names if name not in known]:
+                raise ValueError(
+                    f"{strangers[0]!r} is not a {kind} of the equations, which have {', '.join(known)}."
+                )
+        return Task(self.aggregates, self.numbers, {**guess, **fixed}, free, fixed)
+
+    @cached_property
+    def _equilibrium(self) -> Equilibrium:
+        with np.errstate(all="ignore"):
+            return deque(self.task.iterates(Fineness(), None), maxlen=1)[0][0]
+
+    # What `solve`, sweeps, commands, analyses and the verdict ask of any economy
+
+    @property
+    def system(self) -> NoReturn:
+        raise Failure(
+            Status.UNSUPPORTED,
+            f"The state of {self.title} is a whole distribution, so it has no short list of states.",
+            Advice(
+                "Solve it with SequenceSpace. Then impulse_response, moments, transition and jacobian apply.",
+                {"method": "SequenceSpace"},
+            ),
+        )
+
+    @property
+    def programs(self) -> list[Program]:
+        """What the agents of each population solve, before the model sets any of its parameters."""
+        return [each.program for each in self.aggregates.populations]
+
+    @property
+    def problems(self) -> Sequence[Problem]:
+        return [program.problem for program in self.programs]
+
+    @property
+    def usual_method(self) -> str:
+        return "SequenceSpace"
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self.aggregates.variables)
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return tuple(self.aggregates.shocks)
+
+    @property
+    def chains(self) -> dict[str, MarkovChain]:
+        return {}
+
+    @property
+    def logs(self) -> Flags:
+        return np.zeros(0, bool)
+
+    @property
+    def steady_state(self) -> dict[str, float]:
+        """Each variable in the stationary equilibrium, on the grids that the programs declare."""
+        return {name: self._equilibrium.values[name] for name in self.variables}
+
+    @property
+    def steady_frame(self) -> Array:
+        return np.array(list(self.steady_state.values()))
+
+    def named(self, frame: Array) -> dict[str, Array]:
+        return dict(zip(self.variables, frame, strict=False))
+
+    def check_start(self, other: Any) -> None:
+        if not isinstance(other, HeterogeneousModel):
+            raise ValueError(f"start must solve a model that holds populations, but it solves {other.title}.")
+
+    @property
+    def own_method(self) -> SequenceSpace:
+        return SequenceSpace()
+
+    def own_statistics(self, solution: Solution) -> Mapping[str, float]:
+        def compute() -> dict[str, float]:
+            found = equilibrium_rule(solution).equilibrium
+            steady = {name: found.values[name] for name in self.variables}
+            more = self.statistics(steady, *(plans.people for plans in found.plans))
+            return flattened({**steady, **{name: found.numbers[name] for name in self.task.free}, **more})
+
+        return solution.remember("statistics", compute)
+
+    def own_errors(self, solution: Solution) -> Mapping[str, float]:
+        return {"market_clearing": equilibrium_rule(solution).equilibrium.distance}
+
+    def own_responses(self, solution: Solution) -> Mapping[str, pd.DataFrame]:
+        rule = equilibrium_rule(solution)
+        index = pd.RangeIndex(rule.horizon, name="period")
+        paths = {shock: rule.linearised.response(shock) for shock in self.shocks}
+        return {shock: pd.DataFrame(path.T, index, list(self.variables)) for shock, path in paths.items()}
+
+    def own_simulation(
+        self, solution: Solution, periods: int, seed: int, start: Mapping[str, float]
+    ) -> pd.DataFrame:
+        if start:
+            raise ValueError(
+                f"The state of {self.title} is a whole distribution, so a simulation takes no start."
+            )
+        rule, random = equilibrium_rule(solution), np.random.default_rng([seed, Stream.USER])
+        history = rule.frames(np.empty((0, periods)))
+        draws = random.standard_normal((periods + rule.horizon - 1, len(self.shocks)))
+        for shock, own in zip(self.shocks, draws.T, strict=True):
+            history += [np.convolve(own, row, "valid") for row in rule.linearised.response(shock)]
+        return pd.DataFrame(history.T, pd.RangeIndex(periods, name="period"), list(self.variables))
+
+    def own_transition(self, solution: Solution | None, periods: int | None, **asked: Any) -> pd.DataFrame:
+        return transition_of(self, solution, periods, **asked)
+
+    def own_estimate(self, solution: Solution) -> Pausing[Estimate]:
+        rule, method = equilibrium_rule(solution), cast(SequenceSpace, solution.method)
+        doubts = [doubt for plans in rule.equilibrium.plans for doubt in judging.edge_doubts(plans.people)]
+        try:
+            with np.errstate(all="ignore"):
+                rule.linearised.require_unique()
+        except Failure as failure:
+            doubts += [Doubt(failure.cause, "unreliable", failure.advice)] * (
+                failure.status is not Status.UNSUPPORTED
+            )
+        longer = [replace(method, horizon=min(2 * method.horizon, LONGEST))] * bool(self.shocks)
+        return judging.estimate(solution, _gaps, doubts, longer)
+
+
+def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
+    """In the statistics, and in each response as a share of its peak."""
+    model = cast(HeterogeneousModel, ours.model)
+    gaps = judging.statistic_gaps(model.own_statistics(ours), model.own_statistics(theirs))
+    periods = min(JUDGED_PERIODS, equilibrium_rule(ours).horizon)
+    better = {shock: table[:periods] for shock, table in model.own_responses(theirs).items()}
+    for shock, table in model.own_responses(ours).items():
+        peaks = better[shock].abs().max()
+        moved = (table[:periods] - better[shock]).abs().max() / peaks.clip(1e-6 * peaks.max() + 1e-300)
+        to = f" to {shock}" * (len(better) > 1)
+        gaps |= {f"the response of {name}{to}": float(x) for name, x in moved.items()}
+    return gaps

@@ -1,0 +1,156 @@
+"""How a population's means respond, date by date, to news of its parameters.
+
+This is the fake-news algorithm of Auclert, Bardóczy, Rognlie and Straub (2021). The backward step is
+linearised once, so that each further date costs one product with a sparse matrix.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from engine.arrays import Array
+from engine.core.status import Failure, Status
+from engine.equations.symbols import Expr
+from engine.programs.aggregates import Moment
+from engine.programs.euler import EulerProblem
+from engine.programs.forward import Motion
+from engine.programs.kernels import gather
+from engine.programs.plans import Plans
+from engine.programs.space import brackets
+
+NUDGE = 1e-6  # relative, for a finite difference
+MOST_DATED_STATES = 20_000_000  # states times dates
+
+
+def require_dynamics(plans: Plans, moments: Sequence[Moment], dates: int) -> None:
+    """Refuse a population whose path over so many dates cannot be found."""
+    if not isinstance(plans.problem, EulerProblem) or any(moment.kind != "mean" for moment in moments):
+        raise Failure(
+            Status.UNSUPPORTED,
+            "Responses and transitions need plain means of savers with an Euler equation, since discrete "
+            "choices move by jumps. For other populations only the stationary equilibrium is solved.",
+        )
+    if (size := plans.mass.size * dates) > MOST_DATED_STATES:
+        raise Failure(
+            Status.UNSUPPORTED,
+            f"Too large: the states times the dates are {size:,}, and the limit is {MOST_DATED_STATES:,}.",
+            "Use fewer points or a shorter horizon.",
+        )
+
+
+class Jacobians:
+    """Of some means of one population, in its long run."""
+
+    def __init__(self, plans: Plans, moments: Sequence[Moment], horizon: int) -> None:
+        self.plans, self.space, self.moments, self.horizon = plans, plans.space, moments, horizon
+        #: News of what lies beyond the longest life moves nobody.
+        self.reach = min(horizon, self.space.lives) if plans.problem.ages else horizon
+        require_dynamics(plans, moments, self.reach)
+        self.ages, self.mass = range(self.space.lives), plans.mass.ravel()
+        self.carried = len(plans.problem.carried)
+        carried = [each.carried for each in plans.decisions]
+        self.expected = self._expected(np.stack(carried, axis=1))
+        self.base = self._outcomes(plans.constants, self.expected)
+
+    def _expected(self, carried: Array) -> Array:
+        """Forecasts (forecasts, ages, chains, grid), from tomorrow's carried quantities."""
+        problem, space = self.plans.problem, self.space
+        if not problem.ages:
+            return problem.expected(space, carried[:, 0], 0)[:, None]
+        found = [problem.expected(space, carried[:, age + 1], age) for age in self.ages[:-1]]
+        return np.stack([*found, np.ones((len(problem.forecasts), *space.shape))], axis=1)
+
+    def _outcomes(self, constants: Array, expected: Array) -> Array:
+        """Rows over all states: what is carried, the saving, and what each mean is taken of."""
+        problem, space, rows = self.plans.problem, self.space, []
+        for age in self.ages:
+            last = problem.ages and age == self.ages[-1]
+            found = problem.decide(space, constants, None if last else expected[:, age], age)
+            means = [moment.at_each_state(space, found, age) for moment in self.moments]
+            rows.append([*found.carried, np.where(found.stuck, 0.0, found.targets[0]), *means])
+        return np.swapaxes(rows, 0, 1).reshape(len(rows[0]), -1)
+
+    @cached_property
+    def _slopes(self) -> tuple[sparse.csr_array, Array]:
+        """In the forecasts: those of what is carried and of the saving, and those of the means.
+
+        A state reads each forecast at the two points around its saving. One is even and the other odd,
+        so nudging all even points and then all odd ones gives every slope.
+        """
+        points, cells = len(self.space.grid), np.arange(self.mass.size)
+        lower = cells - cells % points + brackets(self.space.grid, self.base[self.carried])[0]
+        slopes, columns = [], []
+        for k, forecast in enumerate(self.expected):
+            sizes = NUDGE * np.maximum(np.abs(forecast), 1e-9).ravel()
+            for parity in (0, 1):
+                nudged, read = self.expected.copy(), lower + (lower % points % 2 != parity)
+                nudged[k] += np.where(cells % points % 2 == parity, sizes, 0.0).reshape(forecast.shape)
+                slopes.append((self._outcomes(self.plans.constants, nudged) - self.base) / sizes[read])
+                columns.append(k * len(cells) + read)
+        data, indices = np.stack(slopes, axis=2), np.tile(np.transpose(columns), (len(self.base), 1))
+        starts, shape = np.arange(0, data.size + 1, len(slopes)), (self.base.size, self.expected.size)
+        whole = sparse.csr_array((data.ravel(), indices.ravel(), starts), shape)
+        parts = [
+            whole[n * len(cells) : (n + 1) * len(cells)] for n in range(self.carried + 1, len(self.base))
+        ]
+        return whole[: (self.carried + 1) * len(cells)], np.array([self.mass @ part for part in parts])
+
+    def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
+        """With news of a change so many dates ahead: today's change in each mean, and in each saving."""
+        constants, place = self.plans.constants.copy(), self.plans.problem.inputs.index(symbol)
+        nudge = NUDGE * max(abs(constants[place]), 0.1)
+        constants[place] += nudge
+        change = (self._outcomes(constants, self.expected) - self.base) / nudge
+        if not change.any():
+            return None
+        means, savings = np.empty((len(self.moments), self.reach)), np.empty((self.reach, self.mass.size))
+        means[:, 0], savings[0] = change[self.carried + 1 :] @ self.mass, change[self.carried]
+        (of_choices, of_means), shape = self._slopes, (self.carried, *self.expected.shape[1:])
+        for ahead in range(1, self.reach):
+            forecasts = self._expected(change[: self.carried].reshape(shape)).ravel()
+            change = (of_choices @ forecasts).reshape(self.carried + 1, -1)
+            means[:, ahead], savings[ahead] = of_means @ forecasts, change[self.carried]
+        return means, savings
+
+    def _worth_of_saving(self, moment: int) -> Array:
+        """For each later date, how much one more unit saved today at each state adds to a mean."""
+        space, grid = self.space, self.space.grid
+        motions = [
+            Motion(space, self.plans.decisions[age], age) for age in self.ages[: len(space.survival) or 1]
+        ]
+        later = self.base[self.carried + 1 + moment].reshape(space.lives, *space.shape).copy()
+        worth, slopes = np.zeros((self.reach - 1, *later.shape)), np.zeros(space.shape)
+        on_the_point, per_width = np.zeros(space.shape), 1 / np.diff(grid)
+        for date in worth:
+            for age, motion in enumerate(motions):
+                ((_, lower, upper),) = motion.ends.values()
+                mean = space.expect(
+                    later[age + 1] * space.survival[age] if space.lives > 1 else later[0], age
+                )
+                slopes[:, :-1] = (mean[:, 1:] - mean[:, :-1]) * per_width
+                date[age], later[age] = gather(slopes, lower, on_the_point), gather(mean, lower, upper)
+            if space.lives > 1:
+                later[-1] = 0.0
+        return worth.reshape(len(worth), self.mass.size) * (self.mass * (self.base[self.carried] < grid[-1]))
+
+    def of(self, moments: Sequence[int], parameters: Sequence[str]) -> Array:
+        """An array (means, parameters, date of the response, date of the change)."""
+        horizon, reach, problem = self.horizon, self.reach, self.plans.problem
+        found = np.zeros((len(moments), len(parameters), horizon, horizon))
+        worth = [self._worth_of_saving(moment) for moment in moments]
+        for column, name in enumerate(parameters):
+            for symbol in (x for x in problem.inputs if x.label == name and x in problem.used):
+                if (news := self._backward(symbol)) is None:
+                    continue
+                for row, moment in enumerate(moments):
+                    matrix = np.zeros((horizon, horizon))
+                    matrix[0, :reach], matrix[1:reach, :reach] = news[0][moment], worth[row] @ news[1].T
+                    for date in range(1, horizon):
+                        matrix[date, 1:] += matrix[date - 1, :-1]
+                    first, last = max(symbol.shift, 0), horizon + min(symbol.shift, 0)
+                    found[row, column, :, first:last] += matrix[:, first - symbol.shift : last - symbol.shift]
+        return found

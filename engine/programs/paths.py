@@ -1,0 +1,150 @@
+"""The foreseen path of a model that holds populations, from one stationary equilibrium to another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import islice
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.core.status import Failure, Status
+from engine.equations.symbols import Shock, Variable
+from engine.numerics.updates import Guess, OutOfDomain, Stalled, anderson
+from engine.programs.cross_section import CrossSection
+from engine.programs.equilibrium import Equilibrium
+from engine.programs.forward import advance, require_feasible
+from engine.programs.jacobians import require_dynamics
+from engine.programs.judging import edge_doubts
+from engine.programs.kernels import scatter
+from engine.programs.problem import Decisions
+from engine.programs.sequences import Linearised, still_value
+from engine.programs.space import brackets
+
+MOST_ROUNDS, TOLERANCE = 60, 1e-8
+ARRIVED = 0.01  # of a variable's largest move: the most that may be left near the end
+
+
+class Path:
+    """`outside` holds the path of each parameter that changes, and of each shock, under its symbol."""
+
+    def __init__(self, before: Equilibrium, system: Linearised, outside: Mapping[object, Array]) -> None:
+        self.before, self.after, self.system, self.outside = before, system.steady, system, outside
+        self.model, self.dates = system.model, system.horizon
+        for each, plans in zip(self.model.populations, self.after.plans, strict=True):
+            require_dynamics(plans, each.moments, self.dates)
+        self.end = np.array([[self.after.values[x]] for x in self.model.variables])
+        #: What the stationary equilibrium itself leaves of each residual, which is no cause to move.
+        still = np.array([[still_value(symbol, self.after)] for symbol in self.model.symbols])
+        self.rounding = self.model.dated(np.zeros(0), still)[: len(self.model.equations)]
+        self.first_masses = [self._first_mass(n) for n in range(len(self.after.plans))]
+        self.trouble: Failure | None = None
+        #: Sentences on agents at the top of a grid, and one on a path that has not arrived.
+        self.notes: list[str] = []
+        self.unsettled = ""
+
+    def solved(self) -> Array:
+        """Newton's method with the steady state's slopes, hastened by Anderson's."""
+        try:
+            for guess in islice(
+                anderson(self, self(np.zeros(self.end.size * self.dates)), 1.0, 6), MOST_ROUNDS
+            ):
+                if guess.distance < TOLERANCE:
+                    if self.trouble:
+                        raise self.trouble
+                    path = self._levels(guess.point + guess.residual)
+                    self.unsettled = self._unsettled(path)
+                    return path
+            cause = f"after {MOST_ROUNDS} rounds it still moves by {guess.distance:.1g}"
+        except (OutOfDomain, Stalled) as error:
+            cause = str(error) or "no step brings it closer"
+        raise self.trouble or Failure(Status.STALLED, f"No path was found: {cause}.", "Try a smaller change.")
+
+    def _levels(self, point: Array) -> Array:
+        return self.end + point.reshape(len(self.end), -1) * np.maximum(np.abs(self.end), 1)
+
+    def __call__(self, point: Array) -> Guess:
+        model, count = self.model, len(self.model.equations)
+        known = dict(zip(model.variables, self._levels(point), strict=True))
+        fed = self._dated(known)[count:]
+        self.trouble, self.notes = None, []
+        known |= zip(
+            model.means, [x for n in range(len(model.populations)) for x in self._means(n, fed)], strict=True
+        )
+        gaps = self._dated(known)[:count] - self.rounding
+        if not np.isfinite(gaps).all():
+            raise OutOfDomain("the model's equations are undefined on the way")
+        step = (self.system.solve(-gaps) / np.maximum(np.abs(self.end), 1)).ravel()
+        return Guess(point, step, float(np.abs(step).max()))
+
+    def _dated(self, known: Mapping[str, Array]) -> Array:
+        """Each residual and feed at each date."""
+        rows = np.empty((len(self.model.symbols), self.dates))
+        for row, symbol in zip(rows, self.model.symbols, strict=True):
+            shift = 0 if isinstance(symbol, Shock) else symbol.shift
+            own = known.get(symbol.label) if isinstance(symbol, Variable) else None
+            own = self.outside.get(symbol.shifted(-shift) if shift else symbol) if own is None else own
+            before, after = still_value(symbol, self.before), still_value(symbol, self.after)
+            dates = np.arange(self.dates) + shift
+            during = after if own is None else own[dates.clip(0, self.dates - 1)]
+            row[:] = np.where(dates < 0, before, np.where(dates >= self.dates, after, during))
+        return self.model.dated(np.zeros(0), rows)
+
+    def _means(self, n: int, fed: Array) -> Array:
+        """One population's means at each date: plans go backward from the end, and agents forward."""
+        population, end = self.model.populations[n], self.after.plans[n]
+        problem, space, names = end.problem, end.space, list(population.program.numbers)
+        numbers = np.tile(end.constants[: len(names)], (self.dates + 2, 1))
+        numbers[0] = self.before.plans[n].constants[: len(names)]
+        for place, (owner, name, _) in enumerate(self.model.feeds):
+            if owner == n:
+                numbers[1:-1, names.index(name)] = fed[place]
+                if place in self.model.shaping_feeds and np.ptp(fed[place]):
+                    raise Failure(
+                        Status.UNSUPPORTED, f"A grid or a chain depends on {name}, so it must change at once."
+                    )
+        plans: list[list[Decisions]] = [end.decisions]
+        for date in reversed(range(self.dates)):
+            constants, later = numbers[date : date + 3].ravel(), plans[-1][1 if problem.ages else 0 :]
+            expected = [problem.expected(space, each.carried, age) for age, each in enumerate(later)]
+            ahead = [*expected, None][: space.lives]
+            plans.append([problem.decide(space, constants, x, age) for age, x in enumerate(ahead)])
+        means, mass = np.zeros((len(population.moments), self.dates)), self.first_masses[n]
+        fullest = mass, plans[-1]
+        for date, decisions in enumerate(plans[:0:-1]):
+            for age, each in enumerate(decisions):
+                means[:, date] += [
+                    np.vdot(mass[age], x.at_each_state(space, each, age)) for x in population.moments
+                ]
+            try:
+                require_feasible(decisions, mass, f"In period {date + 1}")
+            except Failure as failure:
+                self.trouble = self.trouble or failure
+            fullest = max(fullest, (mass, decisions), key=lambda pair: pair[0][..., -1].sum())
+            mass = advance(space, decisions, mass)
+        self.notes += [doubt.reason for doubt in edge_doubts(CrossSection(space, fullest[1], fullest[0]))]
+        return means
+
+    def _first_mass(self, n: int) -> Array:
+        old, grid = self.before.plans[n], self.after.plans[n].space.grid
+        if old.mass[..., old.space.grid < grid[0] - 1e-12].sum() > 1e-9:
+            raise Failure(
+                Status.UNSUPPORTED,
+                "Some agents would begin below the new grid, whose lowest point is the new limit.",
+                "Measure assets from the limit, as Huggett does, so that the grid stays put.",
+            )
+        rows = old.mass.reshape(-1, len(grid))
+        return scatter(rows, *brackets(grid, np.tile(old.space.grid, (len(rows), 1)))).reshape(old.mass.shape)
+
+    def _unsettled(self, path: Array) -> str:
+        gaps = np.abs(path - self.end)
+        left = gaps[:, -max(self.dates // 10, 1) :].max(axis=1) / (
+            gaps.max(axis=1) + 1e-6 * (1 + np.abs(self.end[:, 0]))
+        )
+        if left.max() <= ARRIVED:
+            return ""
+        return (
+            f"Near period {self.dates:,}, the last, {self.model.variables[int(left.argmax())]} is still "
+            f"{left.max():.0%} of its largest gap from its final value. "
+            "More periods would show whether that matters."
+        )

@@ -1,0 +1,225 @@
+"""A model's equations at all dates at once: their linearisation, and the path that solves them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+from engine.arrays import Array
+from engine.core.status import Failure, Status
+from engine.equations.symbols import Expr, Shock, Variable
+from engine.programs.aggregates import labels_in, reporting
+from engine.programs.equilibrium import Equilibrium
+from engine.programs.jacobians import Jacobians
+from engine.programs.notation import Input
+
+FREQUENCIES = 4096
+
+
+def still_value(symbol: Expr, steady: Equilibrium) -> float:
+    if isinstance(symbol, Shock):
+        return 0.0
+    return (steady.numbers if isinstance(symbol, Input) else steady.values)[symbol.label]
+
+
+class Linearised:
+    """The slopes of every equation at every date, around a stationary equilibrium.
+
+    A path is an array (variables, dates). The equations that only assign a variable, or only report, are
+    sparse and are eliminated. That leaves a dense matrix for a few variables, which is factorised once.
+    """
+
+    def __init__(self, steady: Equilibrium, horizon: int) -> None:
+        self.steady, self.horizon, self.model = steady, horizon, steady.aggregates
+        model, count = self.model, len(self.model.equations)
+        point = np.array([[still_value(symbol, steady)] for symbol in model.symbols])
+        #: (equations and then feeds, symbols)
+        self.slopes = model.dated.jacobian(np.zeros(0), point)[0][:, :, 0]
+        if not np.isfinite(self.slopes).all():
+            raise Failure(Status.UNSUPPORTED, "The model's equations have no slope at the steady state.")
+        self.moving = [n for n, (*_, x) in enumerate(model.feeds) if x.atoms(Variable, Shock)]
+        if fixed := set(self.moving) & set(model.shaping_feeds):
+            name = model.feeds[min(fixed)][1]
+            raise Failure(
+                Status.UNSUPPORTED,
+                f"A grid or a chain depends on {name}, so it cannot move from date to date.",
+                "If it is a borrowing limit, measure assets from it, as Huggett does.",
+            )
+        reports = reporting(model.exprs[:count], model.exprs[count:], model.variables)
+        assigned = self._assigned(reports)
+        #: For the equations that are kept, eliminated and only report: their places and their variables.
+        self.kept = (
+            [n for n in range(count) if n not in {**reports, **assigned}],
+            [x for x in model.variables if x not in {*reports.values(), *assigned.values()}],
+        )
+        self.assigned = list(assigned), list(assigned.values())
+        self.reports = list(reports), list(reports.values())
+        self._responses: dict[str, Array] = {}
+
+    def _assigned(self, reports: Mapping[int, str]) -> dict[int, str]:
+        """The assignments that can be followed one after another, and that do not explode."""
+        model, found, needs = self.model, {}, dict[str, set[str]]()
+        for n, each in enumerate(model.equations):
+            if not each.assigned or n in reports or labels_in(each.right) & set(model.means):
+                continue
+            name = each.left.label
+            own = {x.shift: abs(self.slopes[n, m]) for m, x in self._places([name])}
+            trial = needs | {name: labels_in(each.right) - {name}}
+            try:
+                TopologicalSorter(trial).prepare()
+            except CycleError:
+                continue
+            if 0 < own.get(0, 0) >= sum(own.values()) / 2:
+                found[n], needs = name, trial
+        return found
+
+    def _places(self, labels: list[str]) -> list[tuple[int, Expr]]:
+        return [
+            (m, x) for m, x in enumerate(self.model.symbols) if isinstance(x, Variable) and x.label in labels
+        ]
+
+    def _block(self, rows: list[int], labels: list[str]) -> sparse.csr_array:
+        """The slopes of these equations or feeds at each date, in these variables or means at each date."""
+        horizon, entries = self.horizon, [np.zeros((3, 0))]
+        for m, x in self._places(labels):
+            dates = np.arange(max(-x.shift, 0), horizon - max(x.shift, 0))
+            for i in np.flatnonzero(self.slopes[rows, m]):
+                columns = labels.index(x.label) * horizon + dates + x.shift
+                entries.append(
+                    np.array([np.full(len(dates), self.slopes[rows[i], m]), i * horizon + dates, columns])
+                )
+        data, *places = np.hstack(entries)
+        shape = len(rows) * horizon, len(labels) * horizon
+        return sparse.csr_array((data, tuple(x.astype(int) for x in places)), shape)
+
+    @cached_property
+    def jacobians(self) -> Array:
+        """Of each mean in each feed that moves: an array (means, dates, feeds, dates)."""
+        model, first = self.model, 0
+        found = np.zeros((len(model.means), self.horizon, len(self.moving), self.horizon))
+        for n, (each, plans) in enumerate(zip(model.populations, self.steady.plans, strict=True)):
+            own = [column for column, place in enumerate(self.moving) if model.feeds[place][0] == n]
+            names = [model.feeds[self.moving[column]][1] for column in own]
+            blocks = Jacobians(plans, each.moments, self.horizon).of(range(len(each.moments)), names)
+            found[first : first + len(blocks), :, own] = blocks.transpose(0, 2, 1, 3)
+            first += len(blocks)
+        return found
+
+    @cached_property
+    def _factors(self) -> Factors:
+        return Factors(self)
+
+    def solve(self, gaps: Array, fed: Array | None = None) -> Array:
+        """The change in the path that adds `gaps` (equations, dates) to the residuals.
+
+        `fed` (moving feeds, dates) is a change in the feeds that comes from outside.
+        """
+        return self._factors.solve(gaps, np.zeros((len(self.moving), self.horizon)) if fed is None else fed)
+
+    def response(self, shock: str) -> Array:
+        """The change in each variable after one standard deviation of a shock at date 0."""
+        if shock not in self._responses:
+            count, impact = len(self.model.equations), np.zeros((len(self.slopes), self.horizon))
+            impact[:, 0] = self.slopes[:, self.model.symbols.index(Shock(shock))]
+            self._responses[shock] = self.solve(-impact[:count], impact[count:][self.moving])
+        return self._responses[shock]
+
+    def require_unique(self) -> None:
+        """Onatski's (2006) criterion: far from date 0, the determinant must not wind around zero."""
+        model, horizon = self.model, self.horizon
+        rows, names = self.kept[0] + self.assigned[0], self.kept[1] + self.assigned[1]
+        size = max(FREQUENCIES, 4 * horizon)
+        lag = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+
+        def symbol(rows: list[int], labels: list[str]) -> Array:
+            total = np.zeros((len(lag), len(rows), len(labels)), complex)
+            for m, x in self._places(labels):
+                total[:, :, labels.index(x.label)] += np.outer(lag**-x.shift, self.slopes[rows, m])
+            return total
+
+        # The last date but one has seen all leads and lags: its column holds leads, and its row lags.
+        waves, fade = np.zeros((size, len(model.means), len(self.moving))), _fade(horizon - 1)
+        leads, lags = self.jacobians[:, :-2, :, -2].transpose(1, 0, 2), self.jacobians[:, -2, :, -2::-1]
+        waves[np.arange(2 - horizon, horizon - 1)] = (
+            np.vstack([leads, lags.transpose(2, 0, 1)]) * fade[:, None, None]
+        )
+        feeds = [len(model.equations) + n for n in self.moving]
+        whole = symbol(rows, names) + symbol(rows, model.means) @ np.fft.rfft(waves, axis=0) @ symbol(
+            feeds, names
+        )
+        angles = np.unwrap(np.angle(np.linalg.det(whole)))
+        if (turns := round((angles[0] - angles[-1]) / np.pi)) < 0:
+            raise Failure(
+                Status.INDETERMINATE,
+                "There are many equilibria near the steady state: expectations can fulfil themselves.",
+                "A policy that responds more strongly may leave only one.",
+            )
+        if turns > 0:
+            raise Failure(
+                Status.NO_STABLE_SOLUTION,
+                "No path returns to the steady state after a shock.",
+                "If the model clears the market for goods, clear that for assets in its place.",
+            )
+
+
+class Factors:
+    """The linear system, with the assigned variables eliminated and the rest factorised."""
+
+    def __init__(self, system: Linearised) -> None:
+        model, block = system.model, system._block
+        self.system, (kept, ours), (assigned, theirs) = system, system.kept, system.assigned
+        feeds, (reports, reported) = [len(model.equations) + n for n in system.moving], system.reports
+        self.jacobians = system.jacobians.reshape(len(model.means) * system.horizon, -1)
+        self.assigned, self.reports = _solver(block(assigned, theirs)), _solver(block(reports, reported))
+        #: How the assigned variables follow the kept ones.
+        self.follow = -self.assigned(block(assigned, ours).toarray())
+        self.of_theirs, self.of_means = block(kept, theirs), block(kept, model.means)
+        self.feeds, self.reported = block(feeds, ours + theirs), block(reports, ours + theirs + model.means)
+        fed = block(feeds, ours).toarray() + block(feeds, theirs) @ self.follow
+        dense = (
+            block(kept, ours).toarray()
+            + self.of_theirs @ self.follow
+            + (self.of_means @ self.jacobians) @ fed
+        )
+        factors, pivots, singular = linalg.lapack.dgetrf(dense) if kept else (dense, np.zeros(0, np.int32), 0)
+        if singular:
+            raise Failure(
+                Status.INDETERMINATE, "The equations leave some variable undetermined at some date."
+            )
+        self.dense = factors, pivots
+        self.order = np.argsort([model.variables.index(x) for x in ours + theirs + reported])
+
+    def solve(self, gaps: Array, fed: Array) -> Array:
+        system = self.system
+        kept, assigned, reports = (
+            gaps[rows].ravel() for rows, _ in (system.kept, system.assigned, system.reports)
+        )
+
+        def means(ours: Array, theirs: Array) -> Array:
+            return np.asarray(self.jacobians @ (self.feeds @ np.r_[ours, theirs] + fed.ravel()))
+
+        theirs = self.assigned(assigned)
+        left = kept - self.of_theirs @ theirs - self.of_means @ means(0 * kept, theirs)
+        ours = linalg.lu_solve(self.dense, left, check_finite=False) if len(left) else left
+        theirs = theirs + self.follow @ ours
+        reported = self.reports(reports - self.reported @ np.r_[ours, theirs, means(ours, theirs)])
+        return np.r_[ours, theirs, reported].reshape(-1, system.horizon)[self.order]
+
+
+def _fade(reach: int) -> Array:
+    """Weights on leads and lags that fall smoothly to 0 in the outer half, where a cut would ring."""
+    return np.sin(np.pi * np.minimum(1 - np.abs(np.arange(1 - reach, reach)) / reach, 0.5)) ** 2
+
+
+def _solver(matrix: sparse.csr_array) -> Callable[[Array], Array]:
+    try:
+        return splu(matrix.tocsc()).solve if matrix.shape[0] else lambda right: right
+    except RuntimeError:
+        raise Failure(
+            Status.INDETERMINATE, "The equations leave some variable undetermined at some date."
+        ) from None

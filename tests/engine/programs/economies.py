@@ -1,0 +1,144 @@
+"""Programs and populations as a user would write them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import engine
+from engine import E, minimum, parameter, power_utility, rouwenhorst
+
+
+@cache
+def solved(model):
+    solution = engine.solve(model)
+    assert solution.converged, solution.reason
+    return solution
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saver(engine.Program):
+    r: float = parameter(0.01, above=-1)
+    w: float = parameter(1.0, above=0)
+    transfer: float = parameter(0.0)
+    delta: float = parameter(0.96, above=0)
+    gamma: float = parameter(1.0)
+    rho: float = parameter(0.966)
+    sd: float = parameter(0.5)
+    limit: float = parameter(0.0)
+    top: float = parameter(200.0)
+    points: int = 200
+
+    def equations(p, v):
+        v.e = v.chain(*rouwenhorst(7, p.rho, p.sd * (1 - p.rho**2) ** 0.5), mean=1)
+        v.a = v.asset(p.top, p.points)
+        v.c = (p.delta * E((1 + p.r(+1)) * v.c(+1) ** -p.gamma) + v.m) ** (-1 / p.gamma)
+        v.equation(v.c + v.a, (1 + p.r) * v.a(-1) + p.w * v.e + p.transfer)
+        v.complementary(v.m, v.a + p.limit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Neoclassical(engine.HeterogeneousModel):
+    """Krusell and Smith's economy as in Auclert, Bardóczy, Rognlie and Straub (2021)."""
+
+    delta: float = parameter(0.98)
+    level: float = parameter(1.0)
+    points: int = 200
+
+    def equations(p, v):
+        v.x = 0.8 * v.x(-1) + 0.01 * v.shock("productivity")
+        v.Y = p.level * (1 + v.x) * v.K(-1) ** 0.11
+        v.r = 0.11 * v.Y / v.K(-1) - 0.025
+        h = v.population(Saver(points=p.points), r=v.r, w=0.89 * v.Y, delta=p.delta)
+        v.K = h.mean(h.a)
+        v.C = h.mean(h.c)
+
+    def calibration(self):
+        return {"free": ("delta", "level"), "fixed": {"r": 0.01, "Y": 1}}
+
+    def statistics(self, steady, people):
+        return {"gini": people.gini("a_lag"), "share_at_limit": people.share(people["a"] <= 0)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bus(engine.Program):
+    """Rust (1987). Mileage is in steps of 5,000 miles."""
+
+    new_engine: float = parameter(10.075)
+    upkeep: float = parameter(0.002293)
+    delta: float = parameter(0.9999)
+
+    def equations(p, v):
+        v.driven = v.chain([0, 1, 2], [[0.3919, 0.5953, 0.0128]] * 3)
+        v.x = v.state(0, 89, 90, exact=True)
+        v.mileage = minimum(v.x(-1) + v.driven, 89)
+        v.V = v.best(
+            keep=-p.upkeep * v.mileage + p.delta * E(v.V(+1, x=v.mileage)),
+            replace=-p.new_engine + p.delta * E(v.V(+1, x=0)),
+            taste=1,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Generation(engine.Program):
+    r: float = parameter(0.03, above=-1)
+    pay: float = parameter(1.0)
+    pension: float = parameter(0.4)
+
+    def equations(p, v):
+        v.age = v.ages(21, 80, survival=[1] * 44 + [0.95] * 15)
+        v.e = v.chain([0.6, 1.4], [[0.9, 0.1], [0.1, 0.9]])
+        v.a = v.asset(60, 150)
+        v.old = v.age >= 65
+        v.labour = (1 - v.old) * v.e
+        alive = v.by_age([1] * 44 + [0.95] * 16)
+        v.c = (0.98 * alive * E((1 + p.r(+1)) * v.c(+1) ** -2) + v.m) ** -0.5
+        v.equation(v.c + v.a, (1 + p.r) * v.a(-1) + p.pay * v.labour + p.pension * v.old)
+        v.complementary(v.m, v.a)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pensions(engine.HeterogeneousModel):
+    """A tax on wages pays the pensions of the same year. The state spends what the dead leave."""
+
+    tax: float = parameter(0.1)
+
+    def equations(p, v):
+        v.r = 0.36 * v.k(-1) ** -0.64 - 0.08
+        v.w = 0.64 * v.k(-1) ** 0.36
+        h = v.population(Generation(), r=v.r, pay=(1 - p.tax) * v.w, pension=v.pension)
+        v.equation(v.k * h.mean(h.labour), h.mean(h.a))
+        v.equation(v.pension * h.mean(h.old), p.tax * v.w * h.mean(h.labour))
+
+    def steady_guess(self):
+        return {"k": 3}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaxedCapital(engine.HeterogeneousModel):
+    """Aiyagari (1994), with a tax on interest that is handed back in equal parts."""
+
+    tax: float = parameter(0.0, at_least=0, below=1)
+    first_guess_of_capital: float = 6.0
+
+    def equations(p, v):
+        v.r = 0.36 * v.K(-1) ** -0.64 - 0.08
+        v.w = 0.64 * v.K(-1) ** 0.36
+        v.rebate = p.tax * v.r * v.K(-1)
+        h = v.population(Saver(rho=0.9, sd=0.4, gamma=2), r=(1 - p.tax) * v.r, w=v.w, transfer=v.rebate)
+        v.K = h.mean(h.a)
+
+    def steady_guess(self):
+        return {"K": self.first_guess_of_capital}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SaverOnAGrid(engine.Program):
+    """Two incomes, and a rate of interest that is `wedge` higher on debt."""
+
+    wedge: float = parameter(0.0)
+    points: int = 600
+
+    def equations(p, v):
+        v.e = v.chain([0.5, 1.5], [[0.8, 0.2], [0.2, 0.8]])
+        v.a = v.choice(-1, 12, p.points)
+        v.c = 1.02 * v.a(-1) + p.wedge * minimum(v.a(-1), 0) + v.e - v.a
+        v.V = v.maximise(power_utility(v.c, 2) + 0.95 * E(v.V(+1)), over=v.a, positive=v.c)

@@ -1,0 +1,109 @@
+"""Models that the engine was not designed around, each against a solution that shares no code with it."""
+
+import numpy as np
+import pytest
+from scipy.special import expit
+
+import engine
+from tests.engine.programs.economies import Bus, Pensions, Saver, TaxedCapital, solved
+
+
+def test_rusts_engine_replacement():
+    bus, miles, jumps = Bus(), np.arange(90), [0.3919, 0.5953, 0.0128]
+    drive = sum(chance * np.eye(90)[np.minimum(miles + n, 89)] for n, chance in enumerate(jumps))
+    V = np.zeros(90)
+    for _ in range(30):  # Newton-Kantorovich, as in the paper
+        keep, new = -bus.upkeep * miles + bus.delta * drive @ V, -bus.new_engine + bus.delta * drive[0] @ V
+        hazard = expit(new - keep)
+        moves = (1 - hazard)[:, None] * drive + hazard[:, None] * drive[0]
+        V += np.linalg.solve(np.eye(90) - bus.delta * moves, np.logaddexp(keep, new) - V)
+    fleet = np.linalg.matrix_power(moves, 2**20)[0]
+
+    solution = solved(bus)
+    policy = solution.policy(x_lag=miles, driven=0)
+    assert policy["chose_replace"] == pytest.approx(hazard, rel=1e-5)
+    assert policy["V"] == pytest.approx(V, rel=1e-6)
+    assert solution.statistics["share_replace"] == pytest.approx(fleet @ hazard, rel=1e-5)
+    assert solution.statistics["mean_mileage"] == pytest.approx(fleet @ miles, rel=1e-5)
+    assert engine.panel(solution, 2000, 50)["chose_replace"].mean() == pytest.approx(fleet @ hazard, rel=0.1)
+    assert engine.verdict(solution).grade == "good"
+
+
+def consumption(marginal_value, grid, gross, income):
+    """One step of endogenous grids, at a risk aversion of 2."""
+    c, cash = marginal_value**-0.5, gross * grid + income[:, None]
+    return np.array(
+        [np.minimum(x, np.interp(x, own + grid, own)) for x, own in zip(cash, c, strict=True)]
+    ), cash
+
+
+def moved(mass, saving, grid, moves):
+    place = np.interp(saving, grid, np.arange(len(grid))).clip(max=len(grid) - 1 - 1e-9)
+    after, rows, lower = np.zeros_like(mass), np.arange(len(mass))[:, None], place.astype(int)
+    np.add.at(after, (rows, lower), mass * (lower + 1 - place))
+    np.add.at(after, (rows, lower + 1), mass * (place - lower))
+    return moves.T @ after
+
+
+def test_a_pension_in_general_equilibrium():
+    steady = solved(Pensions()).statistics
+    grid, moves = 60 * np.linspace(0, 1, 800) ** 2, np.array([[0.9, 0.1], [0.1, 0.9]])
+    alive, gross = np.r_[np.ones(44), np.full(16, 0.95)], 1 + steady["r"]
+    sizes = np.r_[1, alive[:-1].cumprod()]
+    pension = 0.1 * steady["w"] * sizes[:44].sum() / sizes[44:].sum()
+    c, savings = np.tile(gross * grid + pension, (2, 1)), [np.zeros((2, 800))]
+    for age in reversed(range(59)):
+        income = np.full(2, pension) if age >= 44 else 0.9 * steady["w"] * np.array([0.6, 1.4])
+        c, cash = consumption(0.98 * alive[age] * gross * moves @ c**-2, grid, gross, income)
+        savings.insert(0, cash - c)
+    mass, capital = np.outer([0.5, 0.5], grid == 0), 0
+    for size, saving in zip(sizes, savings, strict=True):
+        capital += size * np.vdot(mass, saving) / sizes[:44].sum()
+        mass = moved(mass, saving, grid, moves)
+    assert steady["pension"] == pytest.approx(pension, rel=1e-6)
+    assert steady["k"] == pytest.approx(capital, rel=1e-3)
+    assert solved(Pensions(tax=0.2)).statistics["k"] < 0.95 * steady["k"]
+
+
+def test_a_pension_reform_passes_from_one_equilibrium_to_the_other():
+    path = engine.transition(solved(Pensions()), 100, change={"tax": 0.11}, when=5)
+    before, after = (solved(Pensions(tax=tax)).statistics for tax in (0.1, 0.11))
+    assert path["k"].iloc[-10] == pytest.approx(after["k"], rel=1e-4)
+    assert path.loc[1, "r"] == pytest.approx(before["r"]) and after["k"] < path.loc[1, "k"] < before["k"]
+    assert (path["pension"] / path["w"]).loc[4:5].pct_change().iloc[-1] == pytest.approx(0.1)
+
+
+def test_a_tax_reform_and_its_transition():
+    path = engine.transition(TaxedCapital(), change={"tax": 0.3})
+    before, after = path.attrs["before"], path.attrs["after"]
+    chain, grid = Saver(rho=0.9, sd=0.4).chains["e"], np.geomspace(0.25, 200.25, 200) - 0.25
+
+    def step(c, today, gross_tomorrow, tax):
+        gross, income = 1 + (1 - tax) * today["r"], today["w"] * chain.values + today["rebate"]
+        c, cash = consumption(0.96 * gross_tomorrow * chain.transition @ c**-2, grid, gross, income)
+        return c, cash - c
+
+    ends = []
+    for steady, tax in ((before, 0), (after, 0.3)):
+        c, mass = np.tile(0.05 * grid + 1, (7, 1)), np.full((7, 200), 1 / 1400)
+        for _ in range(500):
+            c, saving = step(c, steady, 1 + (1 - tax) * steady["r"], tax)
+        for _ in range(1200):
+            mass = moved(mass, saving, grid, chain.transition)
+        assert np.vdot(mass, saving) == pytest.approx(steady["K"], rel=1e-4)
+        ends.append(mass)
+    savings, rate = [], after["r"]
+    for _, today in path[::-1].iterrows():
+        (c, saving), rate = step(c, today, 1 + 0.7 * rate, 0.3), today["r"]
+        savings.insert(0, saving)
+    mass = ends[0]
+    for saving, K in zip(savings, path["K"], strict=True):
+        assert np.vdot(mass, saving) == pytest.approx(K, rel=1e-4)
+        mass = moved(mass, saving, grid, chain.transition)
+    assert after["K"] < 0.9 * before["K"] and path.attrs["settled"]
+
+
+@pytest.mark.parametrize("guess", [1, 3, 20, 100])
+def test_a_rough_guess_finds_the_same_equilibrium(guess):
+    found = TaxedCapital(first_guess_of_capital=guess).steady_state["K"]
+    assert found == pytest.approx(solved(TaxedCapital()).statistics["K"], rel=1e-6)
