@@ -120,6 +120,14 @@ class Core(Model):
         return self.whole.positive[self.split.rows]
 
     @cached_property
+    def logs(self) -> Flags:
+        return self.whole.logs[self.split.states]
+
+    @cached_property
+    def guarded(self) -> Flags:
+        return self.whole.guarded[self.split.rows]
+
+    @cached_property
     def crossing(self) -> frozenset[str]:
         return self.whole.crossing
 

@@ -49,7 +49,9 @@ class Unknowns:
                     Advice("Use approximate='expectation'.", {"approximate": "expectation"}),
                 ) from None
             steady, guarded = model.steady_frame[rows], model.guarded[rows]
-            positive = model.stays_positive[rows]
+            positive = model.positive[rows] & ~np.isin(
+                [system.names[row] for row in rows], list(model.crossing)
+            )
         sizes = model.psi_units if rows is None else np.where(positive, steady, np.maximum(np.abs(steady), 1))
         units = np.where(positive & logs, 1.0, sizes)
         return cls(model, rows, positive & logs, guarded, units)

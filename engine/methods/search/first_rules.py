@@ -55,4 +55,5 @@ def name_of(first: Rule) -> str:
 def linear_rule(model: Model) -> TaylorRule:
     """The first-order solution, in the logs that global methods take. It may raise a Failure."""
     logs = model.positive & [symbol.label not in model.crossing for symbol in model.system.frame]
+    logs[: len(model.states)] = model.logs
     return TaylorRule.of(model, linearise(model, np.concatenate([logs, model.positive_psi])))

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import engine
 from engine.core.reporting import core_of
+from engine.methods.search.first_rules import linear_rule
 from tests.engine.modfile.files import BASE, base
 
 REPORTS = "i = k - mu*k(-1); log_i = log(i); growth = c/c(-1); level = level(-1)*growth;"
@@ -97,3 +98,11 @@ def test_homotopy_takes_a_file():
     assert np.all([solution.converged for solution in walk])
     with pytest.raises(ValueError, match="settings of one file"):
         engine.homotopy(model, engine.parse_mod(REPORTING), engine.PEA())
+
+
+def test_a_files_reports_change_neither_its_logs_nor_its_start():
+    whole, plain = engine.parse_mod(REPORTING), engine.parse_mod(BASE)
+    core = core_of(whole)
+    assert core.logs.tolist() == plain.logs.tolist() and core.guarded.tolist() == plain.guarded.tolist()
+    model = engine.read_mod(engine.example_mod("two_countries"))
+    assert linear_rule(model).linear.logs[: len(model.states)].tolist() == model.logs.tolist()
