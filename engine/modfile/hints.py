@@ -39,7 +39,11 @@ def late_stocks(source: Source) -> list[tuple[str, tuple[str, ...]]]:
 def _accumulates(equation: Equation, name: str) -> bool:
     """Whether an equation reads as the law of a stock, and not as a forecast such as the Phillips curve."""
     alone = {x.label for x in equation.atoms(Variable) if x.shift > 0} == {name}
-    return alone and (lead(equation.left) > 0 or name.lower().startswith(("k", "cap")))
+    today = Variable.at(name)
+    defines_flow = (
+        isinstance(equation.left, Variable) and equation.left != today and equation.right.has(today)
+    )
+    return alone and (lead(equation.left) > 0 or defines_flow or name.lower().startswith(("k", "cap")))
 
 
 def check_exponentials(source: Source, numbers: Mapping[str, float]) -> None:

@@ -58,6 +58,12 @@ class _Regimes:
         self.switches = [*(switch.binding for switch in dynamics.switches), *kinks.values()]
         at_rest = {**scenario.numbers, **dict(zip(dynamics.names, scenario.after.tolist(), strict=True))}
         second = [value(_prefers_second(kink), at_rest) > 0 for kink in kinks]
+        if any(value(switch.binds, at_rest) for switch in dynamics.switches):
+            self.suspects = [
+                "A condition after bind holds in the steady state. Tag that regime relax instead."
+            ]
+        else:
+            self.suspects = [*dynamics.suspects, "Try a smaller shock."]
         #: Each switch's value in the steady state.
         self.usual = np.array([False] * len(dynamics.switches) + second, bool)
 
@@ -116,8 +122,7 @@ class _Regimes:
             if endless
             else "the guesses do not settle"
         )
-        advice = [*self.scenario.dynamics.suspects, "Try a smaller shock."]
-        raise Failure(Status.STALLED, f"No piecewise-linear path was found: {why}.", *advice)
+        raise Failure(Status.STALLED, f"No piecewise-linear path was found: {why}.", *self.suspects)
 
     def _path(self, state: Array, news: Array, guess: Flags) -> Array:
         """Backward from the last unusual period for each period's rule, then forward."""

@@ -215,3 +215,15 @@ def test_regimes_that_only_a_piecewise_path_keeps_are_never_dropped():
         engine.transition(model, shocks={"e": [3]}, kind="nonlinear")
     assert "only a piecewise-linear path" in engine.solve(model, engine.PEA()).reason
     assert engine.solve(model, engine.Perturbation()).converged
+
+
+def test_the_textbooks_timing_is_seen_whatever_the_stock_is_called():
+    equations = "1/c = 0.95/c(+1)*(0.3*s(+1)^-0.7 + 0.9); c + i = exp(e)*s^0.3; i = s(+1) - 0.9*s;"
+    text = small(equations, after="initval; c = 1; s = 3; end; shocks; var e = 0.01; end;", var="c s i")
+    assert "`predetermined_variables s;`" in solved(text, engine.PEA()).reason
+
+
+def test_a_steady_state_in_the_binding_regime_is_named():
+    typed = text("occbin_rests_on_cap").replace("steady_state_model;", "initval;")
+    with pytest.raises(ValueError, match="condition after bind holds in the steady state"):
+        engine.transition(engine.parse_mod(typed))
