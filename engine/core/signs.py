@@ -58,6 +58,21 @@ def _bounds(system: System) -> list[tuple[str, Expr, Expr]]:
     return bounds
 
 
+def proved_signs(
+    system: System, constants: Array, positive: Collection[str], chains: Mapping[str, MarkovChain]
+) -> dict[str | Expr, int]:
+    """The signs that the equations guarantee, given what is `positive` at the steady state."""
+    floors = {name: low for name, (low, _) in find_limits(system, constants).items() if low >= 0}
+    floors |= {name: float(chain.values.min()) for name, chain in chains.items()}
+    numbers, evaluate = _constant_parts(system)
+    known = [
+        *floors.items(),
+        *zip(numbers, evaluate(constants, np.zeros((1, 1)))[:, 0].tolist(), strict=True),
+    ]
+    given = tuple((x, POSITIVE if y > 0 else NOT_NEGATIVE if y == 0 else ANY_SIGN) for x, y in known)
+    return _provable_signs(system, frozenset(positive), given)
+
+
 def find_crossing(
     system: System, constants: Array, point: Array, chains: Mapping[str, MarkovChain], signed: Collection[str]
 ) -> frozenset[str]:
@@ -68,15 +83,7 @@ def find_crossing(
     labels = _labels(system)
     positive = {x for x, level in zip(labels, point.tolist(), strict=True) if level > 0 and x not in signed}
     if doubtful := positive & _not_stated(system):
-        floors = {name: low for name, (low, _) in find_limits(system, constants).items() if low >= 0}
-        floors |= {name: float(chain.values.min()) for name, chain in chains.items()}
-        numbers, evaluate = _constant_parts(system)
-        known = [
-            *floors.items(),
-            *zip(numbers, evaluate(constants, np.zeros((1, 1)))[:, 0].tolist(), strict=True),
-        ]
-        given = tuple((x, POSITIVE if y > 0 else NOT_NEGATIVE if y == 0 else ANY_SIGN) for x, y in known)
-        signs = _provable_signs(system, frozenset(positive), given)
+        signs = proved_signs(system, constants, positive, chains)
         doubtful = {name for name in doubtful if signs.get(name) != POSITIVE}
     if not doubtful or chains or len(point) > MOST_LINEARISED:
         return frozenset(doubtful)

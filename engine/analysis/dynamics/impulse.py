@@ -155,7 +155,7 @@ class Experiment:
         """Frames (rows, periods), and the shocks that arrived in the same periods."""
         model = self.solution.model
         shocks = draw_shocks(model, BURN_IN + length, seed, Stream.USER)
-        frames = self.solution.rule.path(one_state(model, {}), shocks)[:, BURN_IN:]
+        frames = self.solution.sample(length, seed, Stream.USER)
         require_feasible(model, frames)
         return frames[:, :, 0], shocks[:, BURN_IN - 1 : -1, 0]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.analysis.dynamics.linear_process import LinearProcess
+from engine.analysis.dynamics.long_run import may_reach_zero
 from engine.analysis.dynamics.moments import FILTERS, filter_weights, moment_table
 from engine.analysis.dynamics.series import output_of
 from engine.core.model import Model
@@ -43,6 +44,9 @@ def linear_moments(
     covariance, lagged = process.covariances(weights)
     factors = np.where(linear.logs[rows], 100, 1)
     covariance = covariance[np.ix_(rows, rows)] * np.outer(factors, factors)
+    labels = np.where(linear.logs[rows], "percent", "level").astype(object)
+    if units == "percent":  # to first order the two kinds of percent are the same
+        labels[np.isin(model.variables, may_reach_zero(model))] = "percent of steady state"
     return moment_table(
         model,
         output,
@@ -50,5 +54,5 @@ def linear_moments(
         np.where(process.wanders(weights)[rows], np.nan, np.sqrt(covariance.diagonal().clip(0))),
         lagged[rows] * factors**2,
         covariance[model.variables.index(output)],
-        np.where(linear.logs[rows], "percent", "level").tolist(),
+        labels.tolist(),
     )

@@ -1,4 +1,4 @@
-"""Whether an economy has a long run, and whether a simulation shows it."""
+"""Whether an economy has a long run, whether a simulation shows it, and how far variables move in it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import numpy as np
 from engine.analysis.dynamics.linear_process import UNFILTERED, UNIT, LinearProcess
 from engine.arrays import Array
 from engine.core.model import Model
+from engine.core.signs import ANY_SIGN, POSITIVE, proved_signs
 from engine.core.solution import Solution
 from engine.core.status import Failure, Status
 from engine.equations.chains import LONG_SIMULATION
@@ -16,6 +17,8 @@ from engine.equations.system import System
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import all_logs
 from engine.methods.perturbation import TaylorRule
+
+REACH = 4.5  # standard deviations from its mean that a variable may get to in a long simulation
 
 
 def require_long_run(solution: Solution, who: str, advice: str, periods: int = LONG_SIMULATION) -> None:
@@ -58,6 +61,26 @@ def wandering_variables(solution: Solution, weights: Array = UNFILTERED) -> list
         return []
     wanders = process.wanders(weights)
     return [name for name in model.system.variables if wanders[model.system.row[name]]]
+
+
+@np.errstate(all="ignore")
+def may_reach_zero(model: Model) -> list[str]:
+    """The positive variables that some method's long simulation may take to zero, by the linear solution.
+
+    It depends on the model alone, so that every method measures a variable in the same unit.
+    """
+    if model.chains:  # no method that takes them differs from the others in this
+        return []
+    try:
+        process = LinearProcess.of(model, known_linear(model, all_logs(model), explain=False))
+    except Failure:
+        return []
+    near = (REACH**2 * process.covariances(UNFILTERED)[0].diagonal() > 1) & ~process.wanders()
+    positive = [name for name in model.system.variables if model.positive[model.system.row[name]]]
+    signs = proved_signs(model.system, model.constants, positive, {})
+    if not model.log_linear:  # perturbation in levels keeps only the exogenous variables positive
+        signs = {law.left.label: signs.get(law.left.label, ANY_SIGN) for law in model.system.laws}
+    return [name for name in positive if near[model.system.row[name]] and signs.get(name) != POSITIVE]
 
 
 def _between_limits(system: System) -> list[int]:

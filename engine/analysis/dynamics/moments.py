@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
-from engine.analysis.dynamics.long_run import require_chains_to_mix, wandering_variables
+from engine.analysis.dynamics.long_run import may_reach_zero, require_chains_to_mix, wandering_variables
 from engine.analysis.dynamics.own_responses import Responses
 from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
@@ -65,7 +65,7 @@ def moments(
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER)
     require_feasible(model, frames)
     levels = variables_of(model, frames[:, :, 0])
-    series = levels.in_units(units)
+    series = levels.in_units(units, may_reach_zero(model) if units == "percent" else ())
     cycle = series.values - series.values.mean(axis=1, keepdims=True)
     if filter != "raw":
         cycle = np.diff(cycle) if filter == "growth" else hodrick_prescott(cycle, smoothing)

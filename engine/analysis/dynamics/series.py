@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,13 +26,17 @@ class Measured:
         sd, size = self.values.std(axis=1), np.abs(self.values).max(axis=1)
         return np.where(sd > 1e-12 * np.where(self.typical > 0, size, size.clip(1e-3)), sd, 0.0)
 
-    def in_units(self, units: str) -> Measured:
-        """For "percent", values whose differences are in percent wherever that has a meaning."""
+    def in_units(self, units: str, without_logs: Collection[str] = ()) -> Measured:
+        """For "percent", values whose differences are in percent wherever that has a meaning.
+
+        A series that touches zero, or is named in `without_logs`, is in percent of its steady state.
+        """
         if units != "percent":
             return self
         values, labels = self.values.copy(), list(self.units)
         for i in np.flatnonzero(self.typical > 0):
-            if values[i].min() > 1e-10 * self.typical[i]:  # a constraint at zero may leave rounding
+            above_zero = values[i].min() > 1e-10 * self.typical[i]  # a constraint may leave rounding
+            if above_zero and self.names[i] not in without_logs:
                 values[i], labels[i] = 100 * np.log(values[i]), "percent"
             else:
                 values[i], labels[i] = 100 * values[i] / self.typical[i], "percent of steady state"

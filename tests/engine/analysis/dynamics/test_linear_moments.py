@@ -25,7 +25,7 @@ def test_the_filtered_random_walk():
 
 @pytest.mark.parametrize("filter", ["raw", "hp"])
 def test_a_long_simulation_agrees(filter):
-    model = engine.Growth(rho=0.8)
+    model = engine.Growth(rho=0.8, sigma=0.04)  # so that every variable is in logs
     simulated = moments(engine.solve(model, engine.Perturbation()), filter, periods=200_000)
     columns = ["sd", "relative_sd", "autocorrelation", "correlation"]
     assert_allclose(linear_moments(model, filter, "percent")[columns], simulated[columns], rtol=0.02)

@@ -55,3 +55,18 @@ def test_output_is_y_or_else_the_first_variable_unless_named():
     assert moments(tree, output="p").loc["p", "relative_sd"] == 1
     with pytest.raises(ValueError, match="output must be one of 'd', 'c', 'p'"):
         moments(tree, output="y")
+
+
+@pytest.mark.parametrize(
+    ("model", "without_logs"),
+    [
+        (engine.Growth(), ["i"]),
+        (engine.Growth(sigma=0.01), []),
+        (engine.read_mod(engine.example_mod("growth")), ["c", "k", "y"]),
+    ],
+)
+def test_a_variable_has_the_same_unit_under_every_method(model, without_logs):
+    for method in (engine.Perturbation(), engine.PEA(), engine.TimeIteration()):
+        units = engine.moments(engine.solve(model, method), periods=2000)["unit"]
+        assert sorted(units.index[units == "percent of steady state"]) == without_logs
+    assert engine.linear_moments(model, units="percent")["unit"].equals(units)
