@@ -35,10 +35,16 @@ def test_at_random_values_the_truth_solves_the_equations_and_a_rough_guess_finds
     assert model.steady_state == pytest.approx(model.with_values({"guess_seed": 0}).steady_state, rel=1e-7)
 
 
-BEYOND_THE_DEFAULTS = {"JobSearch", "TargetZone", "SaverWithDeepLimit", "SaverNearNaturalLimit"}
+#: What a kink inside an expectation, or a limit near the natural one, needs beyond the defaults.
+FINER = {
+    "JobSearch": {"nodes": 401},
+    "TargetZone": {"nodes": 201, "knots": 600},
+    "SaverWithDeepLimit": {"knots": 2000},
+    "SaverNearNaturalLimit": {"knots": 2000},
+}
 
 
-@pytest.mark.parametrize("model", [m for m in SOLVABLE if name_of(m) not in BEYOND_THE_DEFAULTS], ids=name_of)
+@pytest.mark.parametrize("model", SOLVABLE, ids=name_of)
 def test_time_iteration_agrees_with_the_truth(model):
-    solution = engine.solve(model, engine.TimeIteration())
+    solution = engine.solve(model, engine.TimeIteration(**FINER.get(name_of(model), {})))
     assert max(true_errors(solution, true_history(model, paths=50, periods=50)).values()) < 3e-4
