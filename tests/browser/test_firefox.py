@@ -4,6 +4,7 @@ import struct
 import pandas as pd
 import pytest
 
+from dashboard.pages import all_pages
 from tests.browser.driver import BURST, LAYER
 from tests.browser.firefox import firefox, firefox_path, until
 
@@ -40,3 +41,23 @@ def test_opening_dragging_a_link_and_an_export_in_firefox(server, tmp_path):
         assert table[table["series"] == "consumption c"].iloc[:, 2].tolist() == pytest.approx(dragged)
         assert struct.unpack(">II", export("png")[16:24]) == (2400, 1350)
         assert b"consumption c" in export("svg")
+
+
+@pytest.mark.slow
+@pytest.mark.fuzz
+def test_every_plot_of_every_view_exports_in_firefox_after_a_burst_of_redraws(server, tmp_path):
+    if not firefox_path():
+        pytest.skip("No Firefox is on the PATH. On Debian: apt-get install firefox-esr")
+
+    def saved():
+        return [path for path in tmp_path.glob("*.svg") if path.read_bytes().endswith(b"</svg>")]
+
+    count, buttons = 0, """[...document.querySelectorAll('dialog [aria-label$="as SVG"]')]"""
+    with firefox(tmp_path) as tab:
+        for page, view in ((each, one) for each in all_pages().values() for one in each.views):
+            tab.open(f"{server.url}?page={page.slug}&view={view.slug}")
+            tab.evaluate(f"({BURST})().then(() => (window.redrawn = true))")
+            until(lambda: tab.evaluate("window.redrawn"))
+            count += tab.click("#export").evaluate(f"{buttons}.map((button) => button.click()).length")
+            until(lambda: len(saved()) == count)  # noqa: B023  (it is called at once)
+    assert count > 2 * len(all_pages())
