@@ -31,7 +31,7 @@ ROUGH, FINE = 2e-3, 5e-5
 #: Slopes are taken over a change that moves the moments by about this many standard errors. That is well
 #: above a solver's noise and the jumps of a discrete choice, and small enough to be linear.
 SLOPE_OVER = 0.2
-NARROWEST, WIDEST = 1e-6, 0.05  # as shares of a parameter's size
+NARROWEST, WIDEST, ACROSS_JUMPS = 1e-6, 0.05, 0.25  # as shares of a parameter's size
 PAUSE = 0.05  # seconds of a solve between pauses
 
 
@@ -115,6 +115,8 @@ class Search:
                 self.widths[i] = np.clip(wanted, NARROWEST * size, WIDEST * size)
                 if 0.03 < width / self.widths[i] < 5:
                     break
+            if not failed and not matrix[:, i].any():  # a choice on a grid may move only in rare jumps
+                matrix[:, i], _ = yield from self._slope(point, i, ACROSS_JUMPS * size, central=True)
             for side in failed:
                 (high if side > 0 else low)[i], failures[i] = point.x[i], self.last_failure
         return Slopes(matrix, low, high, failures)

@@ -36,7 +36,7 @@ class Samples:
             cycle = hodrick_prescott(cycle.reshape(-1, cycle.shape[-1]), self.smoothing).reshape(cycle.shape)
         cycle = cycle - cycle.mean(axis=-1, keepdims=True)
         size = np.abs(self.values).max(axis=-1, keepdims=True)
-        return np.where(cycle.std(axis=-1, keepdims=True) > 1e-12 * size, cycle, 0.0)
+        return np.where(cycle.std(axis=-1, keepdims=True) <= 1e-12 * size, 0.0, cycle)
 
     @cached_property
     def statistics(self) -> dict[str, Array]:

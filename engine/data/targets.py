@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from scipy.linalg import block_diag
 
 from engine.arrays import Array
 from engine.core.solution import Solution
+from engine.core.status import Failure
 from engine.data.moments import in_percent
 from engine.data.statistics import STATISTICS, Samples, covariance_of_means, errors_of_means
 
@@ -135,6 +137,12 @@ class Targets:
     def history(self, solution: Solution, periods: int) -> pd.DataFrame:
         """The variables that the moments need, in levels."""
         table = solution.simulate(periods, (self.seed + SEED_OFFSET) % 2**32)
+        for name in self.units:
+            if (undefined := int((~np.isfinite(table[name].to_numpy())).sum())) > 0:
+                raise ValueError(
+                    f"The model's {name} is undefined in {undefined:,} of {periods:,} simulated periods, "
+                    "so it has no moments. Use another variable, or a target of your own with measure."
+                )
         with np.errstate(over="ignore"):
             columns = {
                 name: np.exp(table[name] / (100 * LOG_UNITS[unit])) if unit in LOG_UNITS else table[name]
@@ -176,10 +184,13 @@ class Targets:
         asked = [name for name, unit in units.items() if unit != "level"]
         history = self.history(solution, 2000) if asked else pd.DataFrame()
         typical = solution.model.named(solution.model.steady_frame)
+        signed: Sequence[str] = ()
+        with suppress(Failure):  # a model that holds a population has no equations to tell by
+            signed = solution.model.signed
         for name in asked:
             x = history[name]
             positive = x.mean() > 0 and (typical.get(name, 0) > 1e-12 or x.min() > -1e-9 * x.mean())
-            in_model = units[name] in LOG_UNITS or (positive and name not in solution.model.signed)
+            in_model = units[name] in LOG_UNITS or (positive and name not in signed)
             in_data = (self.sample[name] > 0).all() if name in self.sample else in_model
             if in_data and not in_model:
                 raise ValueError(

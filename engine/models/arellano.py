@@ -40,6 +40,8 @@ class Arellano(Program):
     income_points: int = whole(51, 2, 4001)
     bond_points: int = whole(251, 2, 40_001)
 
+    periods_per_year = 4
+
     def equations(p: Any, v: Any) -> None:
         v.y = v.process(p.rho, p.sigma, p.income_points, width=p.tauchen_width)
         v.b = v.choice(p.low, p.high, p.bond_points, limit=False)

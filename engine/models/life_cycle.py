@@ -39,6 +39,8 @@ class LifeCycle(Program):
     income_points: int = whole(7, 2, 101)
     points: int = whole(200, 2, 40_001)
 
+    periods_per_year = 1
+
     def equations(p: Any, v: Any) -> None:
         v.age = v.ages(FIRST, LAST)
         luck = rouwenhorst(p.income_points, p.rho_e, p.sd_e * (1 - p.rho_e**2) ** 0.5)

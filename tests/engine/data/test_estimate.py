@@ -197,6 +197,34 @@ def test_unfiltered_moments_of_a_trend_get_a_note():
     assert "trend" in notes("raw") and "trend" not in notes("growth")
 
 
+def test_a_program_is_fitted_to_its_own_statistics_even_one_that_moves_in_jumps():
+    truth = engine.solve(engine.McCall(benefit=0.8), engine.DynamicProgramming()).statistics
+    smooth, jumpy = (
+        engine.estimate(
+            engine.McCall(), free=["benefit"], targets={name: truth[name]}, measure=lambda s: s.statistics
+        )
+        for name in ("reservation_wage", "acceptance")
+    )
+    assert smooth.model.benefit == pytest.approx(0.8, abs=1e-4)
+    assert jumpy.moments["model"].item() == pytest.approx(truth["acceptance"])
+    assert jumpy.parameters["problem"].item() != "not identified"
+
+
+def test_a_variable_that_is_undefined_at_times_is_refused():
+    class Patchy(AR1):
+        def own_simulation(self, solution, periods, seed, start):
+            return series(periods=periods).where(lambda table: table < 5)
+
+    with pytest.raises(ValueError, match="x is undefined in"):
+        fitted(model=Patchy())
+
+
+def test_a_model_with_a_population_meets_the_data():
+    fit = next(engine.estimating(engine.Hank(), engine.us_data(), observed={"Y": "gdp"}))
+    exact = engine.moments(fit.solution, "hp").loc["Y", "sd"]
+    assert fit.moments.loc["sd(Y)", "model"] == pytest.approx(exact, rel=0.1)
+
+
 def test_an_entry_of_a_tuple_can_be_free():
     @dataclass(frozen=True, kw_only=True)
     class Pair(AR1):
