@@ -25,6 +25,8 @@ THOROUGH = (
     "tests/engine/sweeps/test_workers.py",
     "tests/engine/papers/",
     "tests/engine/test_pairs.py",
+    "tests/engine/test_methods_and_analyses.py",
+    "tests/engine/analysis/accuracy/test_verdict_written.py",
 )
 #: Those of them that it runs all the same, by a part of their ids.
 ALWAYS = ("tests/browser/test_explore.py", "wrong_ones[01_", "wrong_ones[02_", "top_to_bottom[README.md]")
