@@ -260,7 +260,7 @@ def require_feasible(model: Model, frames: Array, where: str | None = None) -> N
         ) from None
 
 
-def state_array(model: Model, states: Mapping[str, ArrayLike]) -> tuple[Array, tuple[int, ...]]:
+def state_array(model: Economy, states: Mapping[str, ArrayLike]) -> tuple[Array, tuple[int, ...]]:
     """Named states as an array (states, points), and the shape that they broadcast to."""
     if strangers := sorted(set(states) - set(model.states)):
         raise ValueError(f"{strangers[0]} is not a state. The states are {', '.join(model.states)}.")

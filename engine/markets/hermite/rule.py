@@ -19,7 +19,7 @@ from engine.numerics.polynomials import complete
 class MarketRule(Rule):
     """A market's solution: the price as a function of the states, and each trader's demand."""
 
-    model: Market
+    model: Market  # type: ignore[assignment]
     #: For the price, in the states; then for each trader, in the price and their signal.
     bases: Sequence[Polynomial]
     weights: Sequence[Array]
