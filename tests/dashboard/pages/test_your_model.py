@@ -10,7 +10,7 @@ from dashboard.server.typeset import equations
 from tests.engine.modfile.files import BASE, base, small
 from tests.engine.modfile.test_cases import text as case
 
-FILE, RESULTS, ERRORS, TRANSITIONS, CONSTRAINT = PAGE.views
+FILE, RESULTS, ERRORS, TRANSITIONS, CONSTRAINT = PAGE.views[:5]
 
 
 def drawn(view, **settings):
