@@ -40,7 +40,7 @@ def serve(arguments: argparse.Namespace) -> None:
     allowed = dict.fromkeys(origin for host in hosts for origin in origins(host, arguments.port))
     import panel.command
 
-    from dashboard.pages import economies
+    from dashboard.pages import economies, households
     from dashboard.server import routing
     from dashboard.teaching import tours
 
@@ -48,6 +48,9 @@ def serve(arguments: argparse.Namespace) -> None:
         models = load_models(arguments.file)
         programs = {name: model for name, model in models.items() if model.own_method}
         economies.offer({name: model for name, model in models.items() if name not in programs})
+        households.offer(programs)
+        if programs:
+            print(f"The page Households has a view of {', '.join(programs)}.")
         routing.INTERPRETED.clear()  # a new process would not know these models
     if arguments.tours:
         tours.add_folder(arguments.tours)

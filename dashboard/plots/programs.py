@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from bokeh.palettes import RdBu
+from bokeh.palettes import RdBu, interp_palette
 from numpy.typing import ArrayLike
 
 import engine
@@ -87,7 +87,7 @@ def default_set_plot(country: engine.Solution) -> Plot:
         ),
         Line(held, income, label="mean debt when it repays", style=Style(BLUE)),
     ]
-    hint = "Default comes when income falls under a debt that was taken on in better times."
+    hint = "It defaults when income falls under a debt from better times."
     return Plot("When it defaults", Axis(DEBT), Axis("income, % above usual"), marks, hint=hint)
 
 
@@ -97,7 +97,7 @@ def profiles_plot(profiles: pd.DataFrame) -> Plot:
         Line(profiles.index, profiles["consumption"], label="consumption"),
         Line(profiles.index, profiles["income"], label="income", style=Style(GREEN, "dashdot")),
     ]
-    hint = "People save where income is above consumption. Interest pays for the rest."
+    hint = "Consumption follows income where people cannot borrow, and is smooth elsewhere."
     return Plot(
         "Income and consumption", AGE, Axis("mean, in first years' wages", include=(0,)), marks, hint=hint
     )
@@ -113,7 +113,10 @@ def inequality_plot(profiles: pd.DataFrame) -> Plot:
     """From `engine.LifeCycle.profiles`."""
     spread = 100 * profiles["sd_consumption"] / profiles["consumption"]
     marks = [Line(profiles.index, spread.round(6), name="spread of consumption")]
-    axis, hint = Axis("standard deviation, % of the mean", include=(0,)), "Luck adds up until people retire."
+    axis, hint = (
+        Axis("standard deviation, % of the mean", include=(0,)),
+        "After 64 there is no more luck, good or bad.",
+    )
     return Plot("Unequal consumption", AGE, axis, marks, hint=hint)
 
 
@@ -159,7 +162,7 @@ def crunch_plot(path: pd.DataFrame, per_year: int, years: int = 10) -> Plot:
         Level(y=100 * path.attrs["after"]["annual_rate"], label="in the long run", style=GUIDE),
         Line((np.arange(len(rates)) - per_year) / per_year, rates, label="interest rate"),
     ]
-    hint = "While borrowers pay debt down, the rate must coax savers to spend."
+    hint = "At each date the rate makes savers lend just what borrowers may take."
     return Plot("The interest rate", Axis("years since the news"), Axis("% a year"), marks, hint=hint)
 
 
@@ -214,9 +217,16 @@ def windfall_plot(spending: pd.DataFrame, quarters: int = 25) -> Plot:
 
 def jacobian_plot(jacobian: pd.DataFrame, of: str = "the transfer", quarters: int = 25) -> Plot:
     """From `engine.jacobian` of consumption."""
-    values, dates = jacobian.to_numpy()[:quarters, :quarters], np.arange(quarters) + 0.0
-    reach = round_up(np.abs(values).max() / 2)
-    mark = Heatmap(dates, dates, values, (-reach, reach), RdBu[11], label="change in consumption")
+    values, dates = 100 * jacobian.to_numpy()[:quarters, :quarters], np.arange(quarters) + 0.0
+    reach = round_up(np.quantile(np.abs(values), 0.9))
+    mark = Heatmap(
+        dates,
+        dates,
+        values,
+        (-reach, reach),
+        interp_palette(RdBu[11], 101),
+        label="consumption, per 100 units",
+    )
     axes = Axis(f"quarter of {of}", whole=True), Axis("quarter of the spending", whole=True)
     return Plot(
         "The Jacobian", *axes, [mark], hint="Below the diagonal, households act on news of what is to come."

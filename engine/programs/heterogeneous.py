@@ -153,7 +153,7 @@ class HeterogeneousModel(Model):
 
     @property
     def steady_frame(self) -> Array:
-        return np.array(list(self.steady_state.values()))
+        return np.zeros(0)  # it has no states to fill in
 
     def named(self, frame: Array) -> dict[str, Array]:
         return dict(zip(self.variables, frame, strict=False))

@@ -1,0 +1,69 @@
+"""A view of a user's own program, or model with populations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import engine
+from dashboard.live.controls import Menu, Settings
+from dashboard.pages.households.study import Study
+from dashboard.plots import Axis, Level, Line, Plot, Table, nth
+from dashboard.plots.cards import Card
+from dashboard.plots.words import symbol
+
+MOST_LINES = 6
+
+
+def study_of(name: str, model: Any) -> Study:
+    program = getattr(model, "programs", [model])[0]
+    telling = next((x for x in program.variables if x == "c" or x.startswith("chose_")), None)
+    more = [Menu("shown_variable", "Variable", {x: x for x in program.variables}, telling, place=0)]
+    if shocks := getattr(model, "shocks", ()):
+        more.append(Menu("shown_shock", "Shock", {x: x for x in shocks}, place=3))
+    return Study(f"my_{name}", name, model, _draw, _figures, more=more)
+
+
+def _figures(solution: engine.Solution) -> dict[str, float]:
+    return solution.statistics.to_dict()
+
+
+def _draw(solution: engine.Solution, settings: Settings) -> tuple[str, Sequence[Card]]:
+    people = solution.distribution
+    across = list(people.states)[-1]
+    shares = people.histogram(across).cumsum()
+    last = shares.index[min(shares.searchsorted(0.999), len(shares) - 1)]
+    shares = shares[:last]
+    held = [Line(shares.index, 100 * shares, name="distribution")]
+    cards: list[Card] = [
+        _policy_plot(people, settings["shown_variable"], across, last),
+        Plot("The distribution", Axis(symbol(across)), Axis("% at or below"), held, hint="In the long run."),
+        Table("Statistics", solution.statistics.rename_axis("statistic").to_frame("value")),
+    ]
+    if shock := settings.get("shown_shock"):
+        table = engine.impulse_response(solution, shock=shock, units="sd").iloc[:, :MOST_LINES]
+        lines = [Line(table.index, table[x], label=x, style=nth(n)) for n, x in enumerate(table)]
+        axes = Axis("period", whole=True), Axis("its own standard deviations")
+        cards.append(
+            Plot("Responses", *axes, [Level(y=0), *lines], hint="To a shock of one standard deviation.")
+        )
+    return solution.reason, cards
+
+
+def _policy_plot(people: engine.CrossSection, name: str, across: str, last: float) -> Plot:
+    """Along the last state, at low, middle and high values of the first. Any others are at their middles."""
+    (first, values), *others = people.states.items()
+    x, policy = people.states[across], people[name]
+    for _ in others[:-1]:
+        policy = policy[:, policy.shape[1] // 2]
+    order = np.argsort(x)[: max((x <= last).sum(), 2)]
+    places = dict.fromkeys(round(share * (len(values) - 1)) for share in (0.2, 0.5, 0.8))
+    rows = {f"{symbol(first)} = {values[n]:.3g}": policy[n] for n in places} if others else {name: policy}
+    lines = [
+        Line(x[order], row[order], label=label, style=nth(n)) for n, (label, row) in enumerate(rows.items())
+    ]
+    return Plot(
+        "What agents do", Axis(symbol(across)), Axis(name), lines, hint="Over the states that they reach."
+    )
