@@ -15,6 +15,7 @@ __all__ = ["solving"]
 
 ROOM = 60_000  # kB for all finished solves
 OVERHEAD = 500  # kB that a solution's samples and analyses take
+SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a grid
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
 
 #: Each solution with the room that it takes.
@@ -29,15 +30,17 @@ def solving(
 ) -> Generator[Progress, None, engine.Solution]:
     """`solution = yield from solving(model, method)` is `engine.solve` for a page.
 
-    `kilobytes` is the size of one iterate, by which the cache of finished solves counts.
+    `kilobytes` is the least size of one iterate, by which the cache of finished solves counts.
     """
     with _lock:
         solution, _ = _finished.get((model, method), (None, 0))
     if solution is None:
         for solution in engine.iterate(model, method, every=PAUSE):
             if solution.status is engine.Status.RUNNING:
-                yield Progress(f"{label}: iteration {solution.iterations:,}")
+                tried = "" if solution.method == method else f" by {solution.method.label}"
+                yield Progress(f"{label}{tried}: iteration {solution.iterations:,}")
         assert solution is not None
+        kilobytes = max(kilobytes, solution.method.size(model) / SIZE_PER_KILOBYTE)
         with _lock:
             _finished[model, method] = solution, min(ROOM, OVERHEAD + kilobytes * (solution.iterations + 1))
     return solution

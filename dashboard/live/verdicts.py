@@ -129,7 +129,9 @@ def finding_offer(
             if now.get(name) == value:
                 continue
             control = controls.get(names.get(name, name))
-            if control is None or control.place == "hidden" or settings[control.name] != now.get(name):
+            if control is None or control.place == "hidden" or name not in now:
+                return {}
+            if now[name] not in (settings[control.name], None):  # None leaves it to the method
                 return {}
             try:
                 values[control.name] = control.read(value)

@@ -14,25 +14,42 @@ from dashboard.plots.words import term
 TITLE = "Fixed-point iteration"
 ITERATION = Axis("iteration", include=(0, 5), whole=True)
 MOST_COEFFICIENTS = 6
+OTHER_GAPS = {
+    "TimeIteration": "gap between today's rule and tomorrow's",
+    "Projection": "residual of the equations on the grid",
+    "ValueIteration": "gap in Bellman's equation",
+}
 
 
-def distance_plot(history: pd.DataFrame, tolerance: float | None = None, at: int | None = None) -> Plot:
+def distance_plot(
+    history: pd.DataFrame, tolerance: float | None = None, at: int | None = None, method: object = None
+) -> Plot:
     """The distance from a fixed point at each iteration, with a dot at iteration `at`.
 
-    It takes `Solution.history`, or just `Solution.convergence`.
+    It takes `Solution.history`, or just `Solution.convergence`. Its words are PEA's, unless the `method`
+    is another.
     """
     iterations, distance = history.index.to_numpy(), np.maximum(history["distance"].to_numpy(), 1e-16)
-    marks: list[Mark] = [Line(iterations, distance, label="gap between beliefs β and their refit S(β)")]
-    hint = "A straight fall is steady convergence. A rise means that λ is too large."
+    gap = OTHER_GAPS.get(type(method).__name__)
+    marks: list[Mark] = [
+        Line(iterations, distance, label=gap or "gap between beliefs β and their refit S(β)")
+    ]
+    hint = "A straight fall is steady convergence. " + (
+        "One that bends down is Newton's." if gap else "A rise means that λ is too large."
+    )
     if "round" in history and (restarts := 1 + np.flatnonzero(np.diff(history["round"]))).size:
         at_restarts = iterations[restarts], distance[restarts]
         marks.append(Dots(*at_restarts, 11, "diamond", name="a fresh fit", style=nth(1)))
-        hint = "At ◆ the fit starts again, on the states that the economy now visits."
+        hint = "At ◆ the fit starts again, on " + (
+            "a new grid." if gap else "the states that the economy now visits."
+        )
     if tolerance:
         marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
     if at is not None:
         marks.append(Dots([at], [distance[at]], 8, name="the iteration shown", style=Style(INK)))
-    return Plot(TITLE, ITERATION, Axis("relative gap in ψ", log=True), marks, hint=hint)
+    return Plot(
+        TITLE, ITERATION, Axis("relative gap" if gap else "relative gap in ψ", log=True), marks, hint=hint
+    )
 
 
 def coefficient_plot(history: pd.DataFrame, at: int | None = None) -> Plot:

@@ -12,7 +12,7 @@ from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import is_solved, solving
 from dashboard.live.verdicts import Derived, why_failed
 from dashboard.pages.economies import parameter_sliders, source, with_settings
-from dashboard.plots import Axis, Note, distance_plot
+from dashboard.plots import Note, distance_plot
 from dashboard.plots.cards import Card
 from dashboard.plots.words import duration
 
@@ -197,11 +197,7 @@ def _tagged(cards: Sequence[Card], tag: str) -> list[Card]:
 def _iteration_card(run: engine.Solution, at: int) -> Card:
     if run.convergence.empty:
         return Note("Iteration", "The solve failed before its first step.", blank=True)
-    plot = distance_plot(run.convergence, run.method.limits[0], at)
-    if isinstance(run.method, engine.TimeIteration):
-        line, *others = plot.marks
-        marks = [replace(line, label="gap between today's rule and tomorrow's"), *others]
-        plot = replace(plot, marks=marks, y=Axis("relative gap", log=True))
+    plot = distance_plot(run.convergence, run.method.limits[0], at, run.method)
     hint = f"It took {duration(run.seconds)}. Play it to watch the rule take shape."
     hint += " At ◆ it starts a new round." * (run.convergence["round"].nunique() > 1)
     return replace(plot, title="Iteration", hint=hint)

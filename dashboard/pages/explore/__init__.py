@@ -1,4 +1,4 @@
-"""Explore: drag the sliders and watch PEA solve a model."""
+"""Explore: drag the sliders and watch PEA, or any other method, solve a model."""
 
 from dashboard.live.page import Page, View
 from dashboard.pages.explore.controls import controls

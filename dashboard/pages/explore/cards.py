@@ -26,6 +26,7 @@ from engine.analysis.prices.cycle_yields import CycleYields
 
 HORIZONS = {"year": (40, 30), "quarter": (120, 160)}  # of the response, and of the longest bond
 HISTORY = 100  # periods
+TRIED = "What the automatic solve tried"
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,15 +108,19 @@ class Scene:
         return {"longest": HORIZONS[self.settings["period"]][1], **self._shock}
 
     def _first(self) -> Card:
-        if self.settings["show"] == "policy":
+        run, show, steps = self.run, self.settings["show"], self.run.convergence
+        if show == "tried":
+            return Note(TRIED, "\n\n".join(run.notes))
+        if show == "policy" or (run.converged and isinstance(run.method, engine.Perturbation)):  # one step
             return self._analysis(state_space.POLICY, self._policy)
-        steps = self.run.convergence
         if steps.empty:
-            return Note(convergence.TITLE, why_failed(self.run), blank=True)
-        if self.settings["show"] == "coefficients":
-            return convergence.coefficient_plot(self.run.history, self.at)
-        heading_there = self.run.status in (engine.Status.CONVERGED, engine.Status.ITERATION_LIMIT)
-        return convergence.distance_plot(steps, self.run.method.limits[0] * heading_there, self.at)
+            return Note(convergence.TITLE, why_failed(run), blank=True)
+        if show == "coefficients" and len(run.history.columns) > len(steps.columns):
+            return convergence.coefficient_plot(run.history, self.at)
+        if show == "coefficients":
+            return Note(convergence.TITLE, "This method keeps a table, and has no coefficients.", blank=True)
+        heading_there = run.status in (engine.Status.CONVERGED, engine.Status.ITERATION_LIMIT)
+        return convergence.distance_plot(steps, run.method.limits[0] * heading_there, self.at, run.method)
 
     def _analysis(self, title: str, make: Callable[[], Plot]) -> Card:
         if not self.shown.converged and self.shown.status is not engine.Status.RUNNING:

@@ -12,19 +12,21 @@ from dashboard.live.solves import solving
 from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import Scene
-from dashboard.pages.explore.controls import method_of, model_of
+from dashboard.pages.explore.controls import model_of
+from dashboard.pages.explore.methods import NAMES, method_of
 from dashboard.plots.axes import number
 from dashboard.plots.words import duration, symbol, typical_error
 from engine.analysis.dynamics.states import precautionary_gaps
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
-    model, method = model_of(settings), method_of(settings)
-    run = yield from solving(model, method)
-    fixed = run
-    newton = replace(method, update="newton", damping=1.0, beliefs="linear")
-    if not run.converged and newton != method:
-        fixed = yield from solving(model, newton, "Trying Newton's method")
+    model, by_pea = model_of(settings), settings["method"] == "PEA"
+    method = method_of(model, settings)
+    run = fixed = yield from solving(model, method)
+    if isinstance(method, engine.PEA) and not run.converged:
+        newton = replace(method, update="newton", damping=1.0, beliefs="linear")
+        if newton != method:
+            fixed = yield from solving(model, newton, "Trying Newton's method")
 
     scrubbed = 0 <= settings["iteration"] < run.iterations
     at = settings["iteration"] if scrubbed else run.iterations
@@ -38,12 +40,14 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         next(sentences),  # the others take a long simulation, for which the plots do not wait
         scene.cards,
         tone="good" if run.converged else "warning" if fixed.converged else "failed",
-        marks=_stable_limit(fixed, method.update),
+        marks=_stable_limit(fixed, settings["update"]) if by_pea else {},
         lengths={"iteration": run.iterations},
         script=_script(scene, at if scrubbed else None),
         model=model,
         solution=shown,
         derived=scene.derived,
+        names=NAMES.get(settings["method"], {}),
+        rivals={} if settings["method"] == "Automatic" else {"Automatic": engine.Automatic()},
         failed=None if run.converged or scrubbed else run,
     )
     yield awaiting_verdict(picture)
@@ -53,7 +57,11 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
 def _sentences(
     settings: Settings, run: engine.Solution, shown: engine.Solution, fixed: engine.Solution
 ) -> Iterator[str]:
-    yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
+    automatic = settings["method"] == "Automatic"
+    if automatic and run.converged:
+        yield f"Settled on {run.method.label}, in {duration(run.seconds)}."
+    else:
+        yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
     if shown.status is engine.Status.RUNNING:
         yield f"Euler error at iteration {shown.iterations:,}: {typical_error(engine.accuracy(shown))}."
     elif shown.converged:
@@ -69,7 +77,7 @@ def _sentences(
         for name, gap in gaps.items():
             side, stock = "above" if gap >= 0 else "below", symbol(name.removesuffix("_lag"))
             yield f"Risk makes {stock} rest {abs(gap):.2f}% {side} the steady state; log-linear misses this."
-    yield from run.notes
+    yield from () if automatic else run.notes
 
 
 def _stable_limit(fixed: engine.Solution, update: str) -> dict[str, tuple[float, str]]:

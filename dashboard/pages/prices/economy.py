@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +14,8 @@ from dashboard.live.verdicts import Derived, Unsolved, why_failed
 from dashboard.pages import economies
 from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY, source
 from dashboard.pages.explore.controls import controls as explore_controls
-from dashboard.pages.explore.controls import method_of, model_of
+from dashboard.pages.explore.controls import model_of
+from dashboard.pages.explore.methods import method_of
 from dashboard.plots.cards import Card, Note
 from engine.analysis.prices.stocks import EquityPremium, LongRun
 
@@ -34,20 +36,25 @@ WAGE = Slider(
     1,
     help="The wage bill of the “fixed wage” stock, as a share of steady-state consumption.",
 )
+LEFT_OUT = ("model", "method", "spline", "nodes")  # of Explore's controls
 DIVIDENDS = ("consumption", "capital", "fixed_wage")
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Presets(PRESETS)
     yield replace(economies.model_menu(MODELS, resets=()), place="more")
-    for control in explore_controls(settings):
-        if isinstance(control, Slider | Menu) and control.name != "model" and isinstance(control.place, str):
+    for control in explore_controls(ChainMap({"method": "PEA"}, settings)):  # type: ignore[arg-type]
+        if (
+            isinstance(control, Slider | Menu)
+            and control.name not in LEFT_OUT
+            and isinstance(control.place, str)
+        ):
             place = "more" if control.name == "damping" else control.place
             yield replace(control, default=DEFAULTS.get(control.name, control.default), place=place)  # type: ignore[arg-type]
 
 
 def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:
-    solution = yield from solving(model_of(settings), method_of(settings))
+    solution = yield from solving(model := model_of(settings), method_of(model, settings))
     if not solution.converged:
         raise Unsolved(solution)
     return solution

@@ -10,6 +10,7 @@ from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings
 from dashboard.live.page import Picture
 from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import source
+from dashboard.pages.explore.cards import TRIED
 from dashboard.pages.your_model import cards, file
 from dashboard.plots.cards import Card, Note, attempt
 from dashboard.plots.own_model import ROOTS, own_response_plot
@@ -30,6 +31,7 @@ METHODS = {
     "projection": "Projection",
     "time": "Time iteration",
     "path": "Extended path",
+    "automatic": "Automatic",
 }
 ORDERS = {"first": 1, "second": 2, "third": 3}
 
@@ -107,6 +109,8 @@ def usual_pea(model: ModFile) -> Method:
 def _method(model: ModFile, settings: Settings) -> Method:
     if (name := settings["method"]) in ORDERS:
         return engine.Perturbation(order=ORDERS[name], logs=settings["units"] == "percent")
+    if name == "automatic":
+        return engine.Automatic()
     if name == "pea":
         return usual_pea(model)
     if name == "projection":
@@ -195,7 +199,10 @@ def picture(model: ModFile, settings: Settings, brief: bool = False) -> file.Pic
         impulse, factor = _impulse(model, settings)
         arguments = f"{periods(model)}, {settings['shock']!r}, {impulse!r}, units={units!r}"
         lines.append(f"print({f'{factor} * ' * (factor > 1)}engine.impulse_response(solution, {arguments}))")
-    tone = "failed" if not solution.converged else "warning" if solution.notes else "good"
+    noted = solution.notes and name != "automatic"
+    tone = "failed" if not solution.converged else "warning" if noted else "good"
+    if name == "automatic":
+        shown.append(Note(TRIED, "\n\n".join(solution.notes), wide=True))
     headline = _headline(solution, model, name)
     if model.source.experiment and not model.options:
         headline += " The file's own experiment is under Transitions."
@@ -227,6 +234,8 @@ def _headline(solution: engine.Solution, model: ModFile, name: str) -> str:
     if not solution.converged:
         return first_words(why_failed(solution))
     method = solution.method
+    if name == "automatic":
+        return f"Settled on {method.label}. What it tried is listed below."
     if isinstance(method, engine.Perturbation):
         how = f"{METHODS[name].lower()}, in {'logs' if method.logs else 'the variables as written'}"
         parts = [f"Solved to {how}{', with pruning' * (method.order > 1)}."]

@@ -51,7 +51,7 @@ def difference(gap: float) -> str:
 
 def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> Iterator[Doubt]:
     """The gravest first. `check` is any better solution, and `accurate` says that it agrees."""
-    yield from _uniqueness_doubts(solution.model)
+    yield from uniqueness_doubts(solution.model)
     yield from _wandering_doubts(solution)
     if solution.rule.quick:
         yield from _kink_doubts(solution, solution)
@@ -60,7 +60,7 @@ def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> 
         yield from _kink_doubts(solution, check)
 
 
-def _uniqueness_doubts(model: Model) -> Iterator[Doubt]:
+def uniqueness_doubts(model: Model) -> Iterator[Doubt]:
     """Blanchard and Kahn's count. A constraint or a chain can hold back what would explode."""
     model = core_of(model)
     if not isinstance(failure := _linear(model), RootFailure):

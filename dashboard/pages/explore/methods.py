@@ -1,0 +1,118 @@
+"""The methods that Explore offers, the controls of each, and the method that their values describe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import engine
+from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider, Switch
+
+LABELS = {
+    "PEA": "PEA",
+    "Automatic": "Automatic",
+    "TimeIteration": "Time iteration",
+    "Projection": "Projection",
+    "ValueIteration": "Value iteration",
+    "Perturbation": "Perturbation",
+}
+GOALS = {"1e-3": "0.1%", "1e-4": "0.01%", "1e-5": "0.001%", "1e-6": "0.0001%"}
+SETTINGS = {
+    "PEA": ("degree", "damping", "integration", "update", "beliefs", "periods", "seed", "knots", "nodes"),
+    "TimeIteration": ("knots", "accelerate", "nodes"),
+    "Projection": ("degree", "nodes"),
+    "ValueIteration": ("degree", "nodes"),
+    "Perturbation": ("order",),
+}
+#: For each method, the settings whose controls have another name, so that each keeps its own value.
+NAMES = {
+    "PEA": {"knots": "spline"},
+    "Projection": {"degree": "projection_degree"},
+    "ValueIteration": {"degree": "value_degree"},
+}
+#: The usual and the most knots of time iteration, without and with a kink, for one state, two, or more.
+KNOTS = {False: ((30, 200), (14, 40), (5, 10)), True: ((200, 2000), (40, 120), (8, 20))}
+
+
+def method_menu(model: engine.Model) -> Menu:
+    """Without the methods that cannot take this kind of model."""
+    unfit = {"Perturbation", "ValueIteration"} if model.chains else set()
+    if type(model).utility is engine.Model.utility or not model.system.moved:
+        unfit.add("ValueIteration")
+    options = {name: label for name, label in LABELS.items() if name not in unfit}
+    help = "Automatic chooses a method, and refines it until the error in the answer meets a goal."
+    return Menu("method", "Solve by", options, resets=("show", "iteration"), help=help)
+
+
+def method_controls(name: str, model: engine.Model, settings: Settings) -> Iterator[Control]:
+    if name == "PEA":
+        yield from pea_controls(model, settings)
+        help = "Each knot adds a kink to ψ along each state. With none it is a plain polynomial."
+        yield Slider("spline", "knots in ψ", 0, 0, 12, whole=True, place="more", help=help)
+    elif name == "Automatic":
+        yield Menu("goal", "Error to reach", GOALS, "1e-4", help="The mean error of the worst variable.")
+    elif name == "Perturbation":
+        yield Slider("order", "order of the expansion", 1, 1, 3, whole=True)
+    elif name == "TimeIteration":
+        usual, most = KNOTS[model.system.kinked][min(max(len(model.states) - len(model.chains), 1), 3) - 1]
+        yield Slider("knots", "knots along each state", usual, 4, most, log=True, whole=True)
+        help = "Leap over many iterations at once. Without it, each goes back one period, as in a textbook."
+        yield Switch("accelerate", "Accelerate", True, help=help)
+    else:
+        usual, least, most = (4, 1, 12) if name == "Projection" else (7, 3, 31)
+        label = "polynomial degree" if name == "Projection" else "splines a state, less one"
+        yield Slider(NAMES[name]["degree"], label, usual, least, most, whole=True)
+    if name not in ("Automatic", "Perturbation") and model.system.normal_shocks:
+        help = "Of tomorrow's shock. A kink inside an expectation needs many."
+        yield Slider(
+            "nodes",
+            "quadrature nodes",
+            _usual_nodes(model),
+            2,
+            405,
+            log=True,
+            whole=True,
+            place="more",
+            help=help,
+        )
+
+
+def pea_controls(model: engine.Model, settings: Settings) -> Iterator[Control]:
+    yield Slider("degree", "polynomial degree", 2, 1, 5, whole=True, help="Of the beliefs ψ, in the states.")
+    help = "The share of the step from beliefs to their refit that each iteration takes."
+    yield Slider("damping", "damping", 1, 0.05, 5, symbol="λ", log=True, help=help)
+    yield Buttons(
+        "integration",
+        "Expectations by",
+        {"simulation": "Simulation", "quadrature": "Quadrature"},
+        "quadrature",
+        help="Regress on one simulated history, as Marcet did, or integrate over tomorrow's shock.",
+    )
+    beliefs = {"rule_of_thumb": "rule of thumb", "linear": "linear solution"}
+    if type(model).rule_of_thumb is engine.Model.rule_of_thumb:
+        del beliefs["rule_of_thumb"]
+    yield Menu("beliefs", "First beliefs", beliefs, place="more")
+    updates = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}
+    yield Menu("update", "Update", updates, place="more")
+    periods = 10_000 if settings["integration"] == "simulation" else 2500
+    yield Slider(
+        "periods", "sample length", periods, 500, 50_000, symbol="T", log=True, whole=True, place="more"
+    )
+    yield Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+
+
+def method_of(model: engine.Model, settings: Settings) -> engine.Method:
+    """PEA, unless the settings name another."""
+    name = settings.get("method", "PEA")
+    if name == "Automatic":
+        return engine.Automatic(error=float(settings["goal"]))
+    values = {
+        x: settings[control] for x in SETTINGS[name] if (control := NAMES.get(name, {}).get(x, x)) in settings
+    }
+    if values.get("nodes") == _usual_nodes(model):
+        del values["nodes"]
+    method: engine.Method = getattr(engine, name)(**values)
+    return method
+
+
+def _usual_nodes(model: engine.Model) -> int:
+    return 15 if model.system.kinks.results else 5

@@ -1,0 +1,209 @@
+"""A solve that finds its own way: it reads the model, starts cheaply, and refines until it is right."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
+
+from engine.analysis.accuracy.checks import is_linear
+from engine.analysis.accuracy.doubts import percent, uniqueness_doubts, wandering_state
+from engine.analysis.accuracy.grades import GOOD, GRADES, Verdict
+from engine.analysis.accuracy.judging import TOO_FEW_NODES, judging
+from engine.analysis.accuracy.ladders import LARGEST_CHECK
+from engine.core import solve as plainly
+from engine.core.economy import Economy
+from engine.core.method import Method
+from engine.core.model import Model
+from engine.core.pausing import repeating
+from engine.core.reporting import core_of
+from engine.core.settings import parameter
+from engine.core.solution import Solution
+from engine.core.solve import Chooser
+from engine.core.status import LOST, Failure, Status
+from engine.methods.pea.method import PEA
+from engine.methods.perturbation import Perturbation
+from engine.methods.projection.method import Projection
+from engine.methods.time_iteration.method import TimeIteration
+
+USUAL_ERROR = 1e-4
+#: Limits on `Method.size`. The larger leaves room for a check. The smaller holds once an answer is good.
+LARGEST, LARGEST_ONCE_GOOD = LARGEST_CHECK // 2, 400_000
+SETBACKS = 2  # failures, or refinements that gain nothing, after which a kind of method is given up
+FAR = 30  # an error this many times the goal is refined by two steps at once
+#: In a smooth model these are facts about the economy, which no other method would change.
+FINAL = (Status.NO_STEADY_STATE, Status.NO_STABLE_SOLUTION, Status.INDETERMINATE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Automatic(Chooser):
+    """Choose a method, and refine it until the verdict's error is below `error` or the solve grows too large.
+
+    The solution's `method` is the one that it settled on, and its `notes` say what was tried.
+
+    >>> import engine
+    >>> engine.solve(engine.Growth(), engine.Automatic(error=1e-6)).method.label
+    'PEA of degree 5'
+    """
+
+    error: float = parameter(USUAL_ERROR, "the error to reach", at_least=1e-12, below=1)
+
+    def solutions(self, model: Economy, start: Solution | None, every: float) -> Iterator[Solution]:
+        search, began = _Search(model, self.error, start, every), time.perf_counter()
+        seconds = 0.0
+        for step in search.steps():
+            if (spent := time.perf_counter() - began) >= every:
+                seconds += spent
+                yield step
+                began = time.perf_counter()
+        yield search.answer(seconds + time.perf_counter() - began)
+
+
+def solve(
+    model: Economy, method: Method | None = None, start: Solution | ArrayLike | None = None
+) -> Solution:
+    """Solve a model, by default with `Automatic`. A solve that fails does not raise: see `reason`.
+
+    `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
+
+    >>> import engine
+    >>> engine.solve(engine.BufferStock()).method.label
+    'TimeIteration'
+    >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
+    True
+    """
+    return plainly.solve(model, Automatic() if method is None else method, start)
+
+
+def first_methods(model: Economy) -> tuple[str, list[Method]]:
+    """A sentence on what kind of model this is, and each kind of method to try, at its first setting."""
+    if not isinstance(model, Model):
+        assert model.own_method is not None
+        return f"{model.title} has one method of its own.", [model.own_method]
+    core = core_of(model)
+    continuous = len(core.states) - len(core.chains)
+    count = f"{len(core.states)} state{'s' * (len(core.states) != 1)}"
+    local = [] if core.chains else [Perturbation(order=2), Perturbation()]
+    pea = PEA(degree=3) if PEA(degree=3).size(model) <= LARGEST_ONCE_GOOD else PEA(degree=2)
+    kinds: list[Method]
+    if is_linear(model):
+        return "The model is linear, so its first-order solution is exact.", [Perturbation(logs=False)]
+    if core.system.kinked:
+        why, kinds = "has a kink, which a grid follows best", [TimeIteration(), PEA(degree=3, knots=6), PEA()]
+    elif not continuous:
+        why, kinds = "has only Markov chains, on which a grid is exact", [TimeIteration(), PEA()]
+    elif wandering_state(model):
+        why, kinds = "has a unit root, so it is solved on a box", [Projection(), TimeIteration()]
+    else:
+        why, kinds = "is smooth, which suits polynomials", [pea, Projection(), TimeIteration(), PEA()]
+    return f"The model has {count} and {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]
+
+
+class _Search:
+    """Tries each kind of method in turn, and keeps the solution with the best verdict."""
+
+    def __init__(self, model: Economy, goal: float, start: Solution | None, every: float) -> None:
+        self._model, self._goal, self._start, self._every = model, goal, start, every
+        self._notes: list[str] = []
+        self._tried: set[Method] = set()
+        self._judged: list[tuple[Solution, Verdict]] = []
+        self._failures: list[Solution] = []
+
+    def steps(self) -> Iterator[Solution]:
+        """Solutions that are still running."""
+        try:
+            reading, methods = first_methods(self._model)
+        except Failure:  # it has no steady state, which any method will report
+            reading, methods = "The model has no steady state to start from.", [PEA()]
+        self._notes.append(reading)
+        for method in methods:
+            if (yield from self._refine(method)):
+                break
+
+    def answer(self, seconds: float) -> Solution:
+        if not self._judged:
+            telling = [each for each in self._failures if each.status is not Status.UNSUPPORTED]
+            return (telling or self._failures)[0].with_account(self._notes, seconds)
+        solution, verdict = min(self._judged, key=lambda pair: _rank(pair[1]))
+        if not self._is_met(verdict):
+            self._notes.append(
+                f"The best that was found is {solution.method.label}, which is {verdict.grade}."
+            )
+        remark = "" if verdict.grade == "good" else f"The best answer that was found is {verdict.grade}."
+        return solution.with_account(self._notes, seconds, remark)
+
+    def _refine(self, first: Method) -> Generator[Solution, None, bool]:
+        """Climb from this setting. It returns whether the search is over."""
+        model, setbacks, least = self._model, 0, math.inf
+        method: Method | None = first
+        while method and setbacks < SETBACKS and method not in self._tried:
+            self._tried.add(method)
+            solution = yield from self._solve(method)
+            if not solution.converged:
+                self._failures.append(solution)
+                self._notes.append(f"{method.label} failed. {solution.cause}")
+                if solution.status in FINAL and _is_smooth(model):
+                    return True
+                setbacks, method = setbacks + 1, self._finer(method) if solution.status in LOST else None
+                continue
+            checking = replace(solution, status=Status.RUNNING, reason=f"Checking {method.label}.")
+            verdict = yield from repeating(checking, judging(solution))
+            self._judged.append((solution, verdict))
+            self._notes.append(f"{method.label}: {_in_words(verdict, self._goal)}")
+            if self._is_met(verdict) or _is_in_doubt(model):
+                return True
+            if verdict.error <= self._goal:  # only a doubt remains, which is about this kind of method
+                break
+            setbacks, least = setbacks + (not verdict.error < 0.8 * least), min(least, verdict.error)
+            if (method := self._finer(method, verdict)) is None and verdict.grade == "good":
+                self._notes.append("A finer solve would pass the limit of size.")
+                return True
+        return False
+
+    def _solve(self, method: Method) -> Generator[Solution, None, Solution]:
+        for solution in plainly.iterate(self._model, method, self._start, every=min(self._every, 1e9)):
+            if solution.status is Status.RUNNING:
+                yield solution
+        return solution
+
+    def _finer(self, method: Method, verdict: Verdict | None = None) -> Method | None:
+        """More nodes if the verdict blames them, and otherwise finer in every respect."""
+        good = verdict is not None and verdict.grade == "good" and self._goal >= USUAL_ERROR
+        limit, finer = LARGEST_ONCE_GOOD if good else LARGEST, None
+        respect = "quadrature" if verdict and verdict.cause == TOO_FEW_NODES else None
+        for _ in range(2 if verdict and verdict.error > FAR * self._goal else 1):
+            step = (finer or method).finer(self._model, respect)
+            if step is None or step.size(self._model) > (limit if finer is None else LARGEST_ONCE_GOOD):
+                break
+            finer = step
+        return finer
+
+    def _is_met(self, verdict: Verdict) -> bool:
+        return verdict.error <= self._goal and not verdict.doubts
+
+
+def _rank(verdict: Verdict) -> tuple[int, float]:
+    """Among unchecked answers the first stands, since the likeliest method comes first."""
+    return GRADES.index(verdict.grade), math.inf if math.isnan(verdict.error) else verdict.error
+
+
+def _is_smooth(model: Economy) -> bool:
+    return isinstance(model, Model) and not (model.system.kinked or model.system.chains)
+
+
+def _is_in_doubt(model: Economy) -> bool:
+    """Whether any solution would be unreliable, as when there are many equilibria."""
+    doubts = [*model.doubts(), *(uniqueness_doubts(model) if isinstance(model, Model) else ())]
+    return any(doubt.ceiling == "unreliable" for doubt in doubts)
+
+
+def _in_words(verdict: Verdict, goal: float) -> str:
+    if math.isnan(verdict.error):
+        return " ".join([f"{verdict.grade}.", *verdict.doubts[:1], verdict.basis])
+    size = "exact" if verdict.error < 1e-12 else f"off by {percent(verdict.error)}"
+    against = "within" if verdict.error <= goal else "short of"
+    why = verdict.doubts[:1] or (verdict.cause,) * (verdict.error >= GOOD)
+    return " ".join([f"{verdict.variable} is {size}, {against} the goal of {percent(goal)}.", *why]).strip()
