@@ -17,7 +17,7 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import Solution
 from engine.core.status import Advice, Failure, Status
 from engine.equations.function import Function
-from engine.equations.symbols import KINKS, Step, Variable, in_order
+from engine.equations.symbols import KINKS, Maximum, Step, Variable, in_order
 from engine.equations.system import System
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import Linear, RootFailure, all_logs
@@ -140,7 +140,15 @@ def _sides_of_kinks(system: System) -> tuple[Function, np.ndarray]:
     """For each kink or jump, a number whose sign tells its two sides apart; and which of them are jumps."""
     residuals = system.residuals
     parts = [*residuals.results, *(expr for step in residuals.steps for expr in step.exprs)]
-    kinks = in_order(set().union(*(part.atoms(*KINKS) for part in parts)))
+    slacks = {constraint.slack for constraint in system.constraints}
+    echoes = {  # x = maximum(0, …) that only gives the multiplier of another constraint
+        e.right
+        for e in system.equations
+        if isinstance(e.right, Maximum)
+        and not e.pair
+        and not {(gap := e.right.args[0] - e.right.args[1]), -gap} & slacks
+    }
+    kinks = in_order(set().union(*(part.atoms(*KINKS) for part in parts)) - echoes)
     sides = [kink.args[0] if isinstance(kink, Step) else kink.args[0] - kink.args[1] for kink in kinks]
     return replace(residuals, results=sides), np.array([isinstance(kink, Step) for kink in kinks], bool)
 

@@ -63,7 +63,11 @@ def _sizes_of_terms(model: Model, typical: Array) -> Array:
     """`natural_sizes` of the rows of a frame, from the equations' slopes at the steady state."""
     system, frame = model.system, model.steady_frame[:, None]
     point = np.vstack([frame, model.steady_psi[:, None]])
-    slopes = system.residuals.jacobian(model.constants, point, frame, np.zeros((len(system.shocks), 1)))[0]
+    now, ahead, _ = system.residuals.jacobian(
+        model.constants, point, frame, np.zeros((len(system.shocks), 1))
+    )
+    slopes = np.abs(now)
+    slopes[:, : len(frame)] += np.abs(ahead)
     values = np.concatenate([typical, model.steady_psi])
     return natural_sizes(np.nan_to_num(slopes[:, :, 0], posinf=0, neginf=0), values)[: len(typical)]
 
@@ -97,7 +101,7 @@ def multipliers(rule: Rule, states: Array) -> set[str]:
     """The variables that are a constraint's multiplier, known by their role and never by their name.
 
     One is declared in a complementarity condition. Or it enters an equation with an expectation, and
-    at these states it is zero wherever some constraint is slack, and only there.
+    at these states it is zero wherever some constraint is slack.
     """
     model, system = rule.model, rule.model.system
     found = set(system.multipliers)
@@ -107,9 +111,8 @@ def multipliers(rule: Rule, states: Array) -> set[str]:
     frames = rule.frames(states)
     slack = system.slacks(model.constants, frames, rule.beliefs(states))[unnamed] > 0
     parts = [*system.integrands, *(e.residual for e in system.equations if e.atoms(Psi))]
+    active = np.abs(frames) > 1e-6 * yardsticks(model, frames)
     for name in {x.label for part in parts for x in part.atoms(Variable)} - set(model.states):
-        size = np.abs(np.nan_to_num(frames[system.row[name]]))
-        active = size > 1e-6 * size.max()
-        if active.any() and any(where.any() and not active[where].any() for where in slack):
+        if any(where.any() and not active[system.row[name], where].any() for where in slack):
             found.add(name)
     return found

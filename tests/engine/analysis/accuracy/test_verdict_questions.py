@@ -59,6 +59,8 @@ def test_a_name_a_unit_or_a_report_changes_no_error(change, irreversible):
 
 def test_a_multiplier_is_known_by_its_role():
     assert "multiplier" not in verdict(solve(engine.IrreversibleGrowth(), PEA())).errors
+    never_binds = engine.IrreversibleGrowth(sigma=0.002)
+    assert verdict(solve(never_binds, engine.Perturbation(order=2))).grade == "good"
     assert set(verdict(solve(savers.Saver(), TimeIteration())).errors.index) == {"y", "a", "c"}
 
 

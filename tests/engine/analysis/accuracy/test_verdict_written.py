@@ -27,7 +27,7 @@ def true_error(solution, truth):
     errors = []
     for name in {*model.variables} & truth.keys() - {*model.system.multipliers}:
         size = max(np.abs(truth[name]).mean(), truth[name].std(), 1e-300)
-        gaps = np.abs(found[name] - truth[name]) / (1 if isinstance(model, production.GrowthInLogs) else size)
+        gaps = np.abs(found[name] - truth[name]) / (1 if type(model) is production.GrowthInLogs else size)
         errors.append(np.nan_to_num(gaps, nan=1).mean())
     return max(errors)
 
