@@ -33,12 +33,12 @@ from engine.analysis.prices.stock_cycle import stock_cycle
 from engine.analysis.prices.stocks import equity_premium, stock_price, stock_returns, wage_for_volatility
 from engine.analysis.prices.us_stocks import US_STOCKS
 from engine.approximation.forms import Approximation
+from engine.automatic import Automatic, iterate, solve
 from engine.core.method import Iterate, Method
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.settings import parameter
 from engine.core.solution import Solution
-from engine.core.solve import iterate, solve
 from engine.core.status import Advice, Failure, Status
 from engine.data.estimate import estimate, estimating
 from engine.data.files import read_data
@@ -110,6 +110,7 @@ __all__ = [
     "Advice",
     "Approximation",
     "Arellano",
+    "Automatic",
     "Blend",
     "BufferStock",
     "ClosedForm",

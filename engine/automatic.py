@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
+from typing import TypeGuard, cast
 
 from numpy.typing import ArrayLike
 
@@ -24,12 +25,15 @@ from engine.core.settings import parameter
 from engine.core.solution import Solution
 from engine.core.solve import Chooser
 from engine.core.status import LOST, Failure, Status
+from engine.households.method import LawOfMotion
+from engine.markets.hermite.method import HermiteProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
 from engine.methods.time_iteration.method import TimeIteration
 
 USUAL_ERROR = 1e-4
+OWN_METHODS = {kind.__name__: kind for kind in (HermiteProjection, LawOfMotion)}
 #: Limits on `Method.size`. The larger leaves room for a check. The smaller holds once an answer is good.
 LARGEST, LARGEST_ONCE_GOOD = LARGEST_CHECK // 2, 400_000
 SETBACKS = 2  # failures, or refinements that gain nothing, after which a kind of method is given up
@@ -51,7 +55,11 @@ class Automatic(Chooser):
 
     error: float = parameter(USUAL_ERROR, "the error to reach", at_least=1e-12, below=1)
 
-    def solutions(self, model: Economy, start: Solution | None, every: float) -> Iterator[Solution]:
+    def solutions(
+        self, model: Economy, start: Solution | ArrayLike | None, every: float
+    ) -> Iterator[Solution]:
+        if start is not None and not isinstance(start, Solution):
+            raise ValueError("An automatic solve has no coefficients, so its start must be a solution.")
         search, began = _Search(model, self.error, start, every), time.perf_counter()
         seconds = 0.0
         for step in search.steps():
@@ -65,9 +73,10 @@ class Automatic(Chooser):
 def solve(
     model: Economy, method: Method | None = None, start: Solution | ArrayLike | None = None
 ) -> Solution:
-    """Solve a model, by default with `Automatic`. A solve that fails does not raise: see `reason`.
+    """Solve a model. A solve that fails does not raise: see `converged` and `reason`.
 
-    `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
+    With no `method` it is `Automatic`, except that a program or a model with populations is solved on the
+    grids that it states. `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
 
     >>> import engine
     >>> engine.solve(engine.BufferStock()).method.label
@@ -75,14 +84,37 @@ def solve(
     >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
     True
     """
-    return plainly.solve(model, Automatic() if method is None else method, start)
+    return plainly.solve(model, default_method(model) if method is None else method, start)
+
+
+def iterate(
+    model: Economy,
+    method: Method | None = None,
+    start: Solution | ArrayLike | None = None,
+    *,
+    every: float = 0.0,
+) -> Iterator[Solution]:
+    """The same solve, with a usable solution at each step. The last is what `solve` returns.
+
+    With `every`, it pauses only after that many seconds of steps, as a display of progress would want.
+
+    >>> import engine
+    >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]
+    ['running', 'converged']
+    """
+    return plainly.iterate(model, default_method(model) if method is None else method, start, every=every)
+
+
+def default_method(model: Economy) -> Method:
+    """The method of `solve` when it is given none."""
+    return getattr(model, "own_method", None) or Automatic()
 
 
 def first_methods(model: Economy) -> tuple[str, list[Method]]:
     """A sentence on what kind of model this is, and each kind of method to try, at its first setting."""
-    if not isinstance(model, Model):
-        assert model.own_method is not None
-        return f"{model.title} has one method of its own.", [model.own_method]
+    if not _is_written_as_equations(model):
+        method = model.own_method or OWN_METHODS[model.usual_method]()
+        return f"Only {type(method).__name__} solves this kind of economy.", [method]
     core = core_of(model)
     continuous = len(core.states) - len(core.chains)
     count = f"{len(core.states)} state{'s' * (len(core.states) != 1)}"
@@ -99,7 +131,7 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
         why, kinds = "has a unit root, so it is solved on a box", [Projection(), TimeIteration()]
     else:
         why, kinds = "is smooth, which suits polynomials", [pea, Projection(), TimeIteration(), PEA()]
-    return f"The model has {count} and {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]
+    return f"The model has {count}. It {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]
 
 
 class _Search:
@@ -147,7 +179,10 @@ class _Search:
                 self._notes.append(f"{method.label} failed. {solution.cause}")
                 if solution.status in FINAL and _is_smooth(model):
                     return True
-                setbacks, method = setbacks + 1, self._finer(method) if solution.status in LOST else None
+                hopeful = solution.status in LOST and _is_smooth(
+                    model
+                )  # a higher degree may have a fixed point
+                setbacks, method = setbacks + 1, self._finer(method) if hopeful else None
                 continue
             checking = replace(solution, status=Status.RUNNING, reason=f"Checking {method.label}.")
             verdict = yield from repeating(checking, judging(solution))
@@ -164,7 +199,7 @@ class _Search:
         return False
 
     def _solve(self, method: Method) -> Generator[Solution, None, Solution]:
-        for solution in plainly.iterate(self._model, method, self._start, every=min(self._every, 1e9)):
+        for solution in plainly.iterate(self._model, method, self._start, every=self._every):
             if solution.status is Status.RUNNING:
                 yield solution
         return solution
@@ -172,11 +207,11 @@ class _Search:
     def _finer(self, method: Method, verdict: Verdict | None = None) -> Method | None:
         """More nodes if the verdict blames them, and otherwise finer in every respect."""
         good = verdict is not None and verdict.grade == "good" and self._goal >= USUAL_ERROR
-        limit, finer = LARGEST_ONCE_GOOD if good else LARGEST, None
+        limit, finer, model = LARGEST_ONCE_GOOD if good else LARGEST, None, cast(Model, self._model)
         respect = "quadrature" if verdict and verdict.cause == TOO_FEW_NODES else None
         for _ in range(2 if verdict and verdict.error > FAR * self._goal else 1):
-            step = (finer or method).finer(self._model, respect)
-            if step is None or step.size(self._model) > (limit if finer is None else LARGEST_ONCE_GOOD):
+            step = (finer or method).finer(model, respect)
+            if step is None or step.size(model) > (limit if finer is None else LARGEST_ONCE_GOOD):
                 break
             finer = step
         return finer
@@ -190,13 +225,17 @@ def _rank(verdict: Verdict) -> tuple[int, float]:
     return GRADES.index(verdict.grade), math.inf if math.isnan(verdict.error) else verdict.error
 
 
+def _is_written_as_equations(model: Economy) -> TypeGuard[Model]:
+    return isinstance(model, Model) and model.own_method is None
+
+
 def _is_smooth(model: Economy) -> bool:
-    return isinstance(model, Model) and not (model.system.kinked or model.system.chains)
+    return _is_written_as_equations(model) and not (model.system.kinked or model.system.chains)
 
 
 def _is_in_doubt(model: Economy) -> bool:
     """Whether any solution would be unreliable, as when there are many equilibria."""
-    doubts = [*model.doubts(), *(uniqueness_doubts(model) if isinstance(model, Model) else ())]
+    doubts = [*model.doubts(), *(uniqueness_doubts(model) if _is_written_as_equations(model) else ())]
     return any(doubt.ceiling == "unreliable" for doubt in doubts)
 
 

@@ -4,7 +4,7 @@ from engine.analysis.accuracy.euler import accuracy
 from engine.analysis.accuracy.forecast_errors import den_haan_marcet
 from engine.analysis.prices.bonds import yield_curve
 from engine.analysis.prices.stocks import equity_premium
-from engine.core.solve import solve
+from engine.automatic import solve
 from engine.households.method import LawOfMotion
 from engine.households.model import KrusellSmith
 from engine.markets.hermite.method import HermiteProjection

@@ -63,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     files = output.files(arguments)
-    model, method = problem(arguments)
+    model, method = problem(arguments, automatic=False)
     data = _data(arguments)
     output.require_unread(files)
     options = {name: x for name in PASSED_ON if (x := getattr(arguments, name)) is not None}

@@ -25,9 +25,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--method",
-        help=f"one of {', '.join(built_in(Method))} (default: pea; for a .mod file, perturbation at "
-        "the file's own order; "
-        "a projection method where PEA does not apply)",
+        help=f"one of {', '.join(built_in(Method))} (default: automatic; the model's usual method if one of "
+        "its settings is given; perturbation at its own order for a .mod file)",
     )
     parser.add_argument(
         "--set",
@@ -40,14 +39,20 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
+def problem(arguments: argparse.Namespace, automatic: bool = True) -> tuple[engine.Model, Method]:
+    """Without `automatic`, a command that names no method gets the model's usual one."""
     model = _model(arguments.model)
     for line, text in getattr(model, "skipped", ()):
         print(f"Skipped line {line}: {text!r}", file=sys.stderr)
-    method = _pick(built_in(Method), arguments.method or model.usual_method, "method")()
+    texts = assignments(arguments.set)
+    named = {*texts, *assignments(getattr(arguments, "grid", None) or [])}
+    for_method = named - {*model.__getstate__(), *model.adjustable, *engine.Automatic().__getstate__()}
+    fixed = for_method or model.own_method or isinstance(model, ModFile) or not automatic
+    method = _pick(
+        built_in(Method), arguments.method or (model.usual_method if fixed else "automatic"), "method"
+    )()
     if isinstance(model, ModFile) and isinstance(method, engine.Perturbation):
         method = model.stoch_simul.method
-    texts = assignments(arguments.set)
     require_settable(model, method, texts)
     current = {**method.__getstate__(), **model.__getstate__(), **model.adjustable}
     return at(model, method, {name: value(text, current.get(name)) for name, text in texts.items()})

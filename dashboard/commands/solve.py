@@ -14,8 +14,6 @@ import engine
 from dashboard.commands import output
 from dashboard.commands.problem import add_problem_arguments, problem
 from engine import Solution
-from engine.analysis.accuracy.cures import finding_cure
-from engine.core.pausing import finished
 from engine.modfile.model import ModFile
 
 
@@ -162,18 +160,18 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
 
 
 def _verdict(solution: Solution) -> dict[str, Any]:
-    """`cure` holds the values for --set that were tried and help, if any."""
+    """`cure` holds the method and the values for --set that were tried and help, if any."""
     verdict = engine.verdict(solution)
-    curable = solution.converged and verdict.grade != "good" and not solution.model.own_method
-    cure = finished(finding_cure(solution)) if curable else None
+    tried = solution.converged and verdict.grade != "good" and isinstance(solution.model, engine.Model)
+    changes = [
+        dict(advice.changes) for advice in verdict.advice[:1] if tried and not solution.model.own_method
+    ]
     return {
         "grade": verdict.grade,
         "error": verdict.error,
         "variable": verdict.variable,
-        "reasons": list(
-            dataclasses.replace(verdict, advice=(cure.advice,)).reasons if cure else verdict.reasons
-        ),
-        "cure": cure and dict(cure.advice.changes),
+        "reasons": list(verdict.reasons),
+        "cure": next(iter(changes), None) or None,
     }
 
 
@@ -181,7 +179,9 @@ def _judgement(report: dict[str, Any]) -> list[str]:
     verdict = report["verdict"]
     lines = [" ".join([f"Verdict: {verdict['grade']}.", *verdict["reasons"]])]
     if cure := verdict["cure"]:
-        lines.append(f"This helps: --set {' '.join(f'{name}={value}' for name, value in cure.items())}")
+        method = f" --method {cure['method']}" if "method" in cure else ""
+        values = " ".join(f"{name}={value}" for name, value in cure.items() if name != "method")
+        lines.append(f"This helps:{method}{f' --set {values}' * bool(values)}")
     return lines
 
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,7 @@ class Solution:
     _count: int
     #: What to try after a failure.
     advice: Sequence[Advice] = ()
+    _account: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Solution of {type(self.model).__name__} by {type(self.method).__name__}: {self.reason}>"
@@ -67,8 +68,17 @@ class Solution:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the method did unasked, or ignores."""
-        return tuple(line for step in self._iterates[: self._count] for line in step.note.splitlines())
+        """What an automatic solve tried, and what the method did unasked or ignores. A line for each."""
+        steps = self._iterates[: self._count]
+        return (*self._account, *(line for step in steps for line in step.note.splitlines()))
+
+    def with_account(self, notes: Sequence[str], seconds: float, remark: str = "") -> Self:
+        """This solution as the end of a search, with the search's notes and time. Its analyses are kept."""
+        found = replace(
+            self, _account=tuple(notes), seconds=seconds, reason=f"{self.reason} {remark}".strip()
+        )
+        vars(found)["_memory"] = vars(self).get("_memory", {})
+        return found
 
     def at(self, iteration: int) -> Solution:
         """The solve as it stood at an iteration, which may be analysed like any solution."""
@@ -238,7 +248,7 @@ def require_solution(given: object, needed_by: str) -> None:
     if isinstance(given, Economy):
         raise ValueError(
             f"{needed_by} needs a solution, but {given.title} is a model. Solve it first: "
-            f"solution = engine.solve(model, engine.{given.usual_method}())."
+            "solution = engine.solve(model)."
         )
     if not isinstance(given, Solution):
         raise ValueError(f"{needed_by} needs a solution from engine.solve, but it was given {given!r}.")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -26,48 +27,38 @@ BLOW_UP = 1e4  # a distance this many times the smallest so far has diverged
 PATIENCE = 300  # iterations without a new smallest distance
 
 
-def solve(
-    model: Economy, method: Method | None = None, start: Solution | ArrayLike | None = None
-) -> Solution:
-    """Solve a model. A solve that fails does not raise: see `converged` and `reason`.
+@dataclass(frozen=True, kw_only=True)
+class Chooser(Method):
+    """A method that chooses among others. Its solution's `method` is the one that it settled on."""
 
-    A program, or a model that holds populations, needs no `method`.
-    `start` is a solution by any method, or coefficients as in `Solution.coefficients`.
+    @abstractmethod
+    def solutions(
+        self, model: Economy, start: Solution | ArrayLike | None, every: float
+    ) -> Iterator[Solution]:
+        """As `iterate` yields them."""
 
-    >>> import engine
-    >>> engine.solve(engine.Growth(), engine.PEA(degree=3)).converged
-    True
-    """
-    return next(_solutions(model, *_checked(model, method, start), math.inf))
+    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+        raise Failure(Status.UNSUPPORTED, "This needs one fixed method.", "Use `engine.solve(model).method`.")
+
+
+def solve(model: Economy, method: Method, start: Solution | ArrayLike | None = None) -> Solution:
+    """`engine.solve` by a given method."""
+    return next(iterate(model, method, start, every=math.inf))
 
 
 def iterate(
-    model: Economy,
-    method: Method | None = None,
-    start: Solution | ArrayLike | None = None,
-    *,
-    every: float = 0.0,
+    model: Economy, method: Method, start: Solution | ArrayLike | None = None, *, every: float = 0.0
 ) -> Iterator[Solution]:
-    """The same solve, with a usable solution at each step. The last is what `solve` returns.
-
-    With `every`, it pauses only after that many seconds of steps, as a display of progress would want.
-
-    >>> import engine
-    >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]
-    ['running', 'converged']
-    """
-    return _solutions(model, *_checked(model, method, start), Range(0).check("every", every))
-
-
-def _checked(
-    model: Economy, method: Method | None, start: Solution | ArrayLike | None
-) -> tuple[Method, Start]:
+    """`engine.iterate` by a given method."""
+    every = every if every == math.inf else Range(0).check("every", every)
     if not isinstance(model, Economy):
         raise ValueError(f"model must be a model such as engine.Growth(), but it is {model!r}.")
-    method = model.own_method if method is None else method
     if not isinstance(method, Method):
         raise ValueError(f"method must be a method such as engine.PEA(), but it is {method!r}.")
-    return method, _read_start(model, start)
+    checked = _read_start(model, start)
+    if isinstance(method, Chooser):
+        return method.solutions(model, start, every)
+    return _solutions(model, method, checked, every)
 
 
 def _read_start(model: Economy, start: Solution | ArrayLike | None) -> Start:

@@ -21,7 +21,7 @@ from engine.core.method import Method
 from engine.core.pausing import finished, repeating
 from engine.core.settings import Choice, Range
 from engine.core.solution import SEEDS, Solution
-from engine.core.solve import iterate, solve
+from engine.core.solve import Chooser, iterate, solve
 from engine.data.fit import Fit
 from engine.data.inference import whitening
 from engine.data.judging import judged
@@ -108,6 +108,8 @@ def estimating(
         name = getattr(economy, "usual_method", "PEA")  # what is no model is refused in the next line
         method = solution.method if solution else getattr(import_module("engine"), name)()
     iterate(economy, method)  # checks both, and solves nothing
+    if isinstance(method, Chooser):  # the moments must move smoothly, so the choice is made once
+        method = solve(economy, method).method
     Choice(WEIGHTS).check("weights", weights)
     starts, seed = int(Range(0, 1000, whole=True).check("starts", starts)), int(SEEDS.check("seed", seed))
     if executor is not None and hasattr(executor, "get_executor"):

@@ -27,7 +27,7 @@ Row = dict[str, Any]
 Measure = Callable[[Solution], Mapping[str, float]]
 PERIODS = 10_000
 #: The columns on how a solve ended, and the verdict's columns in words.
-OUTCOME = {"converged", "status", "reason", "iterations", "grade", "grade_reason"}
+OUTCOME = {"converged", "method", "status", "reason", "iterations", "grade", "grade_reason"}
 
 
 def summary(solution: Solution) -> dict[str, float]:
@@ -79,7 +79,8 @@ def _unpacked(job: bytes) -> tuple[Model, Method, Measure]:
 
 def _row(model: Model, method: Method, measure: Measure, point: Point) -> Row:
     try:
-        solution = solve(*at(model, method, point))
+        model, method = at(model, method, point)
+        solution = solve(model, method)
     except ValueError as error:
         return failed("invalid", str(error))
     except Exception as error:  # in a model's own code, say: it must not cost the other points
@@ -91,6 +92,8 @@ def _row(model: Model, method: Method, measure: Measure, point: Point) -> Row:
         "reason": solution.reason,
         "iterations": solution.iterations,
     }
+    if solution.method != method:  # it was chosen automatically
+        row["method"] = solution.method.label
     graded = {name: value for name, value in _graded(verdict(solution)).items() if name not in point}
     if not solution.converged:
         return row | graded

@@ -42,7 +42,8 @@ def sweep(
     result has a row a point: its values, `converged`, `status`, `reason`, `iterations`, what
     `measure(solution)` returns, and the `verdict`'s `grade`, `error` and `grade_reason`.
     By default the measure is the log10 Euler errors and each variable's mean and standard
-    deviation, in levels. A point that fails is a row with its reason.
+    deviation, in levels. A point that fails is a row with its reason. With `Automatic`, the
+    column `method` says what each point settled on.
 
     `executor` is any `concurrent.futures.Executor`, or a Dask `Client`. Finished rows go to the
     file `checkpoint` at once, and points found there are not solved again.

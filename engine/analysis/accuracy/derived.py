@@ -69,7 +69,7 @@ def _numbers(result: Any, label: Hashable = None) -> Iterator[tuple[Hashable, Ar
         elif array.size > MOST_LABELS:
             yield from _numbers(pd.Series(array.ravel(), dtype=float), label or "the values")
         else:
-            yield from _numbers(dict(enumerate(result)), label)
+            yield from _numbers(dict(enumerate(array)), label)
     elif isinstance(result, pd.Series) and result.dtype.kind in "fi" and result.index.dtype.kind in "fiM":
         values = result.to_numpy(float)
         sizes = np.fmax(np.abs(values), result.std(ddof=0))

@@ -98,8 +98,8 @@ def _slopes(rule: Rule, today: Array, quadrature: Quadrature) -> Array:
     nodes = quadrature.at(frames)
     states = system.advance(model.constants, frames, nodes.shocks)
     later = rule.frames(states)
-    now, ahead, _ = system.residuals.jacobian(model.constants, today, later, nodes.shocks)
-    now, ahead = _finite(now[count:]), _finite(ahead[count:])
+    parts = system.residuals.jacobian(model.constants, today, later, nodes.shocks)
+    now, ahead = (_finite(part[count:]) for part in parts[:2])
     for i in (i for i in system.moved if system.carried[i] >= count):
         size = np.abs(states[i])
         nudged = states.copy()

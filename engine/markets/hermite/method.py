@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import comb
+from typing import Any
 
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
@@ -54,6 +55,10 @@ class HermiteProjection(Method):
     @property
     def label(self) -> str:
         return f"HermiteProjection of degree {self.degree}"
+
+    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
+        higher = {"degree": self.degree + 1, "nodes": max(self.nodes, self.degree + 2)}
+        return {"approximation": higher if self.degree < HIGHEST_DEGREE else {}}
 
     @property
     def approximation(self) -> str:

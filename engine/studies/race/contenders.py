@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from engine.automatic import Automatic
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.methods.paths.methods import ExtendedPath, MonteCarlo
@@ -86,13 +87,19 @@ CONTENDERS: dict[str, Callable[[Model], Refinements]] = {
 }
 
 
+#: These race only if they are named.
+GUESTS: dict[str, Callable[[Model], Refinements]] = {
+    "Automatic": lambda _: {f"to an error of {x:g}": Automatic(error=x) for x in (1e-3, 1e-4, 1e-6)}
+}
+
+
 def refinements_of(name: str, model: Model) -> Refinements:
     """A contender's settings, coarsest first. A Newton solve that has not settled early is cut short."""
     return {
         setting: replace(method, max_iterations=MOST_ITERATIONS)
         if isinstance(method, PEA | Projection | ValueIteration)
         else method
-        for setting, method in CONTENDERS[name](model).items()
+        for setting, method in (CONTENDERS | GUESTS)[name](model).items()
     }
 
 

@@ -23,7 +23,7 @@ from engine.core.settings import Choice
 from engine.core.solution import Solution
 from engine.core.status import Status
 from engine.methods.closed_form import ClosedForm
-from engine.studies.race.contenders import CONTENDERS, Refinements, refinements_of
+from engine.studies.race.contenders import CONTENDERS, GUESTS, Refinements, refinements_of
 from engine.studies.race.judged_states import JudgedStates
 from engine.studies.race.trial import Trial, run_trial
 
@@ -124,7 +124,7 @@ def race(
 ) -> Standings:
     """Refine each method in turn, and judge all on the same states and by the same clock.
 
-    `contenders` are names, by default all, or a mapping {name: {setting: method}} of your own.
+    `contenders` are names, by default all but "Automatic", or a mapping {name: {setting: method}} of your own.
     `variable` is the one whose gaps are measured, and `along` the state that plots show it against.
 
     >>> import engine
@@ -185,7 +185,7 @@ def _read(model: Model, contenders: Contenders) -> Mapping[str, Refinements]:
         given = isinstance(contenders, Iterable) and not isinstance(contenders, str)
         names = CONTENDERS if contenders is None else contenders if given else [contenders]
         ladders = {
-            name: refinements_of(Choice(tuple(CONTENDERS)).check("each contender", name), model)
+            name: refinements_of(Choice((*CONTENDERS, *GUESTS)).check("each contender", name), model)
             for name in names
         }
     for name, ladder in ladders.items():

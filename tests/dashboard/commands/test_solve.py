@@ -35,8 +35,7 @@ def test_the_csv_holds_the_engines_responses(pealab):
 
 @pytest.mark.parametrize("model", [x for x, kind in built_in(engine.Model).items() if not kind().own_method])
 def test_each_built_in_model_is_solved_and_swept(pealab, model):
-    method = "--method time-iteration" * (model == "irreversible-growth")
-    assert pealab(f"solve {model} {method} --csv a.csv --json a.json --require rough").status == 0
+    assert pealab(f"solve {model} --csv a.csv --json a.json --require rough").status == 0
     assert pealab(f"sweep {model} --grid max_iterations=500 --csv b.csv").status == 0
 
 

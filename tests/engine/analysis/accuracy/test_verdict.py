@@ -221,5 +221,5 @@ ANALYSES = [
 
 @pytest.mark.parametrize("function", ANALYSES, ids=lambda function: function.__name__)
 def test_an_analysis_that_is_given_a_model_says_to_solve_it_first(function):
-    with pytest.raises(ValueError, match=r"Solve it first: solution = engine.solve\(model, engine.PEA\(\)\)"):
+    with pytest.raises(ValueError, match=r"Solve it first: solution = engine.solve\(model\)"):
         function(Growth())
