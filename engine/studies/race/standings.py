@@ -124,7 +124,7 @@ def race(
 ) -> Standings:
     """Refine each method in turn, and judge all on the same states and by the same clock.
 
-    `contenders` are names, by default all but "Automatic", or a mapping {name: {setting: method}} of your own.
+    `contenders` are names, by default all but "Automatic", or your own {name: {setting: method}}.
     `variable` is the one whose gaps are measured, and `along` the state that plots show it against.
 
     >>> import engine
