@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from cachetools import LRUCache
 
-from engine.analysis.accuracy.doubts import wandering_state
+from engine.analysis.accuracy.doubts import LOST, STRAYING, wandering_state
 from engine.analysis.accuracy.euler import PATHS, PERIODS, THINNING, CheckSample
 from engine.analysis.accuracy.gaps import gaps_between, multipliers
 from engine.analysis.accuracy.ladders import Ladder, global_ladders, local_ladder, own_ladder
@@ -85,11 +85,17 @@ def is_linear(model: Model) -> bool:
 
 
 def is_sound(check: Solution) -> bool:
-    """A check counts only if its own economy all but always stays defined, and inside any box that it has."""
-    if not check.converged:
+    """A check counts only if its own economy all but always stays defined, and inside any box that it has.
+
+    It may stray more often if its residuals, which cover those states too, are very small.
+    """
+    if not check.converged or (sample := CheckSample.of(check)).undefined > 1e-3:
         return False
-    sample = CheckSample.of(check)
-    return sample.undefined <= 1e-3 and (sample.outside <= 0.01 or bool(check.model.unit_root))
+    if sample.outside <= STRAYING or check.model.unit_root:
+        return True
+    return sample.outside <= LOST and bool(
+        least_errors(check)[_are_needed(check.model)].max(initial=0) < PRECISE / 30
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +125,7 @@ class Comparer:
         model = solution.model
         self._frames: dict[Solution, Array] = {}
         self._measured: dict[tuple[Solution, Solution], Array] = {}
-        self._needed = np.array([name not in reports(model.system) for name in model.variables])
+        self._needed = _are_needed(model)
         self._open: Flags = np.ones(len(model.variables), bool)
         self._multipliers: Flags | None = None
         self._sound: list[Solution] = []
@@ -257,6 +263,12 @@ def few_visited_states(check: Solution) -> Array:
     start = np.repeat(one_state(model, {}), PATHS, axis=1)
     paths = exogenous_paths(model, start, draw_shocks(model, BURN_IN + PERIODS, 0, Stream.CHECK, PATHS))
     return paths[: len(start), BURN_IN :: THINNING * FEW].reshape(len(start), -1)
+
+
+def _are_needed(model: Model) -> Flags:
+    """For each variable, whether it is more than a report or a declared multiplier."""
+    others = {*reports(model.system), *model.system.multipliers}
+    return np.array([name not in others for name in model.variables])
 
 
 def _is_costly(check: Solution) -> bool:

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg
 
-from engine.analysis.accuracy.euler import CheckSample
+from engine.analysis.accuracy.euler import PATHS, CheckSample
 from engine.core.evidence import Doubt
 from engine.core.model import Model
 from engine.core.reporting import core_of
@@ -54,6 +54,7 @@ def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> 
     yield from uniqueness_doubts(solution.model)
     yield from _wandering_doubts(solution)
     if solution.rule.quick:
+        yield from _drift_doubts(solution)
         yield from _kink_doubts(solution, solution)
         yield from _simulation_doubts(solution, check is not None, accurate)
     elif check is not None:
@@ -193,3 +194,27 @@ def _wandering_doubts(solution: Solution) -> Iterator[Doubt]:
             "root and wanders without bound.",
             advice=[Advice("Use Projection on a box, or make the model stationary.")],
         )
+
+
+@np.errstate(all="ignore")
+def _drift_doubts(solution: Solution) -> Iterator[Doubt]:
+    """Whether a stock keeps moving one way on all simulated paths, so that they show no long run.
+
+    Less evidence is needed where the model has no steady state for it to return to.
+    """
+    model, core = solution.model, core_of(solution.model)
+    if model.unit_root or not core.system.moved:
+        return
+    try:
+        model.require_steady_state()
+        evidence, ceiling, why = 2.0, "rough", ""
+    except Failure:
+        evidence, ceiling, why = 0.6, "unreliable", " The model has no steady state either."
+    paths = CheckSample.of(solution).states.reshape(len(model.states), -1, PATHS)
+    for name in (core.states[i] for i in core.system.moved):
+        early, _, late = (part.mean(axis=0) for part in np.array_split(paths[model.states.index(name)], 3))
+        change = (late - early).mean()
+        if abs(change) > max(evidence * (late - early).std(), 0.05 * np.abs(late).mean()):
+            fact = f"{name.removesuffix('_lag')} is still {'rising' if change > 0 else 'falling'}"
+            yield Doubt(f"The economy shows no long run: after 1,000 periods {fact}.{why}", ceiling)
+            return
