@@ -10,10 +10,9 @@ from typing import Any
 import engine
 from dashboard.commands.model_files import load_models
 from dashboard.commands.values import assignments, value
-from engine.core.economy import Economy
-from engine.core.method import Method
-from engine.modfile.model import ModFile
-from engine.sweeps.points import at, require_settable
+from engine import Method
+from engine.toolkit.files import ModFile
+from engine.toolkit.solving import Economy, at, require_settable
 
 
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:

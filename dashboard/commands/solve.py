@@ -14,7 +14,7 @@ import engine
 from dashboard.commands import output
 from dashboard.commands.problem import add_problem_arguments, problem
 from engine import Solution
-from engine.modfile.model import ModFile
+from engine.toolkit.files import ModFile
 
 
 def _responses(solution: Solution, periods: int | None, units: str | None) -> pd.DataFrame:

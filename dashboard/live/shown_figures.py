@@ -8,10 +8,8 @@ from dataclasses import replace
 import engine
 from dashboard.live.page import CHECKING, Picture, Progress, awaiting_verdict
 from dashboard.live.verdicts import LENIENCE, TONES, Derived
-from engine.analysis.accuracy.doubts import percent
-from engine.analysis.accuracy.grades import grade_of
-from engine.analysis.accuracy.judging import judging
-from engine.core.pausing import repeating
+from engine.toolkit.accuracy import grade_of, judging, percent
+from engine.toolkit.solving import repeating
 
 
 def judged_by_figures(

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Generator
+from typing import cast
 
 from cachetools import LRUCache
 
 import engine
 from dashboard.live.page import Progress
-from engine.core.method import Method
+from engine import Method
+from engine.toolkit.solving import Economy
 
 __all__ = ["solving"]
 
@@ -19,14 +21,14 @@ SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a gr
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
 
 #: Each solution with the room that it takes.
-_finished: LRUCache[tuple[engine.Model, Method], tuple[engine.Solution, float]] = LRUCache(
+_finished: LRUCache[tuple[Economy, Method], tuple[engine.Solution, float]] = LRUCache(
     ROOM, getsizeof=lambda entry: entry[1]
 )
 _lock = threading.Lock()
 
 
 def solving(
-    model: engine.Model, method: Method, label: str = "Solving", kilobytes: float = 1
+    model: Economy, method: Method, label: str = "Solving", kilobytes: float = 1
 ) -> Generator[Progress, None, engine.Solution]:
     """`solution = yield from solving(model, method)` is `engine.solve` for a page.
 
@@ -40,13 +42,13 @@ def solving(
                 tried = "" if solution.method == method else f" by {solution.method.label}"
                 yield Progress(f"{label}{tried}: iteration {solution.iterations:,}")
         assert solution is not None
-        kilobytes = max(kilobytes, solution.method.size(model) / SIZE_PER_KILOBYTE)
+        kilobytes = max(kilobytes, solution.method.size(cast(engine.Model, model)) / SIZE_PER_KILOBYTE)
         with _lock:
             _finished[model, method] = solution, min(ROOM, OVERHEAD + kilobytes * (solution.iterations + 1))
     return solution
 
 
-def is_solved(model: engine.Model, method: Method) -> bool:
+def is_solved(model: Economy, method: Method) -> bool:
     """Whether `solving` would answer at once."""
     with _lock:
         return (model, method) in _finished

@@ -10,13 +10,20 @@ from typing import Any
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
 from dashboard.plots.words import MEANINGS, in_symbols, symbol
-from engine.analysis.accuracy.checks import solving
-from engine.analysis.accuracy.cures import Judge, finding_cure, finding_trouble
-from engine.analysis.accuracy.doubts import EXACT, percent
-from engine.analysis.accuracy.grades import GOOD, GRADES, grade_of
-from engine.analysis.accuracy.judging import judging
-from engine.core.status import with_advice
-from engine.modfile.model import ModFile
+from engine.toolkit.accuracy import (
+    EXACT,
+    GOOD,
+    GRADES,
+    Judge,
+    finding_cure,
+    finding_trouble,
+    grade_of,
+    judging,
+    percent,
+    solving,
+)
+from engine.toolkit.files import ModFile
+from engine.toolkit.solving import with_advice
 
 __all__ = ["Unsolved"]
 

@@ -10,11 +10,13 @@ from engine.modfile.errors import (
 )
 from engine.modfile.includes import Files, join
 from engine.modfile.model import ModFile
+from engine.modfile.options import OTHER_FILTERS
 from engine.modfile.text import decode, to_text
 
 __all__ = [
     "MOST_BYTES",
     "MOST_FILES",
+    "OTHER_FILTERS",
     "STEADY_STATE_FILE",
     "Files",
     "ModFile",

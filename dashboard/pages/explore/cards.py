@@ -20,9 +20,10 @@ from dashboard.plots.cards import Card, Note, Plot, attempt
 from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
 from dashboard.plots.words import symbol, variable
-from engine.analysis.accuracy.region import Region, error_map, policy_slice
-from engine.analysis.dynamics.states import precautionary_gaps
-from engine.analysis.prices.cycle_yields import CycleYields
+from engine import error_map
+from engine.toolkit.accuracy import Region, policy_slice
+from engine.toolkit.dynamics import precautionary_gaps
+from engine.toolkit.prices import CycleYields
 
 HORIZONS = {"year": (40, 30), "quarter": (120, 160)}  # of the response, and of the longest bond
 HISTORY = 100  # periods
@@ -85,7 +86,7 @@ class Scene:
             return [*lines, f"print(solution.simulate({HISTORY}).to_string())"]
         return [
             *lines,
-            "from engine.analysis.prices.cycle_yields import cycle_yields",
+            "from engine.toolkit.prices import cycle_yields",
             f"yields = cycle_yields(solution, {_keywords(self._bonds)})",
             f"print((100 * {PER_YEAR[self.settings['period']]} * yields).to_string())  # % a year",
         ]

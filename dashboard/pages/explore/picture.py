@@ -16,7 +16,7 @@ from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import NAMES, method_of
 from dashboard.plots.axes import number
 from dashboard.plots.words import duration, symbol, typical_error
-from engine.analysis.dynamics.states import precautionary_gaps
+from engine.toolkit.dynamics import precautionary_gaps
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:

@@ -63,7 +63,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     sharp = engine.LawOfMotion(**chosen, beliefs="rule_of_thumb", max_iterations=200)
     run = yield from _solving(model, replace(sharp, **QUICK, tolerance=1e-5))  # type: ignore[arg-type]
     if run.converged or not run.iterations:  # beliefs that do not settle need no finer grid to show it
-        if run.converged and not is_solved(cast(engine.Model, model), sharp):
+        if run.converged and not is_solved(model, sharp):
             yield replace(_picture(settings, run), progress=SHARPENING)
         run = yield from repeating(SHARPENING, cast(Pausing[engine.Solution], _solving(model, sharp)))
     yield _picture(settings, run)

@@ -17,7 +17,7 @@ from dashboard.pages.explore.controls import controls as explore_controls
 from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import method_of
 from dashboard.plots.cards import Card, Note
-from engine.analysis.prices.stocks import EquityPremium, LongRun
+from engine.toolkit.prices import EquityPremium, LongRun
 
 MODELS = ("growth", "irreversible")
 PRESETS = {

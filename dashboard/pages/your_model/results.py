@@ -15,11 +15,10 @@ from dashboard.pages.your_model import cards, file
 from dashboard.plots.cards import Card, Note, attempt
 from dashboard.plots.own_model import ROOTS, own_response_plot
 from dashboard.plots.responses import TITLE
-from engine.core.method import Method
-from engine.core.reporting import core_of
-from engine.methods.perturbation import ON_THE_KINK
-from engine.modfile.model import ModFile
-from engine.modfile.options import OTHER_FILTERS
+from engine import Method
+from engine.toolkit.dynamics import ON_THE_KINK
+from engine.toolkit.files import OTHER_FILTERS, ModFile
+from engine.toolkit.solving import core_of
 
 TOGETHER = 5  # lines in one plot
 MOST_PERIODS = 500
