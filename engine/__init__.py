@@ -89,7 +89,7 @@ from engine.models.new_keynesian import NewKeynesian
 from engine.models.ramsey import Ramsey
 from engine.models.storage import Storage
 from engine.models.sudden_stop import SuddenStop
-from engine.modfile.model import example_mod, parse_mod, read_mod
+from engine.modfile.files import example_mod, parse_mod, read_mod
 from engine.papers.marcet_table import marcet_table
 from engine.papers.replicate import replicate
 from engine.programs.cross_section import CrossSection
