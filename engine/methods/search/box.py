@@ -165,6 +165,17 @@ def _has_steady_state(model: Model) -> bool:
     return True
 
 
+@np.errstate(all="ignore")
+def _size_in_equations(model: Model, state: int) -> float:
+    """For a state that rests at zero, the size of the other terms in its budget, such as income; else 0."""
+    frame, psi = model.steady_frame[:, None], model.steady_psi[:, None]
+    by_frame, _ = model.system.misses.jacobian(model.constants, frame, psi)
+    slopes, point = np.abs(by_frame[: len(model.system.equations), :, 0]), frame[:, 0]
+    sizes = (slopes * np.abs(point)).max(axis=1) / slopes[:, state]
+    size = float(sizes[np.isfinite(sizes) & (sizes > 0)].min(initial=np.inf))
+    return size if abs(point[state]) < 1e-9 * size < np.inf else 0.0
+
+
 def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
     """Long-run standard deviations, and the states for which the rule cannot tell, so that one is assumed.
 
@@ -181,4 +192,6 @@ def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
     spreads = np.sqrt(((paths[:, :, 1:] - paths[:, :, :1]) ** 2).sum(axis=(1, 2)))
     held = bool(model.system.constraints) & (spreads < 1e-10)  # the steady state is on a constraint
     unknown = np.isin(range(len(steady)), model.system.moved) & (held | bool(model.chains or not responsive))
+    for i in np.flatnonzero(unknown & ~model.logs).tolist():
+        units[i] = _size_in_equations(model, i) or units[i]
     return np.maximum(spreads, np.where(unknown, UNKNOWN_SPREAD, LEAST_SPREAD) * units), unknown

@@ -15,10 +15,11 @@ class Saver(engine.Model):
 
     limit: float = parameter(1.0)
     low: float = parameter(0.3)
+    unit: float = parameter(1.0)
     implicit: bool = False
 
     def equations(p, v):
-        v.y = v.chain([1.0, p.low], [[0.9, 0.1], [0.5, 0.5]])
+        v.y = v.chain([p.unit, p.unit * p.low], [[0.9, 0.1], [0.5, 0.5]])
         v.a = 1.04 * v.a(-1) + v.y - v.c
         if p.implicit:
             v.equation(1, 0.94 * 1.04 * E((v.c(+1) / v.c) ** -2) + v.mu)
@@ -27,7 +28,7 @@ class Saver(engine.Model):
         v.complementary(v.mu, v.a + p.limit)
 
     def steady_guess(self):
-        return {"a": 0, "c": 1, "mu": 0}
+        return {"a": 0, "c": self.unit, "mu": 0}
 
 
 def by_endogenous_grids(limit, low, a_lag):
@@ -99,3 +100,10 @@ def test_a_node_that_fails_is_no_evidence_against_an_equilibrium():
     solution = engine.solve(Saver(limit=20), TimeIteration(box={"a_lag": (-40, 0)}))
     assert "No solution of today's equations was found at a_lag = -40" in solution.cause
     assert "no equilibrium" not in solution.reason
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e7])
+def test_the_box_of_a_stock_that_rests_at_zero_follows_the_units(unit):
+    ours, theirs = (engine.solve(Saver(limit=0, unit=x), TimeIteration()) for x in (unit, 1))
+    assert ours.rule.box["a_lag"][1] / unit == pytest.approx(theirs.rule.box["a_lag"][1], rel=0.1)
+    assert ours.policy(a_lag=unit / 2)["c"] / unit == pytest.approx(theirs.policy(a_lag=0.5)["c"], rel=1e-4)
