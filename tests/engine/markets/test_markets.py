@@ -122,5 +122,4 @@ def solve_any_market(outcomes, data):
 @pytest.mark.fuzz
 def test_any_market_is_solved_or_fails_with_a_reason():
     solve_any_market(outcomes := [])
-    print(np.mean(outcomes))
-    assert np.mean(outcomes) > 0.2
+    assert np.mean(outcomes) > 0.5

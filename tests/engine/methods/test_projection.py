@@ -281,5 +281,4 @@ def solve_any(outcomes, model, method):
 @pytest.mark.fuzz
 def test_no_setting_raises_or_calls_an_undefined_rule_a_success():
     solve_any(outcomes := [])
-    print(np.mean(outcomes))
-    assert np.mean(outcomes) > 0.2
+    assert np.mean(outcomes) > 0.5
