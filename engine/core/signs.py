@@ -24,7 +24,6 @@ from engine.equations.system import System
 from engine.numerics.qz import Pencil
 
 FAR = 6.0  # standard deviations from zero, at which a variable is taken never to get there
-FAR_IN_EXPECTATION = 4.0  # an expectation that does get there stops the solve, so less will do
 MOST_LINEARISED = 150  # variables. In a larger model the linear solution costs more than logs would gain
 POSITIVE, NOT_NEGATIVE, ANY_SIGN = 2, 1, 0
 #: Names of variables, or constant expressions, each with its sign.
@@ -94,9 +93,8 @@ def find_crossing(
     if (found := _levels_and_spreads(system, constants, point, relative, parts)) is None:
         return frozenset(doubtful)
     levels, spreads = found
-    far = np.where(np.arange(len(point)) < len(system.frame), FAR, FAR_IN_EXPECTATION) * spreads < levels
     held = system.kinked & (spreads < 1e-10 * levels)  # by a constraint, so that nothing shows how it moves
-    return frozenset(doubtful & {labels[i] for i in np.flatnonzero(held | ~far)})
+    return frozenset(doubtful & {labels[i] for i in np.flatnonzero(held | ~(FAR * spreads < levels))})
 
 
 def _named(system: System, constants: Array) -> dict[str, float]:

@@ -17,8 +17,10 @@ from engine.equations.symbols import Expr
 from engine.equations.system import System
 from engine.kernels.instructions import Program
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
+from engine.numerics.polynomials import transform
 
 BATCH = 2000  # states times nodes in one call of the kernel, so that its arrays stay in the cache
+INWARDS = 0.01  # the share of the way to the steady state from which a node that failed is tried again
 
 
 @lru_cache(maxsize=64)
@@ -56,7 +58,7 @@ class Today:
     """The equations at these states (states, points). What does not depend on the rule is found once."""
 
     def __init__(self, quadrature: Quadrature, states: Array) -> None:
-        self.model = model = quadrature.model
+        self.quadrature, self.model = quadrature, (model := quadrature.model)
         self.equations, self.logs, self.states = compiled(model.system), logged_choices(model), states
         self.count, self.nodes = states.shape[1], len(quadrature)
         frames = np.repeat(model.steady_frame[:, None], self.count, axis=1)
@@ -75,6 +77,22 @@ class Today:
 
         Where no solution is found, the choices stay at `start` and psi is NaN.
         """
+        answers = self._newton(grid, tomorrow, start, tolerance)
+        if not answers.solved.all():
+            # A choice at the edge of its domain, such as a probability of 1, may start just beyond it.
+            lost, steady = (
+                ~answers.solved,
+                transform(self.model.steady_frame[len(self.states) :, None], self.logs),
+            )
+            inside = start[:, lost] + INWARDS * (steady - start[:, lost])
+            again = Today(self.quadrature, self.states[:, lost])._newton(grid, tomorrow, inside, tolerance)
+            answers.choices[:, lost], answers.psi[:, lost] = again.choices, again.psi
+            for ours, theirs in zip(answers[2:], again[2:], strict=True):
+                ours[lost] = theirs
+        np.copyto(answers.choices, start, where=~answers.solved)
+        return answers
+
+    def _newton(self, grid: Grid, tomorrow: Array, start: Array, tolerance: float) -> Answers:
         expectations, forecast = len(self.model.system.psi), self.equations.forecast
         stencils = (self.count, self.nodes, prod(grid.orders))
         answers = Answers(
@@ -89,5 +107,4 @@ class Today:
         rule, constants = (grid.axes, plain(tomorrow[forecast])), self.model.constants
         for first, points in self._batches.items():
             solve_at(self.equations, constants, self.logs, rule, points, tolerance, answers, first)  # type: ignore[arg-type]
-        np.copyto(answers.choices, start, where=~answers.solved)
         return answers

@@ -107,3 +107,23 @@ def test_the_box_of_a_stock_that_rests_at_zero_follows_the_units(unit):
     ours, theirs = (engine.solve(Saver(limit=0, unit=x), TimeIteration()) for x in (unit, 1))
     assert ours.rule.box["a_lag"][1] / unit == pytest.approx(theirs.rule.box["a_lag"][1], rel=0.1)
     assert ours.policy(a_lag=unit / 2)["c"] / unit == pytest.approx(theirs.policy(a_lag=0.5)["c"], rel=1e-4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vacancies(engine.Model):
+    """In a slump a job is worth less than a vacancy costs, and even less than nothing, so none is posted."""
+
+    def equations(p, v):
+        v.x = 0.9 * v.x(-1) + 0.02 * v.shock("e")
+        v.J = 0.95 * E(0.16 + v.x(+1) - 0.1 * v.theta(+1) + 0.9 * v.J(+1))
+        v.q = 0.6 / engine.maximum(v.J, 0.6)
+        v.theta = (v.q**-0.4 - 1) ** 2.5
+
+    def steady_guess(self):
+        return {"x": 0, "J": 1.1, "q": 0.5, "theta": 0.1}
+
+
+def test_a_choice_may_rest_at_the_edge_of_its_domain_and_an_expectation_may_turn_negative():
+    methods = TimeIteration(width=7), engine.Projection(basis="spline", degree=40, width=7)
+    ours, theirs = (engine.solve(Vacancies(), method).policy(x=[-0.3, 0]) for method in methods)
+    assert ours["J"] == pytest.approx(theirs["J"], abs=1e-3) and ours["J"][0] < 0 and ours["q"][0] == 1
