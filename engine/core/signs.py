@@ -23,7 +23,7 @@ from engine.equations.symbols import KINKS, Expr, Maximum, Minimum, Parameter, P
 from engine.equations.system import System
 from engine.numerics.qz import Pencil
 
-FAR = 6.0  # standard deviations from zero, at which a variable is taken never to get there
+FAR = 8.0  # standard deviations from zero, at which a variable never gets there: no automatic box is so wide
 MOST_LINEARISED = 150  # variables. In a larger model the linear solution costs more than logs would gain
 POSITIVE, NOT_NEGATIVE, ANY_SIGN = 2, 1, 0
 #: Names of variables, or constant expressions, each with its sign.
