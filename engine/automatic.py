@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
-from typing import TypeGuard, cast
+from typing import Any, TypeGuard, cast
 
 from numpy.typing import ArrayLike
 
@@ -22,7 +22,7 @@ from engine.core.model import Model
 from engine.core.pausing import repeating
 from engine.core.reporting import core_of
 from engine.core.settings import parameter
-from engine.core.solution import Solution
+from engine.core.solution import EconomyT, Solution
 from engine.core.solve import Chooser
 from engine.core.status import LOST, Failure, Status
 from engine.households.method import LawOfMotion
@@ -56,8 +56,8 @@ class Automatic(Chooser):
     error: float = parameter(USUAL_ERROR, "the error to reach", at_least=1e-12, below=1)
 
     def solutions(
-        self, model: Economy, start: Solution | ArrayLike | None, every: float
-    ) -> Iterator[Solution]:
+        self, model: Economy, start: Solution[Any] | ArrayLike | None, every: float
+    ) -> Iterator[Solution[Any]]:
         if start is not None and not isinstance(start, Solution):
             raise ValueError("An automatic solve has no coefficients, so its start must be a solution.")
         search, began = _Search(model, self.error, start, every), time.perf_counter()
@@ -71,8 +71,8 @@ class Automatic(Chooser):
 
 
 def solve(
-    model: Economy, method: Method | None = None, start: Solution | ArrayLike | None = None
-) -> Solution:
+    model: EconomyT, method: Method | None = None, start: Solution[Economy] | ArrayLike | None = None
+) -> Solution[EconomyT]:
     """Solve a model. A solve that fails does not raise: see `converged` and `reason`.
 
     With no `method` it is `Automatic`, except that a program or a model with populations is solved on the
@@ -88,12 +88,12 @@ def solve(
 
 
 def iterate(
-    model: Economy,
+    model: EconomyT,
     method: Method | None = None,
-    start: Solution | ArrayLike | None = None,
+    start: Solution[Economy] | ArrayLike | None = None,
     *,
     every: float = 0.0,
-) -> Iterator[Solution]:
+) -> Iterator[Solution[EconomyT]]:
     """The same solve, with a usable solution at each step. The last is what `solve` returns.
 
     With `every`, it pauses only after that many seconds of steps, as a display of progress would want.
@@ -137,7 +137,7 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
 class _Search:
     """Tries each kind of method in turn, and keeps the solution with the best verdict."""
 
-    def __init__(self, model: Economy, goal: float, start: Solution | None, every: float) -> None:
+    def __init__(self, model: Economy, goal: float, start: Solution[Economy] | None, every: float) -> None:
         self._model, self._goal, self._start, self._every = model, goal, start, every
         self._notes: list[str] = []
         self._tried: set[Method] = set()
@@ -198,7 +198,7 @@ class _Search:
                 return True
         return False
 
-    def _solve(self, method: Method) -> Generator[Solution, None, Solution]:
+    def _solve(self, method: Method) -> Generator[Solution[Any], None, Solution[Any]]:
         for solution in plainly.iterate(self._model, method, self._start, every=self._every):
             if solution.status is Status.RUNNING:
                 yield solution

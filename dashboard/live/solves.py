@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Generator
-from typing import cast
+from typing import Any, cast
 
 from cachetools import LRUCache
 
@@ -21,7 +21,7 @@ SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a gr
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
 
 #: Each solution with the room that it takes.
-_finished: LRUCache[tuple[Economy, Method], tuple[engine.Solution, float]] = LRUCache(
+_finished: LRUCache[tuple[Economy, Method], tuple[engine.Solution[Any], float]] = LRUCache(
     ROOM, getsizeof=lambda entry: entry[1]
 )
 _lock = threading.Lock()
@@ -29,7 +29,7 @@ _lock = threading.Lock()
 
 def solving(
     model: Economy, method: Method, label: str = "Solving", kilobytes: float = 1
-) -> Generator[Progress, None, engine.Solution]:
+) -> Generator[Progress, None, engine.Solution[Any]]:
     """`solution = yield from solving(model, method)` is `engine.solve` for a page.
 
     `kilobytes` is the least size of one iterate, by which the cache of finished solves counts.

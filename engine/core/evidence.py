@@ -5,12 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.core.status import Advice
-
-if TYPE_CHECKING:
-    from engine.core.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Estimate:
     #: What would make the error smaller, if not the method's usual `improvements`.
     advice: Sequence[Advice] = ()
     #: The better solutions, the best first. `verdict(of=…)` computes its numbers again from them.
-    checks: Sequence[Solution] = ()
+    checks: Sequence[Any] = ()
     #: A sentence on where the error comes from, if not from the method's usual `approximation`.
     cause: str = ""
 

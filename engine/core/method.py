@@ -50,7 +50,7 @@ class Method(Settings, ABC):
     solves_reports: ClassVar[bool] = False
 
     @abstractmethod
-    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
+    def iterates(self, model: Any, start: Start) -> Iterator[Iterate]:
         """Yield iterates for as long as asked. `solve` does the stopping and the recording."""
 
     @property

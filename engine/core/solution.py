@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Generic, Self, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from typing_extensions import TypeVar
 
 from engine.arrays import Array
 from engine.core.economy import Economy
@@ -26,17 +27,21 @@ from engine.numerics.updates import OutOfDomain
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
+#: The kind of economy that a solution is of. A bare `Solution` is that of a `Model`.
+Economy_co = TypeVar("Economy_co", bound=Economy, default=Model, covariant=True)
+#: The same, for a function that takes an economy and gives its solution.
+EconomyT = TypeVar("EconomyT", bound=Economy)
 SEEDS = Range(0, 2**32 - 1, whole=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Generic[Economy_co]):
     """The outcome of `solve`, or one step of `iterate`.
 
     A failed solve keeps every iterate: see `history`, and `at` to analyse one of them.
     """
 
-    model: Model
+    model: Economy_co
     method: Method
     status: Status
     #: How the solve ended, in sentences: its `cause`, and then its `advice`.
@@ -80,7 +85,7 @@ class Solution:
         vars(found)["_memory"] = vars(self).get("_memory", {})
         return found
 
-    def at(self, iteration: int) -> Solution:
+    def at(self, iteration: int) -> Self:
         """The solve as it stood at an iteration, which may be analysed like any solution."""
         if not self._count:
             raise ValueError(f"The solve has no iterates. {self.reason}")
@@ -175,13 +180,13 @@ class Solution:
         frames = self.sample(periods, seed, Stream.USER, start=start)
         excursion = self.rule.excursion(frames[:, :, 0])
         try:
-            require_feasible(self.model, frames)
+            require_feasible(self.rule.model, frames)
         except ValueError as error:
             raise ValueError(f"{error} {excursion}".strip()) from None
-        if excursion and self.model.unit_root:
+        if excursion and self.rule.model.unit_root:
             warnings.warn(excursion, UserWarning, stacklevel=2)
         table = pd.DataFrame(
-            frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.model.system.names
+            frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.rule.model.system.names
         )
         table.attrs["excursion"] = excursion
         return table
@@ -202,7 +207,7 @@ class Solution:
 
         def compute() -> Array:
             frames = self.sample(2500, 0, Stream.REGION)
-            require_feasible(self.model, frames)
+            require_feasible(self.rule.model, frames)
             return frames[: len(self.model.states), :, 0]
 
         return self.remember("states", compute)
@@ -217,7 +222,7 @@ class Solution:
     ) -> Array:
         """Unchecked frames (rows, periods, paths), for the engine's own analyses."""
         burn_in = 0 if start else BURN_IN
-        shocks = draw_shocks(self.model, burn_in + periods, seed, stream, paths)
+        shocks = draw_shocks(self.rule.model, burn_in + periods, seed, stream, paths)
         first = np.repeat(one_state(self.model, start) if start else self.rule.resting_state, paths, axis=1)
         with np.errstate(all="ignore"):
             return np.ascontiguousarray(self.rule.path(first, shocks)[:, burn_in:])
@@ -303,7 +308,7 @@ def state_array(model: Economy, states: Mapping[str, ArrayLike]) -> tuple[Array,
     return points.reshape(len(rows), int(np.prod(shape))), shape
 
 
-def one_state(model: Model, state: Mapping[str, ArrayLike]) -> Array:
+def one_state(model: Economy, state: Mapping[str, ArrayLike]) -> Array:
     if not state and not model.chains:
         return model.steady_frame[: len(model.states), None].copy()
     points, _ = state_array(model, state)

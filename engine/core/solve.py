@@ -7,7 +7,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from engine.core.model import Model
 from engine.core.reporting import Core, core_of
 from engine.core.rule import Rule
 from engine.core.settings import Range
-from engine.core.solution import Solution
+from engine.core.solution import EconomyT, Solution
 from engine.core.status import LOST, Advice, Failure, Status, with_advice
 from engine.numerics.updates import OutOfDomain, Stalled
 
@@ -33,22 +33,24 @@ class Chooser(Method):
 
     @abstractmethod
     def solutions(
-        self, model: Economy, start: Solution | ArrayLike | None, every: float
-    ) -> Iterator[Solution]:
+        self, model: Economy, start: Solution[Economy] | ArrayLike | None, every: float
+    ) -> Iterator[Solution[Any]]:
         """As `iterate` yields them."""
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         raise Failure(Status.UNSUPPORTED, "This needs one fixed method.", "Use `engine.solve(model).method`.")
 
 
-def solve(model: Economy, method: Method, start: Solution | ArrayLike | None = None) -> Solution:
+def solve(
+    model: EconomyT, method: Method, start: Solution[Economy] | ArrayLike | None = None
+) -> Solution[EconomyT]:
     """`engine.solve` by a given method."""
     return next(iterate(model, method, start, every=math.inf))
 
 
 def iterate(
-    model: Economy, method: Method, start: Solution | ArrayLike | None = None, *, every: float = 0.0
-) -> Iterator[Solution]:
+    model: EconomyT, method: Method, start: Solution[Economy] | ArrayLike | None = None, *, every: float = 0.0
+) -> Iterator[Solution[EconomyT]]:
     """`engine.iterate` by a given method."""
     every = every if every == math.inf else Range(0).check("every", every)
     if not isinstance(model, Economy):
@@ -61,7 +63,7 @@ def iterate(
     return _solutions(model, method, checked, every)
 
 
-def _read_start(model: Economy, start: Solution | ArrayLike | None) -> Start:
+def _read_start(model: Economy, start: Solution[Economy] | ArrayLike | None) -> Start:
     if start is None:
         return None
     if isinstance(start, Solution):
@@ -84,13 +86,13 @@ def _iterates(model: Economy, method: Method, start: Start) -> Iterator[Iterate]
         raise refusal  # a Dynare file may have regimes that its equations cannot express
     core = core_of(model) if isinstance(model, Model) and not method.solves_reports else model
     if core is model or not isinstance(core, Core):
-        yield from method.iterates(cast(Model, model), start)
+        yield from method.iterates(model, start)
         return
     for step in method.iterates(core, core.restrict(start) if isinstance(start, Rule) else start):
         yield replace(step, rule=core.complete(step.rule))
 
 
-def _solutions(model: Economy, method: Method, start: Start, every: float) -> Iterator[Solution]:
+def _solutions(model: EconomyT, method: Method, start: Start, every: float) -> Iterator[Solution[EconomyT]]:
     steps: list[Iterate] = []
     source, seconds, best, status = _iterates(model, method, start), 0.0, 0, Status.RUNNING
     tolerance, most = method.limits
@@ -126,7 +128,7 @@ def _solutions(model: Economy, method: Method, start: Start, every: float) -> It
                     model, method, status, reason, advice, steps[best] if steps else None
                 )
         yield Solution(
-            cast(Model, model),
+            model,
             method,
             status,
             with_advice(reason, advice),

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -96,7 +97,7 @@ class Search:
         self.tally["failures"] += 1
         return None
 
-    def measured(self, x: Array, solution: Solution) -> Point:
+    def measured(self, x: Array, solution: Solution[Any]) -> Point:
         moments = self.targets.in_model(solution)
         for i in np.flatnonzero(~(np.abs(moments) < 1e100)):
             raise ValueError(f"{self.targets.names[i]} is undefined in the model, as it is for a constant.")

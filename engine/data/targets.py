@@ -168,7 +168,7 @@ class Targets:
             raise TypeError(f"means[{name!r}] must give a number for each row of the table that it is given.")
         return series
 
-    def checked_on(self, solution: Solution) -> Targets:
+    def checked_on(self, solution: Solution[Any]) -> Targets:
         """The same targets, once a solution shows that each can be measured, and in which units.
 
         Percent needs a log of both the variable and its series. Where neither has one, levels serve.

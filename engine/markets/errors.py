@@ -10,6 +10,7 @@ from scipy import linalg
 from engine.arrays import Array
 from engine.core.solution import Solution, analysis
 from engine.markets.hermite.rule import MarketRule
+from engine.markets.market import Market
 from engine.markets.revelation import draw_states, market_rule
 from engine.markets.trading import Margin, Scenarios
 from engine.numerics.quadrature import gauss_hermite
@@ -20,7 +21,7 @@ BATCH = 20_000  # points at a time, which bounds the memory
 
 @analysis
 @np.errstate(all="ignore")
-def market_errors(solution: Solution, draws: int = 200, seed: int = 0) -> pd.DataFrame:
+def market_errors(solution: Solution[Market], draws: int = 200, seed: int = 0) -> pd.DataFrame:
     """Three errors at each of many fresh draws of the signals, which are the index.
 
     `optimality` is the largest gap between the price and what one more share is worth to a trader

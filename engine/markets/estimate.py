@@ -9,12 +9,13 @@ from engine.core.evidence import Estimate
 from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.markets.hermite.method import HIGHEST_DEGREE, HermiteProjection
+from engine.markets.market import Market
 from engine.markets.revelation import draw_states, market_rule
 
 DRAWS = 1000
 
 
-def price_error(solution: Solution) -> Estimate:
+def price_error(solution: Solution[Market]) -> Estimate:
     """The largest gap from the prices of the next two degrees, with one more quadrature node.
 
     At the highest degree only the nodes can rise, so the degree below is compared too.
@@ -22,7 +23,7 @@ def price_error(solution: Solution) -> Estimate:
     rule, method = market_rule(solution), solution.method
     degree, nodes = (method.degree, method.nodes) if isinstance(method, HermiteProjection) else (2, 7)
     degrees = range(degree + 1, min(degree + 2, HIGHEST_DEGREE) + 1) or (degree, degree - 1)
-    states, gaps, checks = draw_states(rule.model, DRAWS, 0), {}, list[Solution]()
+    states, gaps, checks = draw_states(rule.model, DRAWS, 0), {}, list[Solution[Market]]()
     for n in degrees:
         for count in (min(nodes + 1, 21), nodes):  # a further node can be one at which a trader is ruined
             if count <= n or (n, count) == (degree, nodes):

@@ -21,10 +21,10 @@ STEEP = 0.4  # the market's risk aversion times the standard deviations of the s
 class MeasuredMarket(Market):
     """A market that tells sweeps, commands and the verdict how accurate its solutions are."""
 
-    def own_errors(self, solution: Solution) -> Mapping[str, float]:
+    def own_errors(self, solution: Solution[Market]) -> Mapping[str, float]:
         return dict(market_errors(solution).mean())
 
-    def own_estimate(self, solution: Solution) -> Estimate:
+    def own_estimate(self, solution: Solution[Market]) -> Estimate:
         return price_error(solution)
 
 

@@ -19,7 +19,7 @@ MOST_DRAWS = 100_000
 NODES = 6
 
 
-def market_rule(solution: Solution) -> MarketRule:
+def market_rule(solution: Solution[Market]) -> MarketRule:
     """The rule of a market's solution. Any other solution is refused."""
     if not isinstance(solution, Solution) or not isinstance(solution.model, Market):
         raise ValueError(
@@ -43,7 +43,7 @@ def draw_states(market: Market, draws: int, seed: int) -> Array:
 
 
 @analysis
-def trades(solution: Solution, draws: int = 1000, seed: int = 0) -> pd.DataFrame:
+def trades(solution: Solution[Market], draws: int = 1000, seed: int = 0) -> pd.DataFrame:
     """Independent meetings of a market, a row each: the states, the price and the holdings.
 
     `forecast` is the expected payoff given every signal. `volume` counts the shares that change
@@ -65,7 +65,7 @@ def trades(solution: Solution, draws: int = 1000, seed: int = 0) -> pd.DataFrame
 
 
 @analysis
-def revelation(solution: Solution) -> pd.Series:
+def revelation(solution: Solution[Market]) -> pd.Series:
     """The share of what all the signals say about the payoff that each view of the market reveals.
 
     The views are the price "p", a signal such as "y1", and both, "p, y1". The share is the
@@ -93,7 +93,7 @@ def revelation(solution: Solution) -> pd.Series:
     return pd.Series(shares, name="revealed").rename_axis("view")
 
 
-def signal_slice(solution: Solution, signal: str = "y1") -> pd.DataFrame:
+def signal_slice(solution: Solution[Market], signal: str = "y1") -> pd.DataFrame:
     """The price and the holdings as one signal moves two standard deviations each way, and all else stays.
 
     `pooled` is the price if every signal were public.

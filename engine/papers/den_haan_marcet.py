@@ -47,7 +47,7 @@ GAPS = ("largest gap in k", "mean gap in k", "largest gap in c", "mean gap in c"
 
 def walk(seed: int) -> Iterator[Solution]:
     """The paper's homotopy: from Brock and Mirman's solution, mu rises in tenths."""
-    solution = solve(Growth(mu=0), ClosedForm())
+    solution: Solution = solve(Growth(mu=0), ClosedForm())
     for mu in TABLE_1:
         method = replace(THEIRS, seed=seed, damping=0.5 if mu <= 0.5 else 1)
         solution = _solved(Growth(mu=mu), method, solution)

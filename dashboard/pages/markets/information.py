@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,7 @@ def _positions(slider: Slider) -> np.ndarray:
     return slider.low + (slider.high - slider.low) * np.linspace(0, 1, POINTS) ** power
 
 
-def summary(solution: engine.Solution) -> pd.Series:
+def summary(solution: engine.Solution[Any]) -> pd.Series:
     def compute() -> pd.Series:
         volume = engine.trades(solution)["volume"].mean()
         return pd.Series({**engine.revelation(solution), "volume": volume})[COLUMNS]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -69,11 +70,11 @@ def market_of(settings: Settings) -> Market:
     return engine.GammaGaussianMarket(wealth=settings["wealth"], **common)
 
 
-def errors_of(solution: engine.Solution) -> pd.DataFrame:
+def errors_of(solution: engine.Solution[Any]) -> pd.DataFrame:
     return solution.remember("market errors", lambda: engine.market_errors(solution))
 
 
-def outcome(solution: engine.Solution) -> str:
+def outcome(solution: engine.Solution[Any]) -> str:
     if not solution.converged:
         return why_failed(solution)
     errors = errors_of(solution)
@@ -85,7 +86,7 @@ def outcome(solution: engine.Solution) -> str:
     )
 
 
-def script(solution: engine.Solution) -> str:
+def script(solution: engine.Solution[Any]) -> str:
     lines = [
         "import engine",
         "",

@@ -36,7 +36,7 @@ class Measured:
         values, labels = self.values.copy(), list(self.units)
         for i in np.flatnonzero(self.typical > 0):
             above_zero = values[i].min() > 1e-10 * self.typical[i]  # a constraint may leave rounding
-            if above_zero and self.names[i] not in without_logs:
+            if above_zero and self.names[int(i)] not in without_logs:
                 values[i], labels[i] = 100 * np.log(values[i]), "percent"
             else:
                 values[i], labels[i] = 100 * values[i] / self.typical[i], "percent of steady state"
