@@ -60,6 +60,9 @@ class Slopes:
     high: Array
     #: For each such parameter, by its position: why the solve failed.
     failures: Mapping[int, str]
+    #: The curvature of the distance in each parameter that the slopes miss. Where a model cannot match its
+    #: targets it is large, and steps that ignore it zigzag. Only central differences measure it.
+    bends: Array
 
 
 @dataclass(eq=False)
@@ -105,25 +108,27 @@ class Search:
 
     def slopes(self, point: Point, central: bool) -> Pausing[Slopes]:
         """By differences, each over a width that is learned as the search goes on."""
-        matrix = np.zeros((len(point.moments), len(point.x)))
+        matrix, bends = np.zeros((len(point.moments), len(point.x))), np.zeros(len(point.x))
         low, high, failures = self.parameters.low.copy(), self.parameters.high.copy(), {}
         for i, size in enumerate(np.maximum(self.parameters.sizes, np.abs(point.x))):
             for _ in range(3):
                 width = self.widths[i]
-                matrix[:, i], failed = yield from self._slope(point, i, width, central)
+                matrix[:, i], bends[i], failed = yield from self._slope(point, i, width, central)
                 steepness = max(float(np.linalg.norm(matrix[:, i] / self.targets.scales)), 1e-100)
                 wanted = width / 10 if failed and not matrix[:, i].any() else SLOPE_OVER / steepness
                 self.widths[i] = np.clip(wanted, NARROWEST * size, WIDEST * size)
                 if 0.03 < width / self.widths[i] < 5:
                     break
             if not failed and not matrix[:, i].any():  # a choice on a grid may move only in rare jumps
-                matrix[:, i], _ = yield from self._slope(point, i, ACROSS_JUMPS * size, central=True)
+                matrix[:, i], _, _ = yield from self._slope(point, i, ACROSS_JUMPS * size, central=True)
             for side in failed:
                 (high if side > 0 else low)[i], failures[i] = point.x[i], self.last_failure
-        return Slopes(matrix, low, high, failures)
+        return Slopes(matrix, low, high, failures, bends)
 
-    def _slope(self, point: Point, i: int, width: float, central: bool) -> Pausing[tuple[Array, list[int]]]:
-        """The slopes in one parameter, and the sides on which the solve failed."""
+    def _slope(
+        self, point: Point, i: int, width: float, central: bool
+    ) -> Pausing[tuple[Array, float, list[int]]]:
+        """The slopes in one parameter, its bend, and the sides on which the solve failed."""
         low, high = self.parameters.low[i], self.parameters.high[i]
         ends: list[Point] = []
         failed = []
@@ -136,9 +141,13 @@ class Search:
                 else:
                     failed.append(side)
         if not ends:
-            return np.zeros(len(point.moments)), failed
+            return np.zeros(len(point.moments)), 0.0, failed
         first, second = [*ends, point][:2]
-        return (first.moments - second.moments) / (first.x[i] - second.x[i]), failed
+        span, bend = first.x[i] - second.x[i], 0.0
+        if len(ends) == 2:
+            ahead, behind = ((end.gaps - point.gaps) / (end.x[i] - point.x[i]) for end in ends)
+            bend = max(float(2 * point.gaps @ (ahead - behind) / span), 0.0)
+        return (first.moments - second.moments) / span, bend, failed
 
     def step(self, point: Point, slopes: Slopes, caution: float) -> tuple[Array, float]:
         """Where the linear approximation leads within the bounds, and the fall in distance that it promises.
@@ -148,14 +157,14 @@ class Search:
         sizes, low, high = self.parameters.sizes, slopes.low, slopes.high
         jacobian = self.weights @ slopes.matrix * sizes / np.sqrt(point.distance)
         found = lsq_linear(
-            np.vstack([jacobian, np.sqrt(caution) * np.eye(len(sizes))]),
+            np.vstack([jacobian, np.diag(np.sqrt(caution + slopes.bends * sizes**2 / point.distance))]),
             np.concatenate([-point.gaps / np.sqrt(point.distance), np.zeros(len(sizes))]),
             ((low - point.x) / sizes, (high - point.x) / sizes + 1e-15),
             method="bvls",
         )
         x = np.choose(found.active_mask.astype(int) + 1, [low, point.x + sizes * found.x, high])
         left = point.gaps + self.weights @ slopes.matrix @ (x - point.x)
-        return np.clip(x, low, high), point.distance - float(left @ left)
+        return np.clip(x, low, high), point.distance - float(left @ left + slopes.bends @ (x - point.x) ** 2)
 
     def descend(self, point: Point, fine: bool) -> Generator[Point, None, tuple[Point, Slopes]]:
         """Yield the best point so far at every pause. Return the last one, with the slopes there."""
