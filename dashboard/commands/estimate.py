@@ -63,7 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     files = output.files(arguments)
-    model, method = problem(arguments, automatic=False)
+    model, method = problem(arguments)
+    # A file's own method, perturbation, would ignore its constraints.
+    chosen = arguments.method or set(assignments(arguments.set)) - {*model.__getstate__(), *model.adjustable}
     data = _data(arguments)
     output.require_unread(files)
     options = {name: x for name in PASSED_ON if (x := getattr(arguments, name)) is not None}
@@ -75,7 +77,7 @@ def run(arguments: argparse.Namespace) -> int:
             data,
             free | {name: _numbers(text) for name, text in bounded.items()},
             assignments(arguments.observed) if arguments.observed else None,
-            method=method,
+            method=method if chosen else None,
             targets={name: _numbers(text) for name, text in assignments(arguments.target or ()).items()},
             units=_units(arguments.units or [], model),
             executor=executor,

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, wait
 from dataclasses import replace
-from importlib import import_module
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -16,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from engine.arrays import Array
+from engine.automatic import default_method
 from engine.core.economy import Economy
 from engine.core.method import Method
 from engine.core.pausing import finished, repeating
@@ -85,7 +85,7 @@ def estimating(
 ) -> Iterator[Fit]:
     """The same fit, with the best point so far after every solve. The last is what `estimate` returns.
 
-    A solution can stand for the model and the `method`, which is otherwise the model's usual one.
+    A solution can stand for the model and the `method`, which is otherwise the one that `solve` settles on.
 
     :param moments: statistics of `data_moments`, alone or for one variable: ["sd", "mean(c)"]. By
         default each series' sd, autocorrelation and correlation with output.
@@ -105,8 +105,7 @@ def estimating(
     solution = model if isinstance(model, Solution) else None
     economy = model.model if isinstance(model, Solution) else model
     if method is None:
-        name = getattr(economy, "usual_method", "PEA")  # what is no model is refused in the next line
-        method = solution.method if solution else getattr(import_module("engine"), name)()
+        method = solution.method if solution else default_method(economy)
     iterate(economy, method)  # checks both, and solves nothing
     if isinstance(method, Chooser):  # the moments must move smoothly, so the choice is made once
         method = solve(economy, method).method

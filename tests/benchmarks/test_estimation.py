@@ -23,7 +23,9 @@ def test_coverage_and_size(quarters, weights):
     covered, p_values = [], []
     for n in range(SAMPLES):
         data = truth.simulate(quarters, seed=n)[["y", "c", "i"]]
-        fit = engine.estimate(guess, data, list(TRUTH), weights=weights, starts=1, seed=n)
+        fit = engine.estimate(
+            guess, data, list(TRUTH), method=truth.method, weights=weights, starts=1, seed=n
+        )
         table = fit.parameters
         errors = (table["estimate"] - list(TRUTH.values())).abs()
         covered.append([errors < 1.645 * table[column] for column in ("se", "se_data", "se_model")])

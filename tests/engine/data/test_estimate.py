@@ -114,7 +114,7 @@ def test_known_parameters_come_back_from_a_nonlinear_model():
     fit = engine.estimate(QUARTERLY, data, list(truth))
     table = fit.parameters
     assert fit.converged and np.all(np.abs(table["estimate"] - list(truth.values())) < 3 * table["se"])
-    assert fit.solution.coefficients.equals(engine.solve(fit.model, engine.PEA()).coefficients)
+    assert fit.solution.coefficients.equals(engine.solve(fit.model, fit.solution.method).coefficients)
     judged = engine.estimate(fit.solution, data, list(truth), starts=0)
     assert judged.converged and judged.model == fit.model
     np.testing.assert_allclose(judged.parameters["se"], table["se"], rtol=0.03)
@@ -223,6 +223,12 @@ def test_a_model_with_a_population_meets_the_data():
     fit = next(engine.estimating(engine.Hank(), engine.us_data(), observed={"Y": "gdp"}))
     exact = engine.moments(fit.solution, "hp").loc["Y", "sd"]
     assert fit.moments.loc["sd(Y)", "model"] == pytest.approx(exact, rel=0.1)
+
+
+def test_with_no_method_a_files_constraint_is_kept():
+    model = engine.read_mod(engine.example_mod("lower_bound"))
+    fit = next(engine.estimating(model, targets={"sd(i)": 1}, periods=500))
+    assert fit.solution.simulate()["i"].min() == pytest.approx(-0.5)
 
 
 def test_an_entry_of_a_tuple_can_be_free():
