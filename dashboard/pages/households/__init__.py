@@ -8,7 +8,13 @@ from dashboard.live.page import Page
 from dashboard.pages import all_pages
 from dashboard.pages.households import built_in, own
 
-PAGE = Page("households", "Households", [study.view for study in built_in.STUDIES], order=4)
+PAGE = Page(
+    "households",
+    "Households",
+    [study.view for study in built_in.STUDIES],
+    order=4,
+    lessons=("16_job_search_and_default", "17_life_cycle", "18_hank"),
+)
 
 
 def offer(models: Mapping[str, Any]) -> None:

@@ -65,5 +65,44 @@ def sequence_jacobian():
     yield from stages("Krusell-Smith", bracketed, whole, ["K"], ["asset_mkt"], "Z", *shocks, "K")
 
 
+def econ_ark():
+    """Its solver for a Markov income, age by age. That gives consumption rules, and no distribution."""
+    from HARK.ConsumptionSaving.ConsIndShockModel import ConsumerSolution
+    from HARK.ConsumptionSaving.ConsMarkovModel import solve_one_period_ConsMarkov
+    from HARK.distributions import DiscreteDistributionLabeled
+    from HARK.interpolation import LinearInterp, MargValueFuncCRRA
+    from sequence_jacobian.grids import markov_rouwenhorst
+
+    e, _, moves = markov_rouwenhorst(0.95, 0.5, 7)
+    years, ones, grid = np.arange(60).clip(max=39), np.ones(7), np.geomspace(0.25, 150.25, 200)[1:] - 0.25
+    pay = np.outer(np.exp(0.04 * years - 0.0008 * years**2) * np.where(np.arange(60) > 39, 0.5, 1), e)
+    names, eat = ["PermShk", "TranShk"], LinearInterp([0, 1], [0, 1])
+    incomes = [
+        [DiscreteDistributionLabeled(np.ones(1), np.array([[1], [y]]), var_names=names) for y in row]
+        for row in pay
+    ]
+    last = ConsumerSolution(
+        cFunc=[eat] * 7,
+        vFunc=[None] * 7,
+        vPPfunc=[None] * 7,
+        vPfunc=[MargValueFuncCRRA(eat, 2)] * 7,
+        mNrmMin=0 * ones,
+        hNrm=0 * ones,
+        MPCmin=ones,
+        MPCmax=ones,
+    )
+
+    def job():
+        later = last
+        for age in reversed(range(59)):
+            chances = moves if age < 39 else np.eye(7)
+            later = solve_one_period_ConsMarkov(
+                later, incomes[age + 1], ones, 0.96, 2.0, 1.03 * ones, ones, chances, 0.0, grid, False, False
+            )
+        return float(later.cFunc[6](pay[0, 6]))
+
+    yield "Life cycle", timed(job)
+
+
 if __name__ == "__main__":
-    json.dump(dict(sequence_jacobian()), sys.stdout)
+    json.dump(dict([*sequence_jacobian(), *econ_ark()]), sys.stdout)
