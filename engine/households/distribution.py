@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array
+from engine.households.fundamentals import Fundamentals
 from engine.households.grids import interpolated
-
-if TYPE_CHECKING:
-    from engine.households.model import KrusellSmith
 
 PATIENCE = ("impatient", "middling", "patient")
 
@@ -43,7 +40,7 @@ class Distribution:
     @classmethod
     def of(
         cls,
-        model: KrusellSmith,
+        model: Fundamentals,
         wealth: Array,
         mass: Array,
         grid: Array,

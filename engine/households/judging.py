@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from engine.core.status import Advice
 from engine.households.distribution import wealth_on_top
 from engine.households.histories import TEST_PERIODS, history
 from engine.households.rule import BelievedLaw, believed_law, regression
-
-if TYPE_CHECKING:
-    from engine.households.method import LawOfMotion
 
 NONE_ON_TOP, MUCH_ON_TOP = 1e-4, 1e-2  # shares of all wealth
 
@@ -62,7 +59,7 @@ def errors(solution: Solution) -> dict[str, float]:
 
 def estimate(solution: Solution) -> Estimate:
     """The larger of den Haan's mean error and the gap from a solve on finer grids and other shocks."""
-    rule, method = believed_law(solution), cast("LawOfMotion", solution.method)
+    rule, method = believed_law(solution), cast(Any, solution.method)  # a LawOfMotion
     doubts, dynamic = _doubts(rule, method), law_accuracy(solution).mean
     changes = {
         "points": min(2 * method.points, 20_000),
@@ -76,7 +73,7 @@ def estimate(solution: Solution) -> Estimate:
         "tolerance": min(method.tolerance, 1e-6),
         "max_iterations": 100,
     }
-    finer_method = replace(method, **changes, **search, width=None, seed=method.seed ^ 1)  # type: ignore[arg-type]
+    finer_method = replace(method, **changes, **search, width=None, seed=method.seed ^ 1)
     finer = solve(solution.model, finer_method, start=solution)
     if not finer.converged:
         basis = f"The law alone misses capital by {dynamic:.2%}, but finer grids failed. {finer.cause}"
@@ -106,7 +103,7 @@ def top_doubts(share: float, top: float) -> list[Doubt]:
     ]
 
 
-def _doubts(rule: BelievedLaw, method: LawOfMotion) -> list[Doubt]:
+def _doubts(rule: BelievedLaw, method: Any) -> list[Doubt]:
     doubts = top_doubts(wealth_on_top(rule.seen, rule.households.grids.histogram), method.top)
     if rule.quarters_outside:
         low, high = rule.box["K_lag"]

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from functools import lru_cache
 from math import ceil
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1
 from scipy.optimize import root
 
 from engine.arrays import Array, Integers
+from engine.households.fundamentals import Fundamentals
 from engine.households.shocks import SWITCH
-
-if TYPE_CHECKING:
-    from engine.households.model import KrusellSmith
 
 DEGREE = 5
 
@@ -37,7 +35,7 @@ class LinearLaw(NamedTuple):
         return max(0.02, 0.01 + min(4 * self.sd, abs(self.shift) / (1 - self.slope)))
 
 
-def linear_law(model: KrusellSmith) -> LinearLaw:
+def linear_law(model: Fundamentals) -> LinearLaw:
     """The log-linear solution, by undetermined coefficients."""
     alpha, gamma, gross, rho = model.alpha, model.gamma, 1 / model.delta, 1 - 2 * SWITCH
     K = model.insured_capital
@@ -53,7 +51,7 @@ def linear_law(model: KrusellSmith) -> LinearLaw:
     return LinearLaw(float(slope), float(response * (good - bad) / 2))
 
 
-def representative_path(model: KrusellSmith, times: Integers, first: float) -> Array:
+def representative_path(model: Fundamentals, times: Integers, first: float) -> Array:
     """Capital at the start of each quarter of `times` and after the last, from `first`."""
     linear, steady = linear_law(model), model.insured_capital
     reach = linear.reach + ceil(20 * abs(np.log(first / steady))) / 20  # so that near starts share a solve
@@ -68,7 +66,7 @@ def representative_path(model: KrusellSmith, times: Integers, first: float) -> A
 
 
 @lru_cache(maxsize=16)
-def _collocation(model: KrusellSmith, linear: LinearLaw, reach: float) -> Array:
+def _collocation(model: Fundamentals, linear: LinearLaw, reach: float) -> Array:
     """For bad and good times, log(K'/K*) as a polynomial in log(K/K*) / reach, the highest power first."""
     steady, nodes = model.insured_capital, chebpts1(DEGREE + 1)
     z, u = model.productivity[:, None], np.array(model.unemployment)[:, None]

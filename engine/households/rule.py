@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,12 +13,10 @@ from engine.arrays import Array, Integers
 from engine.core.rule import Rule
 from engine.core.solution import Solution
 from engine.households.distribution import Distribution
+from engine.households.fundamentals import Fundamentals
 from engine.households.grids import interpolated, rebinned
 from engine.households.kernels import best_consumption, node_weights, simulate_histogram
 from engine.numerics.updates import OutOfDomain
-
-if TYPE_CHECKING:
-    from engine.households.model import KrusellSmith
 
 TIMES = ("bad times", "good times")
 MOST_ROUNDS = 1500
@@ -56,7 +54,7 @@ class Grids:
 class Households:
     """Consumption `c[z, j, s, i]`: by the times, the node of aggregate capital, own state and own wealth."""
 
-    model: KrusellSmith
+    model: Fundamentals
     grids: Grids
     c: Array
 
@@ -118,7 +116,7 @@ class Households:
 
 
 @lru_cache(maxsize=16)
-def _price_table(model: KrusellSmith) -> tuple[Array, Array]:
+def _price_table(model: Fundamentals) -> tuple[Array, Array]:
     """Log capital over all that a simulation can reach, and the model's own `prices` there in each times."""
     logs = np.log(model.insured_capital) + np.linspace(-14, 14, 2801)
     prices = model.prices(np.exp(logs), model.productivity[:, None], np.array(model.unemployment)[:, None])
@@ -129,7 +127,7 @@ def _price_table(model: KrusellSmith) -> tuple[Array, Array]:
 class BelievedLaw(Rule):
     """log K' = law[z, 0] + law[z, 1] log K, with z = 0 in bad times and 1 in good."""
 
-    model: KrusellSmith  # type: ignore[assignment]
+    model: Fundamentals  # type: ignore[assignment]
     law: Array
     households: Households
     #: The simulation after its burn-in: the times, and capital before each quarter and after the last.

@@ -15,8 +15,9 @@ from engine.equations.function import Function
 from engine.equations.notation import Term, Variables, expression
 from engine.equations.symbols import Equation, Expect, Expr, Shock, Variable, in_order
 from engine.programs.cross_section import CrossSection
+from engine.programs.layout import CHOOSES
 from engine.programs.notation import Input
-from engine.programs.problem import CHOOSES, Decisions, Problem
+from engine.programs.problem import Decisions, Problem
 from engine.programs.program import Program
 from engine.programs.space import Space
 

@@ -18,8 +18,9 @@ from engine.equations.function import Function
 from engine.equations.steps import Step, assign, differentiate, needed
 from engine.equations.symbols import Expr, Maximum, Select, Variable
 from engine.programs.kernels import gather
+from engine.programs.layout import Route, downstream
 from engine.programs.notation import LEFT, Script
-from engine.programs.problem import DOOMED, HUGE, SETTLED, Decisions, Problem, Progress, Route, downstream
+from engine.programs.problem import DOOMED, HUGE, SETTLED, Decisions, Problem, Progress
 from engine.programs.routes import Flows
 from engine.programs.search import Search
 from engine.programs.space import Space, brackets, one_minus

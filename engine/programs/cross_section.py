@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array
-from engine.programs.problem import CHOOSES, DOOMED, Decisions
+from engine.programs.layout import CHOOSES
+from engine.programs.problem import DOOMED, Decisions
 from engine.programs.space import Space
 
 

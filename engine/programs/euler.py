@@ -18,8 +18,9 @@ from engine.equations.steps import Step, assign, needed
 from engine.equations.symbols import Equation, Expr, Minimum, Psi, Select, Variable, in_order, steady
 from engine.numerics.updates import Guess, OutOfDomain, anderson
 from engine.programs.kernels import endogenous_step
+from engine.programs.layout import Forecast, Route, downstream
 from engine.programs.notation import Script
-from engine.programs.problem import DOOMED, HUGE, Decisions, Forecast, Problem, Progress, Route, downstream
+from engine.programs.problem import DOOMED, HUGE, Decisions, Problem, Progress
 from engine.programs.space import Space
 
 STRIDE, MEMORY = 8, 8  # Anderson's method mixes the last 8 results of 8 steps each

@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components
 from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.programs.kernels import scatter, stationary_histogram
-from engine.programs.problem import Decisions, Forecast
+from engine.programs.layout import Forecast
+from engine.programs.problem import Decisions
 from engine.programs.space import Space, brackets, limit_of
 
 MOST_JOINT_VALUES = 40  # of the chains, for which the histogram's own solver is the quicker
@@ -25,7 +26,7 @@ class Motion:
     def __init__(self, space: Space, decisions: Decisions, age: int) -> None:
         self.space, self.age, problem = space, age, space.problem
         self.chances: dict[Forecast | None, Array] = {}
-        self.ends = {}
+        self.ends, self.sure = {}, len(problem.routes) == 1
         for route, chance, target in zip(problem.routes, decisions.chances, decisions.targets, strict=True):
             if route.forecast not in self.chances:
                 self.chances[route.forecast] = np.zeros((problem.statuses, *chance.shape))
@@ -37,7 +38,7 @@ class Motion:
         """Tomorrow's agents (statuses, chains, grid), from today's."""
         after = np.zeros(mass.shape)
         for forecast, (status, lower, upper) in self.ends.items():
-            leaving = (self.chances[forecast] * mass).sum(axis=0)
+            leaving = mass[0] if self.sure else (self.chances[forecast] * mass).sum(axis=0)
             after[status] += self.space.deal(scatter(leaving, lower, upper), self.age, forecast.pins)
         if None in self.chances:
             after[0] += np.vdot(self.chances[None], mass) * self.space.newcomers
@@ -94,7 +95,8 @@ def stationary_savers(
 
 def require_feasible(decisions: Sequence[Decisions], mass: Array, when: str = "") -> None:
     """Refuse a distribution with agents for whom no plan is feasible."""
-    share = sum(float(cohort[each.doomed].sum()) for each, cohort in zip(decisions, mass, strict=True))
+    pairs = zip(decisions, mass, strict=True)
+    share = sum(float(cohort[each.doomed].sum()) for each, cohort in pairs if each.doomed.any())
     if share > 1e-9:
         raise Failure(
             Status.INFEASIBLE,

@@ -12,8 +12,8 @@ from engine.core.settings import Range
 from engine.core.shocks import Stream
 from engine.core.solution import SEEDS, Solution, analysis
 from engine.programs.cross_section import variable
+from engine.programs.layout import CHOOSES
 from engine.programs.plans import Plans, plans_of
-from engine.programs.problem import CHOOSES
 from engine.programs.space import Space, brackets
 
 MOST_ROWS = 5_000_000

@@ -21,7 +21,7 @@ from engine.programs.problem import Decisions
 from engine.programs.sequences import Linearised, still_value
 from engine.programs.space import brackets
 
-MOST_ROUNDS, TOLERANCE = 60, 1e-8
+MOST_ROUNDS, TOLERANCE = 60, 1e-7
 ARRIVED = 0.01  # of a variable's largest move: the most that may be left near the end
 
 

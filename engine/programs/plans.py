@@ -26,8 +26,10 @@ MANY_STATES, MANY_POINTS = 1000, 150
 class Plans:
     """One iterate of the backward step. Decisions and the distribution are found when they are asked for."""
 
-    def __init__(self, space: Space, constants: Array, carried: Array | None, distance: float = 0.0) -> None:
-        self.problem, self.space, self.constants = space.problem, space, constants
+    def __init__(
+        self, problem: Problem, space: Space, constants: Array, carried: Array | None, distance: float = 0.0
+    ) -> None:
+        self.problem, self.space, self.constants = problem, space, constants
         #: What is expected of tomorrow. None for finite lives, which are solved back from their end.
         self.carried, self.distance = carried, distance
         self.near_mass: Array | None = None
@@ -65,7 +67,7 @@ def planning(
     """Ever better plans. The last are settled."""
     space, constants = space_of(problem, numbers, fineness), constants_of(numbers)
     if problem.ages:
-        yield Plans(space, constants, None)
+        yield Plans(problem, space, constants, None)
         return
     if start is None and space.shape[1] > MANY_POINTS and np.prod(space.shape) > MANY_STATES:
         coarser = fineness._replace(grid=fineness.grid / 4)
@@ -74,7 +76,7 @@ def planning(
                 rough = islice(planning(problem, numbers, coarser), 60)
                 start = next((plans for plans in rough if plans.distance < 1e-5), None)
     for step in islice(problem.settling(space, constants, _carried_over(start, space)), MOST_ITERATIONS):
-        plans = Plans(space, constants, step.carried, step.distance)
+        plans = Plans(problem, space, constants, step.carried, step.distance)
         if step.distance <= SETTLED and step.decisions:
             plans.decisions = [step.decisions]
         if start and start.space.shape == space.shape:

@@ -10,8 +10,8 @@ import sympy
 from engine.equations.algebra import slope
 from engine.equations.steps import Step, assign
 from engine.equations.symbols import Expr, Variable, in_order
+from engine.programs.layout import CHOOSES, Forecast, Layout
 from engine.programs.notation import LEFT
-from engine.programs.problem import CHOOSES, Forecast, Problem
 
 #: The options that are taken, and the forecast that leads on to tomorrow, if any.
 Way = tuple[frozenset[str], Forecast | None]
@@ -31,7 +31,7 @@ class Flow(NamedTuple):
 class Flows:
     """Reads the flow of each value. `steps` compute the symbols that it makes on the way."""
 
-    def __init__(self, problem: Problem, formulas: Mapping[Expr, Expr], values: set[Expr]) -> None:
+    def __init__(self, problem: Layout, formulas: Mapping[Expr, Expr], values: set[Expr]) -> None:
         self.problem, self.formulas, self.values = problem, formulas, values
         self.steps: list[Step] = []
         self.known = {LEFT: Flow(sympy.S.One, {GONE: sympy.S.One})}

@@ -22,8 +22,8 @@ from engine.equations.algebra import value
 from engine.equations.chains import MarkovChain
 from engine.equations.symbols import Expr, Variable
 from engine.programs.kernels import locate
+from engine.programs.layout import Layout
 from engine.programs.notation import MOST_CHAIN_POINTS, MOST_GRID_POINTS, Chain, Grid, Pins
-from engine.programs.problem import Problem
 
 MOST_STATES = 2_500_000  # ages times the chains' values times the points of the grid
 ROOM = 20_000_000  # numbers, in all the spaces that are kept for reuse
@@ -37,7 +37,7 @@ class Fineness(NamedTuple):
     process: float = 1.0
 
 
-def shape_of(problem: Problem, fineness: Fineness) -> tuple[int, ...]:
+def shape_of(problem: Layout, fineness: Fineness) -> tuple[int, ...]:
     """The number of ages, of each chain's values, and of points on the grid."""
 
     def points(declared: Chain | Grid, factor: float) -> int:
@@ -48,7 +48,7 @@ def shape_of(problem: Problem, fineness: Fineness) -> tuple[int, ...]:
     return ages, *chains, points(problem.grid, fineness.grid) if problem.grid else 1
 
 
-def too_large(problem: Problem, fineness: Fineness) -> str:
+def too_large(problem: Layout, fineness: Fineness) -> str:
     """Why the states would be too many, or nothing if they would not."""
     _, *chains, points = shape = shape_of(problem, fineness)
     limits = {
@@ -64,7 +64,7 @@ def too_large(problem: Problem, fineness: Fineness) -> str:
     return next(over, "")
 
 
-def space_of(problem: Problem, numbers: Mapping[str, float], fineness: Fineness) -> Space:
+def space_of(problem: Layout, numbers: Mapping[str, float], fineness: Fineness) -> Space:
     if reason := too_large(problem, fineness):
         raise Failure(Status.UNSUPPORTED, reason, "Use fewer points.")
     return _space(problem, tuple(value(x, numbers) for x in problem.shaping), shape_of(problem, fineness))
@@ -75,7 +75,7 @@ def _room(space: Space) -> int:
 
 
 @cached(LRUCache(ROOM, _room), lock=Lock())
-def _space(problem: Problem, numbers: tuple[float, ...], shape: tuple[int, ...]) -> Space:
+def _space(problem: Layout, numbers: tuple[float, ...], shape: tuple[int, ...]) -> Space:
     try:
         return Space(problem, dict(zip(problem.shaping, numbers, strict=True)), shape)
     except ValueError as error:
@@ -83,7 +83,7 @@ def _space(problem: Problem, numbers: tuple[float, ...], shape: tuple[int, ...])
 
 
 class Space:
-    def __init__(self, problem: Problem, numbers: Mapping[Expr, float], shape: tuple[int, ...]) -> None:
+    def __init__(self, problem: Layout, numbers: Mapping[Expr, float], shape: tuple[int, ...]) -> None:
         self.problem, self.numbers, self.full_shape = problem, numbers, shape
         self.lives, self.shape = shape[0], (math.prod(shape[1:-1]), shape[-1])
         self.ages = np.arange(self.lives) + (problem.ages.first if problem.ages else 0.0)
