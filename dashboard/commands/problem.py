@@ -38,15 +38,14 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def problem(arguments: argparse.Namespace, automatic: bool = True) -> tuple[engine.Model, Method]:
-    """Without `automatic`, a command that names no method gets the model's usual one."""
+def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
     model = _model(arguments.model)
     for line, text in getattr(model, "skipped", ()):
         print(f"Skipped line {line}: {text!r}", file=sys.stderr)
     texts = assignments(arguments.set)
     named = {*texts, *assignments(getattr(arguments, "grid", None) or [])}
     for_method = named - {*model.__getstate__(), *model.adjustable, *engine.Automatic().__getstate__()}
-    fixed = for_method or model.own_method or isinstance(model, ModFile) or not automatic
+    fixed = for_method or model.own_method or isinstance(model, ModFile)
     method = _pick(
         built_in(Method), arguments.method or (model.usual_method if fixed else "automatic"), "method"
     )()

@@ -93,10 +93,11 @@ def _sampled(search: Search, point: Point) -> tuple[Array, Array, int]:
     length = min(targets.length, LONGEST_SAMPLE)
     count = max(SAMPLED_PERIODS // length, FEWEST_SAMPLES, 2 * len(targets.from_data))
     moments = targets.by_sample(point.solution, targets.from_data, length, count)
-    if not np.isfinite(moments).all() or not moments.std(axis=1).any():
-        raise ValueError("In some samples of the model a moment is undefined, or it never varies.")
+    moments = moments[:, np.isfinite(moments).all(axis=0)]
+    if 2 * moments.shape[1] < count + len(moments) or not moments.std(axis=1).any():
+        raise ValueError("In most samples of the model a moment is undefined, or it never varies.")
     means = moments.mean(axis=1) if length == targets.length else point.moments[: len(moments)]
-    return means, np.atleast_2d(np.cov(moments)) * length / targets.length, count
+    return means, np.atleast_2d(np.cov(moments)) * length / targets.length, moments.shape[1]
 
 
 def _at_minimum(search: Search, point: Point, slopes: Slopes, linear: Linearised, yardstick: Array) -> bool:

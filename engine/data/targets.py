@@ -118,7 +118,7 @@ class Targets:
         measured = {name: own[name] for name in self.given if name in own}
         simulated = [name for name in self.names if name not in measured]
         if simulated:
-            means = self.by_sample(solution, simulated, self.length, self.count).mean(axis=1)
+            means = _mean(self.by_sample(solution, simulated, self.length, self.count))
             measured.update(zip(simulated, means, strict=True))
         return np.array([measured[name] for name in self.names], float)
 
@@ -208,7 +208,7 @@ class Targets:
 
 
 def _mean(series: Array) -> Array:
-    """Over the periods in which a series is defined. One that uses a lag has no first value."""
+    """Where it is defined: a lag has no first value, and a sample with no rare event has no correlations."""
     defined = ~np.isnan(series)
     with np.errstate(all="ignore"):
         return np.asarray(np.where(defined, series, 0).sum(axis=-1) / defined.sum(axis=-1))

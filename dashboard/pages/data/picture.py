@@ -102,7 +102,11 @@ class Scene:
         moves = {}
         for name, (low, high) in self.free.items():
             x, se = fit.parameters.loc[name, ["estimate", "se_data"]]
-            x = round(x, -math.floor(math.log10(se / 15))) if se > 0 else float(f"{x:.4g}")
+            x = (
+                round(x, -math.floor(math.log10(se / 15)))
+                if se > 0
+                else float(f"{x:.{3 + (abs(x) >= 0.1)}g}")
+            )
             moves[self.subject.sliders[name].name] = min(max(float(x), low), high)
         return moves
 

@@ -231,6 +231,12 @@ def test_with_no_method_a_files_constraint_is_kept():
     assert fit.solution.simulate()["i"].min() == pytest.approx(-0.5)
 
 
+def test_samples_in_which_a_rare_event_never_comes_are_left_out_of_a_correlation():
+    model = engine.NewKeynesian()
+    fit = engine.estimate(model, engine.us_data(), observed={"y": "gdp"}, method=engine.TimeIteration())
+    assert 0.3 < fit.moments.loc["autocorrelation(y)", "model"] < model.stay and not fit.notes
+
+
 def test_an_entry_of_a_tuple_can_be_free():
     @dataclass(frozen=True, kw_only=True)
     class Pair(AR1):
