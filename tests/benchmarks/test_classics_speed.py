@@ -75,6 +75,10 @@ def test_time_iteration_beside_dolo(kind, capsys):
         assert error <= TARGET
         ratios = f"{alone / seconds:.1f} ({anew / seconds:.1f})"
         rows.append(f"| TimeIteration({settings}) | {error:.1e} | {1e3 * seconds:.1f} | {ratios} |")
+    gammas = iter(kind().gamma + 1e-9 * np.arange(1000))  # new each time, so that no check is reused
+    chosen, seconds = timed(lambda: engine.solve(kind(gamma=next(gammas))))
+    ratios = f"{alone / seconds:.2f} ({anew / seconds:.2f})"
+    rows.append(f"| Automatic: {chosen.method.label} | | {1e3 * seconds:.1f} | {ratios} |")
     with capsys.disabled():
         print(f"\n| {kind.__name__} | Error | ms | Times faster |", *rows, sep="\n")
 

@@ -45,11 +45,13 @@ ENGINE = {
     "Annual": [
         (PEA, {"degree": 4}),
         (PEA, {"degree": 4, "nodes": 3, "periods": 500, "tolerance": 1e-6}),
+        (engine.Automatic, {"error": 1e-5}),
     ],
     "Quarterly": [
         (PEA, {"degree": 2}),
         (PEA, {"degree": 2, "nodes": 2, "periods": 100, "tolerance": 1e-6}),
         (Perturbation, {"order": 2}),
+        (engine.Automatic, {"error": 1e-5}),
     ],
 }
 
