@@ -38,6 +38,7 @@ PRECISE = 3e-4  # once two checks are this close, no other method is tried
 COSTLY = 300_000  # a `Method.size` beyond which the next rung is climbed only if it has to be
 IMPROVEMENT = 0.7  # a check by the solution's own kind of method must cut its residuals to this share
 VOUCHED = 0.55  # a costly check that cuts the residuals to this share needs no second one
+MOST_SLOW_FAILURES = 2  # of checks, in a model with over three states
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
 _solved: LRUCache[tuple[Model, Method], Solution] = LRUCache(24)  # a race checks many solutions of one model
@@ -107,6 +108,9 @@ class Comparison:
     blurs: Array
     #: The best check, and after it one that disagrees with it enough to matter.
     checks: tuple[Solution, ...]
+    #: If the solution's own economy goes far from a check's, the share of its states that lie out there.
+    #: The gaps are then at the states that the check visits.
+    astray: float = 0.0
 
     @property
     def exact(self) -> bool:
@@ -130,8 +134,9 @@ class Comparer:
         self._multipliers: Flags | None = None
         self._sound: list[Solution] = []
         self._found: Comparison | None = None
-        #: The first check that failed, if any did.
-        self.failed: Solution | None = None
+        self._astray = 0.0
+        #: The checks that could not be solved, or were not sound.
+        self.failures: list[Solution] = []
 
     def against(self, exact: Solution) -> Comparison:
         gaps = self._gaps(exact)
@@ -144,15 +149,16 @@ class Comparer:
         may stall or ripple.
         """
         model, method = self.solution.model, self.solution.method
-        others = list(global_ladders(model))
+        others, few_states = list(global_ladders(model)), len(core_of(model).states) <= 3
         own = own_ladder(model, method) if self.solution.rule.quick and method.keeps_constraints else []
         suited = not core_of(model).system.kinked or not others or type(others[0][0]) is type(method)
         for ladder in [own, *others] if suited else [*others, own]:
-            if self._open.any():
+            if self._open.any() and (few_states or len(self.failures) < MOST_SLOW_FAILURES):
                 yield from self._climb(ladder, ladder is own)
-        if self._found is None and self.failed is None:
+        if self._found is None and not (few_states and self.failures):
             yield from self._climb(local_ladder(model), False)
-        return self._found or self._agreement()
+        found = self._found or self._agreement()
+        return found and replace(found, astray=self._astray)
 
     def with_global_methods(self) -> Pausing[Comparison | None]:
         """The same without the method's own ladder, where the solution is only a guide."""
@@ -174,7 +180,8 @@ class Comparer:
                 check = yield from _remembered(model, method, below)
             trusted = own and check.converged and not (kinked or check.rule.box or _is_costly(check))
             if not (trusted or is_sound(check)) or not self._is_defined(check):
-                chances, self.failed = chances - 1, self.failed or check
+                chances -= 1
+                self.failures.append(check)
                 continue
             if (share := 1.0 if trusted else self._share_of_residuals(check, own)) <= 1:
                 self._record(check, below, share)
@@ -234,6 +241,9 @@ class Comparer:
         if self._states is None:
             self._states = few_visited_states(better)
         if self._multipliers is None:
+            outside = better.rule.outside(self._states).any(axis=0).mean()
+            if outside > LOST and self._settled and not model.unit_root:
+                self._states, self._astray = CheckSample.of(better).usable, float(outside)
             self._multipliers = np.isin(model.variables, list(multipliers(better.rule, self._states)))
             self._needed &= ~self._multipliers
         for each in {better, worse} - self._frames.keys():

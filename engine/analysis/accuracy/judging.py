@@ -65,7 +65,7 @@ def _estimate(solution: Solution, use_exact: bool) -> Pausing[Estimate]:
     if use_exact and (exact := exact_solution(solution.model, states)):
         return _explained(solution, comparer.against(exact), None)
     found = yield from comparer.with_better_solutions()
-    return _explained(solution, found, comparer.failed)
+    return _explained(solution, found, next(iter(comparer.failures), None))
 
 
 def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:
@@ -76,9 +76,14 @@ def _explained(solution: Solution, found: Comparison | None, failed: Solution | 
         return Estimate({}, _why_unchecked(solution, failed), doubts)
     check, errors = found.checks[0], found.gaps
     if not found.exact:  # what the two solutions both get wrong shows only in the residuals
-        errors = np.maximum(errors, least_errors(solution if solution.rule.quick else check))
+        errors = np.maximum(
+            errors, least_errors(solution if solution.rule.quick and not found.astray else check)
+        )
     judged = {name: float(x) for name, x in zip(model.variables, errors, strict=True) if not np.isnan(x)}
     doubts = list(doubts_about(solution, check, accurate=max(judged.values()) < GOOD))
+    if found.astray:
+        reason = f"In {percent(found.astray)} of periods its economy is where a better one never goes."
+        doubts.append(Doubt(reason, "unreliable"))
     estimate = Estimate(judged, "", doubts, checks=found.checks)
     name, error = estimate.variable, estimate.error
     if error > 1.01 * found.gaps[model.variables.index(name)] and error > 1e-8:
