@@ -129,7 +129,7 @@ def at_limit_plot(profiles: pd.DataFrame) -> Plot:
 def staying_plot(industry: engine.Solution) -> Plot:
     """From a solution of `engine.Hopenhayn`."""
     firms, threshold = industry.distribution, industry.statistics["exit_threshold"]
-    near = firms["z"] < 1.6 * threshold
+    near = firms["z"] < 1.6 * np.nan_to_num(threshold, nan=np.median(firms["z"]))
     marks = [
         Level(y=0),
         Level(x=threshold, label="exit below this", style=GUIDE),

@@ -74,7 +74,7 @@ class Arellano(Program):
             "debt_to_output": -100 * people.mean(people["b_lag"] / people["y"], among="repay"),
             "share_excluded": 1 - people.share("repay"),
             "q_at_y1": pd.Series(prices, QUOTED_BONDS),
-            "debt_limit_at_y1": np.interp(0, gain, bonds),
+            "debt_limit_at_y1": np.interp(0, gain, bonds, np.nan, np.nan),
             "value_default": at_usual_income(people["X"][:, :1])[0],
             "value_no_debt": np.interp(0, bonds, at_usual_income(people["V"])),
         }

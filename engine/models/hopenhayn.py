@@ -71,4 +71,6 @@ class Hopenhayn(HeterogeneousModel):
 
     def statistics(self, steady: Mapping[str, float], *people: CrossSection) -> dict[str, float]:
         (firms,) = people
-        return {"exit_threshold": np.exp(np.interp(0, firms["value_stay"], np.log(firms["z"])))}
+        return {
+            "exit_threshold": np.exp(np.interp(0, firms["value_stay"], np.log(firms["z"]), np.nan, np.nan))
+        }

@@ -145,7 +145,9 @@ class BellmanProblem(Problem):
         decisions = {self.chosen, *(Variable.at(f"chose_{name}") for name in self.options)}
         seeds = {LEFT, *self.script.bests, *self.script.searches}
         seeds |= {x for x in reads if x in behind[x] and not behind[x] & decisions}  # such as a job for life
-        return seeds | {x for x in reads if behind[x] & seeds}
+        values = seeds | {x for x in reads if behind[x] & seeds}
+        ahead = values & {LEFT, *(each.symbol for each in self.forecasts)}
+        return values - {x for x in ahead - {LEFT} if not behind[x] & ahead}  # such as tomorrow's profit
 
     def _first_value(self, steps: Sequence[Step], values: set[Expr]) -> Expr:
         """The value of a newcomer: the one that rests on most decisions, and of those the last written."""
@@ -176,9 +178,15 @@ class BellmanProblem(Problem):
             expected = np.zeros((len(self.forecasts), *space.shape))
         return period.decisions(period.checked(period.choose(expected)))
 
+    def _first_carried(self, period: Period) -> Array:
+        """Zeros or, where the equation is undefined at those, as under Epstein-Zin utility, ones."""
+        zeros = np.zeros((len(self.carried), *period.space.shape))
+        first = period.decisions(period.choose(self.expected(period.space, zeros, 0)))
+        return first.carried if np.isfinite(first.carried).all() and not first.doomed.all() else zeros + 1
+
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
         period, least, since = Period(self, space, constants, 0), np.inf, 0
-        carried = np.zeros((len(self.carried), *space.shape)) if start is None else start
+        carried = self._first_carried(period) if start is None else start
         for iteration in count(1):
             known = period.choose(self.expected(space, carried, 0))
             decisions = period.decisions(known)

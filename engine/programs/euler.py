@@ -23,7 +23,7 @@ from engine.programs.notation import Script
 from engine.programs.problem import DOOMED, HUGE, Decisions, Problem, Progress
 from engine.programs.space import Space
 
-STRIDE, MEMORY = 8, 8  # Anderson's method mixes the last 8 results of 8 steps each
+STRIDE, MEMORY = 24, 6  # Anderson's method mixes the last 6 results of 24 steps each
 NOTHING = 1e-10  # consumption below this is none at all
 SURELY = np.ones((1, 1, 1))
 AS_BELLMAN = "Write it as a Bellman equation, with v.choice and v.maximise."
@@ -140,7 +140,7 @@ class EulerProblem(Problem):
                 carried = self.step(space, constants, self.expected(space, carried, 0), 0)
             return carried
 
-        latest = steps(self.step(space, constants, None, 0), 3 * STRIDE) if start is None else start
+        latest = steps(self.step(space, constants, None, 0), STRIDE) if start is None else start
         logs = (latest > 0).all(axis=(1, 2), keepdims=True)  # marginal values are mixed in logs
 
         def coded(carried: Array) -> Array:

@@ -40,7 +40,7 @@ class Motion:
         for forecast, (status, lower, upper) in self.ends.items():
             leaving = mass[0] if self.sure else (self.chances[forecast] * mass).sum(axis=0)
             after[status] += self.space.deal(scatter(leaving, lower, upper), self.age, forecast.pins)
-        if None in self.chances:
+        if None in self.chances and not self.space.problem.ages:  # else they are born at the first age
             after[0] += np.vdot(self.chances[None], mass) * self.space.newcomers
         return after
 
@@ -68,7 +68,7 @@ def long_run(space: Space, decisions: Sequence[Decisions], start: Array | None =
     if problem.ages:
         for age, alive in enumerate(space.survival):
             cohorts.append(Motion(space, decisions[age], age)(cohorts[-1]) * alive)
-        return np.array(cohorts)
+        return np.array(cohorts) / np.sum(cohorts)
     if problem.grid and problem.grid.kind == "asset" and space.shape[0] <= MOST_JOINT_VALUES:
         moves: Array = np.ones((1, 1))
         for chain in space.chains.values():

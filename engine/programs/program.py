@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
@@ -137,6 +137,9 @@ class Program(Economy):
 
     def own_estimate(self, solution: Solution) -> Pausing[Estimate]:
         return judging.estimate(solution, _gaps, judging.edge_doubts(solution.distribution))
+
+    def own_transition(self, solution: Solution | None, periods: int | None, **asked: Any) -> NoReturn:
+        raise ValueError(f"For a transition, make {self.title} a population of an engine.HeterogeneousModel.")
 
     def own_simulation(
         self, solution: Solution, periods: int, seed: int, start: Mapping[str, float]

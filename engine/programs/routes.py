@@ -21,7 +21,7 @@ GONE: Way = frozenset(), None
 class Flow(NamedTuple):
     """What a value says about the agent who has it."""
 
-    #: The sum of the weights on tomorrow's values, which is usually the discount factor.
+    #: The sum of the weights on tomorrow's values, which is usually the discount factor. 0 if it has none.
     weight: Expr
     chances: dict[Way, Expr]
     #: Whether some of that weight is inside an expectation, and so is not counted.
@@ -52,7 +52,14 @@ class Flows:
 
     def of(self, expr: Expr, same_date: bool = False) -> Flow:
         """`same_date` says that its parts are all values of one date, which need no discounting."""
-        parts = {x: self.of_symbol(x) for x in in_order(expr.free_symbols & self.values)}
+        flows = {x: self.of_symbol(x) for x in in_order(expr.free_symbols & self.values)}
+        found = self._onward(expr, {x: flow for x, flow in flows.items() if flow.weight != 0}, same_date)
+        for flow in flows.values():
+            if flow.weight == 0:  # a decision within the period, which leads nowhere by itself
+                found = found._replace(chances=_joined(found.chances, flow.chances))
+        return found
+
+    def _onward(self, expr: Expr, parts: Mapping[Expr, Flow], same_date: bool) -> Flow:
         if not parts:
             return Flow(sympy.S.Zero, {GONE: sympy.S.One})
         hidden = any(flow.hidden for flow in parts.values())
@@ -72,7 +79,7 @@ class Flows:
 
     def _of_best(self, options: list[str]) -> Flow:
         flows = {name: self.of(self.formulas[Variable.at(f"value_{name}")]) for name in options}
-        usual = next((flow.weight for flow in flows.values() if flow.weight != 0), sympy.S.One)
+        usual = next((flow.weight for flow in flows.values() if flow.weight != 0), sympy.S.Zero)
         weight, chances = sympy.S.Zero, dict[Way, Expr]()
         for name, flow in flows.items():
             chose = Variable.at(f"chose_{name}")
@@ -81,9 +88,20 @@ class Flows:
         return Flow(self._named(weight), chances, any(flow.hidden for flow in flows.values()))
 
     def _named(self, expr: Expr) -> Expr:
+        if expr == 0:
+            return expr
         self.steps.append(assign(sympy.Symbol(f"#flow{len(self.steps)}"), expr))
         return self.steps[-1].unknowns[0]
 
 
 def _with(option: str, chances: Mapping[Way, Expr]) -> dict[Way, Expr]:
     return {(options | {option}, forecast): chance for (options, forecast), chance in chances.items()}
+
+
+def _joined(onward: Mapping[Way, Expr], within: Mapping[Way, Expr]) -> dict[Way, Expr]:
+    """Each way onward with each outcome of a decision within the period, unless it has one already."""
+    outcomes, found = frozenset().union(*(options for options, _ in within)), {}
+    for (options, forecast), chance in onward.items():
+        more = {GONE: sympy.S.One} if options & outcomes - {CHOOSES} else within
+        found |= {(options | others, forecast): chance * share for (others, _), share in more.items()}
+    return found

@@ -98,6 +98,38 @@ def test_values_that_are_written_one_by_one_give_the_same_worker():
     assert people["U"][0] == pytest.approx(expected["value_refusing"])
 
 
+@pytest.mark.parametrize("taste", [None, 0.3])
+def test_a_choice_within_the_period_sends_nobody_away(taste):
+    def write(p, v):
+        v.e = v.chain([0.5, 1.5], [[0.8, 0.2], [0.2, 0.8]])
+        v.a = v.choice(0, 10, 101)
+        cash = 1.02 * v.a(-1) - v.a
+        v.u = v.best(work=log(cash + v.e) - 0.6, rest=log(cash + 0.2), taste=taste)
+        v.V = v.maximise(v.u + 0.95 * E(v.V(+1)), over=v.a)
+
+    people = solved(program(write)).distribution
+    assert people.mean("a_lag") == pytest.approx(people.mean("a")) and people.mean("a") > 0.1
+    assert people.share("work") == pytest.approx(people.mean("chose_work"))
+    assert people.share("work") + people.share("rest") == pytest.approx(1)
+
+
+def test_recursive_utility_is_solved_and_nests_expected_utility():
+    def saver(value):
+        def write(p, v):
+            v.e = v.chain([0.5, 1.5], [[0.8, 0.2], [0.2, 0.8]])
+            v.a = v.choice(0, 10, 101)
+            v.c = 1.02 * v.a(-1) + v.e - v.a
+            v.V = v.maximise(value(v.c, v.V(+1)), over=v.a, positive=v.c)
+
+        return solved(program(write)).distribution
+
+    plain = saver(lambda c, V: -0.05 / c + 0.95 * E(V))
+    same = saver(lambda c, V: 1 / (0.05 / c + 0.95 * E(1 / V)))
+    wary = saver(lambda c, V: 1 / (0.05 / c + 0.95 * E(V**-9) ** (1 / 9)))
+    assert same["V"] == pytest.approx(-1 / plain["V"]) and same.mass == pytest.approx(plain.mass)
+    assert wary.mean("a") > 1.1 * plain.mean("a")
+
+
 def test_agents_who_leave_by_chance_are_replaced_by_newcomers():
     def write(p, v):
         v.years = v.state(0, 200, 201, exact=True)
@@ -117,6 +149,18 @@ def test_a_finite_life_with_a_choice_on_a_grid_eats_a_cake_evenly():
         v.V = v.maximise(log(v.c) + E(v.V(+1)), over=v.cake)
 
     assert solved(program(write)).distribution.mean_by("age", "c").tolist() == pytest.approx([0.2] * 5)
+
+
+def test_whoever_leaves_a_finite_life_is_replaced_at_the_first_age():
+    def write(p, v):
+        v.age = v.ages(1, 3)
+        v.w = v.chain([1, 3], [[0.5, 0.5]] * 2)
+        v.V = v.best(sell=v.w, wait=E(v.V(+1)))
+
+    solution, shares = solved(program(write)), np.array([4, 2, 1]) / 7
+    assert solution.distribution.mass.sum(axis=1) == pytest.approx(shares)
+    ages = engine.panel(solution, 200, 100)["age"].value_counts(normalize=True)
+    assert ages.tolist() == pytest.approx(shares, abs=0.01)
 
 
 def test_types_that_never_change_keep_their_shares_and_several_chains_are_independent():
