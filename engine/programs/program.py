@@ -76,8 +76,11 @@ class Program(Economy):
     def trace(self) -> list[Equation]:
         """All that `equations` wrote, as equations. A sweep's checkpoint knows the program by them."""
         script = self.problem.script
-        parts = {**script.declared, **script.by_age, **script.pinned, **script.bests, **script.searches}
-        return [*script.equations, *(Equation(name, part, "") for name, part in parts.items())]
+        parts: list[Any] = [script.declared, script.by_age, script.pinned, script.bests, script.searches]
+        return [
+            *script.equations,
+            *(Equation(name, part, "") for each in parts for name, part in each.items()),
+        ]
 
     # What `solve`, sweeps, commands and the verdict ask of any economy
 

@@ -100,7 +100,7 @@ def _with(option: str, chances: Mapping[Way, Expr]) -> dict[Way, Expr]:
 
 def _joined(onward: Mapping[Way, Expr], within: Mapping[Way, Expr]) -> dict[Way, Expr]:
     """Each way onward with each outcome of a decision within the period, unless it has one already."""
-    outcomes, found = frozenset().union(*(options for options, _ in within)), {}
+    outcomes, found = frozenset().union(*(options for options, _ in within)), dict[Way, Expr]()
     for (options, forecast), chance in onward.items():
         more = {GONE: sympy.S.One} if options & outcomes - {CHOOSES} else within
         found |= {(options | others, forecast): chance * share for (others, _), share in more.items()}

@@ -144,7 +144,7 @@ STUDIES = (
         lambda economy: {"the interest rate": crunch_path(economy)["annual_rate"][:60]},
         more=[Slider("periods", "two-month periods that it takes", 24, 1, 48, whole=True)],
         sharp={"horizon": 150},
-        quick={"grid_fineness": 0.12, "horizon": 60},
+        quick={"grid_fineness": 0.08, "horizon": 60},
     ),
     Study(
         "hank",
