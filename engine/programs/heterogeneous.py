@@ -113,6 +113,9 @@ class HeterogeneousModel(Model):
             ),
         )
 
+    def closed_form(self, state: Any) -> NoReturn:
+        raise self.lacks("closed_form", "Solve it with SequenceSpace.")
+
     @property
     def programs(self) -> list[Program]:
         """What the agents of each population solve, before the model sets any of its parameters."""

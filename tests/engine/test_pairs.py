@@ -43,6 +43,10 @@ METHODS = {
 }
 
 
+#: The table has no column for a method that chooses among the others, or that solves only programs.
+OUTSIDE = {engine.Automatic, engine.DynamicProgramming, engine.SequenceSpace}
+
+
 def exported(kind):
     values = (getattr(engine, name) for name in engine.__all__)
     return {value for value in values if isinstance(value, type) and issubclass(value, kind)} - {kind}
@@ -50,8 +54,16 @@ def exported(kind):
 
 def test_the_table_leaves_nothing_out():
     assert {column for _, column in PAIRS} == set(METHODS)
-    assert {type(method) for method in METHODS.values()} == exported(Method)
-    assert {type(made(row)) for row, _ in PAIRS} >= exported(engine.Model)
+    assert {type(method) for method in METHODS.values()} == exported(Method) - OUTSIDE
+    populations = {engine.HeterogeneousModel, *exported(engine.HeterogeneousModel)}
+    assert {type(made(row)) for row, _ in PAIRS} >= exported(engine.Model) - populations
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_program_or_a_population_is_sent_to_its_own_method(name):
+    for model in (engine.McCall(), engine.Hank()):
+        solution = solve(model, METHODS[name])
+        assert solution.status is Status.UNSUPPORTED and model.usual_method in solution.reason
 
 
 @pytest.mark.parametrize(("source", "name"), PAIRS)

@@ -69,7 +69,7 @@ class HermiteProjection(Method):
             raise Failure(
                 Status.UNSUPPORTED,
                 f"HermiteProjection solves markets that meet once, but {type(model).__name__} is dynamic.",
-                Advice("Use Projection or PEA.", {"method": "PEA"}),
+                Advice(f"Use {model.usual_method}.", {"method": model.usual_method}),
             )
         self._check_size(model)
         scenarios = Scenarios.grid(model, model.state_nodes(self.nodes, self.degree))

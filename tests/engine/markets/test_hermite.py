@@ -197,7 +197,7 @@ def test_static_and_dynamic_do_not_mix():
         refused = engine.solve(UNEQUAL, method)
         assert refused.status is engine.Status.UNSUPPORTED and "HermiteProjection" in refused.reason
     refused = engine.solve(engine.Growth(), HermiteProjection())
-    assert refused.status is engine.Status.UNSUPPORTED and "Use Projection or PEA" in refused.reason
+    assert refused.status is engine.Status.UNSUPPORTED and "Use PEA" in refused.reason
     solution = engine.solve(UNEQUAL, HermiteProjection())
     for analysis in engine.accuracy, engine.impulse_response, engine.Solution.simulate:
         with pytest.raises(ValueError, match="meets only once"):
