@@ -34,7 +34,11 @@ def require_dynamics(plans: Plans, moments: Sequence[Moment], dates: int) -> Non
             "Responses and transitions need plain means of savers with an Euler equation, since discrete "
             "choices move by jumps. For other populations only the stationary equilibrium is solved.",
         )
-    if (size := plans.mass.size * dates) > MOST_DATED_STATES:
+    require_room(plans.mass.size * dates)
+
+
+def require_room(size: int) -> None:
+    if size > MOST_DATED_STATES:
         raise Failure(
             Status.UNSUPPORTED,
             f"Too large: the states times the dates are {size:,}, and the limit is {MOST_DATED_STATES:,}.",

@@ -32,7 +32,7 @@ def estimate(
     method, model, doubts = cast(OnGrids, solution.method), solution.model, list(doubts)
     others, words = _other_grids(method, solution)
     checks: list[Solution] = []
-    for other in (*others, *also):
+    for other in (*others, *(each for each in also if each.fits(model))):
         for check in iterate(model, other, checks[0] if checks else solution, every=PAUSE):  # noqa: B007
             yield
         checks.append(check)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,11 +21,12 @@ from engine.equations.symbols import Variable
 from engine.programs.aggregates import Moment, Own
 from engine.programs.cross_section import CrossSection
 from engine.programs.equilibrium import CLEARED, Equilibrium
-from engine.programs.jacobians import Jacobians
+from engine.programs.jacobians import MOST_DATED_STATES, Jacobians, require_room
 from engine.programs.method import OnGrids
 from engine.programs.notation import Input
 from engine.programs.plans import Plans, plans_of
 from engine.programs.sequences import Linearised
+from engine.programs.space import shape_of
 
 SHORTEST, HORIZON, LONGEST = 10, 300, 2000
 
@@ -75,6 +77,16 @@ class SequenceSpace(OnGrids):
     def limits(self) -> tuple[float, int]:
         return CLEARED, 1000
 
+    def _dated_states(self, model: Any) -> int:
+        """States times dates, in the largest population. A model with no shock needs no dates."""
+        shapes = [shape_of(problem, self.fineness) for problem in model.problems if model.shocks]
+        return max(
+            (math.prod(x) * min(self.horizon, x[0] if x[0] > 1 else LONGEST) for x in shapes), default=0
+        )
+
+    def fits(self, model: Any) -> bool:
+        return super().fits(model) and self._dated_states(model) <= MOST_DATED_STATES
+
     def improvements(self, model: Any) -> Sequence[Advice]:
         longer = Advice("Double the horizon.", {"horizon": min(2 * self.horizon, LONGEST)})
         return [*super().improvements(model), *[longer] * bool(model.shocks)]
@@ -82,6 +94,7 @@ class SequenceSpace(OnGrids):
     def iterates(self, model: Any, start: Start) -> Iterator[Iterate]:
         if model.usual_method != "SequenceSpace":
             raise self.unfit(model, "models that hold populations")
+        require_room(self._dated_states(model))
         first = start.equilibrium if isinstance(start, EquilibriumRule) else None
         for found, final in model.task.iterates(self.fineness, first):
             rule = EquilibriumRule(model, found, self.horizon)

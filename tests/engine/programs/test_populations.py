@@ -121,6 +121,12 @@ def test_discrete_choices_have_a_steady_state_but_no_path():
         engine.transition(engine.Hopenhayn(), change={"entry": 50})
 
 
+def test_too_many_states_and_dates_are_refused_before_any_work():
+    solution = engine.solve(engine.Hank(points=30_000))
+    assert solution.status is Status.UNSUPPORTED and "the limit is 20,000,000" in solution.reason
+    assert solution.convergence.empty
+
+
 def test_a_market_that_cannot_clear_says_so():
     def write(p, v):
         h = v.population(Saver(points=30), r=v.r)
