@@ -114,7 +114,7 @@ def _newton_steps(slopes: Array, residuals: Array, today: Array, count: int) -> 
     units = natural_sizes(slopes, today.T)[:, count:]
     a = slopes[:, :, count:] * units[:, None]
     sizes = np.abs(a).max(axis=2, keepdims=True, initial=1e-300)
-    a, b = _finite(a / sizes), _finite(residuals.T[:, :, None] / sizes)
-    turned = a.transpose(0, 2, 1)
-    steps = np.linalg.solve(turned @ a + RIDGE * np.eye(a.shape[2]), turned @ b)
+    left, right = _finite(a / sizes), _finite(residuals.T[:, :, None] / sizes)
+    turned = left.transpose(0, 2, 1)
+    steps = np.linalg.solve(turned @ left + RIDGE * np.eye(a.shape[2]), turned @ right)
     return np.asarray((units * steps[:, :, 0]).T)

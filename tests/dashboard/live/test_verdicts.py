@@ -94,6 +94,33 @@ def test_an_early_iterate_is_not_blamed_on_the_degree():
     assert "has not ended" in headline and "stiff" not in headline
 
 
+@pytest.mark.parametrize(
+    ("page", "view", "values", "words"),
+    [
+        (
+            "classics",
+            "recursive",
+            {"method": "PEA", "recursive_degree": 1},
+            "The effect of risk on consumption is off",
+        ),
+        ("explore", "solve", {"gamma": 10, "update": "newton"}, "The yield curve for"),
+    ],
+)
+def test_derived_numbers_are_judged_and_cured(page, view, values, words):
+    view = all_pages()[page].view(view)
+    picture = view.picture(**values)
+    assert picture.tone == "failed" and words in picture.headline
+    assert view.picture(**values | picture.cure.values).tone != "failed"
+
+
+def test_where_no_setting_helps_the_parameter_is_named():
+    view = all_pages()["prices"].view("map")
+    values = {"gamma": 10, "rho": 0.99, "sigma": 0.1, "mu": 0.9, "delta": 0.95}
+    picture = view.picture(**values)
+    assert "No setting here helps: the trouble is" in picture.headline
+    assert view.picture(**values | picture.cure.values).tone != "failed"
+
+
 def sample(count):
     """Random settings of Explore's sliders, on each of its models."""
     random = np.random.default_rng(0)
