@@ -59,8 +59,8 @@ from engine.markets.pooling import pooled_equilibrium
 from engine.markets.revelation import revelation, trades
 from engine.methods.closed_form import ClosedForm
 from engine.methods.homotopy import homotopy
+from engine.methods.learning.method import Learning
 from engine.methods.paths.methods import ExtendedPath, MonteCarlo
-from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection

@@ -9,8 +9,8 @@ from engine.households.method import LawOfMotion
 from engine.households.model import KrusellSmith
 from engine.markets.hermite.method import HermiteProjection
 from engine.markets.models import GrossmanMarket
+from engine.methods.learning.method import Learning
 from engine.methods.paths.methods import ExtendedPath
-from engine.methods.pea.learning import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.projection.method import Projection
 from engine.methods.time_iteration.method import TimeIteration

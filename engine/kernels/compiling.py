@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import sys
 import warnings
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,11 +38,25 @@ def formula(function: F) -> F:
 
 
 def _cached(function: F, **options: Any) -> F:
+    # numba looks only at a function's own file, though it compiles in the kernels that it calls from others.
+    function.__qualname__ += f"_{_digest_of_imports(function.__module__)}"
     try:
         return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # numba can write neither beside the code nor in the user's home
         _warn_of_no_cache()
         return cast(F, numba.njit(error_model="numpy", **options)(function))
+
+
+@cache
+def _digest_of_imports(module: str) -> str:
+    """It changes with any file from which this module takes a compiled function, however indirectly."""
+    held = vars(sys.modules[module]).values()
+    sources = {x.__module__ for x in held if numba.extending.is_jitted(x)} - {module}
+    texts = [
+        Path(str(sys.modules[name].__file__)).read_bytes() + _digest_of_imports(name).encode()
+        for name in sorted(sources)
+    ]
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:8]
 
 
 @cache

@@ -7,13 +7,13 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
+from engine.kernels.instructions import CHUNK
 
 #: Which variables are logged, their centre and their scale; then two arrays with a row for each term.
 #: Rows (i, parent, elder) and (a, b) make the term a z[i] terms[parent] - b terms[elder].
 Packed = tuple[Flags, Array, Array, Integers, Array]
 #: In the place of `elder`, this makes the term max(z[i] - a, 0) terms[parent].
 HINGE = -1
-BLOCK = 128  # points at a time, so that their terms stay in the processor's cache
 
 
 @kernel
@@ -82,10 +82,10 @@ def block_terms(basis: Packed, x: Array, first: int, t: Array, z: Array, terms: 
 @kernel
 def basis_sums(basis: Packed, weights: Array, x: Array) -> Array:
     """`weights @ basis_terms(basis, x)`, a block of points at a time."""
-    total, width = x.shape[1], min(x.shape[1], BLOCK)
+    total, width = x.shape[1], min(x.shape[1], CHUNK)
     t, z, terms = np.empty((len(x), width)), np.empty((len(x), width)), np.empty((weights.shape[1], width))
     block, sums = np.empty((len(weights), width)), np.empty((len(weights), total))
-    for first in range(0, total, BLOCK):
+    for first in range(0, total, CHUNK):
         block_terms(basis, x, first, t, z, terms)
         np.dot(weights, terms, block)
         for i in range(len(weights)):

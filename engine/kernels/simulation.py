@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import Array, Flags, plain
+from engine.arrays import Array, Flags
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp
 from engine.kernels.instructions import CHUNK, Program, registers, run, run_many
 from engine.kernels.polynomials import Packed, fill_terms, take_logs, whiten
 
 LANES = 8  # numbers in the widest vector of a processor
-LONG, STRETCHES = 20_000, 16  # a path of this many periods is walked in this many stretches at once
-LEG, PASSES = 200, 2  # periods between looks at whether two courses have met, and tries at each stretch
-MET = 1e-14  # two courses have met when their states differ by this share: only rounding is left
 
 
 @kernel
@@ -61,53 +55,8 @@ def walk(
 
     `shocks[:, t]` leads from period t to t + 1. States are clipped to `bounds` (states, 2).
     """
-    rule = period, constants, basis, coefficients
-    if start.shape[1] >= MANY:
-        return _walk_abreast(*rule, start, shocks, bounds)
-    if start.shape[1] == 1 and shocks.shape[1] >= LONG:
-        frames = _in_stretches(lambda x, e: _walk_abreast(*rule, x, plain(e), bounds), start, shocks)
-        if frames is not None:
-            return frames
-    return _walk_in_turn(*rule, start, shocks, bounds)
-
-
-def _in_stretches(abreast: Callable[[Array, Array], Array], start: Array, shocks: Array) -> Array | None:
-    """One long path, cut into stretches that are walked abreast; or None if the economy forgets too slowly.
-
-    Every stretch first sets out from `start`. It then sets out again from where the one before it
-    ended, and goes only until it meets its first course, as two paths under the same shocks soon do.
-    """
-    count, periods = len(start), shocks.shape[1]
-    length = -(-periods // STRETCHES)
-    padded = np.zeros((len(shocks), STRETCHES * length + 1))
-    padded[:, :periods] = shocks[:, :, 0]
-    shocks = plain(sliding_window_view(padded, length + 1, axis=1)[:, ::length].transpose(0, 2, 1))
-    frames = abreast(np.repeat(start, STRETCHES, axis=1), shocks)
-    lowest, highest = (ends(frames[:count], axis=(1, 2)) for ends in (np.min, np.max))
-    near = MET * np.maximum(-lowest, highest)[:, None]
-    if not np.isfinite(near).all():
-        return None
-    for _ in range(PASSES):
-        states = np.hstack([start, frames[:count, -1, :-1]])
-        for first in range(0, length, LEG):
-            last = min(first + LEG, length)
-            before = frames[:count, last].copy()
-            frames[:, first : last + 1] = abreast(states, shocks[:, first : last + 1])
-            states = frames[:count, last].copy()
-            if (np.abs(states - before) <= near).all():
-                return _joined(frames, periods)
-    return None
-
-
-@kernel
-def _joined(stretches: Array, periods: int) -> Array:
-    """One path from stretches (rows, periods, stretches), each of which ends where the next begins."""
-    frames, length = np.empty((len(stretches), periods, 1)), stretches.shape[1] - 1
-    for i in range(len(frames)):
-        for t in range(length):
-            for k in range(-((t - periods) // length)):
-                frames[i, k * length + t, 0] = stretches[i, t, k]
-    return frames
+    loop = _walk_abreast if start.shape[1] >= MANY else _walk_in_turn
+    return loop(period, constants, basis, coefficients, start, shocks, bounds)
 
 
 @kernel

@@ -49,11 +49,7 @@ class Linear:
 
     def propagate(self, start: Array, pushes: Array) -> Array:
         """Paths of x' = transition x + push, with one period more than `pushes`."""
-        periods, paths = pushes.shape[1] + 1, pushes.shape[2]
-        pushes = pushes.reshape(len(start), (periods - 1) * paths)
-        forcing = np.concatenate([start, pushes], axis=1)
-        x = recur(plain(self.transition[:, :, None]), plain(forcing[:, None]), paths)
-        return x[:, 0, paths:].reshape(len(start), periods, paths)
+        return recur(plain(self.transition), plain(np.concatenate([start[:, None], pushes], axis=1)))
 
 
 def steady_point(model: Model) -> Array:

@@ -8,13 +8,15 @@ import numpy as np
 from scipy.linalg import lapack
 
 from engine.arrays import Array, Integers, plain
-from engine.numerics.kernels import farthest_points, moments, points_beyond, whitening
+from engine.numerics.kernels import farthest_points, moments, whitening
 
 FLAT = 1e-7  # a standard deviation this far below the largest is rounding, not spread
 EDGE = 0.03  # the share of the representatives that is taken from the edges
 
 
 class Cloud:
+    """Its moments are compiled: NumPy's would add a tenth to a small solve by PEA."""
+
     def __init__(self, points: Array) -> None:
         self.points = plain(points)
         self.center, self.deviations, self.covariance = moments(self.points)
@@ -31,12 +33,6 @@ class Cloud:
     @cached_property
     def _whitened(self) -> Array:
         return plain(self.whitener @ self.deviations)
-
-    @property
-    def outliers(self) -> Integers:
-        """The indices of the points farthest from the centre: about one in twenty, if they are normal."""
-        count = len(self.points)
-        return points_beyond(self._whitened, count + 2 * (2 * count) ** 0.5)
 
     def drift(self, other: Cloud) -> float:
         """How far another cloud's centre or spread is from this one's, in standard deviations."""

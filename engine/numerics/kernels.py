@@ -9,41 +9,20 @@ LARGE = 16  # states, from which a product of matrices is quicker than plain loo
 
 
 @kernel
-def recur(transition: Array, forcing: Array, stride: int) -> Array:
-    """Paths of x[t + 1] = A[t] x[t] + f[t] from zero, with `stride` of them interleaved along the last axis.
-
-    `forcing` is (n, columns, dates). `transition` is (n, n, dates), or (n, n, 1) if constant.
-    The result has `stride` more dates than the forcing.
-    """
-    n, columns, dates = forcing.shape
-    x = np.zeros((n, columns, dates + stride))
-    varying = transition.shape[2] > 1
-    if n >= LARGE and dates and not varying:
-        _recur_by_products(transition.reshape(n, n), forcing, stride, x)
-        return x
-    for t in range(dates):
-        at = t if varying else 0
+def recur(transition: Array, pushes: Array) -> Array:
+    """Paths of x[t] = transition x[t - 1] + pushes[t] from zero, shaped like `pushes`: (n, dates, paths)."""
+    (n, dates, paths), x = pushes.shape, pushes.copy()
+    for t in range(1, dates):
+        if n >= LARGE:
+            x[:, t] += np.dot(transition, x[:, t - 1].copy())
+            continue
         for i in range(n):
-            for column in range(columns):
-                total = forcing[i, column, t]
+            for path in range(paths):
+                total = pushes[i, t, path]
                 for k in range(n):
-                    total += transition[i, k, at] * x[k, column, t]
-                x[i, column, t + stride] = total
+                    total += transition[i, k] * x[k, t - 1, path]
+                x[i, t, path] = total
     return x
-
-
-@kernel
-def _recur_by_products(transition: Array, forcing: Array, stride: int, x: Array) -> None:
-    """`recur` for many states, with one product of matrices a date."""
-    n, columns, dates = forcing.shape
-    for column in range(columns):
-        now = np.zeros((n, stride))
-        for first in range(0, dates, stride):
-            now = np.dot(transition, now)
-            for i in range(n):
-                for path in range(min(stride, dates - first)):
-                    now[i, path] += forcing[i, column, first + path]
-                    x[i, column, first + stride + path] = now[i, path]
 
 
 @kernel
@@ -78,20 +57,6 @@ def whitening(variances: Array, axes: Array, flat: float) -> tuple[Array, Array]
 
 
 @kernel
-def points_beyond(z: Array, square: float) -> Integers:
-    """The points whose squared distance from the origin is above `square`."""
-    squares = np.zeros(z.shape[1])
-    for i in range(len(z)):
-        for n in range(len(squares)):
-            squares[n] += z[i, n] ** 2
-    found, count = np.empty(len(squares), np.int64), 0
-    for n in range(len(squares)):
-        found[count] = n
-        count += int(squares[n] > square)
-    return found[:count]
-
-
-@kernel
 def farthest_points(z: Array, count: int) -> Integers:
     """Starting from the centre, pick each time the point farthest from all those picked."""
     picked = np.empty(count, np.int64)
@@ -112,27 +77,6 @@ def farthest_points(z: Array, count: int) -> Integers:
         for i in range(len(z)):
             last[i] = z[i, best]
     return picked
-
-
-@kernel
-def spline_terms(places: Array, counts: Integers, variable: int) -> tuple[Integers, Array]:
-    """At each point, the splines that are not zero and their values, or slopes by one variable."""
-    shape = (places.shape[1], 4 ** len(counts))
-    rows, values = np.zeros(shape, np.int64), np.ones(shape)
-    for n in range(shape[0]):
-        for i in range(len(counts)):
-            place = places[i, n]
-            inside = min(place, counts[i] - 3.0) if place > 0 else 0.0
-            first = min(int(inside), counts[i] - 4)
-            t = inside - first
-            s = 1 - t
-            level = (s**3 / 6, 2 / 3 - t * t * (1 + s) / 2, 2 / 3 - s * s * (1 + t) / 2, t**3 / 6)
-            slope = (-s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2)
-            for j in range(shape[1]):
-                m = (j >> 2 * i) & 3
-                rows[n, j] = rows[n, j] * counts[i] + first + m
-                values[n, j] *= slope[m] if i == variable else level[m] + slope[m] * (place - inside)
-    return rows, values
 
 
 @kernel

@@ -20,7 +20,7 @@ from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.methods.closed_form import ClosedForm
 from engine.methods.homotopy import homotopy
-from engine.methods.pea.learning import Learning
+from engine.methods.learning.method import Learning
 from engine.methods.pea.method import PEA
 from engine.models.blend import Blend
 from engine.models.growth import Growth

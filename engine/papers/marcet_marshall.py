@@ -14,7 +14,7 @@ from engine.analysis.beliefs.stability import stability
 from engine.core.model import Model
 from engine.core.solve import solve
 from engine.equations.notation import E, Variables, exp, log, minimum
-from engine.methods.pea.learning import Learning
+from engine.methods.learning.method import Learning
 from engine.methods.pea.method import PEA
 from engine.methods.projection.method import Projection
 from engine.models.growth import Growth

@@ -1,11 +1,11 @@
-"""PEA's compiled loops: the map S by quadrature, the derivatives of both maps, damped steps, and learning."""
+"""PEA's compiled loops: the map S by quadrature, the derivatives of both maps, and damped steps."""
 
 import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
-from engine.kernels.instructions import Program, registers, run, run_many
+from engine.kernels.instructions import Program, registers, run_many
 from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, take_logs, whiten
 from engine.kernels.simulation import apply_rule, first_fault
 from engine.numerics.kernels import damped_step
@@ -295,109 +295,3 @@ def regress(regressors: Array, ends: Integers, exponential: Flags, units: Array,
             index[n] = (log(psi[e, n]) if exponential[e] else psi[e, n] / units[e]) / count
         np.dot(regressors[ends[e] : ends[e + 1]], index, beta[ends[e] : ends[e + 1]])
     return beta
-
-
-@kernel
-def learn(
-    period: Program,
-    integrand: Program,
-    constants: Array,
-    basis: Packed,
-    exponential: Flags,
-    sizes_of_psi: tuple[Array, Array],
-    estimator: tuple[Array, Integers, Array, Array],
-    state: Array,
-    shocks: Array,
-    gains: Array,
-) -> int:
-    """Live through some periods, updating the estimator and `state` in place.
-
-    The last period is only looked at, and is lived again by the next call.
-    Returns the period in which the economy became undefined, or -1.
-    """
-    logs, center, scale, parents, factors = basis
-    (spans, sizes, beta, inverses), (units, scales) = estimator, sizes_of_psi
-    states, count, width = len(state), len(beta), beta.shape[1]
-    results, rows = period.results, len(period.results) - len(state)
-    r, q = registers(period, constants, 1), registers(integrand, constants, 1)
-    z, terms, weights = np.empty((states, 1)), np.empty((width, 1)), np.empty((count, width))
-    gradient, psi, direction = np.zeros((count, width)), np.zeros(count), np.empty(width)
-    for t in range(len(gains)):
-        for e in range(count):
-            for j in range(width):
-                weights[e, j] = 0.0
-                for i in range(sizes[e]):
-                    weights[e, j] += units[e] * beta[e, i] * spans[e, i, j]
-        for i in range(states):
-            r[i, 0] = state[i]
-        _standardise(logs, center, scale, r, z)
-        fill_terms(parents, factors, z, terms, 1)
-        _believe(weights, exponential, terms, r, states)
-        for i in range(len(shocks)):
-            r[states + count + i, 0] = shocks[i, t]
-        run(period.code, period.table, r, 1)
-        for i in range(rows):  # what was tomorrow's frame is now yesterday's
-            q[i, 0], q[rows + i, 0] = q[rows + i, 0], r[results[i], 0]
-            if not np.isfinite(q[rows + i, 0]):
-                return t
-        run(integrand.code, integrand.table, q, 1)
-        for e in range(count):
-            if t > 0:  # yesterday's forecast can now be judged
-                error = (q[integrand.results[e], 0] - psi[e]) / scales[e]
-                _update(beta, inverses, gradient, direction, e, sizes[e], error, gains[t])
-            psi[e] = r[states + e, 0]
-            for i in range(sizes[e]):
-                gradient[e, i] = 0.0
-                for j in range(width):
-                    gradient[e, i] += spans[e, i, j] * terms[j, 0]
-                if exponential[e]:
-                    gradient[e, i] *= psi[e] / scales[e]
-        if t + 1 < len(gains):
-            for i in range(states):
-                state[i] = r[results[rows + i], 0]
-    return -1
-
-
-@kernel
-def _update(
-    beta: Array,
-    inverses: Array,
-    gradient: Array,
-    direction: Array,
-    e: int,
-    size: int,
-    error: float,
-    gain: float,
-) -> None:
-    """R <- (1 - gain) R + gain g g', kept as its inverse, and then beta <- beta + gain R⁻¹ g error."""
-    total = 1 - gain
-    for i in range(size):
-        direction[i] = 0.0
-        for j in range(size):
-            direction[i] += inverses[e, i, j] * gradient[e, j]
-        total += gain * gradient[e, i] * direction[i]
-    for i in range(size):
-        beta[e, i] += gain * direction[i] * error / total
-        for j in range(size):
-            inverses[e, i, j] = (inverses[e, i, j] - direction[i] * direction[j] * (gain / total)) / (
-                1 - gain
-            )
-
-
-@inline
-def _standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array) -> None:
-    z.fill(0.0)
-    for k in range(len(logs)):
-        t = (np.log(x[k, 0]) if logs[k] else x[k, 0]) - center[k]
-        for i in range(len(logs)):
-            z[i, 0] += scale[i, k] * t
-
-
-@inline
-def _believe(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
-    """Write each polynomial, or its exponential, to the registers from `first` on."""
-    for u in range(len(coefficients)):
-        total = 0.0
-        for j in range(coefficients.shape[1]):
-            total += coefficients[u, j] * terms[j, 0]
-        r[first + u, 0] = np.exp(total) if exponential[u] else total

@@ -24,3 +24,16 @@ def test_an_install_with_nowhere_to_keep_a_cache_still_runs_and_names_the_way_ou
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.stdout.strip() == "(1, 0)", done.stderr
     assert done.stderr.count("NUMBA_CACHE_DIR") == 1
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_is_edited(tmp_path):
+    shutil.copy(Path(engine.__file__).parent / "kernels/compiling.py", tmp_path)
+    header = "from compiling import kernel\n{}\n@kernel\n"
+    (tmp_path / "outer.py").write_text(header.format("from inner import one") + "def two(): return 2 * one()")
+
+    def result(number):
+        (tmp_path / "inner.py").write_text(header.format("") + f"def one(): return {number}")
+        code = "import outer; print(outer.two())"
+        return int(subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path))
+
+    assert [result(1), result(10)] == [2, 20]

@@ -83,16 +83,13 @@ def test_a_cloud_is_whitened_measured_and_thinned():
     assert flat.shape == (2, 1) and flat[:, 0] @ [1, 2] == pytest.approx(0)
 
 
-@given(generators, st.integers(1, 3), st.booleans())
-def test_the_recursion_is_its_loop(rng, stride, constant):
-    a, f, x = (
-        rng.normal(size=(2, 2, 1 if constant else 6)),
-        rng.normal(size=(2, 3, 6)),
-        np.zeros((2, 3, 6 + stride)),
-    )
-    for t in range(6):
-        x[:, :, t + stride] = a[:, :, 0 if constant else t] @ x[:, :, t] + f[:, :, t]
-    assert recur(a, f, stride) == pytest.approx(x)
+@given(generators, st.integers(1, 3), st.sampled_from([2, 20]))
+def test_the_recursion_is_its_loop(rng, paths, states):
+    a, pushes = rng.normal(size=(states, states)), rng.normal(size=(states, 6, paths))
+    x = pushes.copy()
+    for t in range(1, 6):
+        x[:, t] += a @ x[:, t - 1]
+    assert recur(a, pushes) == pytest.approx(x)
 
 
 def map_of(residual, jacobian):
@@ -123,10 +120,3 @@ def test_newton_gives_up_where_there_is_no_fixed_point():
     s = map_of(lambda b: b**2 + 1, lambda b: np.diag(2 * b))
     with pytest.raises(Stalled):
         list(islice(UPDATES["newton"](s, s(np.array([0.7])), 1.0), 100))
-
-
-@pytest.mark.parametrize("stride", [1, 3])
-def test_a_recursion_in_many_states_is_the_same_by_products_of_matrices(stride):
-    rng = np.random.default_rng(0)
-    a, f = rng.standard_normal((20, 20, 1)) / 5, rng.standard_normal((20, 2, 7))
-    assert recur(a, f, stride) == pytest.approx(recur(np.repeat(a, 7, axis=2), f, stride))

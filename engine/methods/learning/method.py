@@ -17,10 +17,10 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.core.simulation import MOST_PERIODS
 from engine.core.status import Advice, Failure, Status
 from engine.kernels.polynomials import Packed
+from engine.methods.learning.kernels import learn
 from engine.methods.pea.algorithm import refit, search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
-from engine.methods.pea.kernels import learn
 from engine.methods.pea.method import PEA, set_up
 from engine.methods.pea.rounds import Beliefs
 from engine.numerics.updates import spectrum

@@ -1,0 +1,1 @@
+"""Least-squares learning: agents who revise PEA's beliefs after each period."""
