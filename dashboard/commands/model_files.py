@@ -35,7 +35,7 @@ def load_models(path: str | Path) -> dict[str, Model]:
         for model in models.values():
             model.variables  # noqa: B018  (traces the equations, so that a mistake in them shows now)
     except (Exception, SystemExit) as error:
-        raise ValueError(_located(error, path)) from error
+        raise ValueError(located(error, path)) from error
     held = [type(program) for model in models.values() for program in getattr(model, "programs", ())]
     models = {name: model for name, model in models.items() if type(model) not in held}
     if not models:
@@ -73,9 +73,15 @@ def _models_in(module: ModuleType) -> dict[str, Any]:
     return models
 
 
-def _located(error: BaseException, path: Path) -> str:
-    file = str(path.resolve())
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+def lines_in(error: BaseException, path: Path) -> list[int | None]:
+    """The lines of the file through which an error passed, the innermost last."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return [frame.lineno for frame in frames if frame.filename == str(path.resolve())]
+
+
+def located(error: BaseException, path: Path) -> str:
+    """The error as a message that begins with the file and its line."""
+    file, lines = str(path.resolve()), lines_in(error, path)
     message = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError) and error.filename == file:
         lines, message = [error.lineno], error.msg

@@ -10,13 +10,13 @@ import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from dashboard.commands.model_files import load_models
-
 LOCAL = "127.0.0.1"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", help="a Python file whose models join Explore's selector")
+    parser.add_argument(
+        "file", nargs="?", help="a Python file whose models join the pages, and follow its edits"
+    )
     parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
     parser.add_argument("--address", default=LOCAL, help="where to listen; the default is this computer only")
     parser.add_argument(
@@ -40,17 +40,15 @@ def serve(arguments: argparse.Namespace) -> None:
     allowed = dict.fromkeys(origin for host in hosts for origin in origins(host, arguments.port))
     import panel.command
 
-    from dashboard.pages import economies, households
+    from dashboard.commands.served_file import ServedFile
+    from dashboard.live import watching
     from dashboard.server import routing
     from dashboard.teaching import tours
 
     if arguments.file:
-        models = load_models(arguments.file)
-        programs = {name: model for name, model in models.items() if model.own_method}
-        economies.offer({name: model for name, model in models.items() if name not in programs})
-        households.offer(programs)
-        if programs:
-            print(f"The page Households has a view of {', '.join(programs)}.")
+        watching.file = served = ServedFile(arguments.file)
+        if served.programs:
+            print(f"The page Households has a view of {', '.join(served.programs)}.")
         routing.INTERPRETED.clear()  # a new process would not know these models
     if arguments.tours:
         tours.add_folder(arguments.tours)

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dashboard.live import warmup
+from dashboard.live import warmup, watching
 from dashboard.live.controls import quoted
 from dashboard.live.page import FORMAT, Form, Page, Picture, Progress, View
 from dashboard.plots.cards import Note
@@ -62,6 +62,8 @@ class Report:
     done: bool = False
     #: The settings that the controls show, which differ from `form` while Predict holds the plots.
     asked: Form | None = None
+    #: Of the user's file of models, if one is served. A picture of another edition is out of date.
+    edition: object = None
 
     def shows(self, view: View, form: Form) -> bool:
         return (
@@ -75,6 +77,10 @@ def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) ->
     for progress in warmup.waiting():
         yield replace(report, progress=progress)
     try:
+        if watching.file:
+            edition = watching.file.refresh()  # which may bring new views
+            report = replace(locate(request, pages), edition=edition)
+            known = [old for old in known if old.edition == edition]
         report = _read(report)
         if report.form and (pin := report.request.pin) is not None:
             pinned = replace(report, form=report.view.form({**pin, **report.form.display}))
@@ -124,6 +130,8 @@ def _finish(wanted: Report, shown: Report, known: list[Report]) -> Generator[Rep
     picture = next((old.picture for old in known if old.shows(wanted.view, wanted.form)), None)
     steps, began = wanted.view.steps(wanted.form), time.monotonic()
     try:
+        if watching.file:
+            watching.file.check(wanted.view.slug, wanted.form.settings)
         while picture is None:
             step = next(steps)
             if isinstance(step, Picture) and step.progress is None:
@@ -141,8 +149,9 @@ def _finish(wanted: Report, shown: Report, known: list[Report]) -> Generator[Rep
 
 
 def failure(error: Exception) -> Picture:
-    reason = str(error)
-    if not isinstance(error, ValueError):
+    mistake = watching.file.blame(error) if watching.file else ""
+    reason = mistake or str(error)
+    if not (mistake or isinstance(error, ValueError)):
         log.error("A page could not be computed", exc_info=error)
         reason = "PEA Lab has a fault at these settings; the server's log has the details. Try Undo or Reset."
     return Picture(reason, [Note("Nothing to show", reason, blank=True, wide=True)], tone="failed")

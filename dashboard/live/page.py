@@ -11,7 +11,16 @@ from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
-from dashboard.live.verdicts import TONES, Derived, Offer, Unsolved, finding_offer, in_words, judging_with
+from dashboard.live.verdicts import (
+    TONES,
+    Derived,
+    Offer,
+    Unsolved,
+    error_so_far,
+    finding_offer,
+    in_words,
+    judging_with,
+)
 from dashboard.plots.cards import Card, Note, Plot
 from engine.toolkit.solving import repeating
 
@@ -77,8 +86,6 @@ class Picture:
     names: Mapping[str, str] = field(default_factory=dict)
     #: Options of the control `method`, each with its method, to try if no setting of this one is a cure.
     rivals: Mapping[str, engine.Method] = field(default_factory=dict)
-    #: What the verdict calls a variable, such as {"pd": "the price–dividend ratio"}.
-    meanings: Mapping[str, str] = field(default_factory=dict)
     #: While a `Button` is on: where its work has moved some sliders. They stay at those of the last picture.
     moves: Mapping[str, float] = field(default_factory=dict)
     #: A change of settings that is known to help. `View.steps` finds it.
@@ -178,7 +185,8 @@ CHECKING = Progress("Checking the answer", optional=True)
 
 def awaiting_verdict(picture: Picture) -> Picture:
     """The picture under a neutral headline. All that follows it gives way to a newer setting."""
-    waiting = picture.headline if picture.failed else f"{CHECKING.text}… {picture.headline}"
+    unfinished = picture.solution and picture.solution.status is engine.Status.RUNNING
+    waiting = picture.headline if picture.failed or unfinished else f"{CHECKING.text}… {picture.headline}"
     return replace(picture, headline=waiting, tone=picture.tone.replace("good", "neutral"), progress=CHECKING)
 
 
@@ -187,10 +195,17 @@ def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     shown, ailing, judge = picture.solution, picture.failed, partial(judging_with, picture.derived)
     if shown is not None and shown.status not in (engine.Status.CONVERGED, engine.Status.RUNNING):
         shown, ailing = None, ailing or shown
+    if shown is not None and shown.status is engine.Status.RUNNING:
+        if picture.tone == "good":  # any other tone has its reason in the headline already
+            yield awaiting_verdict(picture)
+            so_far = error_so_far((yield from repeating(CHECKING, judging_with(None, shown))), shown.model)
+            picture = replace(picture, headline=f"{picture.headline} {so_far}".strip(), tone="neutral")
+        yield picture
+        return
     if shown is not None:
         yield awaiting_verdict(picture)
         verdict = yield from repeating(CHECKING, judge(shown))
-        judged = in_words(verdict, meanings=picture.meanings, model=shown.model)
+        judged = in_words(verdict, model=shown.model)
         words = [picture.headline, judged] if ailing else [judged, picture.headline]
         tone = max(picture.tone, TONES[verdict.grade], key=("good", "warning", "failed").index)
         picture = replace(picture, headline=" ".join(words), tone=tone)

@@ -41,7 +41,8 @@ class Screen:
 
     def _draw(self, report: Report, message: dict[str, Any]) -> None:
         """Add the figures' changes to the message, and which of the plots show the pinned result."""
-        if self.last is None or self.last.request.id < self.jump <= report.request.id:
+        last = self.last
+        if not last or last.edition != report.edition or last.request.id < self.jump <= report.request.id:
             for canvas in self._canvases:
                 canvas.forget_axes()
         plots = [(each.plot, each.ghost) for each in staged(report) if each.plot]

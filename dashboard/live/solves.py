@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Generator
 from typing import Any, cast
 
@@ -19,12 +20,15 @@ ROOM = 60_000  # kB for all finished solves
 OVERHEAD = 500  # kB that a solution's samples and analyses take
 SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a grid
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
+RETIMING = 0.5  # seconds that a solve may run again, to learn its own time
 
 #: Each solution with the room that it takes.
 _finished: LRUCache[tuple[Economy, Method], tuple[engine.Solution[Any], float]] = LRUCache(
     ROOM, getsizeof=lambda entry: entry[1]
 )
 _lock = threading.Lock()
+#: The kinds of solve that this process has run, and so has loaded the code for.
+_loaded: set[tuple[object, ...]] = set()
 
 
 def solving(
@@ -46,6 +50,25 @@ def solving(
         with _lock:
             _finished[model, method] = solution, min(ROOM, OVERHEAD + kilobytes * (solution.iterations + 1))
     return solution
+
+
+def timed_solving(model: Economy, method: Method) -> Generator[Progress, None, engine.Solution[Any]]:
+    """`solving`, for a page that shows `seconds`. The first solve of a kind loads code, so it runs twice."""
+    solution = yield from solving(model, method)
+    choices = [x for x in solution.method.__getstate__().values() if isinstance(x, str)]
+    if (kind := (type(model), type(method), type(solution.method), *choices)) in _loaded:
+        return solution
+    _loaded.add(kind)
+    began = time.monotonic()
+    for again in engine.iterate(model, method, every=PAUSE):
+        if again.status is engine.Status.RUNNING:
+            if time.monotonic() - began > RETIMING:
+                return solution
+            yield Progress("Solving")
+    with _lock:
+        if (model, method) in _finished:
+            _finished[model, method] = again, _finished[model, method][1]
+    return again
 
 
 def is_solved(model: Economy, method: Method) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
-from dashboard.plots.words import MEANINGS, in_symbols, symbol
+from dashboard.plots.words import in_symbols, symbol
 from engine.toolkit.accuracy import (
     EXACT,
     GOOD,
@@ -23,7 +23,7 @@ from engine.toolkit.accuracy import (
     solving,
 )
 from engine.toolkit.files import ModFile
-from engine.toolkit.solving import with_advice
+from engine.toolkit.solving import Economy, with_advice
 
 __all__ = ["Unsolved"]
 
@@ -79,30 +79,25 @@ def why_failed(solution: engine.Solution) -> str:
     return _readable(text, solution.model)
 
 
-def in_words(
-    verdict: engine.Verdict,
-    at_most: bool = False,
-    meanings: Mapping[str, str] | None = None,
-    model: engine.Model | None = None,
-) -> str:
+def in_words(verdict: engine.Verdict, at_most: bool = False, model: Economy | None = None) -> str:
     """The error in the answer and, unless it is good, the grade and the reasons.
 
-    `at_most` says that the error is a ceiling, being too small to measure. If `model` is a Dynare
-    file, its names stay as typed: there, i need not be investment.
+    `at_most` says that the error is a ceiling, being too small to measure. The `model` gives the long
+    names of its variables. A Dynare file's names stay as typed.
 
-    >>> in_words(engine.Verdict(0.00003, "c", "good", ""))
+    >>> in_words(engine.Verdict(0.00003, "c", "good", ""), model=engine.Growth())
     'Consumption is right to about 0.003%.'
-    >>> in_words(engine.Verdict(0.17, "p", "unreliable", ""))
+    >>> in_words(engine.Verdict(0.17, "p", "unreliable", ""), model=engine.LucasTree())
     'Unreliable: the price is off by about 17%.'
     """
     grade, doubts = verdict.grade.capitalize(), [_readable(doubt, model) for doubt in verdict.doubts[:2]]
     if math.isnan(verdict.error):
         return " ".join([f"{grade}.", *(doubts or [_readable(verdict.basis, model)])])
-    meaning = {**MEANINGS, "p": "the price", **(meanings or {})}.get(verdict.variable)
-    name = verdict.variable if isinstance(model, ModFile) else meaning or symbol(verdict.variable)
+    name, opening = _subject(verdict.variable, model)
     inexact = int((verdict.errors >= EXACT).sum())
     if verdict.error < GOOD and len(verdict.errors) > 1 and inexact != 1:
-        name = meaning = "every variable" if inexact else "the answer"
+        name = "every variable" if inexact else "the answer"
+        opening = name.capitalize()
     size = percent(float(f"{verdict.error:.1g}") if verdict.error < GOOD / 2 else verdict.error)
     if verdict.error >= GOOD:
         return " ".join([f"{grade}: {name} is off by about {size}.", *(doubts or [verdict.cause])]).strip()
@@ -112,7 +107,33 @@ def in_words(
     fact += " or better" * at_most
     if doubts:
         return " ".join([f"{grade}, though on average {name} {fact}.", *doubts])
-    return f"{name[0].upper() + name[1:] if name == meaning and len(name) > 3 else name} {fact}."
+    return f"{opening} {fact}."
+
+
+def iteration_in_words(run: engine.Solution, at: int) -> str:
+    """Where the player stands in a solve. One that fails says so at every iteration."""
+    place = f"Iteration {at:,} of {run.iterations:,}"
+    return f"{place}." if run.converged else f"{place}, in a run that fails. {why_failed(run)}"
+
+
+def error_so_far(verdict: engine.Verdict, model: Economy) -> str:
+    """The verdict on an iteration before the last, which has a distance to go and deserves no grade."""
+    if math.isnan(verdict.error):
+        return ""
+    name = _subject(verdict.variable, model)[0]
+    size = f"about {percent(verdict.error)}" if verdict.error >= 1e-8 else "next to nothing"
+    return f"So far, {name} is off by {size}."
+
+
+def _subject(variable: str, model: Economy | None) -> tuple[str, str]:
+    """What a sentence calls a variable: in its middle, and at its start."""
+    if isinstance(model, ModFile):
+        return variable, variable
+    if not (name := model.labels.get(variable) if model else None):
+        return symbol(variable), symbol(variable)
+    if name.endswith("s"):  # "assets is off" would jar
+        name += f" {symbol(variable)}"
+    return name, name[0].upper() + name[1:]
 
 
 def finding_offer(

@@ -10,6 +10,7 @@ from typing import Any
 
 from bokeh.document import Document
 
+from dashboard.live import watching
 from dashboard.live.bokeh_adapter import Channel
 from dashboard.live.job import Report, Request, reports
 from dashboard.live.page import Page
@@ -20,6 +21,7 @@ from dashboard.plots.layers import Look
 #: Answers a question about what is on show, such as a plot's data. It may raise ValueError.
 #: One that takes long is a generator, which yields now and then. Its last item is the answer.
 Service = Callable[[Report, Any], Any]
+WATCH = 500  # milliseconds between looks at the user's file of models
 
 
 class Threads:
@@ -53,6 +55,10 @@ class Visit:
         self._channel.on_change("request", self._on_request)
         self._channel.on_change("question", self._on_question)
         doc.on_session_destroyed(lambda _: self._worker.stop())
+        self._request: Request | None = None
+        if watching.file:
+            self._edition = watching.file.edition()
+            doc.add_periodic_callback(self._follow_edits, WATCH)
 
     @property
     def _last(self) -> Report | None:
@@ -65,7 +71,15 @@ class Visit:
 
     def _on_request(self, attr: str, old: str, new: str) -> None:
         fields = json.loads(new)
-        request = Request(**{**fields, "look": Look(**fields.get("look", {}))})
+        self._compute(Request(**{**fields, "look": Look(**fields.get("look", {}))}))
+
+    def _follow_edits(self) -> None:
+        if watching.file and self._request and (edition := watching.file.edition()) != self._edition:
+            self._edition = edition
+            self._compute(self._request)
+
+    def _compute(self, request: Request) -> None:
+        self._request = request
         if request.jump:
             self._screen.jump = request.id
         known = [report for report in (self._last, self._last and self._last.pinned) if report]

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Menu, Settings, Slider
-from dashboard.plots.words import symbol
+from dashboard.plots.words import period_length, symbol
 from engine.toolkit.solving import Range
 
 __all__ = ["source"]
 
-#: For each name in a link: the label, and the model at its defaults. `pealab serve FILE` adds to it.
-MODELS: dict[str, tuple[str, engine.Model]] = {
+#: For each name in a link: the label, and the model at its defaults.
+BUILT_IN: dict[str, tuple[str, engine.Model]] = {
     "growth": ("Growth", engine.Growth()),
     "irreversible": ("Irreversible investment", engine.IrreversibleGrowth()),
     "lucas": ("Lucas tree", engine.LucasTree()),
     "habit": ("Habit tree", engine.HabitTree()),
     "market": ("Linear market", engine.LinearMarket()),
 }
+#: The models on offer, which `pealab serve FILE` adds to.
+MODELS = dict(BUILT_IN)
 
 ANNUAL = {"gamma": 1, "mu": 0.9, "rho": 0.95, "sigma": 0.1, "delta": 0.95, "alpha": 0.33, "period": "year"}
 QUARTERLY = {**ANNUAL, "gamma": 4, "mu": 0.98, "sigma": 0.009, "delta": 0.99, "period": "quarter"}
@@ -34,14 +36,26 @@ PERIOD = Menu(
     help="Only the units change: yields are shown per year.",
 )
 PER_YEAR = {"year": 1, "quarter": 4}
+MOST_LINES = 4
 _FOLDED = ("delta", "alpha")
+#: The names that a link or Explore has for itself. A parameter's slider of such a name gets the prefix.
+TAKEN = frozenset(
+    {
+        *("v", "page", "view", "pin", "lenses", "model", "preset", "method", "goal", "order", "period"),
+        *("degree", "damping", "integration", "update", "beliefs", "periods", "seed", "spline", "nodes"),
+        *("knots", "accelerate", "projection_degree", "value_degree"),
+        *("linear", "impulse", "show", "iteration", "response"),
+    }
+)
+PREFIX = "parameter."
 
 
 def offer(models: Mapping[str, engine.Model]) -> None:
     """Put a user's own models first in the selector, so that the page opens on one."""
-    built_in = {name: entry for name, entry in MODELS.items() if name not in models}
+    own = {name: (name, model) for name, model in models.items()}
+    offered = own | BUILT_IN | own
     MODELS.clear()
-    MODELS.update({name: (name, model) for name, model in models.items()}, **built_in)
+    MODELS.update(offered)
 
 
 def model_menu(names: Iterable[str] | None = None, resets: tuple[str, ...] = ("",)) -> Menu:
@@ -51,13 +65,32 @@ def model_menu(names: Iterable[str] | None = None, resets: tuple[str, ...] = (""
 
 def period_menu(model: engine.Model) -> Menu:
     """It opens on the length of period that the model states, if it states one."""
-    stated = next((name for name, count in PER_YEAR.items() if count == model.periods_per_year), "year")
-    return PERIOD if stated == "year" else replace(PERIOD, default=stated, format_1_default="year")
+    if not (count := model.periods_per_year) or count == 1:
+        return PERIOD
+    stated = "quarter" if count == 4 else "stated"
+    options = {**PERIOD.options, stated: period_length(count)}
+    return replace(PERIOD, options=options, default=stated, format_1_default="year")
 
 
-def parameter_sliders(model: engine.Model) -> Iterator[Slider]:
+def per_year(model: engine.Model, settings: Settings) -> float:
+    """The number of periods in a year, by the `period_menu`."""
+    return PER_YEAR.get(settings["period"]) or model.periods_per_year or 1
+
+
+def usual_variables(model: engine.Model) -> list[str]:
+    """What is drawn until the visitor chooses: the model's `drawn`, or its choices and then the rest."""
+    if stated := [name for name in model.drawn if name in model.variables]:
+        return stated
+    system = model.system
+    names = dict.fromkeys([*map(str, system.controls), *map(str, system.choices), *model.variables])
+    shown = [x for x in names if x in model.variables and x not in ("multiplier", *system.multipliers)]
+    return shown[:MOST_LINES]
+
+
+def parameter_sliders(model: engine.Model, taken: Collection[str] = ()) -> Iterator[Slider]:
     """One for each parameter that declares a `slider`, starting at this model's value.
 
+    `taken` are the names of the page's other controls, beside those that are always `TAKEN`.
     The other numbers of a user's model once had sliders too. They have hidden ones, for old links.
     """
     for name, allowed in model.ranges().items():
@@ -67,8 +100,13 @@ def parameter_sliders(model: engine.Model) -> Iterator[Slider]:
             letter = symbol(name) if len(symbol(name)) == 1 else ""
             place = "more" if name in _FOLDED and _built_in(model) else "side"
             label, ends = allowed.about or name.replace("_", " "), (min(low, value), max(high, value))
-            slider = Slider(name, label, value, *ends, symbol=letter, place=place)
+            key = PREFIX + name if (name in TAKEN or name in taken) and not _built_in(model) else name
+            slider = Slider(key, label, value, *ends, symbol=letter, place=place)
             yield slider if allowed.slider else replace(slider, place="hidden", retired=True)
+
+
+def parameter_of(slider: Slider) -> str:
+    return slider.name.removeprefix(PREFIX)
 
 
 def _built_in(value: object) -> bool:
@@ -87,7 +125,8 @@ def _around(value: float, allowed: Range) -> tuple[float, float]:
 
 def with_settings(model: engine.Model, settings: Settings) -> engine.Model:
     """The model, at the values of its `parameter_sliders`."""
-    return model.with_values({slider.name: settings[slider.name] for slider in parameter_sliders(model)})
+    names = map(parameter_of, parameter_sliders(model))
+    return model.with_values({x: settings[PREFIX + x if PREFIX + x in settings else x] for x in names})
 
 
 def source(value: object) -> str:

@@ -9,7 +9,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Arrows, Band, Dots, Level, Line, Mark
 from dashboard.plots.palette import BLUE, GREEN, GREY, INK, RED, Style
-from dashboard.plots.words import symbol, variable
+from dashboard.plots.words import captions, symbol, variable
 from engine.toolkit.beliefs import Plane, Stability
 
 PORTRAIT, EIGENVALUES, REGRESSION = "The map S", "Eigenvalues of ∂S/∂β", "Realised φ against ψ"
@@ -92,7 +92,7 @@ def regression_plot(sample: pd.DataFrame, number: str = "", errors: bool = False
     ]
     return Plot(
         REGRESSION,
-        Axis(variable(sample.columns[0]) if constant else "expected value ψ"),
+        Axis(variable(sample.columns[0], *captions(sample)) if constant else "expected value ψ"),
         Axis("forecast error φ − ψ" if errors else "realised value φ"),
         marks,
         hint="Beliefs are rational when the fitted curve lies on them.",

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
-from dashboard.plots.palette import BLUE, GREY, RED, Style, nth, style
+from dashboard.plots.palette import BLUE, GREY, RED, Style, style, variable_styles
 from dashboard.plots.responses import TITLE, as_drawn
 from engine.toolkit.dynamics import STABLE
 
@@ -36,9 +36,7 @@ def own_response_plot(
     table = as_drawn(response, names)
     levels = [name for name in names if response.attrs["units"][name] == "level"]
     mixed = 0 < len(levels) < len(names)
-    styles = [style(name, n) for n, name in enumerate(names)]
-    if len({each.colour for each in styles}) < len(styles):  # a stranger took a well-known name's colour
-        styles = [nth(n) for n in range(len(names))]
+    styles = variable_styles(names, labels)
     marks: list[Mark] = [Level(y=0)]
     for n, name in enumerate(names):
         label = named(name, labels) + " (level × 100)" * (mixed and name in levels)

@@ -1,6 +1,8 @@
 """One colour and one dash for each variable and method, safe for colour-blind readers (Okabe and Ito)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
 GREY = "#808a96"
@@ -45,6 +47,29 @@ _NAMED = {
     "exact": Style(INK, "dotted"),
     "published": Style(INK, "dashdot"),
 }
+#: A variable has a style of its own by what it means, since one model's d is another's debt.
+_OF_MEANINGS = {
+    "consumption": "c",
+    "capital": "k",
+    "output": "y",
+    "investment": "i",
+    "the price": "p",
+    "the dividend": "d",
+    "demand": "z",
+    "productivity": "theta",
+}
+
+
+def variable_styles(names: Sequence[str], labels: Mapping[str, str]) -> list[Style]:
+    """For the variables of one plot, given their model's `labels`. Up to seven differ in colour."""
+    styles: dict[str, Style] = {}
+    for name in names:
+        own = _NAMED.get(_OF_MEANINGS.get(labels.get(name, "").lower(), ""))
+        if own and all(own.colour != other.colour for other in styles.values()):
+            styles[name] = own
+    taken = {each.colour for each in styles.values()}
+    spare = (nth(n) for n in count() if n >= len(_COLOURS) or _COLOURS[n] not in taken)
+    return [styles.get(name) or next(spare) for name in names]
 
 
 def style(name: str, position: int = 0) -> Style:

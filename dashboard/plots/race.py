@@ -60,7 +60,7 @@ def policy_plot(standings: Standings) -> Plot:
     curves = {trial.contender: trial.line for trial in _drawn(standings)}
     if standings.exact is not None:
         curves["exact"] = standings.exact.line
-    y = Axis(variable(standings.course.variable))
+    y = Axis(variable(standings.course.variable, standings.course.model.labels))
     if standings.best is not None and np.isfinite(best := standings.best.line).any():
         reach = np.nanmax(best) - np.nanmin(best)  # a wild rule must not flatten the others
         curves = {
@@ -186,4 +186,4 @@ def _along(standings: Standings, title: str, y: Axis, curves: dict[str, Array], 
         for name, values in curves.items()
     ]
     logged = bool(course.model.logs[course.model.states.index(course.along)])
-    return Plot(title, Axis(variable(course.along), log=logged), y, marks, hint=hint)
+    return Plot(title, Axis(variable(course.along, course.model.labels), log=logged), y, marks, hint=hint)

@@ -11,7 +11,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Dots, Heatmap, Level, Line, Mark, Shade
 from dashboard.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Style, nth, style
-from dashboard.plots.words import variable
+from dashboard.plots.words import captions, period_name, variable
 from engine.toolkit.prices import SHAPES, ShapeMap
 
 __all__ = ["curve_plot", "impact_plot", "rate_response_plot", "shape_plot", "term_premium_plot"]
@@ -29,7 +29,9 @@ def shape_plot(found: ShapeMap, state: Mapping[str, float] | None = None) -> Plo
     if state is not None:
         across, up = found.locate(dict(state))
         marks.append(Dots(across, up, style=Style(INK), size=13, label="this state"))
-    x, y = (Axis(f"{variable(name)}, s.d. from mean", limits=(-4.2, 4.2)) for name in found.names)
+    x, y = (
+        Axis(f"{variable(name, found.labels)}, s.d. from mean", limits=(-4.2, 4.2)) for name in found.names
+    )
     return Plot(
         "Shape of the yield curve", x, y, marks, hint="The economy hardly ever leaves the coloured area."
     )
@@ -81,7 +83,7 @@ def cycle_plot(history: pd.DataFrame, steady: Mapping[str, float], per_year: int
     marks = [
         recessions(history),
         *(
-            Line(gap.index, gap, label=variable(name), style=style(name), width=1.5)
+            Line(gap.index, gap, label=variable(name, *captions(history)), style=style(name), width=1.5)
             for name, gap in gaps.items()
         ),
         Dots(humps.index, humps, label="humped curve", style=Style(INK), size=4),
@@ -99,10 +101,6 @@ def recessions(history: pd.DataFrame) -> Shade:
 
 def _dates(history: pd.DataFrame, per_year: int) -> Axis:
     return Axis(period_name(per_year), limits=(-0.5, len(history) - 0.5), whole=True)
-
-
-def period_name(per_year: int) -> str:
-    return {1: "year", 4: "quarter", 12: "month"}.get(per_year, "period")
 
 
 def rate_response_plot(response: pd.DataFrame, per_year: int = 1) -> Plot:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dashboard.plots.axes import Axis
+from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Level, Line, Mark
-from dashboard.plots.palette import style
-from dashboard.plots.words import variable
+from dashboard.plots.palette import variable_styles
+from dashboard.plots.words import captions, variable
 from engine.toolkit.solving import Array
 
 TITLE, HISTORY = "Impulse response", "A simulated history"
@@ -22,10 +22,14 @@ def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "p
     factors, columns, periods = _factors(response, names), _columns(response), response.index.to_numpy()
     marks: list[Mark] = [Level(y=0)]
     hint = "Which variable moves most on impact, and which lingers longest?"
-    for n, name in enumerate(names):
-        label = variable(name) + " (level × 100)" * (factors[name] != 1)
+    labels, units = captions(response)
+    for name, style in zip(names, variable_styles(names, labels), strict=True):
+        label = variable(name, labels)
+        if response.attrs["units"][name] == "level":
+            scale = [units.get(name, "level"), "× 100"] if factors[name] != 1 else [units.get(name, "")]
+            label = variable(name, labels, {name: " ".join(scale)})
         path = factors[name] * columns[name]
-        line = Line(periods, path, label=label, style=style(name, n))
+        line = Line(periods, path, label=label, style=style)
         if f"se({name})" in columns:
             margin = 2 * factors[name] * columns[f"se({name})"]
             marks.append(
@@ -34,7 +38,9 @@ def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "p
             hint = "Estimated from one simulated history. The bands are two standard errors."
         marks.append(line)
     percent = any(response.attrs["units"][name] != "level" for name in names)
-    x = Axis(f"{period}s after a shock of +1σ", whole=True)
+    move = response.attrs.get("move")
+    shock = f"a move from {number(move[0], 3)} to {number(move[1], 3)}" if move else "a shock of +1σ"
+    x = Axis(f"{period}s after {shock}", whole=True)
     y = Axis("% above the unshocked path" if percent else "change in level")
     return Plot(TITLE, x, y, marks, hint=hint)
 
@@ -64,9 +70,10 @@ def _factors(response: pd.DataFrame, names: Sequence[str]) -> dict[str, int]:
 
 def history_plot(history: pd.DataFrame, names: Sequence[str], period: str = "period") -> Plot:
     """Some columns of `Solution.simulate`."""
+    labels, units = captions(history)
     marks = [
-        Line(history.index, history[name], label=variable(name), style=style(name, n), width=1.5)
-        for n, name in enumerate(names)
+        Line(history.index, history[name], label=variable(name, labels, units), style=style, width=1.5)
+        for name, style in zip(names, variable_styles(names, labels), strict=True)
     ]
     hint = "The shocks stay the same as the settings move."
     return Plot(HISTORY, Axis(period, whole=True), Axis("level"), marks, hint=hint)

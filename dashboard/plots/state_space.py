@@ -10,21 +10,22 @@ from contourpy import LineType, contour_generator
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Heatmap, Line, Mark
-from dashboard.plots.palette import GREY, RED, Style, style
-from dashboard.plots.words import symbol, variable
+from dashboard.plots.palette import GREY, RED, Style, variable_styles
+from dashboard.plots.words import captions, symbol, variable
 from engine.toolkit.accuracy import ErrorMap
 
 ERRORS, POLICY = "Euler errors", "Policy and law of motion"
 SCALE = (-10.0, -1.0)  # fixed, so that better looks better
 PALETTE = Viridis256[:240:4]  # white dots would not show on the brightest yellow
-_RELATIVE = {True: "÷ its steady state", False: "− its steady state"}
+RATIO = "÷ its steady state"
 
 
 def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
     """A heatmap over the first two states, or a curve if there is one. `unit` is what the error is in."""
     logs = np.log10(np.maximum(errors.values, 1e-16))
     label, (first, *others) = f"log₁₀ error{f' in {unit}' * bool(unit)}", errors.grids
-    x = _state_axis(errors.ratios, first, errors.grids[first])
+    labels, units = errors.captions["labels"], errors.captions["measured_in"]
+    x = _state_axis(variable(first, labels, units), errors.ratios[first], errors.grids[first])
     if not others:
         seen = errors.visited[first]
         marks: list[Mark] = [
@@ -50,26 +51,26 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
                 xs, ys = np.transpose(points)
                 marks.append(Line(xs, ys, label="constraint starts to bind", style=Style(RED), width=2.5))
     hint = "Darker is better, and it matters most where the economy goes."
-    return Plot(ERRORS, x, _state_axis(errors.ratios, others[0], up, long=False), marks, hint=hint)
+    ratio = errors.ratios[others[0]]
+    y = _state_axis(variable(others[0], {} if ratio else labels), ratio, up)  # there is little room
+    return Plot(ERRORS, x, y, marks, hint=hint)
 
 
 def policy_plot(policy: pd.DataFrame) -> Plot:
     """The columns of the engine's `policy_slice`, with a 45° line if one is the next state."""
-    state, grid, ratios = str(policy.index.name), policy.index.to_numpy(), policy.attrs["ratios"]
+    state, grid, ratio = str(policy.index.name), policy.index.to_numpy(), all(policy.attrs["ratios"].values())
+    labels, units = captions(policy)
     marks: list[Mark] = [
-        Line(grid, policy[name], label=variable(name), style=style(name, n)) for n, name in enumerate(policy)
+        Line(grid, policy[name], label=variable(name, labels, units), style=style)
+        for name, style in zip(policy, variable_styles(list(policy), labels), strict=True)
     ]
     hint = "How choices respond to the state. Other states are at rest."
     if (stock := state.removesuffix("_lag")) in policy and stock != state:
         marks.insert(0, Line(grid, grid, label="45° line", style=Style(GREY), width=1))
         hint = f"Without shocks, {symbol(stock)} rests where its line crosses the 45° line."
-    ratio = all(ratios[name] for name in policy)
-    y = Axis(
-        f"choice {_RELATIVE[ratio]}" if ratio or not any(map(ratios.get, policy)) else "relative", log=ratio
-    )
-    return Plot(POLICY, _state_axis(ratios, state, grid), y, marks, hint=hint)
+    y = Axis(f"choice {RATIO}" if ratio else "level", log=ratio)
+    return Plot(POLICY, _state_axis(variable(state, labels, units), ratio, grid), y, marks, hint=hint)
 
 
-def _state_axis(ratios: dict[str, bool], name: str, grid: np.ndarray, long: bool = True) -> Axis:
-    label = f"{variable(name) if long else symbol(name)} {_RELATIVE[ratios[name]]}"
-    return Axis(label, limits=(float(grid[0]), float(grid[-1])), log=ratios[name])
+def _state_axis(label: str, ratio: bool, grid: np.ndarray) -> Axis:
+    return Axis(f"{label} {RATIO}" if ratio else label, limits=(float(grid[0]), float(grid[-1])), log=ratio)

@@ -12,7 +12,7 @@ from dashboard.plots.palette import style
 TITLE = "Term structure"
 
 
-def term_structure_plot(yields: pd.DataFrame, per_year: int = 1) -> Plot:
+def term_structure_plot(yields: pd.DataFrame, per_year: float = 1) -> Plot:
     """A curve for each column of yields per period, indexed by maturity in periods."""
     years = yields.index.to_numpy() / per_year
     marks = [

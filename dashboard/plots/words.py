@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+
+import pandas as pd
 
 from engine.toolkit.accuracy import Accuracy
 
@@ -24,21 +27,7 @@ GREEK = {
     "habit": "h",
 }
 SYMBOLS = {**GREEK, "marginal_utility": "u′"}
-MEANINGS = {
-    "c": "consumption",
-    "k": "capital",
-    "K": "capital",
-    "y": "output",
-    "i": "investment",
-    "theta": "productivity",
-    "p": "price",
-    "d": "dividend",
-    "z": "demand",
-    "w": "labour income",
-    "marginal_utility": "marginal utility",
-    "k_lag": "inherited capital",
-    "d_lag": "last dividend",
-}
+PERIODS: dict[float, str] = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
 POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -64,9 +53,42 @@ def in_symbols(sentence: str) -> str:
     return re.sub(r"\b(\w+_lag|marginal_utility)\b", lambda name: symbol(name[0]), sentence)
 
 
-def variable(name: str) -> str:
-    """A variable's meaning, if it is known, and its symbol: "consumption c" for c."""
-    return f"{MEANINGS[name]} {symbol(name)}" if name in MEANINGS else symbol(name).replace("_", " ")
+def captions(table: pd.DataFrame) -> tuple[Mapping[str, str], Mapping[str, str]]:
+    """The long names and the units of the model that one of the engine's tables came from."""
+    return table.attrs.get("labels", {}), table.attrs.get("measured_in", {})
+
+
+def meaning(name: str, labels: Mapping[str, str]) -> str:
+    """A variable's long name among a model's `labels`, with no article. Empty if it has none."""
+    if name not in labels and name.endswith("_lag") and (stock := meaning(name.removesuffix("_lag"), labels)):
+        return f"inherited {stock}"
+    return labels.get(name, "").removeprefix("the ")
+
+
+def variable(name: str, labels: Mapping[str, str], units: Mapping[str, str] | None = None) -> str:
+    """A variable's long name, if its model's `labels` have one, its symbol, and any unit.
+
+    >>> variable("d", {}), variable("p", {"p": "the price"}), variable("d_lag", {"d": "debt"}, {"d": "$"})
+    ('d', 'price p', 'inherited debt d₋₁ ($)')
+    """
+    long, short = meaning(name, labels), symbol(name).replace("_", " ")
+    unit = (units or {}).get(name.removesuffix("_lag"))
+    return (long if long == short else f"{long} {short}".strip()) + f" ({unit})" * bool(unit)
+
+
+def period_name(per_year: float) -> str:
+    return PERIODS.get(per_year, "period")
+
+
+def period_length(per_year: float) -> str:
+    """How long a period is.
+
+    >>> period_length(4), period_length(48), period_length(0.2)
+    ('a quarter', '1/48 of a year', '5 years')
+    """
+    if per_year in PERIODS:
+        return f"a {period_name(per_year)}"
+    return f"1/{per_year:.4g} of a year" if per_year > 1 else f"{1 / per_year:.4g} years"
 
 
 def term(label: str) -> str:

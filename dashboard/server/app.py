@@ -40,7 +40,6 @@ def _router() -> Router:
     return Router()
 
 
-@cache
 def _site() -> dict[str, Any]:
     """What the browser needs to know before its first request."""
     pages = [

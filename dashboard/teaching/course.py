@@ -17,6 +17,7 @@ def lesson_files() -> dict[str, Path]:
     return {path.stem: path for path in sorted(lesson_folder().glob("*.ipynb"))}
 
 
+@cache
 def lesson_title(name: str) -> str:
     first_cell = json.loads(lesson_files()[name].read_text("utf-8"))["cells"][0]
     return "".join(first_cell["source"]).splitlines()[0].removeprefix("# ")

@@ -32,11 +32,22 @@ class Economy(Settings):
 
     #: Optional: 1 if a period is a year, 4 if it is a quarter. None leaves its length open.
     periods_per_year: ClassVar[int | None] = None
+    #: Optional: the long name of a variable or a shock, as it reads in a sentence: {"p": "the price"}.
+    labels: ClassVar[Mapping[str, str]] = {}
+    #: Optional: the unit of a variable's level: {"d": "years of income"}.
+    measured_in: ClassVar[Mapping[str, str]] = {}
+    #: Optional: the variables that the dashboard draws until the visitor chooses others.
+    drawn: ClassVar[tuple[str, ...]] = ()
 
     @property
     def title(self) -> str:
         """What messages call this economy."""
         return type(self).__name__
+
+    @property
+    def captions(self) -> dict[str, dict[str, str]]:
+        """The `labels` and `measured_in`, which a table carries to its plot in its `attrs`."""
+        return {"labels": dict(self.labels), "measured_in": dict(self.measured_in)}
 
     @property
     @abstractmethod

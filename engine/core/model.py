@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -32,9 +32,6 @@ class Model(Economy):
     Fields declared with `parameter` reach `equations` as symbols. Any other field is part of
     the structure, and reaches it as itself.
     """
-
-    #: Optional: 1 if a period is a year, 4 if it is a quarter. None leaves its length open.
-    periods_per_year: ClassVar[int | None] = None
 
     @property
     def log_linear(self) -> bool:

@@ -136,6 +136,10 @@ class Core(Model):
         return self.whole.title
 
     @property
+    def captions(self) -> dict[str, dict[str, str]]:
+        return self.whole.captions
+
+    @property
     def signed(self) -> tuple[str, ...]:
         return self.whole.signed
 

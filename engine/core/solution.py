@@ -188,7 +188,7 @@ class Solution(Generic[Economy_co]):
         table = pd.DataFrame(
             frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.rule.model.system.names
         )
-        table.attrs["excursion"] = excursion
+        table.attrs = {"excursion": excursion, **self.model.captions}
         return table
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:

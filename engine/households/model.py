@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
@@ -31,6 +31,8 @@ class KrusellSmith(Fundamentals):
     >>> round(KrusellSmith().insured_capital, 2)
     39.26
     """
+
+    labels: ClassVar = {"K": "capital", "Y": "output", "C": "consumption"}
 
     def check_start(self, other: Economy) -> None:
         if not isinstance(other, KrusellSmith):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Market(WithoutEquations, ABC):
     safe_return: float = parameter(1.03, "gross return on the safe asset", at_least=0.1, at_most=10)
     prior_mean: float = parameter(0.0, "mean of m", at_least=-100, at_most=100)
     prior_sd: float = parameter(0.1, "standard deviation of m", at_least=1e-3, at_most=10)
+
+    labels: ClassVar = {"p": "the price"}
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,7 +1,7 @@
 """Arellano's (2008) sovereign, who borrows abroad and may default."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -41,6 +41,7 @@ class Arellano(Program):
     bond_points: int = whole(251, 2, 40_001)
 
     periods_per_year = 4
+    labels: ClassVar = {"c": "consumption", "q": "the bond price"}
 
     def equations(p: Any, v: Any) -> None:
         v.y = v.process(p.rho, p.sigma, p.income_points, width=p.tauchen_width)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class BufferStock(Model):
     points: int = whole(5, 2, 51)
 
     periods_per_year = 1
+    labels: ClassVar = {"y": "income", "x": "cash on hand", "c": "consumption", "a": "the stock of assets"}
 
     def equations(p: Any, v: Variables) -> None:
         v.y = v.chain(*rouwenhorst(p.points, p.rho, p.sigma))

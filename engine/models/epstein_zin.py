@@ -1,7 +1,7 @@
 """Growth with the preferences of Epstein and Zin (1989) and the adjustment costs of Jermann (1998)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -30,6 +30,16 @@ class EpsteinZin(Model):
     alpha: float = parameter(0.36, "capital's share of output", above=0, below=1)
 
     periods_per_year = 4
+    labels: ClassVar = {
+        "theta": "productivity",
+        "y": "output",
+        "c": "consumption",
+        "k": "capital",
+        "i": "investment",
+        "q": "the price of capital",
+        "V": "lifetime utility",
+        "ce": "the certainty equivalent",
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()

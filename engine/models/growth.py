@@ -1,7 +1,7 @@
 """The stochastic growth model of den Haan and Marcet (1990) and Marcet (1991, example 1.2)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -27,6 +27,15 @@ class Growth(Model):
     rho: float = parameter(0.95, "persistence of shocks", above=-1, below=1, slider=(0, 0.99))
     sigma: float = parameter(0.1, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.1))
     alpha: float = parameter(0.33, "capital's share of output", above=0, below=1, slider=(0.2, 0.5))
+
+    labels: ClassVar = {
+        "theta": "productivity",
+        "y": "output",
+        "c": "consumption",
+        "k": "capital",
+        "i": "investment",
+    }
+    drawn = ("c", "k", "y", "i")
 
     def equations(p: Any, v: Variables) -> None:
         v.theta = exp(p.rho * log(v.theta(-1)) + p.sigma * v.shock("eps"))

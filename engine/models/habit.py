@@ -1,7 +1,7 @@
 """The Lucas tree with habit persistence (Marcet, 1991, example 1.3)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,6 +27,15 @@ class HabitTree(Model):
     rho: float = parameter(0.9, "persistence of dividends", above=-1, below=1, slider=(0, 0.99))
     sigma: float = parameter(0.02, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.05))
     habit: float = parameter(0.5, "strength of habit", at_least=0, below=1, slider=(0, 0.7))
+
+    labels: ClassVar = {
+        "c": "consumption",
+        "p": "the price",
+        "d": "the dividend",
+        "d_lag": "the last dividend",
+        "marginal_utility": "marginal utility",
+    }
+    drawn = ("c", "p", "d", "marginal_utility")
 
     def equations(p: Any, v: Variables) -> None:
         def u_prime(c: Term, last: Term) -> Term:

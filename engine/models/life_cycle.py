@@ -1,7 +1,7 @@
 """Saving over a life, against bad luck and for old age."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -40,6 +40,7 @@ class LifeCycle(Program):
     points: int = whole(200, 2, 40_001)
 
     periods_per_year = 1
+    labels: ClassVar = {"c": "consumption", "y": "income", "a": "the stock of assets"}
 
     def equations(p: Any, v: Any) -> None:
         v.age = v.ages(FIRST, LAST)

@@ -1,7 +1,7 @@
 """The smallest model with an expectation in it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -21,6 +21,8 @@ class LinearMarket(Model):
     b: float = parameter(0.5, "slope on the expected price", slider=(-3, 2))
     rho: float = parameter(0.5, "persistence of demand", above=-1, below=1, slider=(0, 0.99))
     sigma: float = parameter(0.1, "size of shocks", at_least=0, slider=(0.001, 0.5))
+
+    labels: ClassVar = {"p": "the price", "z": "demand"}
 
     def equations(p: Any, v: Variables) -> None:
         v.z = p.rho * v.z(-1) + p.sigma * v.shock("eps")

@@ -1,7 +1,7 @@
 """Lucas's (1978) asset-pricing model, as in Marcet (1991, example 1.1)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
@@ -38,6 +38,15 @@ class LucasTree(Model):
     #: Give this for an autoregression in levels (Gagnon and Taylor, 1990), which pays max(d, floor).
     intercept: float | None = parameter(None, "intercept of dividends in levels", above=0)
     floor: float = parameter(0.5, "smallest dividend paid", above=0)
+
+    labels: ClassVar = {
+        "c": "consumption",
+        "p": "the price",
+        "d": "the dividend",
+        "d_lag": "the last dividend",
+        "w": "labour income",
+    }
+    drawn = ("c", "p", "d")
 
     def __post_init__(self) -> None:
         super().__post_init__()

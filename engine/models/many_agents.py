@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -31,6 +31,8 @@ class ManyAgents(Model):
     rho: float = parameter(0.8, "persistence of shocks", above=-1, below=1, slider=(0, 0.9))
     sigma: float = parameter(0.01, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.03))
     alpha: float = parameter(1 / 3, "capital's share of output", above=0, below=1, slider=(0.2, 0.5))
+
+    labels: ClassVar = {"theta": "productivity", "y": "output", "c": "consumption", "k": "capital"}
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -34,6 +34,12 @@ class MehraPrescott(Model):
     stay: float = parameter(0.43, "probability that growth stays as it is", at_least=0, below=1)
 
     periods_per_year = 1
+    labels: ClassVar = {
+        "g": "growth",
+        "pd": "the price–dividend ratio",
+        "rf": "the risk-free rate",
+        "re": "the return on equity",
+    }
 
     def equations(p: Any, v: Variables) -> None:
         switch = 1 - p.stay - p.disaster

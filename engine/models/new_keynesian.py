@@ -1,7 +1,7 @@
 """Rotemberg's (1982) sticky prices, with a recurring crisis after Eggertsson and Woodford (2003)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -42,6 +42,14 @@ class NewKeynesian(Model):
     share: float = parameter(0.2, "public spending, as a share of output", at_least=0, below=1)
 
     periods_per_year = 4
+    labels: ClassVar = {
+        "g": "public spending",
+        "y": "output",
+        "n": "labour",
+        "R": "the interest rate",
+        "c": "consumption",
+        "pi": "inflation",
+    }
 
     @property
     def normal_output(self) -> Any:

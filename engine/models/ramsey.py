@@ -1,7 +1,7 @@
 """Optimal taxes when public debt is risk-free (Aiyagari, Marcet, Sargent and Seppälä, 2002)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import optimize
@@ -35,6 +35,14 @@ class Ramsey(Model):
     delta: float = parameter(0.95, "discount factor", above=0, below=1)
 
     periods_per_year = 1
+    labels: ClassVar = {
+        "g": "public spending",
+        "n": "labour",
+        "tau": "the tax rate",
+        "lam": "the budget's multiplier",
+        "b": "debt",
+        "c": "consumption",
+    }
 
     def equations(p: Any, v: Variables) -> None:
         m, u, u_next = 1 + 1 / p.nu, v.c**-p.gamma, v.c(+1) ** -p.gamma

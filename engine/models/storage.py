@@ -1,7 +1,7 @@
 """A commodity that can be stored but not borrowed (Wright and Williams, 1982; Deaton and Laroque, 1992)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,13 @@ class Storage(Model):
     points: int = whole(9, 2, 51)
 
     periods_per_year = 1
+    labels: ClassVar = {
+        "h": "the harvest",
+        "x": "the amount available",
+        "p": "the price",
+        "c": "consumption",
+        "s": "the stock in store",
+    }
 
     def equations(p: Any, v: Variables) -> None:
         v.h = v.chain(*rouwenhorst(p.points, p.rho, p.sigma))

@@ -1,7 +1,7 @@
 """Overborrowing against collateral whose price falls in a crisis (Bianchi, 2011)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -37,6 +37,13 @@ class SuddenStop(Model):
     planner: bool = choice(False, True)
 
     periods_per_year = 1
+    labels: ClassVar = {
+        "yT": "tradable income",
+        "lam": "the value of wealth",
+        "cT": "tradable consumption",
+        "pN": "the price of collateral",
+        "b": "the bond position",
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()

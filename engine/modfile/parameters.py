@@ -42,7 +42,7 @@ class Parameterised(Model):
         return calibrate(self.source, dict(self.changes))
 
     @property
-    def labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, str]:  # type: ignore[override]
         """The long name of each variable, shock and parameter that has one."""
         return {name: label for name, label in self.source.labels.items() if label}
 

@@ -96,7 +96,7 @@ def test_playing_shows_each_iterate_and_ends_at_the_fixed_point(lab):
     final = lab.headline
     assert "iteration 1" in lab.set("iteration", 1).card(ERRORS).inner_text()
     lab.press("Play the iterations", wait=False)
-    lab.page.get_by_text(re.compile(r"Euler error at iteration ([2-9]|\d\d)")).wait_for()
+    lab.page.get_by_text(re.compile(r"Iteration ([2-9]|\d\d) of \d+\.")).wait_for()
     lab.page.wait_for_selector(".play[aria-pressed=false]")
     assert lab.settle().headline == final
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider, Switch
 from dashboard.live.page import Picture, Progress, View
-from dashboard.live.solves import is_solved, solving
-from dashboard.live.verdicts import Derived, why_failed
+from dashboard.live.solves import is_solved, solving, timed_solving
+from dashboard.live.verdicts import Derived, iteration_in_words, why_failed
 from dashboard.pages.economies import parameter_sliders, source, with_settings
 from dashboard.plots import Note, distance_plot
 from dashboard.plots.cards import Card
@@ -25,25 +25,6 @@ METHOD = Buttons(
 ITERATION_CARD = 1
 #: A polynomial cannot follow the kink that a limit makes.
 SPLINE = engine.PEA(degree=3, knots=6)
-#: For the verdict, which names the variable whose error is largest.
-MEANINGS = {
-    "pd": "the price–dividend ratio",
-    "rf": "the risk-free rate",
-    "re": "the return on equity",
-    "a": "the stock of assets",
-    "s": "the stock in store",
-    "pi": "inflation",
-    "R": "the interest rate",
-    "n": "labour",
-    "V": "lifetime utility",
-    "ce": "the certainty equivalent",
-    "q": "the price of capital",
-    "cT": "tradable consumption",
-    "pN": "the price of collateral",
-    "b": "debt",
-    "lam": "the budget's multiplier",
-    "tau": "the tax rate",
-}
 
 
 @dataclass(frozen=True)
@@ -129,7 +110,7 @@ class Classic:
         model, method = with_settings(self.model, own), self._method(own)
         if self.draft and own["method"] == "TimeIteration" and not is_solved(model, method):
             yield from self._drafted(model, self.draft, own)
-        run = yield from solving(model, method)
+        run = yield from timed_solving(model, method)
         scrubbed = 0 <= own["iteration"] < run.iterations
         shown = run.at(own["iteration"]) if scrubbed else run
         try:
@@ -154,7 +135,7 @@ class Classic:
         """`shown` is the `run` itself, or one of its iterations."""
         cards = list(scene.cards)
         if shown is not run:
-            headline = f"At iteration {shown.iterations:,}: {scene.headline}"
+            headline = f"{iteration_in_words(run, shown.iterations)} {scene.headline}"
             cards = _tagged(cards, f"iteration {shown.iterations:,}")
         else:
             headline = scene.headline if run.converged else f"{why_failed(run)} {scene.headline}".strip()
@@ -173,16 +154,14 @@ class Classic:
         if isinstance(run.method, engine.PEA):
             names["knots"] = self.named("spline")
         rivals = {"TimeIteration": engine.TimeIteration(knots=self.knots[0] if self.knots else None)}
-        unsolved = shown is run and not run.converged
         return Picture(
             headline,
             cards,
-            tone="failed" if unsolved else scene.tone,
+            tone=scene.tone if run.converged else "failed",
             progress=scene.progress,
             lengths={self.named("iteration"): run.iterations},
             script="\n".join(script),
             model=run.model,
-            meanings=MEANINGS,
             solution=shown,
             derived=scene.derived,
             names=names,

@@ -14,7 +14,7 @@ from dashboard.live.controls import Settings
 from dashboard.live.page import Progress
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import TONES, in_words, why_failed
-from dashboard.pages.classics.classic import MEANINGS, SPLINE, Classic, Scene
+from dashboard.pages.classics.classic import SPLINE, Classic, Scene
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
@@ -126,7 +126,7 @@ def _with_planners_gain(
         "print(classics.debt_statistics(classics.long_run(planner)))",
     ]
     if verdict.grade != "good":
-        headline = f"{scene.headline} The planner's solve: {in_words(verdict, meanings=MEANINGS)}"
+        headline = f"{scene.headline} The planner's solve: {in_words(verdict, model=planner.model)}"
         return replace(scene, headline=headline, code=code, tone=TONES[verdict.grade])
     gain = number(100 * float(engine.consumption_equivalent(market, planner)), 2)
     headline = f"{scene.headline} The planner's gain is worth {gain}% of consumption."

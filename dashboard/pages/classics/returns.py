@@ -18,6 +18,7 @@ from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
 from dashboard.plots.cards import attempt
 from engine.studies import classics
+from engine.toolkit.accuracy import percent
 from engine.toolkit.classics import Returns
 
 PUZZLE_GAMMAS = np.linspace(1, 10, 19)
@@ -79,8 +80,8 @@ def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene 
         lambda: response_plot(engine.impulse_response(solution), ["y", "c", "i"], "quarter"),
     )
     response = replace(response, hint="It changes with ψ and ξ, but hardly at all with γ.")
-    side, size = "raises" if gaps[gamma] > 0 else "lowers", number(100 * abs(gaps[gamma]), 2)
-    headline = f"{_in_words(here)} Risk {side} consumption by {size}%."
+    side, size = "raises" if gaps[gamma] > 0 else "lowers", percent(abs(gaps[gamma]))
+    headline = f"{_in_words(here)} Risk {side} consumption by {size}."
 
     def scene(progress: Progress | None = None) -> Scene:
         premium, consumption = (

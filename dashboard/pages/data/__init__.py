@@ -17,6 +17,8 @@ from dashboard.plots.words import symbol, variable
 #: These have a calibration for quarters too.
 QUARTERLY = ("growth", "irreversible")
 NO_DATA = ("market",)  # its variables stand for no series
+#: The names of this page's own controls, which a user's parameter may have too.
+TAKEN = ("data", "data_filter", "data_units", "first_year", "last_year", "fit", "free", "moments", "weights")
 
 
 def _calibrated(settings: Settings) -> engine.Model:
@@ -29,15 +31,16 @@ def _calibrated(settings: Settings) -> engine.Model:
 def controls(settings: Settings) -> Iterator[Control]:
     names = [name for name in economies.MODELS if name not in NO_DATA]
     parameters = tuple({x: None for name in names for x in economies.MODELS[name][1].numbers})
-    yield economies.model_menu(names, resets=(*parameters, *choices.OF_THE_MODEL))
+    yield economies.model_menu(names, resets=(*parameters, economies.PREFIX, *choices.OF_THE_MODEL))
     yield choices.upload()
     model = economies.MODELS[settings["model"]][1]
     usual = "quarter" if settings["model"] in QUARTERLY else "year"
     yield choices.period_menu(model, settings, usual, resets=parameters)
     model = _calibrated(settings)
-    sliders = list(economies.parameter_sliders(model))
-    offered = {slider.name: symbol(slider.name) for slider in sliders if slider.place != "hidden"}
-    yield from choices.pairs(model, settings, {x: variable(x) for x in model.variables})
+    sliders = list(economies.parameter_sliders(model, TAKEN))
+    free = [economies.parameter_of(slider) for slider in sliders if slider.place != "hidden"]
+    offered = {name: symbol(name) for name in free}
+    yield from choices.pairs(model, settings, {x: variable(x, model.labels) for x in model.variables})
     yield from choices.fitting(offered, [x for x in ("gamma", "sigma") if x in offered] or [*offered][:1])
     yield from choices.in_view(sliders, settings)
     yield from choices.measuring(model, settings)
@@ -53,7 +56,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution = yield from solving(model, method)
     if not solution.converged:
         raise Unsolved(solution)
-    sliders = {slider.name: slider for slider in economies.parameter_sliders(calibrated)}
+    sliders = {economies.parameter_of(x): x for x in economies.parameter_sliders(calibrated, TAKEN)}
     script = f"import engine\n\nmodel = {economies.source(model)}\n"
     yield from pictures(Subject(solution, sliders, symbol, script), settings)
 

@@ -13,19 +13,20 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Settings
 from dashboard.live.verdicts import why_failed
-from dashboard.pages.economies import PER_YEAR
-from dashboard.pages.explore.controls import DRAW, MOST_LINES, usual_variables
+from dashboard.pages.economies import MOST_LINES, per_year, usual_variables
+from dashboard.pages.explore.controls import DRAW, shock_name
 from dashboard.plots import convergence, responses, state_space, term_structure
 from dashboard.plots.cards import Card, Note, Plot, attempt
 from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
-from dashboard.plots.words import symbol, variable
+from dashboard.plots.words import period_length, period_name, symbol, variable
 from engine import error_map
 from engine.toolkit.accuracy import Region, policy_slice
 from engine.toolkit.dynamics import precautionary_gaps
 from engine.toolkit.prices import CycleYields
 
-HORIZONS = {"year": (40, 30), "quarter": (120, 160)}  # of the response, and of the longest bond
+#: From each number of periods in a year upwards: the periods of the response, and of the longest bond.
+HORIZONS = {12: (240, 360), 4: (120, 160), 0: (40, 30)}
 HISTORY = 100  # periods
 TRIED = "What the automatic solve tried"
 
@@ -88,7 +89,7 @@ class Scene:
             *lines,
             "from engine.toolkit.prices import cycle_yields",
             f"yields = cycle_yields(solution, {_keywords(self._bonds)})",
-            f"print((100 * {PER_YEAR[self.settings['period']]} * yields).to_string())  # % a year",
+            f"print((100 * {self._per_year} * yields).to_string())  # % a year",
         ]
 
     @property
@@ -96,17 +97,31 @@ class Scene:
         return type(self.run.model).discount_factor is not engine.Model.discount_factor
 
     @property
+    def _per_year(self) -> float:
+        return per_year(self.run.model, self.settings)
+
+    @property
+    def _horizons(self) -> tuple[int, int]:
+        return next(lengths for least, lengths in HORIZONS.items() if self._per_year >= least)
+
+    def _with_period_length(self, plot: Plot) -> Plot:
+        """For an axis that counts periods which have no name of their own."""
+        if period_name(self._per_year) != "period":
+            return plot
+        label = f"{plot.x.label} (each is {period_length(self._per_year)})"
+        return replace(plot, x=replace(plot.x, label=label))
+
+    @property
     def _shock(self) -> dict[str, Any]:
         return {"shock": self.settings["impulse"]} if "impulse" in self.settings else {}
 
     @property
     def _impulse(self) -> dict[str, Any]:
-        periods = HORIZONS[self.settings["period"]][0]
-        return {"periods": periods, "kind": self.settings["response"], **self._shock}
+        return {"periods": self._horizons[0], "kind": self.settings["response"], **self._shock}
 
     @property
     def _bonds(self) -> dict[str, Any]:
-        return {"longest": HORIZONS[self.settings["period"]][1], **self._shock}
+        return {"longest": self._horizons[1], **self._shock}
 
     def _first(self) -> Card:
         run, show, steps = self.run, self.settings["show"], self.run.convergence
@@ -136,9 +151,8 @@ class Scene:
 
     @cached_property
     def _names(self) -> list[str]:
-        """The variables that are switched on, the best known first."""
-        model, known = self.run.model, ["c", "k", "y", "i", "p", "d", "z"]
-        names = dict.fromkeys([*known, *usual_variables(model), *model.variables])
+        """The variables that are switched on, the usual ones first."""
+        names = dict.fromkeys([*usual_variables(self.run.model), *self.run.model.variables])
         if not (chosen := [name for name in names if self.settings.get(DRAW + name)]):
             raise ValueError("No variable is drawn. Switch one on under More.")
         return chosen
@@ -156,16 +170,19 @@ class Scene:
     def _overlaid(self, plot: Plot, table_of: Callable[[engine.Solution], pd.DataFrame]) -> Plot:
         for rival, label, name in self._rivals():
             for column, values in table_of(rival).items():
-                series = f"{variable(column)}, {label}"
+                series = f"{variable(column, self.run.model.labels)}, {label}"
                 plot = plot.plus(Line(values.index, values, 1.3, label=label, name=series, style=style(name)))
         return plot
 
     def _response(self) -> Plot:
         response = engine.impulse_response(self.shown, **self._impulse)
         names = responses.distinct(response, self._names)
-        plot = responses.response_plot(response, names, self.settings["period"])
+        plot = responses.response_plot(response, names, period_name(self._per_year))
         if shock := self.settings.get("impulse"):
-            plot = replace(plot, x=replace(plot.x, label=f"{plot.x.label} to {symbol(shock)}"))
+            link = "in" if "move" in response.attrs else "to"
+            label = f"{plot.x.label} {link} {shock_name(self.run.model, shock)}"
+            plot = replace(plot, x=replace(plot.x, label=label))
+        plot = self._with_period_length(plot)
         path = {**self._impulse, "kind": "path"}
         return self._overlaid(
             plot, lambda rival: responses.as_drawn(engine.impulse_response(rival, **path), names)
@@ -185,12 +202,11 @@ class Scene:
         return CycleYields.of(self.shown, **self._bonds)
 
     def _yields(self, doubt: str = "") -> Plot:
-        return term_structure.term_structure_plot(
-            self._curves.table(doubt), PER_YEAR[self.settings["period"]]
-        )
+        return term_structure.term_structure_plot(self._curves.table(doubt), self._per_year)
 
     def _history(self) -> Plot:
-        return responses.history_plot(self.shown.simulate(HISTORY), self._names, self.settings["period"])
+        history, period = self.shown.simulate(HISTORY), period_name(self._per_year)
+        return self._with_period_length(responses.history_plot(history, self._names, period))
 
     def _errors(self) -> Plot:
         unit = ", ".join(symbol(str(x)) for x in self.run.model.system.controls)

@@ -9,7 +9,7 @@ from dashboard.live.controls import Buttons, Control, Menu, Player, Presets, Set
 from dashboard.pages import economies
 from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, MODELS, QUARTERLY
 from dashboard.pages.explore.methods import method_controls, method_menu
-from dashboard.plots.words import symbol, variable
+from dashboard.plots.words import meaning, symbol, variable
 
 GROWTH = {"model": "growth"}
 PRESETS = {
@@ -21,7 +21,6 @@ PRESETS = {
 FIRST_PLOT = {"distance": "Distance", "coefficients": "Coefficients", "policy": "Policy"}
 KINDS = {"path": "Path", "generalised": "Generalised", "projection": "Projection"}
 DRAW = "draw."  # before a variable's name, in the name of its switch
-MOST_LINES = 4
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -34,11 +33,11 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from method_controls(settings["method"], model, settings)
     yield Switch("linear", "Overlay the log-linear solution")
     yield economies.period_menu(model)
-    usual = usual_variables(model)
+    usual = economies.usual_variables(model)
     for name in model.variables:
-        yield Switch(DRAW + name, f"Draw {variable(name)}", name in usual, place="more")
+        yield Switch(DRAW + name, f"Draw {variable(name, model.labels)}", name in usual, place="more")
     if len(shocks := [str(shock) for shock in model.system.shocks]) > 1:
-        yield Menu("impulse", "Shock", {name: f"shock {symbol(name)}" for name in shocks}, place=1)
+        yield Menu("impulse", "Shock", {name: f"shock {shock_name(model, name)}" for name in shocks}, place=1)
     first = {"tried": "Tried", **FIRST_PLOT} if settings["method"] == "Automatic" else FIRST_PLOT
     yield Buttons("show", "First plot", first, place=0)
     yield Player("iteration", "iteration", place=0)
@@ -51,11 +50,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     )
 
 
-def usual_variables(model: engine.Model) -> list[str]:
-    """What is drawn until the visitor chooses: the model's choices, and then what is given to it."""
-    system = model.system
-    names = dict.fromkeys([*map(str, system.controls), *map(str, system.choices), *model.variables])
-    return [name for name in names if name not in ("multiplier", *system.multipliers)][:MOST_LINES]
+def shock_name(model: engine.Model, shock: str) -> str:
+    return meaning(shock, model.labels) or symbol(shock)
 
 
 def model_of(settings: Settings) -> engine.Model:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Settings
 from dashboard.live.page import Picture, Progress, awaiting_verdict
-from dashboard.live.solves import solving
-from dashboard.live.verdicts import why_failed
+from dashboard.live.solves import solving, timed_solving
+from dashboard.live.verdicts import iteration_in_words, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
@@ -22,7 +23,7 @@ from engine.toolkit.dynamics import precautionary_gaps
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     model, by_pea = model_of(settings), settings["method"] == "PEA"
     method = method_of(model, settings)
-    run = fixed = yield from solving(model, method)
+    run = fixed = yield from timed_solving(model, method)
     if isinstance(method, engine.PEA) and not run.converged:
         newton = replace(method, update="newton", damping=1.0, beliefs="linear")
         if newton != method:
@@ -31,9 +32,11 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     scrubbed = 0 <= settings["iteration"] < run.iterations
     at = settings["iteration"] if scrubbed else run.iterations
     if scrubbed:
-        shown, label = run.at(at), f"iteration {at:,}"
+        shown, label = run.at(at), f"iteration {at:,}" + " of a failed run" * (not run.converged)
+    elif fixed.converged and not run.converged:
+        shown, label = fixed, "Newton's fixed point"
     else:
-        shown, label = fixed, "" if run.converged else "Newton's fixed point"
+        shown, label = run, ""
     scene = Scene(settings, run, at, shown, label, fixed)
     sentences = _sentences(settings, run, shown, fixed)
     picture = Picture(
@@ -58,15 +61,20 @@ def _sentences(
     settings: Settings, run: engine.Solution, shown: engine.Solution, fixed: engine.Solution
 ) -> Iterator[str]:
     automatic = settings["method"] == "Automatic"
+    if shown.status is engine.Status.RUNNING:
+        yield iteration_in_words(run, shown.iterations)
+        with suppress(ValueError):  # early beliefs may leave the economy nowhere to go
+            yield f"Euler error here: {typical_error(engine.accuracy(shown))}."
+        return
     if automatic and run.converged:
         yield f"Settled on {run.method.label}, in {duration(run.seconds)}."
     else:
         yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
-    if shown.status is engine.Status.RUNNING:
-        yield f"Euler error at iteration {shown.iterations:,}: {typical_error(engine.accuracy(shown))}."
-    elif shown.converged:
-        whose = "" if shown is run else "The plots show Newton's fixed point. "
-        yield f"{whose}Euler error: {typical_error(engine.accuracy(shown))}."
+    if shown.converged:
+        if shown is not run:
+            yield "The plots show Newton's fixed point."
+        with suppress(ValueError):  # the verdict says why there is none
+            yield f"Euler error: {typical_error(engine.accuracy(shown))}."
     elif fixed is not run:
         yield "Newton's method fails too."
     if settings["linear"] and fixed.converged:

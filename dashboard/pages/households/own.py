@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from dashboard.live.controls import Menu, Settings
 from dashboard.pages.households.study import Study
 from dashboard.plots import Axis, Level, Line, Plot, Table, nth
 from dashboard.plots.cards import Card
-from dashboard.plots.words import symbol
+from dashboard.plots.words import period_name, symbol, variable
 
 MOST_LINES = 6
 
@@ -20,7 +21,15 @@ MOST_LINES = 6
 def study_of(name: str, model: Any) -> Study:
     program = getattr(model, "programs", [model])[0]
     telling = next((x for x in program.variables if x == "c" or x.startswith("chose_")), None)
-    more = [Menu("shown_variable", "Variable", {x: x for x in program.variables}, telling, place=0)]
+    more = [
+        Menu(
+            "shown_variable",
+            "Variable",
+            {x: variable(x, program.labels) for x in program.variables},
+            telling,
+            place=0,
+        )
+    ]
     if shocks := getattr(model, "shocks", ()):
         more.append(Menu("shown_shock", "Shock", {x: x for x in shocks}, place=3))
     return Study(f"my_{name}", name, model, _draw, _figures, more=more)
@@ -31,28 +40,35 @@ def _figures(solution: engine.Solution) -> dict[str, float]:
 
 
 def _draw(solution: engine.Solution, settings: Settings) -> tuple[str, Sequence[Card]]:
-    people = solution.distribution
+    people, model = solution.distribution, solution.model
+    program = getattr(model, "programs", [model])[0]
+    named = partial(variable, labels=program.labels, units=program.measured_in)
     across = list(people.states)[-1]
     shares = people.histogram(across).cumsum()
     last = shares.index[min(shares.searchsorted(0.999), len(shares) - 1)]
     shares = shares[:last]
     held = [Line(shares.index, 100 * shares, name="distribution")]
     cards: list[Card] = [
-        _policy_plot(people, settings["shown_variable"], across, last),
-        Plot("The distribution", Axis(symbol(across)), Axis("% at or below"), held, hint="In the long run."),
+        _policy_plot(people, settings["shown_variable"], across, last, named),
+        Plot("The distribution", Axis(named(across)), Axis("% at or below"), held, hint="In the long run."),
         Table("Statistics", solution.statistics.rename_axis("statistic").to_frame("value")),
     ]
     if shock := settings.get("shown_shock"):
         table = engine.impulse_response(solution, shock=shock, units="sd").iloc[:, :MOST_LINES]
-        lines = [Line(table.index, table[x], label=x, style=nth(n)) for n, x in enumerate(table)]
-        axes = Axis("period", whole=True), Axis("its own standard deviations")
+        lines = [
+            Line(table.index, table[x], label=variable(x, model.labels), style=nth(n))
+            for n, x in enumerate(table)
+        ]
+        axes = Axis(period_name(model.periods_per_year or 0), whole=True), Axis("its own standard deviations")
         cards.append(
             Plot("Responses", *axes, [Level(y=0), *lines], hint="To a shock of one standard deviation.")
         )
     return solution.reason, cards
 
 
-def _policy_plot(people: engine.CrossSection, name: str, across: str, last: float) -> Plot:
+def _policy_plot(
+    people: engine.CrossSection, name: str, across: str, last: float, named: Callable[[str], str]
+) -> Plot:
     """Along the last state, at low, middle and high values of the first. Any others are at their middles."""
     (first, values), *others = people.states.items()
     x, policy = people.states[across], people[name]
@@ -65,5 +81,9 @@ def _policy_plot(people: engine.CrossSection, name: str, across: str, last: floa
         Line(x[order], row[order], label=label, style=nth(n)) for n, (label, row) in enumerate(rows.items())
     ]
     return Plot(
-        "What agents do", Axis(symbol(across)), Axis(name), lines, hint="Over the states that they reach."
+        "What agents do",
+        Axis(named(across)),
+        Axis(named(name)),
+        lines,
+        hint="Over the states that they reach.",
     )

@@ -13,7 +13,7 @@ from dashboard.live.page import Picture, Progress, View
 from dashboard.live.shown_figures import judged_by_figures
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import why_failed
-from dashboard.pages.economies import parameter_sliders, source
+from dashboard.pages.economies import PREFIX, parameter_sliders, source
 from dashboard.plots.cards import Card, Note
 
 SHARPENING = Progress("Sharpening", optional=True)
@@ -47,7 +47,7 @@ class Study:
 
     def controls(self, settings: Settings) -> Iterator[Control]:
         for control in (*parameter_sliders(self.model), *self.more):
-            yield replace(control, name=self.key(control.name))
+            yield replace(control, name=self.key(control.name.removeprefix(PREFIX)))
 
     def compute(self, settings: Settings) -> Iterator[Picture | Progress]:
         own = {name.removeprefix(self.key("")): value for name, value in settings.items()}

@@ -201,8 +201,8 @@ def _checks(
         ),
         "samples rejected (5% if exact)": lambda: f"{test.upper_tail:.1%}" if test else "undefined",
         "log₁₀ largest Euler error": lambda: number(_accuracy(solution).max, 2),
-        f"{variable(x)}: gap to next degree": lambda: gap(higher),
-        f"{variable(x)}: gap to {SEEDS} other seeds": lambda: gap(*others),
+        f"{variable(x, model.labels)}: gap to next degree": lambda: gap(higher),
+        f"{variable(x, model.labels)}: gap to {SEEDS} other seeds": lambda: gap(*others),
         "contraction rate (should be < 0)": lambda: number(engine.contraction_rate(solution), 2),
     }
     results = {}

@@ -11,7 +11,7 @@ import engine
 from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider
 from dashboard.live.page import Picture, Progress, View
 from dashboard.pages import economies
-from dashboard.pages.economies import MODELS, source
+from dashboard.pages.economies import source
 from dashboard.pages.inside import shared
 from dashboard.pages.inside.portrait import UPDATES
 from dashboard.plots import Axis, Bars, Dots, Line, Note, Plot, style
@@ -34,7 +34,7 @@ HOMOTOPY = GROWTH_PLOTS["log(k_lag)"][1]
 
 
 def _sliders(settings: Settings) -> dict[str, Slider]:
-    sliders = economies.parameter_sliders(MODELS[settings["model"]][1])
+    sliders = shared.parameter_sliders(settings)
     return {slider.name: slider for slider in sliders if not slider.retired}
 
 
@@ -55,7 +55,7 @@ def controls(settings: Settings) -> Iterator[Control]:
     yield replace(shared.SEED, place="side")
     yield Buttons("update", "Update", UPDATES)
     yield Buttons("integration", "Expectations by", {"simulation": "Simulation", "quadrature": "Quadrature"})
-    for slider in economies.parameter_sliders(MODELS[settings["model"]][1]):
+    for slider in shared.parameter_sliders(settings):
         yield replace(slider, place="hidden" if slider.retired or slider.name == settings["walk"] else "more")
 
 
@@ -93,7 +93,7 @@ class Walk:
             ]
             words, y, hint = term(name.removeprefix(prefix)), "coefficient", HOMOTOPY
             title = f"The {words}" if words in ("scale", "constant") else f"The coefficient on {words}"
-            if self.first.states == ("k_lag", "theta") and name in GROWTH_PLOTS:
+            if isinstance(self.first, engine.Growth) and name in GROWTH_PLOTS:
                 title, y = GROWTH_PLOTS[name][0], GROWTH_PLOTS[name][0][-2:]
             if self.published:
                 hint, look = GROWTH_PLOTS[name][1], style("published")
@@ -117,6 +117,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     if "walk" not in settings:
         raise ValueError("A walk needs a parameter with a slider, and this model has none.")
     model, along = shared.model_of(settings), _sliders(settings)[settings["walk"]]
+    along = replace(along, name=economies.parameter_of(along))
     walk = Walk(along, *(model.with_values({along.name: float(end)}) for end in (along.low, along.high)))
     names = ("damping", "periods", "seed", "update", "integration")
     method = engine.PEA(degree=1, tolerance=1e-6, **{name: settings[name] for name in names})

@@ -16,6 +16,11 @@ from engine.toolkit.beliefs import NO_LINEAR_START, Stability
 
 SEED = Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
 PERIODS = Slider("periods", "sample length", 2500, 500, 25_000, symbol="T", log=True, whole=True)
+#: The names of this page's own controls, which a user's parameter may have too.
+TAKEN = (
+    *("expectation", "falling", "gain", "horizon", "level", "outcome", "samples", "slope", "snapshot"),
+    *("stage", "steps", "walk"),
+)
 
 
 def degree(default: int, place: str = "side") -> Slider:
@@ -27,11 +32,15 @@ def damping(default: float) -> Slider:
     return Slider("damping", "damping", default, 0.05, 5, symbol="λ", log=True, help=about)
 
 
+def parameter_sliders(settings: Settings) -> Iterator[Slider]:
+    return economies.parameter_sliders(MODELS[settings["model"]][1], TAKEN)
+
+
 def economy(settings: Settings, presets: Presets | None = None) -> Iterator[Control | Presets]:
     yield economies.model_menu()
     if presets:
         yield presets
-    yield from economies.parameter_sliders(MODELS[settings["model"]][1])
+    yield from parameter_sliders(settings)
 
 
 def expectation_menu(settings: Settings) -> Iterator[Menu]:

@@ -12,7 +12,7 @@ from dashboard.live.controls import Buttons, Control, Player, Presets, Settings
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import Unsolved, why_failed
-from dashboard.pages.economies import source
+from dashboard.pages.economies import source, usual_variables
 from dashboard.pages.inside import shared
 from dashboard.plots import Axis, Line, Note, Plot, Style, Table, history_plot, style
 from dashboard.plots.axes import number
@@ -58,8 +58,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     at = settings["iteration"] if 0 <= settings["iteration"] < run.iterations else run.iterations
     step, following = run.at(at), run.at(at + 1) if at < run.iterations else None
     inside, which, stage = engine.anatomy(step), settings.get("expectation", ""), int(settings["stage"])
-    chosen = [x for x in model.variables if x in ("c", "k", "p")] or list(model.variables[:3])
-    economy = history_plot(inside.sample.iloc[:200], chosen)
+    economy = history_plot(inside.sample.iloc[:200], usual_variables(model)[:2])
     makers: list[Callable[[], Card]] = [
         lambda: _beliefs(run, step, following if stage == 4 else None, which),
         lambda: replace(economy, hint="The first 200 periods. Each iteration reuses the same shocks."),
@@ -103,7 +102,9 @@ def _beliefs(
             psi = belief_slice(solution, run.at(0))["psi" + which]
             marks.append(Line(psi.index, psi, label=label, style=look))
     hint = "ψ forecasts φ, the term inside E[…] under Equations. Play to watch it settle."
-    x = variable(run.model.states[0]) + ", other states at rest" * (len(run.model.states) > 1)
+    x = variable(run.model.states[0], run.model.labels) + ", other states at rest" * (
+        len(run.model.states) > 1
+    )
     return Plot("", Axis(x), Axis(f"expected value ψ{which}"), marks, hint=hint)
 
 

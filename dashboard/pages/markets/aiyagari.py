@@ -45,7 +45,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         return
     yield households.SHARPENING
     picture = _picture(settings, still)
-    headline = " ".join([in_words(verdict), *(advice.text for advice in verdict.advice), picture.headline])
+    headline = " ".join(
+        [in_words(verdict, model=model), *(advice.text for advice in verdict.advice), picture.headline]
+    )
     yield replace(picture, headline=headline, tone=TONES[verdict.grade], script=script)
 
 

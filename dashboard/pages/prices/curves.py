@@ -18,6 +18,7 @@ from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Table, attempt
 from dashboard.plots.marks import Dots
 from dashboard.plots.palette import INK, Style
+from dashboard.plots.words import period_name
 from engine.toolkit.prices import REACH, SHAPES, ShapeMap, doubt_about_yields, horizon, structure_at
 from engine.toolkit.solving import Array, one_state
 
@@ -89,7 +90,7 @@ def describe(solution: engine.Solution, state: Settings, structure: pd.DataFrame
     return (
         f"With capital {k} and productivity {theta} from the steady state, the curve is "
         f"{engine.curve_shape(structure['yield'], per_year)}: {short:.2%} a year for one "
-        f"{rates.period_name(per_year)} and {long:.2%} for {len(structure) // per_year} years."
+        f"{period_name(per_year)} and {long:.2%} for {len(structure) // per_year} years."
     ).replace(" -", " −")
 
 

@@ -56,11 +56,13 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     for horizons in horizon_errors(course, best):
         first = race.horizon_plot(horizons, name)
         yield Picture(
-            _bias(horizons, name), [first, draws, *ABOUT], progress=Progress("Looking further ahead")
+            _bias(horizons, variable(name, model.labels)),
+            [first, draws, *ABOUT],
+            progress=Progress("Looking further ahead"),
         )
 
     headline, script, progress = (
-        _bias(horizons, name),
+        _bias(horizons, variable(name, model.labels)),
         SCRIPT.format(model=source(model)),
         Progress("Drawing"),
     )
@@ -87,7 +89,7 @@ def _bias(horizons: pd.DataFrame, name: str) -> str:
     gap = horizons["linear"].iloc[-1]
     if pd.isna(gap):
         return f"At a horizon of {horizons.index[-1]} no path is found."
-    error = f"the error in {variable(name)} is {_percent(gap)}"
+    error = f"the error in {name} is {_percent(gap)}"
     return f"With no draws and a horizon of {horizons.index[-1]}, {error}."
 
 

@@ -97,7 +97,7 @@ def _headline(standings: Standings, verb: str) -> str:
     euler = f"Euler error: {typical_error(Accuracy(math.log10(first.inside), math.nan))}."
     if (verdict := standings.verdicts.get(first.contender)) is None:
         return f"{result} {verb}. {euler}"
-    judged = in_words(verdict, at_most=first.error < standings.resolution)
+    judged = in_words(verdict, at_most=first.error < standings.resolution, model=first.solution.model)
     if standings.winner is None:
         if math.isnan(verdict.error) or standings.resolution > ROUGH:
             return "No winner: no solution was found that is certain enough to judge the methods by."

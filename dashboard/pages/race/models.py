@@ -12,6 +12,11 @@ from dashboard.pages import economies
 MEAN_DIVIDEND = 8
 LEVELS = engine.LucasTree(gamma=1.5, intercept=0.8, rho=0.9, sigma=1)
 SAVER = engine.BufferStock()
+#: The names of this page's own controls, which a user's parameter may have too.
+TAKEN = (
+    *("along", "countries", "horizon", "pea", "simulated_pea", "perturbation", "projection", "tauchen"),
+    *("time_iteration", "value_iteration", "extended_path", "stochastic_path", "monte_carlo"),
+)
 
 
 def offered() -> dict[str, tuple[str, engine.Model]]:
@@ -28,7 +33,7 @@ def model_menu(default: str) -> Menu:
 
 
 def sliders(name: str) -> Iterator[Slider]:
-    for slider in economies.parameter_sliders(offered()[name][1]):
+    for slider in economies.parameter_sliders(offered()[name][1], TAKEN):
         yield replace(slider, place="more") if slider.name == "wage" else slider
 
 

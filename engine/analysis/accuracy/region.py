@@ -21,44 +21,50 @@ SHOWN = 250  # visited states
 class Region:
     """The range of the first two states that a solution visits, for the axes of plots.
 
-    A positive state is measured as a ratio to its steady state, and any other as a gap from it.
+    A state is measured as a ratio to its steady state if `is_ratio` says so, and otherwise in levels.
     """
 
     def __init__(self, solution: Solution) -> None:
         self.model, states = solution.model, solution.visited()
         self.names = self.model.states[:2]
-        seen = {name: relative(self.model, name, row) for name, row in zip(self.names, states, strict=False)}
-        self.visited = {name: row[:: len(row) // SHOWN] for name, row in seen.items()}
-        self._floored = {name for name, row in seen.items() if abs(row.min()) < 1e-12 and row.max() > 1e-9}
-        self._reach = {
-            name: float(np.abs(np.log(row) if is_ratio(self.model, name) else row).max())
-            for name, row in seen.items()
+        self._seen = dict(zip(self.names, states, strict=False))
+        self.visited = {
+            name: row[:: len(row) // SHOWN] / divisor(self.model, name) for name, row in self._seen.items()
         }
 
     def grid(self, name: str, points: int) -> Array:
         """Evenly spaced values of a state, in logs if it is a ratio. One that never moves gets ±1%."""
-        reach = self._reach[name] if self._reach[name] > 1e-11 else 0.01
+        model, ratio = self.model, is_ratio(self.model, name)
+        if chain := model.chains.get(name):  # each value is in the middle of a band
+            margin = np.ptp(chain.values) / max(2 * len(chain.values) - 2, 1) or 0.01
+            return np.linspace(chain.values.min() - margin, chain.values.max() + margin, points)
+        steady = model.steady_frame[model.system.row[name]]
+        gaps = np.log(self._seen[name] / steady) if ratio else self._seen[name] - steady
+        reach = np.abs(gaps).max() if np.abs(gaps).max() > 1e-11 else 0.01
         width = WIDTHS[min(int(np.searchsorted(WIDTHS, reach)), len(WIDTHS) - 1)]
-        floor = name in self._floored  # it never goes below its steady state, which is at a limit
-        grid = np.linspace(0 if floor else -width, width, points)
-        return np.asarray(np.exp(grid) if is_ratio(self.model, name) else grid)
+        at_a_floor = abs(gaps.min()) < 1e-12 and gaps.max() > 1e-9
+        ends = np.array([0 if at_a_floor else -width, width])
+        ends = steady * np.exp(ends) if ratio else steady + ends
+        if model.positive[model.system.row[name]] and ends[0] <= 0:
+            ends[0] = self._seen[name].min()
+        low, high = ends.clip(*model.limits.get(name.removesuffix("_lag"), (-np.inf, np.inf)))
+        return np.geomspace(low / steady, high / steady, points) if ratio else np.linspace(low, high, points)
 
 
 def is_ratio(model: Model, name: str) -> bool:
-    """Whether a variable is shown as a ratio to its steady state, and not as a gap from it."""
-    return bool(model.positive[model.system.row[name]])
+    """Whether a variable is shown as a ratio to its steady state: it is positive, and has no stated unit."""
+    in_levels = name in model.chains or name.removesuffix("_lag") in model.measured_in
+    return bool(model.positive[model.system.row[name]]) and not in_levels
 
 
-def relative(model: Model, name: str, levels: Array) -> Array:
-    """Levels as ratios to the steady state, or as gaps from it."""
-    steady = model.steady_frame[model.system.row[name]]
-    return np.asarray(levels / steady if is_ratio(model, name) else levels - steady)
+def divisor(model: Model, name: str) -> float:
+    """What a variable's level is divided by when it is shown."""
+    return float(model.steady_frame[model.system.row[name]]) if is_ratio(model, name) else 1.0
 
 
 def level(model: Model, name: str, values: Array) -> Array:
-    """Ratios or gaps as levels: the inverse of `relative`."""
-    steady = model.steady_frame[model.system.row[name]]
-    levels = np.asarray(values * steady if is_ratio(model, name) else values + steady)
+    """The levels of a state at points of its grid. A chain takes its nearest value."""
+    levels = values * divisor(model, name)
     return chain.values[chain.index(levels)] if (chain := model.chains.get(name)) else levels
 
 
@@ -74,6 +80,8 @@ class ErrorMap:
     values: Array
     binding: Flags
     visited: dict[str, Array]
+    #: The model's `captions`.
+    captions: dict[str, dict[str, str]]
 
 
 @analysis
@@ -92,17 +100,23 @@ def error_map(solution: Solution, region: Region | None = None) -> ErrorMap:
     }
     errors = euler_errors(solution, **states)
     binds = binding(solution, **states) if model.system.kinks.results else np.zeros(errors.shape, bool)
-    return ErrorMap(grids, {name: is_ratio(model, name) for name in grids}, errors, binds, region.visited)
+    ratios = {name: is_ratio(model, name) for name in grids}
+    return ErrorMap(grids, ratios, errors, binds, region.visited, model.captions)
 
 
 def policy_slice(solution: Solution, names: Sequence[str], region: Region | None = None) -> pd.DataFrame:
-    """Some variables against the first state. `attrs["ratios"]` says which of them are ratios."""
+    """Some variables against the first state. `attrs["ratios"]` says which of them are ratios.
+
+    They are ratios only if all can be, since they share an axis, and a 45° line with the state.
+    """
     region, model = region or Region(solution), solution.model
     state = region.names[0]
     grid = region.grid(state, 61)
     policy = solution.policy(**{state: level(model, state, grid)})
-    table = pd.DataFrame(
-        {name: relative(model, name, policy[name]) for name in names}, pd.Index(grid, name=state)
-    )
-    table.attrs["ratios"] = {name: is_ratio(model, name) for name in (state, *names)}
+    table = pd.DataFrame({name: policy[name] for name in names}, pd.Index(grid, name=state))
+    if ratio := all(is_ratio(model, name) for name in (state, *names)):
+        table /= [divisor(model, name) for name in names]
+    else:
+        table.index *= divisor(model, state)
+    table.attrs = {"ratios": dict.fromkeys((state, *names), ratio), **model.captions}
     return table

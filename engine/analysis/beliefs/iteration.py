@@ -62,10 +62,10 @@ def anatomy(solution: Solution) -> Anatomy:
     for name, rows in {"psi": rule.beliefs(states), "phi": phi, "refit": fitted.beliefs(states)}.items():
         columns.update({f"{name}{e + 1 if len(rows) > 1 else ''}": row for e, row in enumerate(rows)})
     labels, (before, after) = FittedRule.tabulate([rule, fitted])
-    return Anatomy(
-        pd.DataFrame(columns),
-        pd.DataFrame({"beliefs": labelled(labels, before), "refit": labelled(labels, after)}),
-    )
+    table = pd.DataFrame(columns)
+    table.attrs = model.captions
+    coefficients = pd.DataFrame({"beliefs": labelled(labels, before), "refit": labelled(labels, after)})
+    return Anatomy(table, coefficients)
 
 
 @np.errstate(all="ignore")

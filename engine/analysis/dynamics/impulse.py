@@ -117,7 +117,7 @@ class Experiment:
             response /= np.resize(spreads, len(response))[:, None]
             labels = dict.fromkeys(labels, "sd")
         table = pd.DataFrame(response.T, pd.RangeIndex(periods, name="period"), names)
-        table.attrs["units"] = labels
+        table.attrs = {"units": labels, **self.solution.model.captions}
         if move:
             table.attrs["move"] = (move.before, move.after)
         return table

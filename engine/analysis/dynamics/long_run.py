@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from engine.analysis.dynamics.linear_process import UNFILTERED, UNIT, LinearProcess
@@ -17,8 +19,10 @@ from engine.equations.system import System
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import all_logs
 from engine.methods.perturbation import TaylorRule
+from engine.methods.second_order import curvature
 
 REACH = 4.5  # standard deviations from its mean that a variable may get to in a long simulation
+MOST_FOR_RISK = 40  # variables, beyond which a second-order solution would take longer than the moments
 
 
 def require_long_run(solution: Solution, who: str, advice: str, periods: int = LONG_SIMULATION) -> None:
@@ -67,20 +71,26 @@ def wandering_variables(solution: Solution, weights: Array = UNFILTERED) -> list
 def may_reach_zero(model: Model) -> list[str]:
     """The positive variables that some method's long simulation may take to zero, by the linear solution.
 
-    It depends on the model alone, so that every method measures a variable in the same unit.
+    It allows for how far risk lowers them, which may be all the way for a spread or a premium. It depends
+    on the model alone, so that every method measures a variable in the same unit.
     """
     if model.chains:  # no method that takes them differs from the others in this
         return []
     try:
-        process = LinearProcess.of(model, known_linear(model, all_logs(model), explain=False))
+        process = LinearProcess.of(model, linear := known_linear(model, all_logs(model), explain=False))
     except Failure:
         return []
-    near = (REACH**2 * process.covariances(UNFILTERED)[0].diagonal() > 1) & ~process.wanders()
     positive = [name for name in model.system.variables if model.positive[model.system.row[name]]]
     signs = proved_signs(model.system, model.constants, positive, {})
     if not model.log_linear:  # perturbation in levels keeps only the exogenous variables positive
         signs = {law.left.label: signs.get(law.left.label, ANY_SIGN) for law in model.system.laws}
-    return [name for name in positive if near[model.system.row[name]] and signs.get(name) != POSITIVE]
+    rows = {name: model.system.row[name] for name in positive if signs.get(name) != POSITIVE}
+    falls = REACH * np.sqrt(process.covariances(UNFILTERED)[0].diagonal().clip(0))
+    if any(falls[row] <= 1 for row in rows.values()) and len(model.system.frame) <= MOST_FOR_RISK:
+        with suppress(Failure):
+            falls -= np.nan_to_num(curvature(model, linear).risk[: len(falls)]).clip(max=0)
+    wanders = process.wanders()
+    return [name for name, row in rows.items() if falls[row] > 1 and not wanders[row]]
 
 
 def _between_limits(system: System) -> list[int]:

@@ -63,6 +63,8 @@ class ShapeMap:
     #: The cells' centres along either axis, and `shapes` (y, x): places in SHAPES, or NaN.
     grid: Array
     shapes: Array
+    #: The model's `labels`.
+    labels: dict[str, str]
 
     def locate(self, states: pd.DataFrame | dict[str, float]) -> Array:
         """The x and y of states."""
@@ -106,7 +108,9 @@ def shape_map(solution: Solution, per_year: int = 1, cells: int = 80) -> ShapeMa
     usable = feasible(model, frames)
     shapes = np.full(cells * cells, np.nan)
     shapes[inside[usable]] = classify(fitted_yields(solution, maturities, frames[:, usable]), per_year)
-    return ShapeMap(model.states, cloud.center, spreads, grid, shapes.reshape(cells, cells))
+    return ShapeMap(
+        model.states, cloud.center, spreads, grid, shapes.reshape(cells, cells), dict(model.labels)
+    )
 
 
 @analysis

@@ -38,7 +38,5 @@ def stability_at_fixed_point(closest: Iterate | None, newton: Method) -> tuple[f
 
 
 def repelled(largest: float) -> str:
-    return (
-        f"At the fixed point S has an eigenvalue with real part {largest:.4g}, above 1, so each revision "
-        "moves beliefs further away"
-    )
+    part = "a real part just above 1" if f"{largest:.4g}" == "1" else f"real part {largest:.4g}, above 1"
+    return f"At the fixed point S has an eigenvalue with {part}, so each revision moves beliefs further away"

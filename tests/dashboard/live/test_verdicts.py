@@ -90,8 +90,10 @@ def test_a_higher_degree_that_diverges_is_offered_with_the_update_that_reaches_i
 
 
 def test_an_early_iterate_is_not_blamed_on_the_degree():
-    headline = EXPLORE.picture(iteration=1).headline
-    assert "has not ended" in headline and "stiff" not in headline
+    early = EXPLORE.picture(iteration=1)
+    assert early.headline.startswith(f"Iteration 1 of {early.lengths['iteration']}. ")
+    assert "So far, investment is off by about" in early.headline and "degree" not in early.headline
+    assert (early.tone, early.cure) == ("neutral", None)
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def test_the_first_picture_has_every_card_and_claims_no_verdict(classic):
 def test_the_player_shows_an_early_rule(classic):
     early = classic.view.picture(**{classic.named("iteration"): 1})
     assert_presentable(early)
-    assert "At iteration 1:" in early.headline and early.cards[0].tag.startswith("iteration 1")
+    assert early.headline.startswith(f"Iteration 1 of {early.lengths[classic.named('iteration')]}. ")
+    assert early.tone != "failed" and early.cards[0].tag.startswith("iteration 1")
     assert not early.cards[0].table().equals(classic.view.picture().cards[0].table())
     assert early.lengths[classic.named("iteration")] > 1
 

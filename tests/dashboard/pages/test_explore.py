@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -57,9 +58,22 @@ def test_a_jump_to_new_states_is_marked_and_not_blamed_on_the_damping():
 def test_where_there_is_no_fixed_point_the_plots_are_blank_and_say_what_to_try():
     shown = picture(gamma=10, mu=0, rho=0, degree=1)
     assert shown.tone == "failed"
-    assert all(isinstance(card, Note) and "fixed point" in card.text for card in shown.cards[1:])
+    assert all(isinstance(card, Note) and card.text in shown.headline for card in shown.cards[1:])
     assert "higher degree" in shown.headline or "Raise the degree" in shown.headline
     assert picture(**{"gamma": 10, "mu": 0, "rho": 0, **shown.cure.values}).tone != "failed"
+
+
+@pytest.mark.parametrize(
+    "values", [PRESETS["Overshooting (annual)"], {"gamma": 10, "mu": 0, "rho": 0, "degree": 1}]
+)
+def test_a_failed_run_is_marked_as_failed_at_every_iteration(values):
+    end, early = picture(**values), picture(**values, iteration=1)
+    account = end.headline.partition(". ")[0]
+    assert early.tone == end.tone != "good"
+    assert early.headline.startswith(
+        f"Iteration 1 of {end.lengths['iteration']}, in a run that fails. {account}"
+    )
+    assert {card.tag for card in early.cards[1:]} == {"iteration 1 of a failed run"}
 
 
 def test_yields_are_per_year_and_the_recession_is_humped():
@@ -133,6 +147,7 @@ def test_the_visitor_chooses_the_shock_and_the_variables_of_a_quarterly_model(mo
     @dataclass(frozen=True, kw_only=True)
     class Storms(engine.Model):
         periods_per_year = 4
+        labels: ClassVar = {"theta": "productivity"}
         delta: float = engine.parameter(0.95)
 
         def equations(p, v):

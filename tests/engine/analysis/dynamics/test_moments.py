@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import engine
 from engine.analysis.dynamics.moments import hodrick_prescott, moments
+from tests.engine.written.assets import TermStructure
 
 
 @pytest.mark.parametrize("filter", ["raw", "growth", "hp"])
@@ -63,6 +64,7 @@ def test_output_is_y_or_else_the_first_variable_unless_named():
         (engine.Growth(), ["i"]),
         (engine.Growth(sigma=0.01), []),
         (engine.read_mod(engine.example_mod("growth")), ["c", "k", "y"]),
+        (TermStructure(), ["spread"]),  # risk takes the spread from 5% at the steady state to zero
     ],
 )
 def test_a_variable_has_the_same_unit_under_every_method(model, without_logs):
