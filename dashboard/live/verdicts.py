@@ -181,6 +181,8 @@ def finding_offer(
 
 def _offer(text: str, controls: Mapping[str, Control], values: Settings) -> Offer:
     label = ", ".join(controls[name].describe(value) for name, value in values.items())
+    if list(values) == ["method"]:  # the control is called "Solve by"
+        return Offer(text, f"Switch to {label.partition(': ')[2]}", values)
     return Offer(text, f"Set {label[0].lower()}{label[1:]}", values)
 
 

@@ -77,6 +77,11 @@ def per_year(model: engine.Model, settings: Settings) -> float:
     return PER_YEAR.get(settings["period"]) or model.periods_per_year or 1
 
 
+def horizons(per_year: float) -> tuple[int, int]:
+    """The periods of an impulse response, and those of the longest bond."""
+    return (40, 30) if per_year < 4 else (120, 160) if per_year < 12 else (240, 360)
+
+
 def usual_variables(model: engine.Model) -> list[str]:
     """What is drawn until the visitor chooses: the model's `drawn`, or its choices and then the rest."""
     if stated := [name for name in model.drawn if name in model.variables]:

@@ -60,16 +60,22 @@ _OF_MEANINGS = {
 }
 
 
-def variable_styles(names: Sequence[str], labels: Mapping[str, str]) -> list[Style]:
-    """For the variables of one plot, given their model's `labels`. Up to seven differ in colour."""
+def variable_styles(
+    names: Sequence[str], labels: Mapping[str, str], among: Sequence[str] = ()
+) -> list[Style]:
+    """For the variables of one plot, given their model's `labels`. Up to seven differ in colour.
+
+    Plots that draw different variables from `among` the same ones give each the same style.
+    """
     styles: dict[str, Style] = {}
-    for name in names:
+    for name in (every := dict.fromkeys([*among, *names])):
         own = _NAMED.get(_OF_MEANINGS.get(labels.get(name, "").lower(), ""))
         if own and all(own.colour != other.colour for other in styles.values()):
             styles[name] = own
     taken = {each.colour for each in styles.values()}
     spare = (nth(n) for n in count() if n >= len(_COLOURS) or _COLOURS[n] not in taken)
-    return [styles.get(name) or next(spare) for name in names]
+    styles = {name: styles.get(name) or next(spare) for name in every}
+    return [styles[name] for name in names]
 
 
 def style(name: str, position: int = 0) -> Style:

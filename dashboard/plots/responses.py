@@ -17,13 +17,18 @@ from engine.toolkit.solving import Array
 TITLE, HISTORY = "Impulse response", "A simulated history"
 
 
-def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "period") -> Plot:
-    """Some columns of `engine.impulse_response`, for a shock of one standard deviation."""
+def response_plot(
+    response: pd.DataFrame, names: Sequence[str], period: str = "period", among: Sequence[str] = ()
+) -> Plot:
+    """Some columns of `engine.impulse_response`, for a shock of one standard deviation.
+
+    Each has the colour that it would have in a plot of the variables `among`.
+    """
     factors, columns, periods = _factors(response, names), _columns(response), response.index.to_numpy()
     marks: list[Mark] = [Level(y=0)]
     hint = "Which variable moves most on impact, and which lingers longest?"
     labels, units = captions(response)
-    for name, style in zip(names, variable_styles(names, labels), strict=True):
+    for name, style in zip(names, variable_styles(names, labels, among), strict=True):
         label = variable(name, labels)
         if response.attrs["units"][name] == "level":
             scale = [units.get(name, "level"), "× 100"] if factors[name] != 1 else [units.get(name, "")]
@@ -38,8 +43,10 @@ def response_plot(response: pd.DataFrame, names: Sequence[str], period: str = "p
             hint = "Estimated from one simulated history. The bands are two standard errors."
         marks.append(line)
     percent = any(response.attrs["units"][name] != "level" for name in names)
-    move = response.attrs.get("move")
-    shock = f"a move from {number(move[0], 3)} to {number(move[1], 3)}" if move else "a shock of +1σ"
+    shock = "a shock of +1σ"
+    if move := response.attrs.get("move"):
+        before, after = (number(x, 3) for x in move)
+        shock = f"{variable(response.attrs['chain'], labels)} moves from {before} to {after}"
     x = Axis(f"{period}s after {shock}", whole=True)
     y = Axis("% above the unshocked path" if percent else "change in level")
     return Plot(TITLE, x, y, marks, hint=hint)

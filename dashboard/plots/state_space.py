@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from bokeh.palettes import Viridis256
@@ -56,13 +58,16 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
     return Plot(ERRORS, x, y, marks, hint=hint)
 
 
-def policy_plot(policy: pd.DataFrame) -> Plot:
-    """The columns of the engine's `policy_slice`, with a 45° line if one is the next state."""
+def policy_plot(policy: pd.DataFrame, among: Sequence[str] = ()) -> Plot:
+    """The columns of the engine's `policy_slice`, with a 45° line if one is the next state.
+
+    Each has the colour that it would have in a plot of the variables `among`.
+    """
     state, grid, ratio = str(policy.index.name), policy.index.to_numpy(), all(policy.attrs["ratios"].values())
     labels, units = captions(policy)
     marks: list[Mark] = [
         Line(grid, policy[name], label=variable(name, labels, units), style=style)
-        for name, style in zip(policy, variable_styles(list(policy), labels), strict=True)
+        for name, style in zip(policy, variable_styles(list(policy), labels, among), strict=True)
     ]
     hint = "How choices respond to the state. Other states are at rest."
     if (stock := state.removesuffix("_lag")) in policy and stock != state:

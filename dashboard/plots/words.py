@@ -53,6 +53,16 @@ def in_symbols(sentence: str) -> str:
     return re.sub(r"\b(\w+_lag|marginal_utility)\b", lambda name: symbol(name[0]), sentence)
 
 
+def method_in_words(sentence: str) -> str:
+    """One of the engine's sentences, with words for the names of its classes of methods.
+
+    >>> method_in_words("TimeIteration failed. Use ValueIteration.")
+    'Time iteration failed. Use value iteration.'
+    """
+    sentence = re.sub(r"(?<=[a-z,] )(Time|Value)(?=Iteration)", lambda name: name[0].lower(), sentence)
+    return re.sub(r"(?<=[a-z])Iteration\b", " iteration", sentence)
+
+
 def captions(table: pd.DataFrame) -> tuple[Mapping[str, str], Mapping[str, str]]:
     """The long names and the units of the model that one of the engine's tables came from."""
     return table.attrs.get("labels", {}), table.attrs.get("measured_in", {})

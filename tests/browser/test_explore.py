@@ -54,8 +54,17 @@ def test_a_slider_stops_at_round_numbers_and_at_its_ends(lab):
 
 def test_it_fits_the_screen(lab):
     lab.open()
-    for part in ("html", "aside", "#cards"):
-        assert lab.page.locator(part).evaluate("(e) => e.scrollHeight <= e.clientHeight"), part
+    for method in ("PEA", "Automatic", "TimeIteration", "Projection", "ValueIteration", "Perturbation"):
+        assert lab.set("method", method).kinds[1:] == ["plot"] * 3
+        for part in ("html", "aside", "#cards"):
+            assert lab.page.locator(part).evaluate("(e) => e.scrollHeight <= e.clientHeight"), (method, part)
+
+
+def test_the_cure_changes_the_method_and_a_pin_outlasts_it(lab):
+    lab.open(model="irreversible", method="Perturbation").press("Pin").press("Switch to Automatic")
+    assert (lab.tone, lab.titles[0]) == ("good", "Methods tried")
+    assert "Solve by: Perturbation" in lab.page.inner_text("main")
+    assert lab.reload().titles[0] == "Methods tried"
 
 
 def test_a_fast_drag_with_a_slow_setting_ends_on_the_final_value(lab):

@@ -26,6 +26,11 @@ def test_pealab_serve_offers_ones_own_model_and_tours_on_this_computer_only(brow
     with Server(*command, cwd=tmp_path) as server:
         lab = Lab(browser, server.url).open()
         assert (lab.value("delta"), lab.tone) == (0.99, "good")
+        (tmp_path / "mine.py").write_text(OWN_MODEL + "oops\n")
+        lab.page.locator("#headline").get_by_text("mine.py, line 3: NameError").wait_for()
+        (tmp_path / "mine.py").write_text(OWN_MODEL.replace("0.99", "0.97"))
+        lab.page.locator("#headline").get_by_text("is right to").wait_for()
+        assert (lab.settle().value("delta"), lab.kinds) == (0.97, ["plot"] * 4)
         assert lab.press("Tours").press("Start: Mine").page.get_by_text("Why?").is_visible()
         with pytest.raises(ConnectionRefusedError):  # another of this computer's own addresses
             socket.create_connection(("127.0.0.2", server.port), timeout=5)

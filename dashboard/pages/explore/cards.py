@@ -13,22 +13,20 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Settings
 from dashboard.live.verdicts import why_failed
-from dashboard.pages.economies import MOST_LINES, per_year, usual_variables
+from dashboard.pages.economies import MOST_LINES, horizons, per_year, usual_variables
 from dashboard.pages.explore.controls import DRAW, shock_name
 from dashboard.plots import convergence, responses, state_space, term_structure
 from dashboard.plots.cards import Card, Note, Plot, attempt
 from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
-from dashboard.plots.words import period_length, period_name, symbol, variable
+from dashboard.plots.words import method_in_words, period_length, period_name, symbol, variable
 from engine import error_map
 from engine.toolkit.accuracy import Region, policy_slice
 from engine.toolkit.dynamics import precautionary_gaps
 from engine.toolkit.prices import CycleYields
 
-#: From each number of periods in a year upwards: the periods of the response, and of the longest bond.
-HORIZONS = {12: (240, 360), 4: (120, 160), 0: (40, 30)}
 HISTORY = 100  # periods
-TRIED = "What the automatic solve tried"
+TRIED = "Methods tried"
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +98,6 @@ class Scene:
     def _per_year(self) -> float:
         return per_year(self.run.model, self.settings)
 
-    @property
-    def _horizons(self) -> tuple[int, int]:
-        return next(lengths for least, lengths in HORIZONS.items() if self._per_year >= least)
-
     def _with_period_length(self, plot: Plot) -> Plot:
         """For an axis that counts periods which have no name of their own."""
         if period_name(self._per_year) != "period":
@@ -117,17 +111,17 @@ class Scene:
 
     @property
     def _impulse(self) -> dict[str, Any]:
-        return {"periods": self._horizons[0], "kind": self.settings["response"], **self._shock}
+        return {"periods": horizons(self._per_year)[0], "kind": self.settings["response"], **self._shock}
 
     @property
     def _bonds(self) -> dict[str, Any]:
-        return {"longest": self._horizons[1], **self._shock}
+        return {"longest": horizons(self._per_year)[1], **self._shock}
 
     def _first(self) -> Card:
         run, show, steps = self.run, self.settings["show"], self.run.convergence
         if show == "tried":
-            return Note(TRIED, "\n\n".join(run.notes))
-        if show == "policy" or (run.converged and isinstance(run.method, engine.Perturbation)):  # one step
+            return Note(TRIED, method_in_words("\n\n".join(run.notes)))
+        if show == "policy" or (run.converged and not run.iterations):
             return self._analysis(state_space.POLICY, self._policy)
         if steps.empty:
             return Note(convergence.TITLE, why_failed(run), blank=True)
@@ -177,10 +171,9 @@ class Scene:
     def _response(self) -> Plot:
         response = engine.impulse_response(self.shown, **self._impulse)
         names = responses.distinct(response, self._names)
-        plot = responses.response_plot(response, names, period_name(self._per_year))
-        if shock := self.settings.get("impulse"):
-            link = "in" if "move" in response.attrs else "to"
-            label = f"{plot.x.label} {link} {shock_name(self.run.model, shock)}"
+        plot = responses.response_plot(response, names, period_name(self._per_year), self._names)
+        if (shock := self.settings.get("impulse")) and "move" not in response.attrs:
+            label = f"{plot.x.label} to {shock_name(self.run.model, shock)}"
             plot = replace(plot, x=replace(plot.x, label=label))
         plot = self._with_period_length(plot)
         path = {**self._impulse, "kind": "path"}
@@ -190,11 +183,13 @@ class Scene:
 
     def _policy(self) -> Plot:
         system = self.run.model.system
-        names = list(
-            dict.fromkeys([*map(str, system.controls), *(system.states[i].label for i in system.moved)])
-        )
+        chosen = [*map(str, system.controls), *(system.states[i].label for i in system.moved)]
+        if not system.controls:  # no Euler equation is solved for a variable
+            chosen += usual_variables(self.run.model)[:2]
+        names = [name for name in dict.fromkeys(chosen) if name in self.run.model.variables]
         names = names[:MOST_LINES] or usual_variables(self.run.model)[:1]
-        plot = state_space.policy_plot(policy_slice(self.shown, names, self._region))
+        policy = policy_slice(self.shown, names, self._region)
+        plot = state_space.policy_plot(policy, usual_variables(self.run.model))
         return self._overlaid(plot, lambda rival: policy_slice(rival, names, self._region))
 
     @cached_property

@@ -16,7 +16,14 @@ PRESETS = {
     "Annual": {**GROWTH, **ANNUAL},
     "Quarterly": {**GROWTH, **QUARTERLY},
     "Brock–Mirman (annual)": {**GROWTH, **BROCK_MIRMAN, "degree": 1, "damping": 0.5},
-    "Overshooting (annual)": {**GROWTH, **ANNUAL, "mu": 0.1, "damping": 1, "show": "coefficients"},
+    "Overshooting (annual)": {
+        **GROWTH,
+        **ANNUAL,
+        "mu": 0.1,
+        "damping": 1,
+        "show": "coefficients",
+        "method": "PEA",
+    },
 }
 FIRST_PLOT = {"distance": "Distance", "coefficients": "Coefficients", "policy": "Policy"}
 KINDS = {"path": "Path", "generalised": "Generalised", "projection": "Projection"}
@@ -31,7 +38,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from economies.parameter_sliders(model)
     yield method_menu(model)
     yield from method_controls(settings["method"], model, settings)
-    yield Switch("linear", "Overlay the log-linear solution")
+    yield Switch("linear", "Overlay the log-linear solution", place="hidden" if model.chains else "side")
     yield economies.period_menu(model)
     usual = economies.usual_variables(model)
     for name in model.variables:
@@ -39,8 +46,10 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     if len(shocks := [str(shock) for shock in model.system.shocks]) > 1:
         yield Menu("impulse", "Shock", {name: f"shock {shock_name(model, name)}" for name in shocks}, place=1)
     first = {"tried": "Tried", **FIRST_PLOT} if settings["method"] == "Automatic" else FIRST_PLOT
-    yield Buttons("show", "First plot", first, place=0)
-    yield Player("iteration", "iteration", place=0)
+    iterative = settings["method"] != "Perturbation"
+    yield Buttons("show", "First plot", first, place=0 if iterative else "hidden")
+    playable = iterative and settings.get("show") != "tried"
+    yield Player("iteration", "iteration", place=0 if playable else "hidden")
     yield Buttons(
         "response",
         "Kind of response",

@@ -16,7 +16,7 @@ from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import NAMES, method_of
 from dashboard.plots.axes import number
-from dashboard.plots.words import duration, symbol, typical_error
+from dashboard.plots.words import duration, method_in_words, symbol, typical_error
 from engine.toolkit.dynamics import precautionary_gaps
 
 
@@ -29,7 +29,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         if newton != method:
             fixed = yield from solving(model, newton, "Trying Newton's method")
 
-    scrubbed = 0 <= settings["iteration"] < run.iterations
+    scrubbed = 0 <= settings["iteration"] < run.iterations and settings["show"] != "tried"
     at = settings["iteration"] if scrubbed else run.iterations
     if scrubbed:
         shown, label = run.at(at), f"iteration {at:,}" + " of a failed run" * (not run.converged)
@@ -67,16 +67,16 @@ def _sentences(
             yield f"Euler error here: {typical_error(engine.accuracy(shown))}."
         return
     if automatic and run.converged:
-        yield f"Settled on {run.method.label}, in {duration(run.seconds)}."
+        yield method_in_words(f"Settled on {run.method.label}, in {duration(run.seconds)}.")
+    elif run.converged and not run.iterations:
+        yield f"Solved in {duration(run.seconds)}."
     else:
         yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
-    if shown.converged:
-        if shown is not run:
-            yield "The plots show Newton's fixed point."
+    if run.converged:
         with suppress(ValueError):  # the verdict says why there is none
             yield f"Euler error: {typical_error(engine.accuracy(shown))}."
     elif fixed is not run:
-        yield "Newton's method fails too."
+        yield "The plots show Newton's fixed point." if fixed.converged else "Newton's method fails too."
     if settings["linear"] and fixed.converged:
         try:
             gaps = precautionary_gaps(fixed)
@@ -85,7 +85,7 @@ def _sentences(
         for name, gap in gaps.items():
             side, stock = "above" if gap >= 0 else "below", symbol(name.removesuffix("_lag"))
             yield f"Risk makes {stock} rest {abs(gap):.2f}% {side} the steady state; log-linear misses this."
-    yield from () if automatic else run.notes
+    yield from run.notes if run.converged and not automatic else ()
 
 
 def _stable_limit(fixed: engine.Solution, update: str) -> dict[str, tuple[float, str]]:

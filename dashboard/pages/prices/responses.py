@@ -13,7 +13,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.pages.explore.cards import HORIZONS
+from dashboard.pages.economies import horizons
 from dashboard.pages.explore.controls import KINDS
 from dashboard.pages.prices import economy
 from dashboard.plots import rates, stocks
@@ -37,7 +37,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
-    (periods, longest), wage = HORIZONS[settings["period"]], economy.wage(solution.model, settings)
+    (periods, longest), wage = horizons(economy.per_year(settings)), economy.wage(solution.model, settings)
     start = settings.get("start", "rest")
     state = {} if start == "rest" else cycle_states(solution)[start]
     shock: dict[str, Any] = {

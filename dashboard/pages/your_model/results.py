@@ -15,6 +15,7 @@ from dashboard.pages.your_model import cards, file
 from dashboard.plots.cards import Card, Note, attempt
 from dashboard.plots.own_model import ROOTS, own_response_plot
 from dashboard.plots.responses import TITLE
+from dashboard.plots.words import method_in_words
 from engine import Method
 from engine.toolkit.dynamics import ON_THE_KINK
 from engine.toolkit.files import OTHER_FILTERS, ModFile
@@ -201,7 +202,7 @@ def picture(model: ModFile, settings: Settings, brief: bool = False) -> file.Pic
     noted = solution.notes and name != "automatic"
     tone = "failed" if not solution.converged else "warning" if noted else "good"
     if name == "automatic":
-        shown.append(Note(TRIED, "\n\n".join(solution.notes), wide=True))
+        shown.append(Note(TRIED, method_in_words("\n\n".join(solution.notes)), wide=True))
     headline = _headline(solution, model, name)
     if model.source.experiment and not model.options:
         headline += " The file's own experiment is under Transitions."

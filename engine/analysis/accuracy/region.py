@@ -25,6 +25,8 @@ class Region:
     """
 
     def __init__(self, solution: Solution) -> None:
+        if not solution.model.states:
+            raise ValueError("The model has no state to plot against: every period is like the last.")
         self.model, states = solution.model, solution.visited()
         self.names = self.model.states[:2]
         self._seen = dict(zip(self.names, states, strict=False))

@@ -119,7 +119,7 @@ class Experiment:
         table = pd.DataFrame(response.T, pd.RangeIndex(periods, name="period"), names)
         table.attrs = {"units": labels, **self.solution.model.captions}
         if move:
-            table.attrs["move"] = (move.before, move.after)
+            table.attrs |= {"chain": move.name, "move": (move.before, move.after)}
         return table
 
     def _twins(self, innovations: Array, periods: int, seed: int) -> Array:

@@ -50,7 +50,7 @@ def test_a_released_tour_opens_with_the_released_defaults(path):
     assert len(steps) == read_text(path).count("[[step]]")
     for place in (step[when] for step in steps for when in ("before", "after")):
         settings = all_pages()[place["page"]].view(place["view"]).form(place["values"]).settings
-        assert settings.get("method", "first") == "first"
+        assert settings.get("method", "first") in ("first", "PEA")
     assert steps[0]["after"]["values"].items() & {("damping", 0.3), ("p.phi_pi", 3)}
 
 

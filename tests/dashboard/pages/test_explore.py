@@ -122,6 +122,51 @@ def test_every_model_fills_four_plots(model, show, response):
     assert_presentable(shown)
 
 
+@pytest.mark.parametrize(
+    "method", ["Automatic", "TimeIteration", "Projection", "ValueIteration", "Perturbation"]
+)
+def test_every_method_draws_the_same_response_and_has_no_idle_player(method):
+    values = {"method": method, "sigma": 0.01}
+    shown, form = picture(**values), PAGE.views[0].form(values)
+    assert_presentable(shown)
+    assert shown.cards[1].series()["consumption c"].y == pytest.approx(
+        picture(sigma=0.01).cards[1].series()["consumption c"].y, rel=0.01
+    )
+    assert (form.named["iteration"].place == "hidden") == (method in ("Automatic", "Perturbation"))
+
+
+def test_the_cure_may_be_another_method():
+    cure = picture(model="irreversible", method="Perturbation").cure
+    assert (cure.label, cure.values) == ("Switch to Automatic", {"method": "Automatic"})
+    cured = picture(model="irreversible", **cure.values)
+    assert cured.tone == "good" and "Settled on time iteration" in cured.headline
+
+
+def test_a_chain_and_a_stock_at_its_limit_are_drawn_in_levels(monkeypatch):
+    monkeypatch.setitem(economies.MODELS, "Saver", ("Saver", saver := engine.BufferStock()))
+    values = {"model": "Saver", "method": "TimeIteration", "show": "policy"}
+    policy, response, _, errors = (shown := picture(**values)).cards
+    c = policy.series()["consumption c"]
+    assert c.x[0] == saver.limits["a"][0] and c.y == pytest.approx(shown.solution.policy(a_lag=c.x)["c"])
+    assert response.x.label.startswith("years after income y moves from 1 to ")
+    assert (
+        errors.y.limits[0]
+        < saver.chains["y"].values.min()
+        < saver.chains["y"].values.max()
+        < errors.y.limits[1]
+    )
+
+
+def test_a_model_with_no_state_says_so(monkeypatch):
+    class Still(engine.Model):
+        def equations(p, v):
+            v.x = 1 + 0.5 * engine.E(v.x(+1))
+
+    monkeypatch.setitem(economies.MODELS, "Still", ("Still", Still()))
+    policy, _, history, errors = picture(model="Still", show="policy").cards
+    assert "no state" in policy.text == errors.text and history.series()["x"].y == pytest.approx(2)
+
+
 def test_a_users_model_needs_no_hook_and_no_slider_range(monkeypatch):
     @dataclass(frozen=True, kw_only=True)
     class Saver(engine.Model):
