@@ -1,7 +1,7 @@
 """Many countries that share their risks: the usual test of a method in many states."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -28,8 +28,6 @@ class Countries(Model):
     rho: float = parameter(0.95, "persistence of shocks", above=-1, below=1, slider=(0, 0.99))
     sigma: float = parameter(0.01, "size of shocks", at_least=0, at_most=1, slider=(0.001, 0.03))
     alpha: float = parameter(0.36, "capital's share of output", above=0, below=1, slider=(0.2, 0.5))
-
-    labels: ClassVar = {"y": "output", "c": "consumption"}
 
     def equations(p: Any, v: Variables) -> None:
         countries = range(1, p.count + 1)

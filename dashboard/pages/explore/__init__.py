@@ -14,5 +14,6 @@ PAGE = Page(
         "02_pea_in_thirty_lines",
         "04_how_wrong_is_my_solution",
         "05_a_constraint_that_sometimes_binds",
+        "20_which_method_does_my_model_need",
     ),
 )
