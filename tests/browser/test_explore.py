@@ -122,6 +122,7 @@ def test_the_sliders_and_plots_follow_the_model(lab):
 
 
 def test_the_plots_hold_still_while_a_long_headline_awaits_its_verdict(lab):
+    lab.page.set_viewport_size({"width": 1000, "height": 720})  # so that a failure takes three lines
     lab.open(mu=0.1, degree=4, gamma=1.5)
     assert "Diverged" in lab.headline
     lab.page.evaluate("""() => {
