@@ -72,6 +72,7 @@ from engine.models.blend import Blend
 from engine.models.buffer_stock import BufferStock
 from engine.models.countries import Countries
 from engine.models.epstein_zin import EpsteinZin
+from engine.models.generations import Generations
 from engine.models.growth import Growth
 from engine.models.habit import HabitTree
 from engine.models.hank import Hank
@@ -123,6 +124,7 @@ __all__ = [
     "Failure",
     "Fit",
     "GammaGaussianMarket",
+    "Generations",
     "GrossmanMarket",
     "Growth",
     "HabitTree",

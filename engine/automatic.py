@@ -36,6 +36,7 @@ USUAL_ERROR = 1e-4
 OWN_METHODS = {kind.__name__: kind for kind in (HermiteProjection, LawOfMotion)}
 #: Limits on `Method.size`. The larger leaves room for a check. The smaller holds once an answer is good.
 LARGEST, LARGEST_ONCE_GOOD = LARGEST_CHECK // 2, 400_000
+MOST_COMPLETE = 10  # continuous states, beyond which a polynomial is sparse
 SETBACKS = 2  # failures, or refinements that gain nothing, after which a kind of method is given up
 FAR = 30  # an error this many times the goal is refined by two steps at once
 #: In a smooth model these are facts about the economy, which no other method would change.
@@ -120,15 +121,19 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
     count = f"{len(core.states)} state{'s' * (len(core.states) != 1)}"
     local = [] if core.chains else [Perturbation(order=2), Perturbation()]
     pea = PEA(degree=3) if PEA(degree=3).size(model) <= LARGEST_ONCE_GOOD else PEA(degree=2)
+    sparse = PEA(basis="sparse")
     kinds: list[Method]
     if is_linear(model):
         return "The model is linear, so its first-order solution is exact.", [Perturbation(logs=False)]
     if core.system.kinked:
         why, kinds = "has a kink, which a grid follows best", [TimeIteration(), PEA(degree=3, knots=6), PEA()]
+        kinds += [sparse] * (continuous > MOST_COMPLETE)
     elif not continuous:
         why, kinds = "has only Markov chains, on which a grid is exact", [TimeIteration(), PEA()]
     elif wandering_state(model):
         why, kinds = "has a unit root, so it is solved on a box", [Projection(), TimeIteration()]
+    elif continuous > MOST_COMPLETE:
+        why, kinds = "is smooth and large, which suits a sparse polynomial", [sparse, PEA(degree=1)]
     else:
         why, kinds = "is smooth, which suits polynomials", [pea, Projection(), TimeIteration(), PEA()]
     return f"The model has {count}. It {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]

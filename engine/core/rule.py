@@ -19,7 +19,7 @@ from engine.kernels.interpolation import walk_on_grid
 from engine.kernels.simulation import walk
 
 ROUNDING = 1e-9  # a state at a bound may pass it by this share of its range
-BATCH = 200_000  # states times nodes at a time, which bounds the memory
+BATCH = 2_000_000  # states times nodes times variables at a time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +186,7 @@ def _period_by_period(rule: Rule, states: Array, shocks: Array, bounds: Array | 
 
 def expected_by(rule: Rule, quadrature: Quadrature, frames: Array) -> Array:
     """`Rule.expected`, by a quadrature of the caller's choice."""
-    model, parts, size = rule.model, [], max(1, BATCH // len(quadrature))
+    model, parts, size = rule.model, [], max(1, BATCH // (len(quadrature) * max(len(frames), 10)))
     for first in range(0, frames.shape[1], size):
         today = frames[:, first : first + size]
         nodes = quadrature.at(today)

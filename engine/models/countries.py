@@ -21,7 +21,7 @@ class Countries(Model):
     ('k1_lag', 'k2_lag', 'theta1', 'theta2')
     """
 
-    count: int = whole(2, 1, 10)
+    count: int = whole(2, 1, 50)
     gamma: float = parameter(1.0, "risk aversion", above=0, at_most=100, slider=(0.25, 10))
     delta: float = parameter(0.99, "discount factor", above=0, below=1, slider=(0.9, 0.995))
     mu: float = parameter(0.975, "capital kept, 1 − depreciation", at_least=0, at_most=1, slider=(0, 1))
@@ -35,16 +35,29 @@ class Countries(Model):
             v[f"theta{j}"] = exp(p.rho * log(v[f"theta{j}"](-1)) + p.sigma * v.shock(f"eps{j}"))
         theta, k = ([v[f"{name}{j}"] for j in countries] for name in ("theta", "k"))
         v.y = sum(theta_j * k_j(-1) ** p.alpha for theta_j, k_j in zip(theta, k, strict=True)) / p.count
-        v.c = v.y + sum(p.mu * k_j(-1) - k_j for k_j in k) / p.count
-        for j, theta_j, k_j in zip(countries, theta, k, strict=True):
-            # The Euler equation times k_j: as 1 = E[...], it would not say what each k_j is.
-            gross_return = p.alpha * theta_j(+1) * k_j ** (p.alpha - 1) + p.mu
-            v[f"k{j}"] = E(p.delta * (v.c(+1) / v.c) ** -p.gamma * gross_return * k_j)
+
+        # The world saves as one country would: this is the mean of the Euler equations, weighted by capital.
+        # If c were what is left after each k_j is chosen, a small error in k would be a large one in c.
+        marginal_utility, mean_k = v.c(+1) ** -p.gamma, sum(k) / p.count
+        v.c = (p.delta * E(marginal_utility * (p.alpha * v.y(+1) / mean_k + p.mu))) ** (-1 / p.gamma)
+        saved = v.y + p.mu * sum(k_j(-1) for k_j in k) / p.count - v.c
+
+        # Savings are shared out so that E[u'(c(+1)) theta_j(+1)] k_j^(alpha - 1) is the same everywhere.
+        appeal = [E(marginal_utility * theta_j(+1)) for theta_j in theta]
+        for j, appeal_j in zip(countries, appeal, strict=True):
+            v[f"k{j}"] = (appeal_j / v.hurdle) ** (1 / (1 - p.alpha))
+        v.hurdle = (sum(x ** (1 / (1 - p.alpha)) for x in appeal) / p.count / saved) ** (1 - p.alpha)
+
+    @property
+    def auxiliary(self) -> tuple[str, ...]:
+        return ("hurdle",)
 
     def steady_guess(self) -> dict[str, float]:
         k = (self.alpha / (1 / self.delta - self.mu)) ** (1 / (1 - self.alpha))
         y = k**self.alpha
-        return {"y": y, "c": y - (1 - self.mu) * k, **{f"k{j + 1}": k for j in range(self.count)}}
+        c = y - (1 - self.mu) * k
+        capital = {f"k{j + 1}": k for j in range(self.count)}
+        return {"y": y, "c": c, "hurdle": c**-self.gamma * y / k, **capital}
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma

@@ -10,6 +10,7 @@ from engine.arrays import Array, plain
 
 LARGEST_PRODUCT = 256
 MOST_EVEN_SHOCKS = 4
+MOST_PAIRED_SHOCKS = 10  # for the rule of degree 5, which has nodes for every pair of shocks
 REACH = 6.0  # standard deviations that evenly spaced nodes cover
 
 
@@ -35,6 +36,17 @@ def monomial(count: int, degree: int) -> tuple[Array, Array]:
     r = count + 2
     points = np.column_stack([np.zeros(count), *(r**0.5 * axes.T), *((r / 2) ** 0.5 * p for p in pairs)])
     return plain(points), np.r_[2 / r, [(4 - count) / (2 * r**2)] * (2 * count), [r**-2.0] * len(pairs)]
+
+
+@cache
+def turned_monomial(count: int) -> tuple[Array, Array]:
+    """The rule of degree 3, turned in a fixed but arbitrary way so that every node moves every shock.
+
+    Along an axis Stroud's rule has a fourth moment of n. This one has about 3 in any direction, as it should.
+    """
+    points, weights = monomial(count, 3)
+    turn = np.linalg.qr(np.random.default_rng(0).standard_normal((count, count)))[0]
+    return plain(turn @ points), weights
 
 
 @cache
@@ -68,4 +80,6 @@ def normal_rule(count: int, nodes: int, fine: bool = False) -> tuple[Array, Arra
         return gauss_hermite(count, nodes)
     if fine and count <= 4:
         return gauss_hermite(count, 5)
+    if fine and count > MOST_PAIRED_SHOCKS:
+        return turned_monomial(count)
     return monomial(count, 5 if fine or count <= 4 else 3)

@@ -1,7 +1,7 @@
 """The verdict's three questions, asked of one solution.
 
 1. Does it solve the equations as they are written? See residuals.py.
-2. How far is it from a better solution? See checks.py.
+2. How far is it from a better solution? See checks.py, and for many states accumulation.py.
 3. Is it the answer, and the only one? See doubts.py.
 """
 
@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.accuracy.accumulation import accumulated_errors, has_many_states
 from engine.analysis.accuracy.checks import Comparer, Comparison, exact_solution
 from engine.analysis.accuracy.derived import Derived, derived_estimate
 from engine.analysis.accuracy.doubts import EXACT, difference, doubts_about, percent, wandering_state
@@ -19,6 +20,7 @@ from engine.analysis.accuracy.euler import CheckSample
 from engine.analysis.accuracy.gaps import multipliers
 from engine.analysis.accuracy.grades import GOOD, ROUGH, Verdict
 from engine.analysis.accuracy.residuals import implied_errors, least_errors
+from engine.arrays import Array
 from engine.core.evidence import Doubt, Estimate
 from engine.core.pausing import Pausing
 from engine.core.shocks import Quadrature
@@ -26,16 +28,22 @@ from engine.core.solution import Solution
 from engine.core.status import Advice, Status
 
 TOO_FEW_NODES = "The quadrature has too few nodes for a kink inside an expectation."
+ADDED_UP = "By the residuals of its equations, added up over the future"
 
 
 def judging(solution: Solution, use_exact: bool = True, of: Derived | None = None) -> Pausing[Verdict]:
     """`verdict`, with pauses at which it can be stopped. Its advice has not been tried: see cures.py."""
     if solution.status not in (Status.CONVERGED, Status.RUNNING):
         return Verdict(math.nan, "", "unreliable", solution.cause, advice=tuple(solution.advice))
-    if (known := solution.recall(("estimate", use_exact))) is None:
+    key = ("estimate", use_exact)
+    if (known := solution.recall(key)) is None:
         work = solution.model.own_estimate(solution) or _estimate(solution, use_exact)
         found = work if isinstance(work, Estimate) else (yield from work)
-        known = solution.remember(("estimate", use_exact), lambda: found)
+        known = solution.remember(key, lambda: found)
+    if of is not None and known.basis.startswith(ADDED_UP):  # derived numbers need a better solution
+        if (known := solution.recall((*key, "compared"))) is None:
+            found = yield from _estimate(solution, use_exact, compare=True)
+            known = solution.remember((*key, "compared"), lambda: found)
     return _graded(solution, known if of is None else derived_estimate(solution, known, of))
 
 
@@ -58,14 +66,24 @@ def _graded(solution: Solution, estimate: Estimate) -> Verdict:
     return Verdict.of(replace(estimate, doubts=doubts, advice=advice, cause=cause if noticeable else ""))
 
 
-def _estimate(solution: Solution, use_exact: bool) -> Pausing[Estimate]:
+def _estimate(solution: Solution, use_exact: bool, compare: bool = False) -> Pausing[Estimate]:
     visited = CheckSample.of(solution).usable if solution.rule.quick else np.empty((0, 0))
     states = visited if visited.shape[1] else None
     comparer = Comparer(solution, states)
     if use_exact and (exact := exact_solution(solution.model, states)):
         return _explained(solution, comparer.against(exact), None)
+    if states is not None and has_many_states(solution.model) and not compare:
+        if (errors := (yield from accumulated_errors(solution.rule, states))) is not None:
+            return _from_residuals(solution, errors)
     found = yield from comparer.with_better_solutions()
     return _explained(solution, found, next(iter(comparer.failures), None))
+
+
+def _from_residuals(solution: Solution, errors: Array) -> Estimate:
+    judged = dict(zip(solution.model.variables, errors.tolist(), strict=True))
+    estimate = Estimate(judged, "", list(doubts_about(solution, None, accurate=False)))
+    size = "is exact" if estimate.error < EXACT else f"is off by {percent(estimate.error)} on average"
+    return replace(estimate, basis=f"{ADDED_UP}, {estimate.variable} {size}.")
 
 
 def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:

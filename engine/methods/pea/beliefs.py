@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 from math import comb, isfinite
 
@@ -11,7 +12,9 @@ import numpy as np
 
 from engine.approximation.basis import Basis, dense
 from engine.approximation.forms import Approximation, basis_of
+from engine.approximation.network import Network
 from engine.approximation.polynomial import Polynomial
+from engine.approximation.sparse import Sparse
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.rule import FittedRule, thumb_beliefs
@@ -46,6 +49,10 @@ class Form:
     def states(self, model: Model) -> int:
         """How many states to fit on, for each state of any Markov chains."""
         kinks = (len(model.states) - len(model.chains)) * self.knots
+        if isinstance(self.basis, Network):  # the hidden weights are fitted too
+            return max(600, 12 * self.basis.units * (len(model.states) + 2))
+        if isinstance(self.basis, Sparse):
+            return max(400, 3 * self.terms(model))
         return max(128, (12 if self.basis else 3) * self.terms(model) + 9 * kinks)
 
     def on(self, model: Model, cloud: Cloud) -> Basis:
@@ -62,10 +69,10 @@ class Family:
     moves psi by about 1%.
     """
 
-    def __init__(self, model: Model, form: Form, cloud: Cloud) -> None:
+    def __init__(self, model: Model, form: Form, cloud: Cloud, basis: Basis | None = None) -> None:
         self.model, self.exponential = model, model.positive_psi & (form.polynomial == "exponential")
         self.states = restore(cloud.points, model.logs)
-        self.basis = form.on(model, cloud)
+        self.basis = basis or form.on(model, cloud)
         self.terms = dense(self.basis(self.states))
         self.used = _allowed_terms(model, self.basis, form.omit)
         self.units = np.where(self.exponential, 1.0, model.psi_units)
@@ -77,11 +84,17 @@ class Family:
         ends = [0, *accumulate(map(len, self.spans))]
         self.ends, self.size = np.array(ends, np.int64), ends[-1]
         self.blocks = [slice(a, b) for a, b in pairwise(ends)]
-        #: A row for each entry of beta: its polynomial at the states, and in the basis in psi's units.
-        self.regressors = np.empty((self.size, self.terms.shape[1]))
-        self.scaled = np.empty((self.size, len(self.terms)))
-        for block, span, unit in zip(self.blocks, self.spans, self.units, strict=True):
-            self.regressors[block], self.scaled[block] = span @ self.terms, unit * span
+
+    @cached_property
+    def regressors(self) -> Array:
+        """A row for each entry of beta: its polynomial at the states."""
+        return np.concatenate([self.terms[:0], *(span @ self.terms for span in self.spans)])
+
+    @cached_property
+    def scaled(self) -> Array:
+        """The same polynomials in the basis, and in psi's units."""
+        spans = (unit * span for span, unit in zip(self.spans, self.units, strict=True))
+        return plain(np.concatenate([np.empty((0, len(self.terms))), *spans]))
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
         if used.all() or not isinstance(self.basis, Polynomial):

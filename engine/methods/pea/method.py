@@ -9,6 +9,8 @@ from math import prod
 from typing import Any, Self
 
 from engine.approximation.forms import Approximation
+from engine.approximation.network import MOST_UNITS, Network
+from engine.approximation.sparse import Sparse
 from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
@@ -30,6 +32,9 @@ from engine.methods.search.walk import global_method
 from engine.numerics.updates import OutOfDomain
 
 MOST_KNOTS, USEFUL_KNOTS = 200, 12
+#: A sparse polynomial or a network is simulated on this many paths at once, which takes fewer steps.
+PATHS = 47
+NODES_FOR_A_NETWORK = 45  # at a kink in one shock, where 15 would cause most of the error
 NEWTON = {"update": "newton", "damping": 1.0}
 BY_QUADRATURE: dict[str, Any] = {
     "integration": "quadrature",
@@ -81,8 +86,11 @@ class PEA(Method):
     #: Make psi a spline, which can follow a constraint's kink: the polynomial gains this many kinks along
     #: each state that is not a Markov chain, with equally many visited states between them.
     knots: int = whole(0, 0, MOST_KNOTS)
-    #: Functions of your own in the place of the polynomial. `degree` is then not used.
-    basis: Approximation | None = choice(None, kind=Approximation)  # noqa: RUF009
+    #: In the place of the complete polynomial: a "sparse" one of this `degree`, for many states; a neural
+    #: "network"; or functions of your own.
+    basis: Approximation | str | None = choice(None, "sparse", "network", kind=Approximation)  # noqa: RUF009
+    #: The hidden units of a network. `seed` gives their first weights.
+    units: int = whole(16, 1, MOST_UNITS)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -102,25 +110,32 @@ class PEA(Method):
             self, "origin", tuple((name, Range().check(f"origin's {name}", x)) for name, x in origin)
         )
         if self.basis and (self.knots or self.omit):
-            raise ValueError(f"knots and omit shape a polynomial, so they cannot go with basis={self.basis}.")
+            raise ValueError(
+                f"knots and omit shape a polynomial, so they cannot go with basis={self.basis!r}."
+            )
         if self.integration != "simulation" and (self.moving_bounds or self.weights != "equal"):
             name = "moving_bounds" if self.moving_bounds else "weights"
             raise ValueError(f"{name}={getattr(self, name)!r} needs integration='simulation'.")
 
     @property
     def limits(self) -> tuple[float, int]:
-        return self.tolerance or (1e-11 if self.integration == "quadrature" else 1e-8), self.max_iterations
+        usual = 1e-8 if self.integration == "simulation" else 1e-9 if isinstance(self.basis, str) else 1e-11
+        return self.tolerance or usual, self.max_iterations
 
     @property
     def label(self) -> str:
         how = " by simulation" * (self.integration == "simulation")
         if self.basis:
-            return f"PEA{how} on {self.basis}"
+            return f"PEA{how} on {_basis(self)}"
         return f"PEA{how} of degree {self.degree}" + f" with {self.knots} knots" * bool(self.knots)
 
     def size(self, model: Model) -> int:
         model = core_of(model)
         terms, points = _terms_and_points(self, model)
+        if isinstance(self.basis, str) and self.integration == "quadrature":
+            hidden = self.units * (len(model.states) + 1) * (self.basis == "network")
+            training = hidden * (hidden + _form(self, model).states(model))
+            return terms * points // 8 + training  # it holds only a few points at once, and no Jacobian
         if self.update != "newton":
             return terms * points
         unknowns, moved = len(model.system.psi), len(model.system.moved)
@@ -130,13 +145,15 @@ class PEA(Method):
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
         """The region is wherever the economy goes, so it has no setting. A simulation becomes quadrature."""
         model = core_of(model)
-        settings: dict[str, Mapping[str, Any]] = {**finer_nodes(model, self.nodes)}
+        settings: dict[str, Mapping[str, Any]] = {**finer_nodes(model, _nodes(self, model))}
         if self.integration == "simulation":
             settings["quadrature"] = {**settings.get("quadrature", {}), **BY_QUADRATURE}
         if len(model.states) == len(model.chains):
             return settings
         higher: dict[str, Any]
-        if self.basis:
+        if self.basis == "network":
+            higher = {"units": min(2 * self.units, MOST_UNITS)} if self.units < MOST_UNITS else {}
+        elif isinstance(self.basis, Approximation):
             higher = {"basis": finer} if (finer := self.basis.finer()) else {}
         elif self.knots:
             higher = {"knots": 2 * self.knots, "omit": ()} if 2 * self.knots <= MOST_KNOTS else {}
@@ -153,15 +170,19 @@ class PEA(Method):
     def approximation(self) -> str:
         if self.integration == "simulation":
             return "Beliefs that are fitted to one simulation carry its sampling noise."
-        form = self.basis or f"A polynomial of degree {self.degree}"
-        return f"{form} cannot fit this expectation closely enough."
+        form = str(_basis(self) or f"a polynomial of degree {self.degree}")
+        return f"{form[0].upper()}{form[1:]} cannot fit this expectation closely enough."
 
     @global_method
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         yield from search(set_up(self, model, helped=start is not None), start)
 
     def improvements(self, model: Model) -> Sequence[Advice]:
-        if self.basis:
+        if self.basis == "network":
+            units = min(2 * self.units, MOST_UNITS)
+            more = [Advice(f"Use {units} hidden units.", {"units": units})] * (units > self.units)
+            return [*_without_noise(self), *more]
+        if isinstance(self.basis, Approximation):
             finer = self.basis.finer()
             return [*_without_noise(self), *[Advice(f"Use {finer}.", {"basis": finer})] * bool(finer)]
         higher = [
@@ -170,7 +191,7 @@ class PEA(Method):
         ]
         knots = min(max(2 * self.knots, USEFUL_KNOTS), MOST_KNOTS)
         spline = [Advice(f"Make ψ a spline with {knots} knots.", {"knots": knots})] * bool(
-            (model.system.constraints and self.knots) or model.system.multipliers
+            (model.system.constraints and self.knots) or (model.system.multipliers and not self.basis)
         )
         return [*_without_noise(self), *spline, *higher]
 
@@ -195,20 +216,19 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     model.require_stationary("PEA")
     simulated = method.integration == "simulation"
     closure_by_expectations(model)
-    quadrature = None if simulated else Quadrature.of(model, method.nodes)
+    quadrature = None if simulated else Quadrature.of(model, _nodes(method, model))
     terms, points = _terms_and_points(method, model)
     require_affordable(
         method.size(model),
         f"{method.label} in {len(model.states)} states has {terms:,} terms at {points:,} points",
-        Advice(
-            "Use a lower degree, fewer periods or Anderson updates.", {"degree": max(method.degree - 1, 1)}
-        ),
+        *_smaller(method, model),
     )
-    experiment = Experiment.plan(model, _periods(method, model), method.seed, dict(method.origin))
+    paths = PATHS if isinstance(method.basis, str) else 1
+    experiment = Experiment.plan(model, _periods(method, model), method.seed, dict(method.origin), paths)
     first, note = first_rule(model, helped)
     return Setup(
         model=model,
-        form=_form(method),
+        form=_form(method, model),
         experiment=experiment,
         quadrature=quadrature,
         first=first,
@@ -225,23 +245,48 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     )
 
 
-def _form(method: PEA) -> Form:
-    return Form(method.degree, method.knots, tuple(method.omit), method.polynomial, method.basis)
+def _basis(method: PEA) -> Approximation | None:
+    if not isinstance(method.basis, str):
+        return method.basis
+    sparse = method.basis == "sparse"
+    return Sparse(degree=method.degree) if sparse else Network(units=method.units, seed=method.seed)
+
+
+def _form(method: PEA, model: Model) -> Form:
+    basis = _basis(method) if len(model.states) > len(model.chains) else None  # chains alone need no terms
+    return Form(method.degree, method.knots, tuple(method.omit), method.polynomial, basis)
+
+
+def _nodes(method: PEA, model: Model) -> int | None:
+    kink = model.system.kinked and len(model.system.normal_shocks) == 1
+    return method.nodes or (NODES_FOR_A_NETWORK if method.basis == "network" and kink else None)
+
+
+def _smaller(method: PEA, model: Model) -> list[Advice]:
+    """Ways to bring a solve within the limit of size."""
+    sparse = Advice('Use basis="sparse", which suits many states.', {"basis": "sparse", "degree": 2})
+    if method.basis == "network":
+        return [Advice("Use fewer units.", {"units": max(method.units // 2, 1)}), sparse]
+    lower = Advice(
+        "Use a lower degree, fewer periods or Anderson updates.", {"degree": max(method.degree - 1, 1)}
+    )
+    return [lower, *[sparse] * (len(model.states) > 8 and not (method.basis or method.knots or method.omit))]
 
 
 def _periods(method: PEA, model: Model) -> int:
     usual = 10_000 if method.integration == "simulation" else 2500
-    return method.periods or max(usual, 4 * _form(method).states(model))
+    spacing = 20 if isinstance(method.basis, str) else 4  # periods for each fitted state
+    return method.periods or max(usual, spacing * _form(method, model).states(model))
 
 
 def _terms_and_points(method: PEA, model: Model) -> tuple[int, int]:
     """The terms of each psi, and the points at which one iteration evaluates them."""
     pieces = prod(map(len, model.system.chains.values()))
-    terms = pieces * _form(method).terms(model)
+    terms = pieces * _form(method, model).terms(model)
     if method.integration == "simulation":
         return terms, _periods(method, model)
-    states = pieces * _form(method).states(model)
-    return terms, states * len(Quadrature.of(model, method.nodes))
+    states = pieces * _form(method, model).states(model)
+    return terms, states * len(Quadrature.of(model, _nodes(method, model)))
 
 
 def _by_newton(method: PEA) -> PEA:
@@ -281,7 +326,7 @@ def _usual_cures(method: PEA, status: Status) -> list[Advice]:
         return newton
     if method.integration == "simulation":
         return _without_noise(method)
-    if method.basis:
+    if method.basis not in (None, "sparse"):
         return [Advice("Try another basis.")]
     if method.degree < 5:
         return [Advice("Try a higher degree.", {"degree": method.degree + 1})]

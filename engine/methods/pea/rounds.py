@@ -76,6 +76,9 @@ class Round:
             return self.typical_states
         return with_tails(self.typical_states, setup.linear, setup.model.positive_psi)
 
+    def family(self) -> Family:
+        return Family(self.setup.model, self.setup.form, self.fitted_states)
+
     @cached_property
     def map(self) -> BeliefMap:
         setup = self.setup
@@ -85,7 +88,7 @@ class Round:
                 "The states never move, so there is nothing to regress on.",
                 Advice("Use quadrature.", {"integration": "quadrature"}),
             )
-        family = Family(setup.model, setup.form, self.fitted_states)
+        family = self.family()
         if setup.quadrature is None:
             return SimulationMap(family, setup.experiment, setup.weights, self._bounds(family))
         return (CompiledMap if family.basis.as_polynomial else QuadratureMap)(family, setup.quadrature)

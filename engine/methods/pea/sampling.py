@@ -35,9 +35,13 @@ class Experiment:
     burn_in: int
 
     @classmethod
-    def plan(cls, model: Model, periods: int, seed: int, origin: Mapping[str, float]) -> Experiment:
-        """One long simulation from the steady state, or many short ones from `origin`."""
-        paths, length, burn_in = (max(2, periods // HORIZON), HORIZON, 0) if origin else (1, periods, BURN_IN)
+    def plan(
+        cls, model: Model, periods: int, seed: int, origin: Mapping[str, float], paths: int = 1
+    ) -> Experiment:
+        """Long `paths` from the steady state, which share the periods, or many short ones from `origin`."""
+        paths, length, burn_in = (
+            (max(2, periods // HORIZON), HORIZON, 0) if origin else (paths, -(-periods // paths), BURN_IN)
+        )
         shocks = draw_shocks(model, burn_in + length + 1, seed, Stream.SOLVER, paths)
         return cls(np.repeat(one_state(model, origin), paths, axis=1), shocks, burn_in)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from engine.arrays import Array
 from engine.core.method import Start
 from engine.core.rule import FittedRule, Rule
+from engine.methods.pea.adaptive import round_on
 from engine.methods.pea.beliefs import rule_of_thumb
 from engine.methods.pea.rounds import MOST_MOVES, Beliefs, Round
 from engine.methods.pea.sampling import states_in_box
@@ -36,7 +37,7 @@ def openings(setup: Setup, start: Start) -> Iterator[Opening]:
     """The starts in the order in which they are tried. If the caller gave one, it is the only one."""
     inherited = _inherited_states(setup, start)
     visited = inherited or _first_states(setup, start)
-    first = Round(setup, visited or states_in_box(setup.model, IN_BOX), inherited is not None)
+    first = round_on(setup, visited or states_in_box(setup.model, IN_BOX), inherited is not None)
 
     def thumb(round_: Round) -> Array:
         return round_.map.family.fit(rule_of_thumb(setup.model, round_.map.family.states))
@@ -97,7 +98,7 @@ def _without_linear_solution(first: Round, thumb: Opening) -> Iterator[Opening]:
         yield thumb
     if setup.quadrature is None:
         solved = setup.solved_at(setup.form.degree)
-        round_ = Round(setup, setup.experiment.cloud(solved), True)
+        round_ = round_on(setup, setup.experiment.cloud(solved), True)
         yield Opening("the solution by quadrature", round_, lambda round_: round_.fit(solved))
         return
     yield Opening(name_of(setup.first), first, lambda round_: round_.fit(setup.first))
@@ -129,7 +130,7 @@ def _from_lower_degree(first: Round, late: bool) -> Iterator[Opening]:
     except (OutOfDomain, Stalled):
         return
     visited = _inherited_states(setup, lower)
-    round_ = Round(setup, visited, True) if visited else first
+    round_ = round_on(setup, visited, True) if visited else first
     yield Opening(f"the solution of degree {degree}", round_, lambda round_: round_.fit(lower), late)
 
 

@@ -3,8 +3,10 @@ import pytest
 
 import engine
 from engine.models.countries import Countries
+from tests.engine.models.many_states import PlainCountries, consumption_of_countries
 
 ANDERSON = engine.PEA(degree=2, update="anderson")
+SPARSE = engine.PEA(basis="sparse")
 
 
 def test_one_country_is_the_growth_model():
@@ -27,23 +29,27 @@ def test_capital_goes_where_productivity_is_high_and_the_world_stays_within_its_
     np.testing.assert_allclose(3 * path["c"] + k.sum(axis=1), supply, rtol=1e-12)
 
 
-# Terms and log10 mean errors from a separate NumPy program, which sampled other states.
-@pytest.mark.parametrize(
-    ("count", "terms", "error"), [(1, 6, -5.96), (2, 15, -5.39), (5, 66, -4.08), (10, 231, -4.07)]
-)
-def test_degree_two_with_anderson_updates(count, terms, error):
-    solution = engine.solve(Countries(count=count), ANDERSON)
-    assert solution.converged
-    assert len(solution.coefficients) == count * terms
-    mean = engine.accuracy(solution).mean
-    assert 10**mean <= 2e-4
-    assert mean == pytest.approx(error, abs=0.3)
+@pytest.mark.parametrize(("count", "gamma", "method"), [(2, 1, ANDERSON), (5, 4, ANDERSON), (12, 1, SPARSE)])
+def test_consumption_is_that_of_an_independent_solution(count, gamma, method):
+    model = Countries(count=count, gamma=gamma)
+    path = engine.solve(model, method).simulate(1000)
+    k_lag, theta = (path.filter(regex=name).to_numpy().T for name in ("_lag", "theta"))
+    assert np.abs(path["c"] / consumption_of_countries(model, k_lag, theta) - 1).mean() < 1e-4
+    assert set(model.variables) == {"y", "c", *(f"{x}{j + 1}" for x in ("k", "theta") for j in range(count))}
+
+
+def test_it_is_the_economy_of_the_plain_euler_equations():
+    ours, plain = (engine.solve(kind(count=2), engine.PEA(degree=4)) for kind in (Countries, PlainCountries))
+    state = {"k1_lag": 37.0, "k2_lag": 39.5, "theta1": 0.98, "theta2": 1.03}
+    for name in "c", "k1", "k2":
+        assert ours.policy(**state)[name] == pytest.approx(plain.policy(**state)[name], rel=1e-5)
 
 
 def test_too_large_a_request_is_refused_with_its_size():
     solution = engine.solve(Countries(count=10), engine.PEA(degree=4))
     assert solution.status is engine.Status.UNSUPPORTED
     assert "10,626 terms" in solution.reason and "lower degree" in solution.reason
+    assert 'basis="sparse"' in solution.reason
 
 
 def test_a_tensor_grid_in_twenty_states_is_refused_with_an_alternative():
@@ -52,7 +58,7 @@ def test_a_tensor_grid_in_twenty_states_is_refused_with_an_alternative():
     assert "3,486,784,401 terms" in solution.reason and "smolyak" in solution.reason
 
 
-@pytest.mark.parametrize("count", [0, 11, 2.5])
+@pytest.mark.parametrize("count", [0, 51, 2.5])
 def test_the_count_is_checked(count):
-    with pytest.raises(ValueError, match=r"count.*at least 1 and at most 10"):
+    with pytest.raises(ValueError, match=r"count.*at least 1 and at most 50"):
         Countries(count=count)

@@ -10,11 +10,12 @@ import engine
 from engine import PEA, E, Growth, LucasTree, TimeIteration, exp, log, maximum, solve, verdict
 from engine.analysis.accuracy.residuals import least_errors
 from engine.studies.classics import capital_returns
+from tests.engine.models.many_states import PlainCountries
 from tests.engine.written import assets, kinks, savers
 
 
 def test_every_variable_is_judged_and_the_worst_is_named():
-    found = verdict(solve(engine.Countries(count=5), PEA(degree=1)))
+    found = verdict(solve(PlainCountries(count=5), PEA(degree=1)))
     assert found.errors["k1"] < found.errors["c"] == found.error and found.variable == "c"
     assert found.grade != "good"
 
