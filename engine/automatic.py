@@ -133,7 +133,10 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
     elif wandering_state(model):
         why, kinds = "has a unit root, so it is solved on a box", [Projection(), TimeIteration()]
     elif continuous > MOST_COMPLETE:
-        why, kinds = "is smooth and large, which suits a sparse polynomial", [sparse, PEA(degree=1)]
+        why, kinds = (
+            "is smooth and large, which suits a sparse polynomial",
+            [sparse, Projection(), PEA(degree=1)],
+        )
     else:
         why, kinds = "is smooth, which suits polynomials", [pea, Projection(), TimeIteration(), PEA()]
     return f"The model has {count}. It {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]

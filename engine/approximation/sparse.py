@@ -53,7 +53,8 @@ class Sparse(Approximation):
     def suited_to(self, function: Callable[[Array], Array], states: Standardised, points: Array) -> Products:
         """The terms for a function of the standardised states, which lie about as `points` do."""
         count = len(points)
-        aggregates, strength = np.empty((0, count)), np.ones((count, count))
+        aggregates: Array = np.empty((0, count))
+        strength: Array = np.ones((count, count))
         if self.size(count) < comb(count + self.degree, count):
             few = self._counts(count)[0] < comb(count + 1, 2)
             aggregates, strength = _strengths(_curvature(function, count), points, AGGREGATES * few)

@@ -1,7 +1,7 @@
 """Many countries that share their risks: the usual test of a method in many states."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.arrays import Array
 from engine.core.model import Frame, Model
@@ -20,6 +20,8 @@ class Countries(Model):
     >>> Countries(count=2).states
     ('k1_lag', 'k2_lag', 'theta1', 'theta2')
     """
+
+    labels: ClassVar = {"y": "output", "c": "consumption"}
 
     count: int = whole(2, 1, 50)
     gamma: float = parameter(1.0, "risk aversion", above=0, at_most=100, slider=(0.25, 10))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import optimize
@@ -24,6 +24,8 @@ class Generations(Model):
     >>> Generations(ages=3).states
     ('a1_lag', 'a2_lag', 'theta', 'kept')
     """
+
+    labels: ClassVar = {"k": "capital", "r": "gross return", "w": "wage", "theta": "productivity"}
 
     ages: int = whole(20, 2, 60)
     gamma: float = parameter(1.0, "risk aversion", above=0, at_most=20, slider=(0.5, 5))

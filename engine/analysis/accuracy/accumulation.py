@@ -66,7 +66,8 @@ def has_many_states(model: Model) -> bool:
 
 def _weights(feedback: Array) -> list[Array]:
     """For each of the `DATES`, its share of the powers of `feedback`. The last stands for all later ones."""
-    weights, power = [np.zeros(feedback.shape) for _ in DATES], np.eye(len(feedback))
+    weights: list[Array] = [np.zeros(feedback.shape) for _ in DATES]
+    power = np.eye(len(feedback))
     for i, gap in enumerate(np.diff(DATES)):
         for share in np.arange(gap) / gap:
             weights[i] += (1 - share) * power

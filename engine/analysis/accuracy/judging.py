@@ -41,9 +41,8 @@ def judging(solution: Solution, use_exact: bool = True, of: Derived | None = Non
         found = work if isinstance(work, Estimate) else (yield from work)
         known = solution.remember(key, lambda: found)
     if of is not None and known.basis.startswith(ADDED_UP):  # derived numbers need a better solution
-        if (known := solution.recall((*key, "compared"))) is None:
-            found = yield from _estimate(solution, use_exact, compare=True)
-            known = solution.remember((*key, "compared"), lambda: found)
+        found = solution.recall((*key, "compared")) or (yield from _estimate(solution, use_exact, True))
+        known = solution.remember((*key, "compared"), lambda: found)
     return _graded(solution, known if of is None else derived_estimate(solution, known, of))
 
 
@@ -72,9 +71,9 @@ def _estimate(solution: Solution, use_exact: bool, compare: bool = False) -> Pau
     comparer = Comparer(solution, states)
     if use_exact and (exact := exact_solution(solution.model, states)):
         return _explained(solution, comparer.against(exact), None)
-    if states is not None and has_many_states(solution.model) and not compare:
-        if (errors := (yield from accumulated_errors(solution.rule, states))) is not None:
-            return _from_residuals(solution, errors)
+    large = states is not None and has_many_states(solution.model) and not compare
+    if large and (errors := (yield from accumulated_errors(solution.rule, visited))) is not None:
+        return _from_residuals(solution, errors)
     found = yield from comparer.with_better_solutions()
     return _explained(solution, found, next(iter(comparer.failures), None))
 

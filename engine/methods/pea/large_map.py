@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 
 import numpy as np
 from scipy import linalg
@@ -59,19 +60,18 @@ class LargeMap(QuadratureMap):
         return {**UPDATES, "newton": self._nearly_newton}
 
     def _nearly_newton(self, refit: Map, guess: Guess, damping: float) -> Iterator[Guess]:
+        def directed(found: Guess) -> Guess:
+            """With Newton's step in the place of the residual."""
+            nonlocal guess
+            guess = found
+            return found._replace(residual=step(found.residual))
+
         yield guess
         while True:
             step = self._newton_step(guess.point)
-
-            def directed(found: Guess, step: Callable[[Array], Array] = step) -> Guess:
-                seen[:] = [found]
-                return found._replace(residual=step(found.residual))
-
-            seen: list[Guess] = []
             guesses = anderson(lambda beta: directed(refit(beta)), directed(guess), damping)
-            next(guesses)
-            for _ in zip(range(REFRESH), guesses, strict=False):
-                yield (guess := seen[0])
+            for _ in islice(guesses, 1, 1 + REFRESH):
+                yield guess
 
     def _newton_step(self, beta: Array) -> Callable[[Array], Array]:
         """From S(beta) - beta to the step. Cayley's transform gives the form that LAPACK solves."""
