@@ -13,7 +13,7 @@ from engine.approximation.basis import Basis
 from engine.approximation.chains import ByValue
 from engine.approximation.network import Network, Units
 from engine.approximation.sparse import Sparse
-from engine.approximation.standardised import Standardised
+from engine.approximation.standardised import STILL, Standardised
 from engine.arrays import Array
 from engine.methods.bases import across_chains
 from engine.methods.pea.beliefs import Family
@@ -67,7 +67,8 @@ class AdaptiveRound(Round, ABC):
         model, visited = self.setup.model, self.visited
         points = visited.points[:, visited.representatives(self.setup.form.states(model))]
         noise = np.random.default_rng(0).standard_normal(points[self.rows].shape)
-        points[self.rows] += BLUR * self.standardised.spread * noise
+        spread = self.standardised.spread
+        points[self.rows] += np.where(spread == STILL, spread, BLUR * spread) * noise
         return across_chains(model, Cloud(points))
 
     def family(self) -> Family:

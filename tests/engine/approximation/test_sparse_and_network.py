@@ -56,6 +56,11 @@ def test_in_few_states_it_is_the_complete_polynomial():
     assert len(ours.coefficients) == len(complete.coefficients) and gap(ours, complete) < 1e-6
 
 
+def test_states_that_never_move_do_no_harm():
+    model = engine.Countries(count=7, sigma=0)
+    assert solve(model, SPARSE).policy()["c"] == pytest.approx(model.steady_state["c"], rel=1e-4)
+
+
 def test_the_fine_rule_for_many_shocks_is_small_and_right_to_third_degree():
     points, weights = normal_rule(50, 10, fine=True)
     assert len(weights) == 100
