@@ -99,7 +99,7 @@ class AdaptiveRound(Round, ABC):
 class SparseRound(AdaptiveRound):
     def first_terms(self) -> Basis:
         states = self.standardised
-        points = (self.visited.points[self.rows] - states.mean) / states.spread
+        points = (self.typical_states.points[self.rows] - states.mean) / states.spread
         return cast(Sparse, self.setup.form.basis).suited_to(self._first_outcomes, states, points)
 
     def _first_outcomes(self, z: Array) -> Array:
