@@ -89,7 +89,8 @@ class AdaptiveRound(Round, ABC):
             return None
         visited, ours = self.setup.experiment.cloud(self.beliefs(guess.point)), self.standardised
         theirs = Standardised.over(visited.points[self.rows], ours.logs)
-        if np.abs([theirs.mean - ours.mean, theirs.spread - ours.spread] / ours.spread).max() <= DRIFT:
+        drifts = np.abs([theirs.mean - ours.mean, theirs.spread - ours.spread] / ours.spread)
+        if drifts.max(where=ours.spread != STILL, initial=0) <= DRIFT:
             return None
         numbers: dict[str, Any] = {"number": self.number + 1, "changes": self.changes + 1}
         return replace(self, visited=visited, drifted=True, inherited=self.terms, **numbers)

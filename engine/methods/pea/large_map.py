@@ -27,9 +27,11 @@ class SharedFamily(Family):
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
         """Chosen terms may all but repeat one another. What little tells them apart is left out."""
-        variances, directions = np.linalg.eigh(self.terms @ self.terms.T / self.terms.shape[1])
+        moments = self.terms @ self.terms.T / self.terms.shape[1]
+        sizes = np.sqrt(np.maximum(moments.diagonal(), REPEATED))
+        variances, directions = np.linalg.eigh(moments / np.outer(sizes, sizes))
         kept = variances > REPEATED * variances[-1]
-        return np.asarray((directions[:, kept] / np.sqrt(variances[kept])).T)
+        return np.asarray((directions[:, kept] / np.sqrt(variances[kept])).T / sizes)
 
     def weights(self, beta: Array) -> Array:
         if not self.spans:
