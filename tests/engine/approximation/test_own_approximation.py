@@ -62,7 +62,7 @@ def test_splines_are_simulated_as_they_are_evaluated(model):
 
 
 def test_bad_settings_are_named():
-    with pytest.raises(ValueError, match="basis must be one of None, .* or an Approximation"):
+    with pytest.raises(ValueError, match=r"basis must be one of None, .* or an Approximation"):
         engine.PEA(basis=Waves)
     with pytest.raises(ValueError, match="knots and omit shape a polynomial"):
         engine.PEA(basis=Waves(), knots=3)
