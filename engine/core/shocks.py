@@ -93,6 +93,11 @@ class Quadrature:
     @classmethod
     def fine(cls, model: Model) -> Quadrature:
         """With more nodes than a solver takes by default, for checking a solution."""
+        if (
+            model.system.kinked
+            and len(model.states) - len(model.chains) == len(model.system.normal_shocks) == 1
+        ):
+            return cls.of(model, 405)  # with one state, a kink can be resolved at little cost
         nodes = 31 if model.system.kinks.results else 10
         return cls(model, *normal_rule(len(model.system.normal_shocks), nodes, fine=True))
 

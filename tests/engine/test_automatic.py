@@ -47,6 +47,7 @@ def test_the_goal_sets_how_far_it_refines_and_the_notes_say_why():
 def test_it_turns_to_more_nodes_for_a_kink_inside_an_expectation():
     solution = solve(kinks.JobSearch(sigma=0.5))
     assert solution.method.nodes > 31 and "too few nodes" in solution.notes[1]
+    assert engine.accuracy(solution).mean < -4
     assert solution.policy(w=1)["wbar"] == pytest.approx(1.914272, rel=1e-3)
 
 
