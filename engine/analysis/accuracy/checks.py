@@ -27,6 +27,7 @@ from engine.core.solution import Solution, one_state
 from engine.core.solve import iterate, solve
 from engine.core.status import Status
 from engine.equations.reports import reports
+from engine.equations.system import System
 from engine.methods.closed_form import ClosedForm
 from engine.methods.endowment import exogenous_paths
 from engine.methods.perturbation import Perturbation
@@ -41,7 +42,8 @@ VOUCHED = 0.55  # a costly check that cuts the residuals to this share needs no 
 MOST_SLOW_FAILURES = 2  # of checks, in a model with over three states
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
-_solved: LRUCache[tuple[Model, Method], Solution] = LRUCache(24)  # a race checks many solutions of one model
+#: A race checks many solutions of one model. Equal models differ in their systems if a global has changed.
+_solved: LRUCache[tuple[Model, System, Method], Solution] = LRUCache(24)
 _lock = threading.Lock()
 
 
@@ -293,9 +295,9 @@ def _last_step(check: Solution) -> Solution:
 def _remembered(model: Model, method: Method, start: Solution | None) -> Pausing[Solution]:
     """A ladder is always climbed from its foot, so each rung's start is the same every time."""
     with _lock:
-        solution = _solved.get((model, method))
+        solution = _solved.get((model, model.system, method))
     if solution is None:
         solution = _last_step((yield from solving(model, method, start)))
         with _lock:
-            _solved[model, method] = solution
+            _solved[model, model.system, method] = solution
     return solution

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 from scipy import linalg
 
 from engine.analysis.accuracy.euler import PATHS, CheckSample
@@ -78,7 +80,7 @@ def uniqueness_doubts(model: Model) -> Iterator[Doubt]:
         )
 
 
-@lru_cache(maxsize=8)
+@cached(LRUCache(8), key=lambda model: (model, model.system), lock=threading.Lock())
 def _linear(model: Model) -> Linear | Failure:
     try:
         return known_linear(model, all_logs(model), explain=False)
@@ -154,7 +156,6 @@ def _sides_of_kinks(system: System) -> tuple[Function, np.ndarray]:
     return replace(residuals, results=sides), np.array([isinstance(kink, Step) for kink in kinks], bool)
 
 
-@lru_cache(maxsize=8)
 def wandering_state(model: Model) -> str:
     """What has a unit root, by the model's own word or in its linear solution; empty if nothing has.
 

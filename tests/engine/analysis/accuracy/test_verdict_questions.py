@@ -123,6 +123,19 @@ def test_one_of_many_equilibria_is_never_good(method):
     )
 
 
+def test_a_check_is_not_reused_after_a_global_of_the_equations_has_changed():
+    share = 0.5
+
+    class Tree(engine.Model):
+        def equations(p, v):
+            v.d = exp(0.5 * log(v.d(-1)) + 0.001 * v.shock("e"))
+            v.q = 0.9 * E(v.q(+1) + share * v.d(+1) ** 2)
+
+    for share in (0.5, 1.0):
+        solution = solve(Tree(), engine.Perturbation())
+        assert solution.policy()["q"] == pytest.approx(9 * share) and verdict(solution).grade == "good"
+
+
 def test_a_chain_without_one_long_run_is_judged_in_every_state():
     assert verdict(solve(assets.AbsorbedTree(), TimeIteration())).grade == "good"
     assert verdict(solve(assets.AbsorbedTree(), PEA())).grade == "rough"
