@@ -63,8 +63,9 @@ def _sentences(
     automatic = settings["method"] == "Automatic"
     if shown.status is engine.Status.RUNNING:
         yield iteration_in_words(run, shown.iterations)
-        with suppress(ValueError):  # early beliefs may leave the economy nowhere to go
-            yield f"Euler error here: {typical_error(engine.accuracy(shown))}."
+        if run.converged:
+            with suppress(ValueError):  # early beliefs may leave the economy nowhere to go
+                yield f"Euler error here: {typical_error(engine.accuracy(shown))}."
         return
     if automatic and run.converged:
         yield method_in_words(f"Settled on {run.method.label}, in {duration(run.seconds)}.")
