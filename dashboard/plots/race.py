@@ -23,6 +23,7 @@ FLOOR = 1e-16  # rounding
 IN_VIEW = (1e-6,)  # or rounding would fill the plot where every method is exact, and look like error
 
 _STYLES = {
+    "PEA, sparse": Style("#8c564b", "solid"),
     "PEA by simulation": style("simulation"),
     "Value iteration": style("ValueIteration"),
     "Time iteration": Style("#8c564b", "solid"),
@@ -122,13 +123,13 @@ def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
     x, times, errors = Axis("countries (two states each)", include=(1, most), whole=True), [], []
     for name, rows in table.groupby("method", sort=False):
         times += _curve(rows["size"], 1000 * rows["seconds"], name, method_style(name))
-        errors += _curve(rows["size"], np.maximum(rows["error"], FLOOR), name, method_style(name))
+        errors += _curve(rows["size"], np.maximum(rows["answer"], FLOOR), name, method_style(name))
     return [
         Plot(COST, x, Axis("milliseconds", log=True), times, hint="A straight line is exponential growth."),
         Plot(
             SIZE_ERRORS,
             x,
-            Axis("mean Euler error", log=True),
+            Axis("error of the worst variable", log=True),
             errors,
             hint="Does the extra time buy accuracy?",
         ),

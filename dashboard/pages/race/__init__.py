@@ -1,7 +1,7 @@
 """Method race: PEA against its rivals, on the same course and by the same clock."""
 
 from dashboard.live.page import Page, View
-from dashboard.pages.race import countries, extended_path, main
+from dashboard.pages.race import countries, extended_path, main, network
 
 PAGE = Page(
     "race",
@@ -9,6 +9,7 @@ PAGE = Page(
     [
         View("race", "The race", main.controls, main.compute),
         View("countries", "Many countries", countries.controls, countries.compute),
+        View("network", "A neural network", network.controls, network.compute),
         View("path", "Extended path", extended_path.controls, extended_path.compute),
     ],
     order=3,

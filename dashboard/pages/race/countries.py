@@ -15,10 +15,10 @@ from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.words import duration
 from engine.toolkit.race import cost_of_size
 
-COUNTS = (1, 2, 3, 4, 5, 7)  # on the way to the most
+COUNTS = (1, 2, 3, 4, 5, 7, 10, 20)  # on the way to the most
 FAIRNESS = (
-    "PEA and both projections fit the same quadratic, and keep the budget constraint exactly. Perturbation "
-    "only approximates it, and an Euler error does not count that. Costs dip at four or five "
+    "PEA of degree 2 and both projections fit the same quadratic. The sparse one keeps only the terms that "
+    "matter most. Errors are estimated from the residuals of all equations. Costs dip at four or five "
     "countries, where the expectation switches to a cheaper quadrature rule."
 )
 SCRIPT = """import engine
@@ -31,7 +31,16 @@ print(table.to_string())
 
 
 def controls(settings: Settings) -> Iterator[Control]:
-    yield Slider("countries", "most countries", 3, 2, 10, whole=True, help="Ten take half a minute.")
+    yield Slider(
+        "countries",
+        "most countries",
+        3,
+        2,
+        50,
+        whole=True,
+        log=True,
+        help="Fifty take half a minute.",
+    )
     for slider in economies.parameter_sliders(engine.Countries()):
         yield Slider(**{**vars(slider), "name": f"world_{slider.name}"})
 

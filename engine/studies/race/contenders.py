@@ -108,6 +108,7 @@ FOR_MANY_STATES: dict[str, Method] = {
     "Perturbation, order 1": Perturbation(order=1),
     "Perturbation, order 2": Perturbation(order=2),
     "PEA, degree 2": PEA(degree=2, update="anderson"),
+    "PEA, sparse": PEA(basis="sparse"),
     "Projection, Smolyak grid": Projection(degree=2, basis="complete", grid="smolyak"),
     "Projection, tensor grid": Projection(degree=2, basis="complete"),
 }

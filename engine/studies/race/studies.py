@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.analysis.accuracy.accumulation import accumulated_errors, has_many_states
 from engine.analysis.accuracy.euler import ROUNDING, errors_at
-from engine.core.method import Method
+from engine.core.method import LARGEST_SIZE, Method
 from engine.core.model import Model
 from engine.core.pausing import repeating
 from engine.core.solution import Solution
@@ -25,6 +26,7 @@ from engine.studies.race.trial import run_trial
 HORIZONS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 DRAWS = (4, 16, 64, 256, 1024, 4096)
 SEEDS, STATES = 6, 3
+LARGEST_TRIAL = 20_000_000  # in `Method.size`: beyond this, one solve takes longer than all the others
 TRUSTED = 1e-4  # the largest mean Euler error of a solution that stands for the truth
 
 
@@ -33,16 +35,30 @@ def cost_of_size(
 ) -> Iterator[pd.DataFrame]:
     """A growing table of each method's `seconds` and mean Euler `error` on each model, smallest first.
 
-    A method that refuses one size is not asked for the next.
+    `answer` is the error of the worst variable, from the residuals added up over the future. A method that
+    refuses one size, or would take too long, is not asked for the next.
     """
     rows: list[list[object]] = []
-    table, left = pd.DataFrame(columns=["size", "method", "seconds", "error", "reason"]), dict(methods)
+    table, left = (
+        pd.DataFrame(columns=["size", "method", "seconds", "error", "answer", "reason"]),
+        dict(methods),
+    )
     for size, model in models.items():
         yield table
         course = JudgedStates(model)
         for name, method in list(left.items()):
+            if has_many_states(model) and LARGEST_TRIAL < (numbers := method.size(model)) <= LARGEST_SIZE:
+                why = f"Not run, since each iteration would work with {numbers:,} numbers."
+                rows.append([size, name, math.nan, math.nan, math.nan, why])
+                del left[name]
+                yield (table := pd.DataFrame(rows, columns=table.columns))
+                continue
             trial = yield from repeating(table, run_trial(course, name, "", method, line=False))
-            rows.append([size, name, trial.seconds, trial.inside, trial.solution.reason])
+            errors = None
+            if trial.solution.converged:
+                errors = yield from repeating(table, accumulated_errors(trial.solution.rule, course.inside))
+            answer = math.nan if errors is None else errors.max()
+            rows.append([size, name, trial.seconds, trial.inside, answer, trial.solution.reason])
             table = pd.DataFrame(rows, columns=table.columns)
             yield table
             if trial.solution.status is Status.UNSUPPORTED:
