@@ -180,12 +180,13 @@ def test_a_failed_solve_keeps_its_cause_apart_from_its_advice():
 class Regions(engine.Model):
     """A tree in each of 70 regions, whose owners consume the mean harvest."""
 
-    size = 0.001
+    size, floor = 0.001, None
 
     def equations(p, v):
         for j in range(70):
             v[f"d{j}"] = engine.exp(0.9 * engine.log(v[f"d{j}"](-1)) + p.size * v.shock(f"e{j}"))
-        v.c = sum(v[f"d{j}"] for j in range(70)) / 70
+        harvest = sum(v[f"d{j}"] for j in range(70)) / 70
+        v.c = engine.maximum(harvest, p.floor) if p.floor else harvest
         v.p = 0.9 * v.c**2 * E((v.p(+1) + v.d0(+1)) / v.c(+1) ** 2)
 
 
@@ -195,11 +196,17 @@ class RiskyRegions(Regions):
 
 def test_the_residuals_condemn_a_solution_at_any_size():
     found = verdict(solve(RiskyRegions(), Perturbation()))
-    assert found.grade == "unreliable" and "By the residuals of its equations" in found.reasons[0]
+    assert found.grade == "unreliable" and "By the residuals of its equations" in found.basis
 
 
-def test_a_model_past_the_limit_of_size_is_unchecked():
+class InsuredRegions(Regions):
+    floor = 0.5
+
+
+def test_past_the_limit_of_size_a_smooth_model_is_judged_and_one_with_a_kink_is_unchecked():
     found = verdict(solve(Regions(), Perturbation()))
+    assert found.grade == "good" and "added up over the future" in found.basis
+    found = verdict(solve(InsuredRegions(), Perturbation()))
     assert found.grade == "unchecked" and "too large to check" in found.basis
     assert not found.at_least("rough")
 
