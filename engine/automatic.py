@@ -184,7 +184,7 @@ class _Search:
             solution = yield from self._solve(method)
             if not solution.converged:
                 self._failures.append(solution)
-                self._notes.append(f"{method.label} failed. {solution.cause}")
+                self._notes.append(f"{_with_nodes(method)} failed. {solution.cause}")
                 if solution.status in FINAL and _is_smooth(model):
                     return True
                 hopeful = solution.status in LOST and _is_smooth(
@@ -195,7 +195,7 @@ class _Search:
             checking = replace(solution, status=Status.RUNNING, reason=f"Checking {method.label}.")
             verdict = yield from repeating(checking, judging(solution))
             self._judged.append((solution, verdict))
-            self._notes.append(f"{method.label}: {_in_words(verdict, self._goal)}")
+            self._notes.append(f"{_with_nodes(method)}: {_in_words(verdict, self._goal)}")
             if self._is_met(verdict) or _is_in_doubt(model):
                 return True
             if verdict.error <= self._goal:  # only a doubt remains, which is about this kind of method
@@ -245,6 +245,11 @@ def _is_in_doubt(model: Economy) -> bool:
     """Whether any solution would be unreliable, as when there are many equilibria."""
     doubts = [*model.doubts(), *(uniqueness_doubts(model) if _is_written_as_equations(model) else ())]
     return any(doubt.ceiling == "unreliable" for doubt in doubts)
+
+
+def _with_nodes(method: Method) -> str:
+    nodes = getattr(method, "nodes", None)
+    return f"{method.label}, with {nodes} nodes" if nodes else method.label
 
 
 def _in_words(verdict: Verdict, goal: float) -> str:

@@ -99,7 +99,7 @@ class WithPreferences(Parameterised):
         return _formula(self.source, name, text)(self.calibration.numbers, *frames)
 
     def _not_given(self, name: str) -> Failure:
-        advice = f"Give it in Python, as in model.with_preferences({EXAMPLES[name]})."
+        advice = f"Use model.with_preferences({EXAMPLES[name]}), or the like, to give it."
         return Failure(Status.UNSUPPORTED, f"A Dynare file does not state its {name}.", advice)
 
 

@@ -144,7 +144,9 @@ def test_the_cures_of_a_random_sample_help():
         picture = EXPLORE.picture(**values)
         ailing += picture.tone != "good"
         if picture.cure:
-            after = EXPLORE.picture(**values | picture.cure.values)
+            changed = values | picture.cure.values
+            known = EXPLORE.form(changed).settings  # another method has other controls
+            after = EXPLORE.picture(**{name: x for name, x in changed.items() if name in known})
             assert after.failed is None and after.solution.converged, values
             assert picture.failed or order.index(after.tone) <= order.index(picture.tone), values
             cured += 1
@@ -174,6 +176,8 @@ def test_a_preset_is_good_or_else_rough_with_its_reason(view, values, name):
     picture = view.picture(**{key: value for key, value in values.items() if key in known})
     if any(words in name.lower() for words in MEANT_TO_FAIL):
         assert picture.tone in ("warning", "failed")
+    elif "The model misses" in picture.headline:  # the warning is of the data, and not of the solution
+        assert picture.tone == "warning" and engine.verdict(picture.solution).at_least("rough")
     elif picture.tone not in ("good", "neutral"):
         verdict = engine.verdict(picture.solution)
         assert verdict.grade == "rough" and (verdict.doubts or verdict.cause)
