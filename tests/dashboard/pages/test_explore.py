@@ -238,5 +238,8 @@ def test_no_setting_raises_warns_or_shows_a_nan(model, count, delta):
         shown = picture(model=model, **values, **({} if model == "market" else {"delta": delta}))
         assert_presentable(shown)
         converged = "Converged in" in shown.headline
-        good = converged and engine.verdict(shown.solution).grade == "good"
+        yields_in_doubt = (
+            "The yield curve for" in shown.headline or "No better solution gives" in shown.headline
+        )
+        good = converged and engine.verdict(shown.solution).grade == "good" and not yields_in_doubt
         assert good == (shown.tone == "good"), values
