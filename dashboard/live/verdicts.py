@@ -146,7 +146,8 @@ def finding_offer(
 ) -> Generator[None, None, Offer | None]:
     """A cure among the page's own controls: a setting, else one of its other methods, else a parameter.
 
-    `names` maps the engine's names to those of the controls, where they differ.
+    `names` maps the engine's names to those of the controls, where they differ. Each of the `rivals` is
+    under its option in the menu "method", or under "menu=option".
     """
     now = {**solution.model.adjustable, **solution.method.__getstate__()}
 
@@ -174,7 +175,8 @@ def finding_offer(
         for option, method in rivals.items():
             trial = yield from solving(solution.model, method)
             if trial.converged and (yield from judge(trial)).grade == "good":
-                return _offer("Another method does better.", controls, {"method": option})
+                menu, _, choice = option.rpartition("=")
+                return _offer("Another method does better.", controls, {menu or "method": choice})
         cure = yield from finding_trouble(solution, offered, judge)
     return _offer(cure.advice.text, controls, on_page(cure.advice.changes)) if cure else None
 

@@ -43,7 +43,7 @@ TAKEN = frozenset(
     {
         *("v", "page", "view", "pin", "lenses", "model", "preset", "method", "goal", "order", "period"),
         *("degree", "damping", "integration", "update", "beliefs", "periods", "seed", "spline", "nodes"),
-        *("knots", "accelerate", "projection_degree", "value_degree"),
+        *("knots", "accelerate", "projection_degree", "value_degree", "psi_form", "hidden_units"),
         *("linear", "impulse", "show", "iteration", "response"),
     }
 )

@@ -58,6 +58,10 @@ def test_it_fits_the_screen(lab):
         assert lab.set("method", method).kinds[1:] == ["plot"] * 3
         for part in ("html", "aside", "#cards"):
             assert lab.page.locator(part).evaluate("(e) => e.scrollHeight <= e.clientHeight"), (method, part)
+    lab.set("method", "PEA")
+    for form, slider in (("spline", "spline"), ("network", "hidden_units")):
+        assert lab.set("psi_form", form).kinds == ["plot"] * 4 and lab.control(slider).is_visible()
+        assert lab.page.locator("aside").evaluate("(e) => e.scrollHeight <= e.clientHeight"), form
 
 
 def test_the_cure_changes_the_method_and_a_pin_outlasts_it(lab):

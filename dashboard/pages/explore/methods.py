@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider, Switch
@@ -16,8 +17,13 @@ LABELS = {
     "Perturbation": "Perturbation",
 }
 GOALS = {"1e-3": "0.1%", "1e-4": "0.01%", "1e-5": "0.001%", "1e-6": "0.0001%"}
+FORMS = {"polynomial": "Polynomial", "spline": "Spline", "network": "Network"}
+USUAL_SPLINE = 6  # knots
 SETTINGS = {
-    "PEA": ("degree", "damping", "integration", "update", "beliefs", "periods", "seed", "knots", "nodes"),
+    "PEA": (
+        *("degree", "knots", "units"),
+        *("damping", "integration", "update", "beliefs", "periods", "seed", "nodes"),
+    ),
     "TimeIteration": ("knots", "accelerate", "nodes"),
     "Projection": ("degree", "nodes"),
     "ValueIteration": ("degree", "nodes"),
@@ -25,7 +31,7 @@ SETTINGS = {
 }
 #: For each method, the settings whose controls have another name, so that each keeps its own value.
 NAMES = {
-    "PEA": {"knots": "spline"},
+    "PEA": {"knots": "spline", "units": "hidden_units"},
     "Projection": {"degree": "projection_degree"},
     "ValueIteration": {"degree": "value_degree"},
 }
@@ -45,9 +51,8 @@ def method_menu(model: engine.Model) -> Menu:
 
 def method_controls(name: str, model: engine.Model, settings: Settings) -> Iterator[Control]:
     if name == "PEA":
+        yield from form_controls(settings)
         yield from pea_controls(model, settings)
-        help = "Each knot adds a kink to ψ along each state. With none it is a plain polynomial."
-        yield Slider("spline", "knots in ψ", 0, 0, 12, whole=True, place="more", help=help)
     elif name == "Automatic":
         yield Menu("goal", "Error to reach", GOALS, "1e-4", help="The mean error of the worst variable.")
     elif name == "Perturbation":
@@ -66,7 +71,7 @@ def method_controls(name: str, model: engine.Model, settings: Settings) -> Itera
         yield Slider(
             "nodes",
             "quadrature nodes",
-            _usual_nodes(model),
+            _usual_nodes(model, settings),
             2,
             405,
             log=True,
@@ -76,8 +81,23 @@ def method_controls(name: str, model: engine.Model, settings: Settings) -> Itera
         )
 
 
+def form_controls(settings: Settings) -> Iterator[Control]:
+    """The form of PEA's ψ, and its size."""
+    help = "A polynomial suits a smooth model. A spline or a neural network can follow a constraint's kink."
+    yield Menu("psi_form", "Form of ψ", FORMS, resets=("iteration",), help=help)
+    if settings["psi_form"] == "network":
+        help = "Each is one smooth step, whose place, direction and steepness are learnt."
+        yield Slider("hidden_units", "hidden units", 8, 1, 24, whole=True, help=help)
+        return
+    spline = settings["psi_form"] == "spline"
+    place, help = "more" if spline else "side", "Of the beliefs ψ, in the states."
+    yield Slider("degree", "polynomial degree", 2, 1, 5, whole=True, place=place, help=help)
+    if spline:
+        help = "Each knot adds a kink to the polynomial along each state."
+        yield Slider("spline", "knots in ψ", USUAL_SPLINE, 1, 12, whole=True, help=help)
+
+
 def pea_controls(model: engine.Model, settings: Settings) -> Iterator[Control]:
-    yield Slider("degree", "polynomial degree", 2, 1, 5, whole=True, help="Of the beliefs ψ, in the states.")
     help = "The share of the step from beliefs to their refit that each iteration takes."
     yield Slider("damping", "damping", 1, 0.05, 5, symbol="λ", log=True, help=help)
     yield Buttons(
@@ -108,11 +128,25 @@ def method_of(model: engine.Model, settings: Settings) -> engine.Method:
     values = {
         x: settings[control] for x in SETTINGS[name] if (control := NAMES.get(name, {}).get(x, x)) in settings
     }
-    if values.get("nodes") == _usual_nodes(model):
+    if values.get("nodes") == _usual_nodes(model, settings):
         del values["nodes"]
+    if settings.get("psi_form") == "network":
+        values["basis"] = "network"
     method: engine.Method = getattr(engine, name)(**values)
     return method
 
 
-def _usual_nodes(model: engine.Model) -> int:
+def rivals_of(model: engine.Model, method: engine.Method) -> dict[str, engine.Method]:
+    """What to try where no slider cures a solve."""
+    if isinstance(method, engine.Automatic):
+        return {}
+    rivals: dict[str, engine.Method] = {}
+    if isinstance(method, engine.PEA) and model.system.kinked and not (method.knots or method.basis):
+        rivals["psi_form=spline"] = replace(method, knots=USUAL_SPLINE)
+    return {**rivals, "Automatic": engine.Automatic()}
+
+
+def _usual_nodes(model: engine.Model, settings: Settings) -> int:
+    if settings.get("psi_form") == "network" and model.system.kinked and len(model.system.normal_shocks) == 1:
+        return 45
     return 15 if model.system.kinks.results else 5

@@ -14,7 +14,7 @@ from dashboard.live.verdicts import iteration_in_words, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
-from dashboard.pages.explore.methods import NAMES, method_of
+from dashboard.pages.explore.methods import NAMES, method_of, rivals_of
 from dashboard.plots.axes import number
 from dashboard.plots.words import duration, method_in_words, symbol, typical_error
 from engine.toolkit.dynamics import precautionary_gaps
@@ -50,7 +50,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         solution=shown,
         derived=scene.derived,
         names=NAMES.get(settings["method"], {}),
-        rivals={} if settings["method"] == "Automatic" else {"Automatic": engine.Automatic()},
+        rivals=rivals_of(model, method),
         failed=None if run.converged or scrubbed else run,
     )
     yield awaiting_verdict(picture)

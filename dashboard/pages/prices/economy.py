@@ -36,14 +36,15 @@ WAGE = Slider(
     1,
     help="The wage bill of the “fixed wage” stock, as a share of steady-state consumption.",
 )
-LEFT_OUT = ("model", "method", "spline", "nodes")  # of Explore's controls
+FIXED = {"method": "PEA", "psi_form": "polynomial"}
+LEFT_OUT = ("model", "nodes", *FIXED)  # of Explore's controls
 DIVIDENDS = ("consumption", "capital", "fixed_wage")
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Presets(PRESETS)
     yield replace(economies.model_menu(MODELS, resets=()), place="more")
-    for control in explore_controls(ChainMap({"method": "PEA"}, settings)):  # type: ignore[arg-type]
+    for control in explore_controls(ChainMap(FIXED, settings)):  # type: ignore[arg-type]
         if (
             isinstance(control, Slider | Menu)
             and control.name not in LEFT_OUT

@@ -10,6 +10,7 @@ import engine
 from dashboard.pages import economies
 from dashboard.pages.explore import PAGE
 from dashboard.pages.explore.controls import PRESETS
+from dashboard.pages.explore.methods import method_of
 from dashboard.plots import Heatmap, Line, Note
 from tests.dashboard.pages.checks import assert_presentable
 
@@ -217,6 +218,29 @@ def test_the_visitor_chooses_the_shock_and_the_variables_of_a_quarterly_model(mo
         }
         assert lines(curves)["recession"][0] > lines(curves)["boom"][0]  # since output is expected to recover
     assert PAGE.views[0].form({"model": "Storms"}, format=1).settings["period"] == "year"
+
+
+@pytest.mark.parametrize(
+    ("values", "changes"),
+    [
+        ({"spline": 3, "hidden_units": 3}, {}),
+        ({"psi_form": "spline", "degree": 3}, {"degree": 3, "knots": 6}),
+        ({"psi_form": "network", "degree": 1, "spline": 3}, {"basis": "network", "units": 8}),
+        ({"psi_form": "network", "nodes": 15}, {"basis": "network", "units": 8, "nodes": 15}),
+    ],
+)
+def test_each_form_of_psi_heeds_its_own_controls_alone(values, changes):
+    settings = PAGE.views[0].form({"model": "irreversible", **values}).settings
+    usual = {"update": "damped", "beliefs": "rule_of_thumb", "periods": 2500}
+    assert method_of(engine.IrreversibleGrowth(), settings) == engine.PEA(**usual, **changes)
+
+
+def test_the_cure_for_a_polynomial_may_be_a_spline(monkeypatch):
+    monkeypatch.setitem(economies.MODELS, "saver", ("Saver", engine.BufferStock()))
+    values = {"model": "saver", "degree": 5, "update": "newton"}
+    cure = picture(**values).cure
+    assert cure.values == {"psi_form": "spline"}
+    assert picture(**values, **cure.values).tone == "good"
 
 
 @pytest.mark.slow

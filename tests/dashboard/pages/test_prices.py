@@ -29,8 +29,9 @@ def test_it_has_every_slider_of_explore():
         return {c.name: (c.low, c.high) for c in view.form({}).controls if hasattr(c, "low")}
 
     explore = sliders(all_pages()["explore"].views[0])
-    del explore["spline"], explore["nodes"]  # which are for kinks in users' models
+    del explore["nodes"]  # which is for kinks in users' models
     assert all(explore.items() <= sliders(view).items() for view in PAGE.views)
+    assert not any("psi_form" in view.form({}).settings for view in PAGE.views)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
