@@ -13,5 +13,5 @@ PAGE = Page(
         View("path", "Extended path", extended_path.controls, extended_path.compute),
     ],
     order=3,
-    lessons=["08_which_method"],
+    lessons=["08_which_method", "21_curse_of_dimensionality", "22_network_or_polynomial"],
 )
