@@ -43,6 +43,8 @@ def distance_plot(
         hint = "At ◆ the fit starts again, on " + (
             "a new grid." if gap else "the states that the economy now visits."
         )
+        if getattr(method, "basis", None) == "network":
+            hint = "At ◆ the hidden units are trained, and the fit starts again."
     if tolerance:
         marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
     if at is not None:

@@ -84,7 +84,7 @@ def method_controls(name: str, model: engine.Model, settings: Settings) -> Itera
 def form_controls(settings: Settings) -> Iterator[Control]:
     """The form of PEA's ψ, and its size."""
     help = "A polynomial suits a smooth model. A spline or a neural network can follow a constraint's kink."
-    yield Menu("psi_form", "Form of ψ", FORMS, resets=("iteration",), help=help)
+    yield Menu("psi_form", "Form of ψ", FORMS, resets=("iteration", "spline"), help=help)
     if settings["psi_form"] == "network":
         help = "Each is one smooth step, whose place, direction and steepness are learnt."
         yield Slider("hidden_units", "hidden units", 8, 1, 24, whole=True, help=help)
