@@ -39,9 +39,16 @@ def test_a_rule_integrates_normal_moments_exactly(rule, degree):
         assert mean == pytest.approx(prod(moments[n] for n in power), abs=1e-10)
 
 
-@pytest.mark.parametrize("shocks", range(1, 12))
+@pytest.mark.parametrize("shocks", range(1, 11))
 def test_a_check_uses_more_nodes_than_a_solver(shocks):
     assert len(normal_rule(shocks, 10, fine=True)[1]) > len(normal_rule(shocks, 5)[1])
+
+
+@pytest.mark.parametrize("shocks", [11, 20, 50])
+def test_with_many_shocks_a_check_has_as_few_nodes_but_far_truer_fourth_moments(shocks):
+    rules = normal_rule(shocks, 10, fine=True), normal_rule(shocks, 5)
+    check, solver = (np.abs(points**4 @ weights - 3).max() for points, weights in rules)
+    assert check < solver / 4
 
 
 def test_hermite_terms_are_orthonormal():
