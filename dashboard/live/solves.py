@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Generator
@@ -19,6 +20,7 @@ __all__ = ["solving"]
 ROOM = 60_000  # kB for all finished solves
 OVERHEAD = 500  # kB that a solution's samples and analyses take
 SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a grid
+LARGEST_TABLE = 500  # kB in such an iterate
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
 RETIMING = 0.5  # seconds that a solve may run again, to learn its own time
 
@@ -46,9 +48,11 @@ def solving(
                 tried = "" if solution.method == method else f" by {solution.method.label}"
                 yield Progress(f"{label}{tried}: iteration {solution.iterations:,}")
         assert solution is not None
-        kilobytes = max(kilobytes, solution.method.size(cast(engine.Model, model)) / SIZE_PER_KILOBYTE)
+        table = min(solution.method.size(cast(engine.Model, model)) / SIZE_PER_KILOBYTE, LARGEST_TABLE)
+        iterates = math.ceil(max(kilobytes, table) * (solution.iterations + 1))  # whole, so sums are exact
+        room = min(ROOM, OVERHEAD + iterates)
         with _lock:
-            _finished[model, method] = solution, min(ROOM, OVERHEAD + kilobytes * (solution.iterations + 1))
+            _finished[model, method] = solution, room
     return solution
 
 

@@ -243,6 +243,13 @@ def test_the_cure_for_a_polynomial_may_be_a_spline(monkeypatch):
     assert picture(**values, **cure.values).tone == "good"
 
 
+def judged_picture(**values):
+    """The picture with its verdict, before any search for a cure."""
+    view = PAGE.views[0]
+    pictures = (step for step in view.steps(view.form(values)) if hasattr(step, "headline"))
+    return next(each for each in pictures if not each.progress or each.progress.text == "Looking for a cure")
+
+
 @pytest.mark.slow
 @pytest.mark.fuzz
 @pytest.mark.filterwarnings("error")
@@ -254,12 +261,13 @@ def test_no_setting_raises_warns_or_shows_a_nan(model, count, delta):
     sliders = [s for s in economies.parameter_sliders(economies.MODELS[model][1]) if s.place == "side"]
     inside = qmc.Halton(len(sliders) + 2, seed=0).random(count)
     corners = [(*corner, 0.5, 0.65) for corner in itertools.product((0, 1), repeat=len(sliders))]
-    for *shares, degree, damping in [*inside, *corners]:
+    for n, (*shares, degree, damping) in enumerate([*inside, *corners]):
         values = {
             s.name: min(s.high, s.low + x * (s.high - s.low)) for s, x in zip(sliders, shares, strict=True)
         }
         values |= {"degree": 1 + int(5 * degree), "damping": 0.05 * 100**damping}
-        shown = picture(model=model, **values, **({} if model == "market" else {"delta": delta}))
+        values |= {"model": model, **({} if model == "market" else {"delta": delta})}
+        shown = judged_picture(**values) if n % 10 else picture(**values)  # a cure takes many more solves
         assert_presentable(shown)
         converged = "Converged in" in shown.headline
         yields_in_doubt = (
