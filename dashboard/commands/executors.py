@@ -4,9 +4,11 @@ import argparse
 import multiprocessing
 import signal
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import InvalidStateError, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from engine.toolkit.solving import Range, end_with_parent
@@ -31,11 +33,18 @@ def executor_of(arguments: argparse.Namespace) -> Iterator[Any]:
             try:
                 yield pool
             except BaseException:  # the points under way may take minutes, and their rows would be dropped
+                threading.excepthook = partial(_unless_cancelled, threading.excepthook)
                 for worker in set(multiprocessing.active_children()) - others:
                     worker.kill()
                 raise
     else:
         yield None
+
+
+def _unless_cancelled(report: Callable[[Any], object], failure: Any) -> None:
+    """When its workers are killed, Python 3.11's pool tries to fail the points that were cancelled too."""
+    if failure.exc_type is not InvalidStateError:
+        report(failure)
 
 
 def _prepare_worker() -> None:
