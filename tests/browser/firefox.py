@@ -81,7 +81,10 @@ class Tab:
         return json.loads(found["result"]["value"])
 
     def open(self, url):
+        """A download ends the wait for a navigation early, so the old page is marked, and seen to go."""
+        self.evaluate("window.left = true")
         self._call("browsingContext.navigate", context=self._context, url=url, wait="complete")
+        until(lambda: self.evaluate("!window.left && document.readyState === 'complete'"))
         return self.settle()
 
     def settle(self):

@@ -12,7 +12,7 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-import engine
+from dashboard.pages import all_pages
 from tests.browser.driver import PATIENCE
 
 
@@ -94,8 +94,7 @@ async def lecture(url, count, seconds):
     await asyncio.gather(*(visitor.choose() for visitor in visitors))
     delays = np.concatenate(await asyncio.gather(*map(student, visitors, range(count))))
     for gamma, seed, tone in tones:
-        verdict = engine.verdict(engine.solve(engine.Growth(gamma=gamma), engine.PEA(seed=seed)))
-        assert tone == {"good": "good", "rough": "warning"}[verdict.grade]
+        assert tone == all_pages()["explore"].views[0].picture(gamma=gamma, seed=seed).tone
     return delays
 
 
