@@ -176,9 +176,8 @@ def test_a_preset_is_good_or_else_rough_with_its_reason(view, values, name):
     picture = view.picture(**{key: value for key, value in values.items() if key in known})
     if any(words in name.lower() for words in MEANT_TO_FAIL):
         assert picture.tone in ("warning", "failed")
-    elif view.slug == "data":  # its warning is of an estimate, and not of the solution
-        estimates = next(card for card in picture.cards if card.title == "Estimates")
-        assert picture.tone == ("warning" if "but" in estimates.frame else "good"), picture.headline
+    elif any(card.title == "Estimates" and "but" in card.table() for card in picture.cards):
+        assert picture.tone == "warning" and engine.verdict(picture.solution).at_least("rough")
     elif picture.tone not in ("good", "neutral"):
         verdict = engine.verdict(picture.solution)
         assert verdict.grade == "rough" and (verdict.doubts or verdict.cause)
