@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp, log
+from engine.kernels.elimination import eliminate
 
 ADD, SUB, MUL, DIV, POW, EXP, LOG, MAX, MIN, STEP, COPY, LINEAR, NEWTON, SIN, COS, ATAN, ERFC = range(17)
 IF, UNLESS, MOVE = range(17, 20)
@@ -112,7 +113,7 @@ def _rare(op: int, to: int, a: int, b: int, table: Integers, r: Array, points: i
     if op == LINEAR:
         work = np.empty((b, b + 1))
         for n in range(points):
-            _eliminate(table[a:], b, r, n, work)
+            _solve_linear(table[a:], b, r, n, work)
             for i in range(b):
                 r[table[a + i], n] = work[i, b]
         return False
@@ -154,8 +155,8 @@ def _move(value: int, innovation: int, first: int, count: int, to: int, r: Array
 
 
 @kernel
-def _eliminate(operands: Integers, size: int, r: Array, n: int, work: Array) -> None:
-    """Gaussian elimination at one point; the answer ends in the last column of `work`.
+def _solve_linear(operands: Integers, size: int, r: Array, n: int, work: Array) -> None:
+    """Solve a linear system at one point; the answer ends in the last column of `work`.
 
     `operands` lists the registers of the unknowns, the right side, and the matrix by rows.
     """
@@ -163,27 +164,14 @@ def _eliminate(operands: Integers, size: int, r: Array, n: int, work: Array) -> 
         work[i, size] = r[operands[size + i], n]
         for j in range(size):
             work[i, j] = r[operands[(2 + i) * size + j], n]
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(work[i, k]) > abs(work[pivot, k]):
-                pivot = i
-        for j in range(k, size + 1):
-            work[k, j], work[pivot, j] = work[pivot, j], work[k, j]
-        for i in range(size):
-            if i != k and work[i, k] != 0:
-                factor = work[i, k] / work[k, k]
-                for j in range(k, size + 1):
-                    work[i, j] -= factor * work[k, j]
-    for k in range(size):
-        work[k, size] /= work[k, k]
+    eliminate(work)
 
 
 @kernel
 def _newton(operands: Integers, size: int, r: Array, points: int) -> bool:
     """One Newton step at each unsettled point, or half a step back where the last one hurt.
 
-    After the operands of `_eliminate` come registers for the last step, the last residual and
+    After the operands of `_solve_linear` come registers for the last step, the last residual and
     the count of steps. A point that does not settle becomes NaN. True asks for another round.
     """
     steps = (2 + size) * size
@@ -206,7 +194,7 @@ def _newton(operands: Integers, size: int, r: Array, points: int) -> bool:
                 r[operands[i], n] += r[operands[steps + i], n]
             again = True
         else:
-            _eliminate(operands, size, r, n, work)
+            _solve_linear(operands, size, r, n, work)
             settled = True
             for i in range(size):
                 settled &= abs(work[i, size]) <= 1e-10 * abs(r[operands[i], n]) + 1e-14

@@ -3,9 +3,10 @@
 import numpy as np
 
 from engine.arrays import Array, Flags, Integers
-from engine.kernels.compiling import inline, kernel
+from engine.kernels.compiling import kernel
 from engine.kernels.instructions import Program, registers, run
-from engine.kernels.polynomials import Packed, fill_terms
+from engine.kernels.polynomials import Packed, fill_terms, take_logs, whiten
+from engine.kernels.simulation import apply_rule
 
 
 @kernel
@@ -31,7 +32,8 @@ def learn(
     states, count, width = len(state), len(beta), beta.shape[1]
     results, rows = period.results, len(period.results) - len(state)
     r, q = registers(period, constants, 1), registers(integrand, constants, 1)
-    z, terms, weights = np.empty((states, 1)), np.empty((width, 1)), np.empty((count, width))
+    logged, z = np.empty((states, 1)), np.empty((states, 1))
+    terms, weights = np.empty((width, 1)), np.empty((count, width))
     gradient, psi, direction = np.zeros((count, width)), np.zeros(count), np.empty(width)
     for t in range(len(gains)):
         for e in range(count):
@@ -41,9 +43,10 @@ def learn(
                     weights[e, j] += units[e] * beta[e, i] * spans[e, i, j]
         for i in range(states):
             r[i, 0] = state[i]
-        _standardise(logs, center, scale, r, z)
+        take_logs(logs, r, logged)
+        whiten(center, scale, logged, z)
         fill_terms(parents, factors, z, terms, 1)
-        _believe(weights, exponential, terms, r, states)
+        apply_rule(weights, exponential, terms, r, states)
         for i in range(len(shocks)):
             r[states + count + i, 0] = shocks[i, t]
         run(period.code, period.table, r, 1)
@@ -93,22 +96,3 @@ def _update(
             inverses[e, i, j] = (inverses[e, i, j] - direction[i] * direction[j] * (gain / total)) / (
                 1 - gain
             )
-
-
-@inline
-def _standardise(logs: Flags, center: Array, scale: Array, x: Array, z: Array) -> None:
-    z.fill(0.0)
-    for k in range(len(logs)):
-        t = (np.log(x[k, 0]) if logs[k] else x[k, 0]) - center[k]
-        for i in range(len(logs)):
-            z[i, 0] += scale[i, k] * t
-
-
-@inline
-def _believe(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
-    """Write each polynomial, or its exponential, to the registers from `first` on."""
-    for u in range(len(coefficients)):
-        total = 0.0
-        for j in range(coefficients.shape[1]):
-            total += coefficients[u, j] * terms[j, 0]
-        r[first + u, 0] = np.exp(total) if exponential[u] else total

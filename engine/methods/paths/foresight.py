@@ -116,7 +116,7 @@ def _layout(system: System) -> Layout:
     """The residuals after the laws of motion, with only those derivatives that are not always zero."""
     residuals, count = system.residuals, len(system.states)
     today = system.frame + system.psi
-    rows = [*system.moved, *range(count, len(today))]
+    rows = [*range(count, len(today)), *system.moved]
     width, entries, slopes = len(residuals.inputs), [], []
     for i in range(count, len(today)):
         for j, row in enumerate(rows):

@@ -10,11 +10,12 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import kernel
+from engine.kernels.elimination import eliminate
 from engine.kernels.instructions import Program, evaluate
 
 # The program that gives the residuals and then the Jacobian's entries; for each entry its row,
 # its column and whether that is tomorrow's; for each column its row in a path; and for each
-# endogenous state the column that it inherits. The columns are those states, then the unknowns.
+# endogenous state the column that it inherits. The columns are the unknowns, then those states.
 Layout = tuple[Program, Integers, Integers, Integers]
 
 MOST_STEPS = 60
@@ -97,42 +98,22 @@ def _direction(
             slope = values[size + e, t] * unit / sizes[i]
             if not ahead:
                 work[i, j] += slope
-            elif j < moved:
-                work[i, inherits[j]] += slope
+            elif j >= size:
+                work[i, inherits[j - size]] += slope
             else:
                 for m in range(moved):
-                    work[i, inherits[m]] += slope * rules[t + 1, j - moved, m]
-                work[i, -1] += slope * rules[t + 1, j - moved, moved]
-        _eliminate(work, moved)
+                    work[i, inherits[m]] += slope * rules[t + 1, j, m]
+                work[i, -1] += slope * rules[t + 1, j, moved]
+        eliminate(work)
         for i in range(size):
-            for m in range(moved):
-                rules[t, i, m] = -work[i, m]
-            rules[t, i, moved] = -work[i, -1]
-    step = np.zeros((dates, moved + size))
+            for m in range(moved + 1):
+                rules[t, i, m] = -work[i, size + m]
+    step = np.zeros((dates, size + moved))
     for t in range(dates):
         for m in range(moved if t else 0):
-            step[t, m] = step[t - 1, inherits[m]]
+            step[t, size + m] = step[t - 1, inherits[m]]
         for i in range(size):
-            step[t, moved + i] = rules[t, i, moved]
+            step[t, i] = rules[t, i, moved]
             for m in range(moved):
-                step[t, moved + i] += rules[t, i, m] * step[t, m]
+                step[t, i] += rules[t, i, m] * step[t, size + m]
     return step
-
-
-@kernel
-def _eliminate(work: Array, first: int) -> None:
-    """Gauss-Jordan elimination that makes the square block from column `first` on the identity."""
-    size, width = work.shape
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(work[i, first + k]) > abs(work[pivot, first + k]):
-                pivot = i
-        inverse = 1 / work[pivot, first + k]
-        for j in range(width):
-            work[pivot, j], work[k, j] = work[k, j], work[pivot, j] * inverse
-        for i in range(size):
-            factor = work[i, first + k]
-            if i != k and factor != 0:
-                for j in range(width):
-                    work[i, j] -= factor * work[k, j]

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
+from engine.kernels.elimination import eliminate
 from engine.kernels.instructions import Program, evaluate
 from engine.kernels.interpolation import Axes, combine, stencils
 
@@ -109,7 +110,7 @@ def solve_at(
                         psi_slopes[e, u] = slopes[a, e, u] * level
                 for i in range(size):
                     work[i, size] = -today[i, a]
-                miss = _eliminate(work, scales[n])
+                miss = _solve_scaled(work, scales[n])
             if uphill or not np.isfinite(miss):
                 if halvings[n] == HALVINGS or before[n] == np.inf:
                     continue
@@ -215,7 +216,7 @@ def _expect(
 
 
 @inline
-def _eliminate(work: Array, scales: Array) -> float:
+def _solve_scaled(work: Array, scales: Array) -> float:
     """Solve the square part of `work` against its other columns, in place.
 
     Each row is first divided by its largest slope, whose inverse goes in `scales`. Returns the sum of
@@ -230,21 +231,7 @@ def _eliminate(work: Array, scales: Array) -> float:
         for j in range(width):
             work[i, j] *= scales[i]
         miss += work[i, size] ** 2
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(work[i, k]) > abs(work[pivot, k]):
-                pivot = i
-        inverse = 1 / work[pivot, k]
-        for j in range(k, width):
-            held = work[pivot, j]
-            work[pivot, j] = work[k, j]
-            work[k, j] = held * inverse
-        for i in range(size):
-            if i != k and work[i, k] != 0:
-                factor = work[i, k]
-                for j in range(k, width):
-                    work[i, j] -= factor * work[k, j]
+    eliminate(work)
     for i in range(size):
         miss += 0 * work[i, size]
     return miss
