@@ -1,9 +1,12 @@
 """Lucas's (1978) asset-pricing model, as in Marcet (1991, example 1.1)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from scipy import special
 
 from engine.arrays import Array
@@ -112,7 +115,8 @@ class LucasTree(Model):
             if self.intercept is None:
                 total += discount * np.exp(power * gaps @ weights + (power * spread) ** 2 / 2)
             else:
-                total += discount * _floored_moment(steady + gaps @ weights, spread, self.floor, power)
+                moment = partial(_floored_moment, spread=spread, floor=self.floor, power=power)
+                total += discount * _interpolated(moment, steady + gaps @ weights, spread)
         c = self.paid(state["d"])
         return {"c": c, "p": c**self.gamma * total}
 
@@ -143,3 +147,13 @@ def _floored_moment(mean: Array, spread: float, floor: float, power: float) -> A
     values = np.maximum(mean[..., None] + spread * z, floor) ** power
     above = (values * np.exp(-(z**2) / 2) * (9 - low)) @ (_NODES * _WEIGHTS) * (2 / np.pi) ** 0.5
     return np.asarray(above + floor**power * special.ndtr(low[..., 0]) * (low[..., 0] > -9))
+
+
+def _interpolated(function: Callable[[Array], Array], x: Array, scale: float) -> Array:
+    """A positive function that is smooth over `scale`. At many x it is interpolated, if that is as exact."""
+    if x.size > 200 and 0 < (width := np.ptp(x)) < 20 * scale:
+        least, degree = x.min(), int(12 + 5 * width / scale)
+        fit = Chebyshev.interpolate(lambda above: np.log(function(least + above)), degree, (0, width))
+        if np.abs(fit.coef[-2:]).max() < 1e-14:
+            return np.asarray(np.exp(fit(x - least)))
+    return function(x)
