@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -40,6 +41,18 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker("thorough")
             if not config.option.file_or_dir:  # whoever names a file means all of it
                 item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    """As in the server, garbage is sought less often, and never among the modules."""
+    gc.freeze()
+    gc.set_threshold(10_000, 5, 5)
+
+
+def pytest_report_teststatus(report):
+    """Name a failure as it happens, and not only at the end of a long run."""
+    if report.failed and report.when == "call":
+        return "failed", f"\nFAILED {report.nodeid}\n", "FAILED"
 
 
 def pytest_xdist_auto_num_workers(config):

@@ -15,6 +15,7 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import numpy as np
+from playwright.sync_api import TimeoutError as BrowserTimeout
 
 from dashboard.live.page import FORMAT
 
@@ -22,6 +23,7 @@ ROOT = Path(__file__).parents[2]
 PATIENCE = 240  # seconds: the first start compiles the kernels
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
+READY = 'document.body?.dataset.state === "ready"'
 LAYER = """([title, layer]) => {
   const cards = [...document.querySelectorAll("#cards .card")]
   const card = cards.find((c) => c.querySelector("h2").textContent === title)
@@ -54,7 +56,17 @@ BURST = """async () => {
 
 
 def chromium_path():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    """The headless shell draws no window around a tab, and so opens one in half the time."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def eventually(condition, seconds=60):
+    """For what follows an action after a while, and gives no sign when it has."""
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return met
 
 
 def free_port():
@@ -128,14 +140,18 @@ class Lab:
     def settle(self, wait=True):
         if wait:
             deadline = time.monotonic() + PATIENCE
-            while self.page.get_attribute("body", "data-state") != "ready":
+            while not self._ready_within(2000):
                 assert not self.problems, self.problems
                 assert time.monotonic() < deadline, (
                     f"No finished picture: {self.page.inner_text('main')[:500]}"
                 )
-                self.page.wait_for_timeout(30)
             self.page.evaluate("new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))")
         return self
+
+    def _ready_within(self, milliseconds):
+        """The page looks for itself: to ask it again and again would take a fifth of a core."""
+        with contextlib.suppress(BrowserTimeout):
+            return self.page.wait_for_function(READY, polling=10, timeout=milliseconds)
 
     def reload(self):
         self.page.reload()

@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.live.controls import Slider
 from dashboard.pages import all_pages
-from tests.browser.driver import PATIENCE, Lab, Server
+from tests.browser.driver import PATIENCE, Lab, Server, eventually
 from tests.browser.jupyter import jupyterlab, run_all
 
 pytestmark = [pytest.mark.slow, pytest.mark.load]
@@ -31,8 +31,7 @@ def move_the_degree_and_change_the_model(page):
     before = page.locator(".bk-Figure").nth(1).screenshot()
     page.locator(".bk-Slider", has_text="degree").get_by_role("slider").press("ArrowLeft")
     drawn(page, gamma=2, degree=1)
-    page.wait_for_timeout(500)
-    assert page.locator(".bk-Figure").nth(1).screenshot() != before
+    assert eventually(lambda: page.locator(".bk-Figure").nth(1).screenshot() != before)
     page.get_by_label("Model").select_option(label="Irreversible investment")
     drawn(page, model="irreversible")
     (last,) = all_pages()["explore"].views[0].picture(model="irreversible").lengths.values()
@@ -66,9 +65,9 @@ def first_slider(app):
     return [*(each for each in found if app.widgets[each[0]] in app[0]), *found, [None] * 3][0]
 
 def solved(page, view, name, value):
-    picture = all_pages()[page].view(view).picture(**{name: value})
-    if page == "race":  # whose plots hold times
-        picture = app.picture
+    picture = app.picture
+    if page != "race":  # whose plots hold times
+        picture = all_pages()[page].view(view).picture(**{name: value})
     marks = [mark for plot in picture.plots for mark in plot.marks if type(mark) is Line and not plot.y.log]
     sums = [float(np.nansum(np.abs(np.asarray(mark.y, float)))) for mark in marks]
     return {"value": app.widgets[name].value, "sums": sums, "headline": app.picture.headline}

@@ -13,6 +13,7 @@ from dashboard.teaching.tours import all_tours
 from tests.browser.driver import Lab
 
 PLOT = "Impulse response"
+ADDRESS_HAS = "(words) => location.search.includes(words)"  # it is written a moment after a change
 MARKUP = "</script><img src=x onerror=window.ran=1> <!-- pictures --> {{ 7*7 }}"
 
 
@@ -122,16 +123,11 @@ def test_every_tour_makes_a_handout_that_plays_to_its_end(opened, tour):
             (step["before"], step["question"], "Reveal (R)"),
             (step["after"], step["explanation"], "Finish" if step is tour["steps"][-1] else "Next"),
         ):
-            assert words in offline.page.inner_text("#tour") and f"view={place['view']}" in address(offline)
+            assert words in offline.page.inner_text("#tour")
+            offline.page.wait_for_function(ADDRESS_HAS, arg=f"view={place['view']}", polling=20)
             assert len(offline.titles) == len(step["focus"]) or not step["focus"]
             assert offline.page.locator("#pinned").is_hidden() == (place["pin"] is None) or step["focus"]
             offline.press(button)
-
-
-def address(lab):
-    """Where the tab says it is, which it writes a moment after a change."""
-    lab.page.wait_for_timeout(400)
-    return lab.page.url
 
 
 def test_a_links_pin_is_kept_and_no_locked_slider_is_advised(opened):

@@ -79,8 +79,7 @@ def test_a_pinned_result_stays_as_a_ghost_on_every_plot(lab):
 
 def test_predict_holds_the_plots_until_one_key_reveals_them(lab):
     before = consumption(lab.open())
-    lab.press("Predict").drag("gamma", 0.5, wait=False)
-    lab.page.wait_for_timeout(500)
+    lab.press("Predict").drag("gamma", 0.5)
     assert lab.page.is_visible("#held")
     assert consumption(lab) == before
     lab.page.keyboard.press("r")

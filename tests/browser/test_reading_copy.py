@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import engine
-from tests.browser.driver import ROOT, Lab
+from tests.browser.driver import ROOT, Lab, eventually
 from tests.docs.pages import LESSONS, MANUAL, blocks, name
 from tests.lessons.notebooks import read
 
@@ -82,8 +82,7 @@ def assert_that_a_slider_moves_the_cards(iframe):
     before, slider = frame.locator("#cards").screenshot(), frame.locator("input[type=range]:enabled").first
     slider.press("End" if slider.evaluate("(track) => track.value < track.max / 2") else "Home")
     frame.locator('body[data-state="ready"]').wait_for()
-    iframe.page.wait_for_timeout(300)
-    assert frame.locator("#cards").screenshot() != before
+    assert eventually(lambda: frame.locator("#cards").screenshot() != before)
 
 
 def test_the_front_page_opens_on_explore_and_leads_to_every_other(visit):

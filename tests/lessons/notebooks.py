@@ -3,10 +3,13 @@
 import os
 import re
 import tomllib
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import nbformat
+from jupyter_client import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
@@ -58,12 +61,25 @@ def attempts(path):
     return [Attempts(**table) for table in tomllib.loads(text)["exercise"]]
 
 
-def execute(notebook, trials, folder):
-    """Run all its cells in a real kernel, and then each (answer, check). Returns each check's last line."""
+@contextmanager
+def started_kernel():
+    manager = AsyncKernelManager()
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
+    run_sync(manager.start_kernel)(env=environment)
+    yield manager
+    run_sync(manager.shutdown_kernel)(now=True)
+
+
+def execute(notebook, trials, kernel, folder):
+    """Clear the kernel, run all cells, and then each (answer, check). Returns each check's last line."""
+    notebook.cells.insert(0, new_code_cell(f"%reset -f\n__import__('os').chdir({str(folder)!r})"))
     length = len(notebook.cells)
     notebook.cells += [new_code_cell(source) for trial in trials for source in trial]
-    environment = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
-    NotebookClient(notebook, timeout=600, startup_timeout=300).execute(cwd=folder, env=environment)
+    client = NotebookClient(notebook, kernel, timeout=600, startup_timeout=300)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
     return [printed(cell).splitlines()[-1] for cell in notebook.cells[length + 1 :: 2]]
 
 

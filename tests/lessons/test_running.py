@@ -4,11 +4,27 @@ import pytest
 
 from dashboard.exercises import BLANK, PASSED, WRONG
 from dashboard.notebook import NOTHING
-from tests.lessons.notebooks import LESSONS, attempts, displayed, execute, exercises, printed, read
+from tests.lessons.notebooks import (
+    LESSONS,
+    attempts,
+    displayed,
+    execute,
+    exercises,
+    printed,
+    read,
+    started_kernel,
+)
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    """One serves all. Each lesson has a new one when tests/browser/test_reading_copy.py builds the site."""
+    with started_kernel() as manager:
+        yield manager
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-def test_it_runs_and_each_check_tells_right_answers_from_wrong_ones(path, tmp_path):
+def test_it_runs_and_each_check_tells_right_answers_from_wrong_ones(path, kernel, tmp_path):
     notebook = read(path)
     found, lesson = exercises(notebook), list(notebook.cells)
     trials = [(exercise.solution, exercise.check, PASSED, "") for exercise in found]
@@ -16,7 +32,7 @@ def test_it_runs_and_each_check_tells_right_answers_from_wrong_ones(path, tmp_pa
         trials += [(student.wrong, exercise.check, WRONG, student.hint)]
         trials += [(answer, exercise.check, WRONG, "") for answer in student.also_wrong]
         trials += [(student.right, exercise.check, PASSED, "")]
-    said = execute(notebook, [trial[:2] for trial in trials], tmp_path)
+    said = execute(notebook, [trial[:2] for trial in trials], kernel, tmp_path)
 
     misjudged = [
         f"{answer}\n{words}"
