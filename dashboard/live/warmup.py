@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from numba.core.event import Event, Listener, install_listener
 
+import engine
 from dashboard.live.page import Progress
-from engine import warm
 from engine.toolkit.solving import warm_pea
 
 HEAD_START = 3.0  # seconds in which the first visitor has the processor, before the other kernels load
@@ -19,17 +23,20 @@ COMPILING = Progress("Compiling the solvers. Only the first start takes this lon
 #: Set once Explore's kernels can run. Without a server nobody waits, so it begins as set.
 ready = threading.Event()
 ready.set()
-#: Set if they were not in the cache, so that `ready` is about half a minute away.
+#: Set if they were not in the cache, so that `ready` is some twenty seconds away.
 compiling = threading.Event()
 
 
 def begin(on_compiling: Callable[[], object], on_finish: Callable[[], object]) -> None:
     """Both are called from another thread: the first as `compiling` is set, the second at the very end."""
 
+    helpers: list[subprocess.Popen[bytes]] = []
+
     class Watcher(Listener):
         def on_start(self, _: Event) -> None:
             if not compiling.is_set():
                 compiling.set()
+                helpers.append(_compile_apart())
                 on_compiling()
 
         on_end = on_start
@@ -41,12 +48,22 @@ def begin(on_compiling: Callable[[], object], on_finish: Callable[[], object]) -
         finally:
             ready.set()
         time.sleep(HEAD_START)
-        warm()
+        for helper in helpers:
+            helper.wait()
+        engine.warm()
         gc.freeze()  # each closed tab triggers a full collection, which must not crawl through all of this
         on_finish()
 
     ready.clear()
     threading.Thread(target=work, daemon=True).start()
+
+
+def _compile_apart() -> subprocess.Popen[bytes]:
+    """A process that fills the cache. It helps with Explore's kernels, and compiles the rest off the GIL."""
+    command = [sys.executable, "-c", "import engine; engine.warm()"]
+    helper = subprocess.Popen(command, cwd=Path(engine.__file__).parents[1], stderr=subprocess.DEVNULL)
+    atexit.register(helper.kill)
+    return helper
 
 
 def progress() -> Progress:

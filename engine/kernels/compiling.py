@@ -15,6 +15,8 @@ import numba.extending
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+#: No C code calls a kernel, and a wrapper for it would only lengthen the first start.
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -34,17 +36,17 @@ def formula(function: F) -> F:
     """
     if numba.config.DISABLE_JIT:
         return cast(F, getattr(np, function.__name__, function))
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, fastmath={"contract"})(function))
+    return cast(F, numba.njit(forceinline=True, fastmath={"contract"}, **OPTIONS)(function))
 
 
 def _cached(function: F, **options: Any) -> F:
     # numba looks only at a function's own file, though it compiles in the kernels that it calls from others.
     function.__qualname__ += f"_{_digest_of_imports(function.__module__)}"
     try:
-        return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
+        return cast(F, numba.njit(cache=True, **OPTIONS, **options)(function))
     except RuntimeError:  # numba can write neither beside the code nor in the user's home
         _warn_of_no_cache()
-        return cast(F, numba.njit(error_model="numpy", **options)(function))
+        return cast(F, numba.njit(**OPTIONS, **options)(function))
 
 
 @cache

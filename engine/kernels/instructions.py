@@ -43,7 +43,7 @@ NEWTON_STEPS = 60
 
 @inline
 def run(code: Integers, table: Integers, r: Array, points: int) -> None:
-    at = 0
+    at, count = 0, int(np.int64(points))  # given a literal 1, numba would compile the callees again for it
     while at < len(code):
         op, to, a, b = code[at, 0], np.uint64(code[at, 1]), np.uint64(code[at, 2]), np.uint64(code[at, 3])
         at += 1
@@ -60,7 +60,7 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
             for n in range(points):
                 r[to, n] = r[a, n] / r[b, n]
         elif points >= MANY and POW <= op <= LOG:
-            _transcendental(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], r, points)
+            _transcendental(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], r, count)
         elif op == POW:
             for n in range(points):
                 r[to, n] = r[a, n] ** r[b, n]
@@ -70,7 +70,7 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
         elif op == LOG:
             for n in range(points):
                 r[to, n] = np.log(r[a, n])
-        elif _rare(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], table, r, points):
+        elif _rare(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], table, r, count):
             at = code[at - 1, 1]
 
 
@@ -208,11 +208,13 @@ def _newton(operands: Integers, size: int, r: Array, points: int) -> bool:
     return again
 
 
-@kernel
+@inline
 def registers(program: Program, constants: Array, points: int) -> Array:
     """Fresh registers, with all that depends on constants alone already computed."""
     setup, _, table, initial, slots, _, _ = program
-    column = initial.copy().reshape(-1, 1)
+    column = np.empty((len(initial), 1))
+    for i in range(len(initial)):
+        column[i, 0] = initial[i]
     for i in range(len(slots)):
         if slots[i] >= 0:
             column[slots[i], 0] = constants[i]

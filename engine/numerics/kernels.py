@@ -14,7 +14,10 @@ def recur(transition: Array, pushes: Array) -> Array:
     (n, dates, paths), x = pushes.shape, pushes.copy()
     for t in range(1, dates):
         if n >= LARGE:
-            x[:, t] += np.dot(transition, x[:, t - 1].copy())
+            carried = np.dot(transition, x[:, t - 1].copy())
+            for i in range(n):  # numba takes seconds to compile an assignment of a whole slice
+                for path in range(paths):
+                    x[i, t, path] += carried[i, path]
             continue
         for i in range(n):
             for path in range(paths):
