@@ -14,23 +14,18 @@ from engine.core.model import Model
 from engine.equations.system import System
 from engine.methods.linearisation import Linear, linearise
 
-LARGE = 10  # states, from which a linear solution takes longer than a few milliseconds
-
 _known: LRUCache[tuple[Model, System, bytes], Linear] = LRUCache(8)
 _lock = threading.Lock()
 
 
 def keep_linear(model: Model, linear: Linear) -> Linear:
-    if len(model.states) >= LARGE:
-        with _lock:
-            _known[model, model.system, linear.logs.tobytes()] = linear
+    with _lock:
+        _known[model, model.system, linear.logs.tobytes()] = linear
     return linear
 
 
 def known_linear(model: Model, logs: Flags, explain: bool = True) -> Linear:
     """`linearise`, without the work if it has just been done."""
-    if len(model.states) >= LARGE:
-        with _lock:
-            if linear := _known.get((model, model.system, logs.tobytes())):
-                return linear
-    return keep_linear(model, linearise(model, logs, explain))
+    with _lock:
+        linear = _known.get((model, model.system, logs.tobytes()))
+    return linear or keep_linear(model, linearise(model, logs, explain))

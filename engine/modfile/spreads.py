@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import sympy
-from scipy import linalg
 
 from engine.arrays import Array
 from engine.core.model import Model
@@ -13,10 +12,10 @@ from engine.equations.algebra import value
 from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Psi, Variable, steady
 from engine.methods.known_linear import known_linear
-from engine.methods.linearisation import Linear, all_logs, natural_units, steady_jacobian
+from engine.methods.linearisation import Linear, all_logs, steady_jacobian
+from engine.methods.unit_roots import wandering_stock
 
 HORIZON = 40  # periods over which shocks add up, so that a unit root has a spread too
-UNIT = 1 - 1e-6
 WILD = 0.4  # a standard deviation of 40%
 
 
@@ -58,20 +57,9 @@ def contributions(model: Model) -> dict[tuple[str, str], float]:
 def wandering_state(model: Model) -> str:
     """A variable that the shocks push along a unit root, among the states that choices depend on."""
     try:
-        core = core_of(model)
-    except ValueError:
+        return wandering_stock(model)
+    except ValueError:  # it has no steady state
         return ""
-    if not core.states or not (linear := in_levels(core)):
-        return ""
-    units = natural_units(core, linear.logs)[: len(core.states), None]
-    t, basis, count = linalg.schur(
-        linear.transition * units.T / units, sort=lambda real, imag: np.hypot(real, imag) < UNIT
-    )
-    pushes = basis.T @ (linear.impact / units)
-    if not np.abs(pushes[count:]).sum() > 1e-9 * np.abs(pushes).sum():
-        return ""
-    lasting = np.abs(basis @ np.linalg.matrix_power(t, 2**16) @ pushes).sum(axis=1)
-    return str(core.system.states[int(lasting.argmax())].label)
 
 
 def moves_by_itself(model: Model, name: str) -> bool:

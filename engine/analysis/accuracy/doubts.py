@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from cachetools import LRUCache, cached
-from scipy import linalg
 
 from engine.analysis.accuracy.euler import PATHS, CheckSample
 from engine.core.evidence import Doubt
@@ -19,10 +16,11 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.core.solution import Solution
 from engine.core.status import Advice, Failure, Status
 from engine.equations.function import Function
-from engine.equations.symbols import KINKS, Maximum, Step, Variable, in_order
+from engine.equations.symbols import KINKS, Maximum, Step, in_order
 from engine.equations.system import System
 from engine.methods.known_linear import known_linear
-from engine.methods.linearisation import Linear, RootFailure, all_logs
+from engine.methods.linearisation import RootFailure, all_logs
+from engine.methods.unit_roots import wandering_stock
 
 EXACT = 1e-12  # a smaller error is rounding
 STRAYING = 0.01  # the share of periods that a simulation may spend outside the solver's box
@@ -66,26 +64,20 @@ def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> 
 def uniqueness_doubts(model: Model) -> Iterator[Doubt]:
     """Blanchard and Kahn's count. A constraint or a chain can hold back what would explode."""
     model = core_of(model)
-    if not isinstance(failure := _linear(model), RootFailure):
-        return
-    if failure.status is Status.INDETERMINATE:
-        reason = (
-            "The model has many equilibria, and this is at best one of them: near the steady state, "
-            "expectations are not pinned down (indeterminacy)."
-        )
-        yield Doubt(reason, "rough" if model.chains else "unreliable")
-    elif not (model.system.kinked or model.chains):
-        yield Doubt(
-            "The model has no stable solution: near the steady state, every path explodes.", "unreliable"
-        )
-
-
-@cached(LRUCache(8), key=lambda model: (model, model.system), lock=threading.Lock())
-def _linear(model: Model) -> Linear | Failure:
     try:
-        return known_linear(model, all_logs(model), explain=False)
-    except Failure as failure:
-        return failure
+        known_linear(model, all_logs(model), explain=False)
+    except RootFailure as failure:
+        if failure.status is Status.INDETERMINATE:
+            reason = (
+                "The model has many equilibria, and this is at best one of them: near the steady state, "
+                "expectations are not pinned down (indeterminacy)."
+            )
+            yield Doubt(reason, "rough" if model.chains else "unreliable")
+        elif not (model.system.kinked or model.chains):
+            reason = "The model has no stable solution: near the steady state, every path explodes."
+            yield Doubt(reason, "unreliable")
+    except Failure:
+        pass  # with no steady state, or no derivative there, the roots cannot be counted
 
 
 def _simulation_doubts(solution: Solution, checked: bool, accurate: bool) -> Iterator[Doubt]:
@@ -157,32 +149,8 @@ def _sides_of_kinks(system: System) -> tuple[Function, np.ndarray]:
 
 
 def wandering_state(model: Model) -> str:
-    """What has a unit root, by the model's own word or in its linear solution; empty if nothing has.
-
-    A stock that lies between two limits does not wander, and nor does what only moves with it.
-    """
-    model = core_of(model)
-    if model.unit_root or not model.states:
-        return model.unit_root
-    if isinstance(linear := _linear(model), Failure):
-        return ""
-    roots, directions = np.linalg.eig(linear.transition)
-    if not (lasting := np.abs(roots) >= 1 - 1e-6).any():
-        return ""
-    directions = linalg.orth(directions[:, lasting], 1e-6).round(8)
-    exogenous = np.delete(directions, model.system.moved, axis=0)
-    if (held := _between_limits(model.system)) and not exogenous.any():
-        directions = directions @ linalg.null_space(directions[held])
-    shares = np.linalg.norm(directions, axis=1)
-    return model.states[int(shares.argmax())].removesuffix("_lag") if shares.any() else ""
-
-
-def _between_limits(system: System) -> list[int]:
-    """The states that choices move, and that at least two complementarity conditions hold in."""
-    limited = [
-        {x.label for x in c.slack.atoms(Variable)} for c in system.constraints if c.multiplier is not None
-    ]
-    return [i for i in system.moved if sum(system.states[i].label in names for names in limited) > 1]
+    """What has a unit root, by the model's own word or in its linear solution; empty if nothing has."""
+    return model.unit_root or wandering_stock(model)
 
 
 def _wandering_doubts(solution: Solution) -> Iterator[Doubt]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from engine.analysis.dynamics.linear_process import LinearProcess
 from engine.analysis.dynamics.long_run import may_reach_zero
 from engine.analysis.dynamics.moments import FILTERS, filter_weights, moment_table
 from engine.analysis.dynamics.series import output_of
@@ -13,6 +12,7 @@ from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.status import Failure, Status
 from engine.methods.known_linear import known_linear
+from engine.methods.linear_process import LinearProcess
 from engine.methods.linearisation import all_logs
 
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.analysis.dynamics.linear_process import UNFILTERED, UNIT, LinearProcess
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.signs import ANY_SIGN, POSITIVE, proved_signs
@@ -14,12 +13,12 @@ from engine.core.solution import Solution
 from engine.core.status import Failure, Status
 from engine.equations.chains import LONG_SIMULATION
 from engine.equations.reports import reports
-from engine.equations.symbols import Variable
-from engine.equations.system import System
 from engine.methods.known_linear import known_linear
+from engine.methods.linear_process import UNFILTERED, LinearProcess
 from engine.methods.linearisation import all_logs
 from engine.methods.perturbation import TaylorRule
 from engine.methods.second_order import curvature
+from engine.methods.unit_roots import wandering
 
 REACH = 4.5  # standard deviations from its mean that a variable may get to in a long simulation
 MOST_FOR_RISK = 40  # variables, beyond which a second-order solution would take longer than the moments
@@ -48,23 +47,8 @@ def wandering_variables(solution: Solution, weights: Array = UNFILTERED) -> list
 
     A stock that lies between two limits does not wander, unless the solution ignores them.
     """
-    model = solution.model
-
-    @np.errstate(all="ignore")
-    def compute() -> LinearProcess | None:
-        try:
-            linear = known_linear(model, all_logs(model), explain=False)
-        except Failure:  # without a linear solution, nothing is known of roots
-            return None
-        if not (linear.roots[: len(model.states)] >= UNIT).any():
-            return None
-        held = [] if isinstance(solution.rule, TaylorRule) else _between_limits(model.system)
-        return LinearProcess.of(model, linear, held)
-
-    if (process := solution.remember("unit roots", compute)) is None:
-        return []
-    wanders = process.wanders(weights)
-    return [name for name in model.system.variables if wanders[model.system.row[name]]]
+    found = wandering(solution.model, weights, limited=not isinstance(solution.rule, TaylorRule))
+    return [name for name in solution.model.system.variables if name in found]
 
 
 @np.errstate(all="ignore")
@@ -91,14 +75,3 @@ def may_reach_zero(model: Model) -> list[str]:
             falls -= np.nan_to_num(curvature(model, linear).risk[: len(falls)]).clip(max=0)
     wanders = process.wanders()
     return [name for name, row in rows.items() if falls[row] > 1 and not wanders[row]]
-
-
-def _between_limits(system: System) -> list[int]:
-    """The states that are in two complementarity conditions, or in two kinks of their own equation."""
-    limited = [
-        name
-        for kink, equation in system.statics.kinks.items()
-        for name in {symbol.label for symbol in kink.atoms(Variable)}
-        if equation.pair or equation.left == Variable.at(name)
-    ]
-    return [i for i, state in enumerate(system.states) if limited.count(state.label) > 1]

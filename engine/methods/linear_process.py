@@ -68,13 +68,17 @@ class LinearProcess:
 
     def wanders(self, weights: Array = UNFILTERED) -> Flags:
         """The y whose moving average with these weights has no finite variance."""
+        return self.lasting_effects(weights) > 0
+
+    def lasting_effects(self, weights: Array = UNFILTERED) -> Array:
+        """How far a shock moves each y for good, after a moving average with these weights."""
         lasting = np.zeros(len(self.loadings))
         if unit_roots := len(self.transition) - self.stable:
             for period, response in enumerate(self._responses(np.pad(weights, (0, unit_roots)))):
                 if period >= len(weights):
                     effects = self.loadings[:, self.stable :] @ response[self.stable :]
                     lasting = np.maximum(lasting, np.abs(effects).max(axis=1))
-        return np.asarray(lasting > 1e-8 * np.abs(self.loadings).sum(axis=1))
+        return np.where(lasting > 1e-8 * np.abs(self.loadings).sum(axis=1), lasting, 0.0)
 
     def covariances(self, weights: Array) -> tuple[Array, Array]:
         """Of the moving averages of y: their covariance matrix, and each one's covariance with its own lag.
