@@ -13,6 +13,21 @@ from engine.approximation.basis import Basis, in_each_state
 from engine.approximation.table import NEAREST, Grid
 from engine.arrays import Array, Integers
 from engine.kernels.interpolation import Axes
+from engine.numerics.grids import product_grid
+
+
+def by_value(basis: Basis, values: Mapping[int, Array]) -> Basis:
+    """The basis with its own coefficients at each of the chains' `values`, if there are any."""
+    return ByValue(basis, values) if values else basis
+
+
+def at_every_value(points: Array, values: Mapping[int, Array]) -> Array:
+    """Points in the states that are not chains, repeated at each combination of the chains' `values`."""
+    combinations = product_grid(list(values.values()))
+    states = np.empty((len(points) + len(values), points.shape[1] * combinations.shape[1]))
+    states[[row not in values for row in range(len(states))]] = np.tile(points, combinations.shape[1])
+    states[list(values)] = np.repeat(combinations, points.shape[1], axis=1)
+    return states
 
 
 @dataclass(frozen=True, eq=False)

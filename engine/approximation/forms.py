@@ -9,8 +9,8 @@ from math import prod
 import numpy as np
 
 from engine.approximation.basis import Basis
-from engine.approximation.chains import ByValue
-from engine.approximation.polynomial import Polynomial, Tangents
+from engine.approximation.chains import by_value
+from engine.approximation.polynomial import Polynomial, Tangents, constant
 from engine.approximation.table import splines_on
 from engine.arrays import Array, Flags
 from engine.numerics import grids
@@ -47,11 +47,7 @@ class Approximation:
 def basis_of(form: Approximation, logs: Flags, low: Array, high: Array, chains: Mapping[int, Array]) -> Basis:
     """`form.on` the states that are not chains, with its own coefficients at each of the chains' values."""
     rows = [row for row in range(len(logs)) if row not in chains]
-    basis = form.on(logs[rows], low[rows], high[rows]) if rows else CONSTANT
-    return ByValue(basis, chains) if chains else basis
-
-
-CONSTANT = Polynomial(np.zeros(0, bool), np.zeros(0), np.zeros((0, 0)), ((),), "chebyshev")
+    return by_value(form.on(logs[rows], low[rows], high[rows]) if rows else constant(0), chains)
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,6 +107,11 @@ class Polynomial(Basis):
         return terms[:, :-1]
 
 
+def constant(states: int) -> Polynomial:
+    """The basis whose one term is 1."""
+    return Polynomial(np.zeros(states, bool), np.zeros(states), np.eye(states), ((0,) * states,), "chebyshev")
+
+
 @dataclass(frozen=True, eq=False)
 class Tangents(Polynomial):
     """Chebyshev polynomials with a diagonal `scale`, which continue along their tangents outside the box.

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from engine.approximation.basis import Basis
+from engine.approximation.polynomial import constant
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.shocks import Nodes, Quadrature
@@ -113,6 +114,12 @@ class FittedRule(Rule):
     used: Flags | None = None
     #: The box on which it was fitted, if any.
     region: Mapping[str, tuple[float, float]] | None = None
+
+    @staticmethod
+    def constant(model: Model, given: str, values: Array) -> FittedRule:
+        """The rule under which what is `given` has these values at every state."""
+        basis = constant(len(model.states))
+        return FittedRule(model, given, basis, values[:, None], np.zeros(len(values), bool))
 
     @property
     def closure(self) -> Closure:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 
 import numpy as np
@@ -28,11 +28,19 @@ FUNCTIONS = {
 
 
 def assemble(
-    inputs: Sequence[Expr], constants: Sequence[Expr], steps: Sequence[Step], results: Sequence[Expr]
+    inputs: Sequence[Expr],
+    constants: Sequence[Expr],
+    steps: Sequence[Step],
+    results: Sequence[Expr],
+    held: Collection[Expr] = (),
 ) -> Program:
-    """The inputs take the first registers. Whatever is computed twice is computed once."""
+    """The inputs take the first registers. Whatever is computed twice is computed once.
+
+    What depends only on constants and on the `held` inputs goes in the program's `setup`, which the
+    caller must then run again whenever those inputs change.
+    """
     machine = _Assembler(constants)
-    machine.known.update((symbol, machine.fresh()) for symbol in inputs)
+    machine.known.update((symbol, machine.fresh(constant=symbol in held)) for symbol in inputs)
     for step in needed(steps, results):
         machine.step(step)
     outputs = [machine.value(result) for result in results]

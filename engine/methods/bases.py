@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from engine.approximation.chains import at_every_value
 from engine.approximation.piecewise import Piecewise
 from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
@@ -12,7 +13,6 @@ from engine.core.status import Advice, Failure, Status
 from engine.equations.ordering import Unsolvable
 from engine.equations.system import Closure
 from engine.numerics.cloud import Cloud
-from engine.numerics.grids import product_grid
 from engine.numerics.polynomials import complete
 
 
@@ -29,21 +29,29 @@ def closure_by_expectations(model: Model) -> Closure:
         ) from None
 
 
+def steady_frames(model: Model, states: Array) -> Array:
+    """Frames with these states, in which every other variable is at its steady state."""
+    frames = np.repeat(model.steady_frame[:, None], states.shape[1], axis=1)
+    frames[: len(states)] = states
+    return frames
+
+
+def chain_levels(model: Model) -> dict[int, Array]:
+    """For the row of each state that is a Markov chain, its rising values."""
+    return {model.system.row[name]: np.sort(chain.values) for name, chain in model.chains.items()}
+
+
 def chain_values(model: Model) -> dict[int, Array]:
-    """For the row of each state that is a Markov chain, its rising values, in logs where the state is."""
-    values = {model.system.row[name]: np.sort(chain.values) for name, chain in model.chains.items()}
-    return {row: np.log(x) if model.logs[row] else x for row, x in values.items()}
+    """`chain_levels`, in logs where the state is."""
+    return {row: np.log(x) if model.logs[row] else x for row, x in chain_levels(model).items()}
 
 
 def across_chains(model: Model, cloud: Cloud) -> Cloud:
     """Each point at every value of the chains, so that a rare state is fitted as well as a common one."""
     if not (values := chain_values(model)):
         return cloud
-    distinct = cloud.points if len(values) < len(cloud.points) else cloud.points[:, :1]
-    combinations = product_grid(list(values.values()))
-    points = np.tile(distinct, combinations.shape[1])
-    points[list(values)] = np.repeat(combinations, distinct.shape[1], axis=1)
-    return Cloud(points)
+    others = np.delete(cloud.points, list(values), axis=0)
+    return Cloud(at_every_value(others if len(others) else others[:, :1], values))
 
 
 def basis_on(model: Model, cloud: Cloud, degree: int, knots: int = 0, reach: float = 1.0) -> Polynomial:

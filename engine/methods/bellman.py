@@ -11,7 +11,7 @@ from engine.core.model import Model
 from engine.core.shocks import Quadrature
 from engine.core.simulation import check
 from engine.core.status import Failure, Status
-from engine.methods.bases import closure_by_expectations
+from engine.methods.bases import closure_by_expectations, steady_frames
 from engine.methods.projection.space import Space, sum_over_nodes
 from engine.numerics.updates import OutOfDomain
 
@@ -57,9 +57,7 @@ class Planner:
         )
 
     def frames(self, states: Array, index: Array) -> Array:
-        return self.model.system.closure("expectations").today(
-            self.model.constants, states, np.exp(index)[None]
-        )
+        return self.model.frames_given(states, np.exp(index)[None])
 
     def utility(self, frames: Array) -> Array:
         return self.model.utility(self.model.named(frames))
@@ -77,8 +75,7 @@ class Bellman:
     def __init__(self, planner: Planner, space: Space, quadrature: Quadrature) -> None:
         self.planner, self.space = planner, space
         model, count = planner.model, space.states.shape[1]
-        frames = np.repeat(model.steady_frame[:, None], count, axis=1)
-        frames[: len(space.states)] = space.states
+        frames = steady_frames(model, space.states)
         frames[model.system.carried[planner.stock]] = space.states[planner.stock]
         nodes = quadrature.at(frames)
         later = model.system.advance(model.constants, frames, nodes.shocks)

@@ -14,7 +14,7 @@ from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.equations.reports import reports
 from engine.equations.system import Closure, System
-from engine.methods.endowment import exogenous_paths
+from engine.methods.endowment import endowment_path
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +51,7 @@ class ExactRule(Rule):
         return closure.today(self.model.constants, states, given)
 
     def path(self, start: Array, shocks: Array) -> Array:
-        """Where no choice moves a state, all periods are evaluated at once."""
-        if self.model.system.moved:
-            return super().path(start, shocks)
-        states = exogenous_paths(self.model, start, shocks)[: len(start)]
-        return self.frames(states.reshape(len(start), shocks[0].size)).reshape(-1, *shocks.shape[1:])
+        return super().path(start, shocks) if self.model.system.moved else endowment_path(self, start, shocks)
 
 
 @lru_cache(maxsize=32)

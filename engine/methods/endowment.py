@@ -7,24 +7,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.rule import FittedRule, Rule
 from engine.core.status import Failure, Status
 from engine.methods.bases import closure_by_expectations
 from engine.methods.linearisation import all_logs, natural_units
-from engine.numerics.polynomials import complete
 
 
 def exogenous_paths(model: Model, start: Array, shocks: Array) -> Array:
     """Frames (rows, periods, paths) in which the shocks take their course and every choice is steady."""
-    count = len(model.states)
-    constant = Polynomial(np.zeros(count, bool), np.zeros(count), np.eye(count), complete(count, 0))
-    choices = model.steady_frame[count:, None]
-    return FittedRule(model, "everything", constant, choices, np.zeros(len(choices), bool)).path(
-        start, shocks
-    )
+    return FittedRule.constant(model, "everything", model.steady_frame[len(start) :]).path(start, shocks)
+
+
+def endowment_path(rule: Rule, start: Array, shocks: Array) -> Array:
+    """`Rule.path` where no choice moves a state, so that all periods can be evaluated at once."""
+    states = exogenous_paths(rule.model, start, shocks)[: len(start)]
+    frames = rule.frames(states.reshape(len(start), states.shape[1] * states.shape[2]))
+    return frames.reshape(len(frames), *states.shape[1:])
 
 
 def nearby_states(model: Model, count: int, stream: int = 0) -> Array:
@@ -87,11 +87,7 @@ class EndowmentRule(Rule):
     def beliefs(self, states: Array) -> Array: ...
 
     def frames(self, states: Array) -> Array:
-        return self.model.system.closure("expectations").today(
-            self.model.constants, states, self.beliefs(states)
-        )
+        return self.model.frames_given(states, self.beliefs(states))
 
     def path(self, start: Array, shocks: Array) -> Array:
-        states = exogenous_paths(self.model, start, shocks)[: len(start)]
-        frames = self.frames(states.reshape(len(start), states.shape[1] * states.shape[2]))
-        return frames.reshape(len(frames), *states.shape[1:])
+        return endowment_path(self, start, shocks)

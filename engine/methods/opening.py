@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.approximation.polynomial import Polynomial
 from engine.core.model import Model
 from engine.core.rule import FittedRule, Rule
 from engine.core.solution import as_fitted
@@ -12,12 +11,12 @@ from engine.core.solve import solve
 from engine.core.status import Failure, Status
 from engine.methods.search.first_rules import GuessedRule, has_guess, linear_rule
 from engine.methods.time_iteration.method import TimeIteration
-from engine.numerics.polynomials import complete
 
 NO_LINEAR_START = (
     "The model has many stable solutions, so there is no linear one to start from. Beliefs that "
     "depend on the states alone rule out bubbles; by default they start as constants."
 )
+SCOUT = TimeIteration(tolerance=1e-6, max_iterations=500)
 LARGEST_SCOUT = 1_000_000  # in `Method.size`
 
 
@@ -42,20 +41,17 @@ def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
         if failure.status is not Status.INDETERMINATE:
             raise
     # Exactly at the steady state, an iteration could rest on an equilibrium that it can never reach.
-    count = len(model.states)
     psi = model.steady_psi + 0.01 * np.where(model.positive_psi, model.steady_psi, 1)
-    constant = Polynomial(model.logs, np.zeros(count), np.eye(count), complete(count, 0))
-    rule = FittedRule(model, "expectations", constant, psi[:, None], np.zeros_like(model.positive_psi))
-    return rule, NO_LINEAR_START
+    return FittedRule.constant(model, "expectations", psi), NO_LINEAR_START
 
 
 def _scouted(model: Model) -> Rule | None:
     """For a model with no hooks whose states are moved by chains, or that rests on a constraint."""
-    system, method = model.system, TimeIteration(tolerance=1e-6, max_iterations=500)
+    system = model.system
     if not (system.moved and (model.chains or system.multipliers)) or has_guess(model) or model.box():
         return None
     resting = any(model.steady_frame[system.row[name]] > 1e-10 for name in system.multipliers)
-    if not (model.chains or resting) or method.size(model) > LARGEST_SCOUT:
+    if not (model.chains or resting) or SCOUT.size(model) > LARGEST_SCOUT:
         return None
-    solution = solve(model, method)
+    solution = solve(model, SCOUT)
     return as_fitted(solution).rule if solution.converged else None

@@ -102,7 +102,7 @@ class Chain:
     def step(self, states: Array) -> tuple[Array, Array, Array]:
         """Today's frames, the states that may follow (nodes varying slowest), and their probabilities."""
         model, system = self.model, self.model.system
-        frames = system.closure("expectations").today(model.constants, states, model.steady_psi[:, None])
+        frames = model.frames_given(states, model.steady_psi[:, None])
         quiet = system.advance(model.constants, frames, np.zeros((len(system.shocks), 1)))
         means = (transform(quiet[self.current], self.logs) - self.centers[:, None]) / self.spreads[:, None]
         # The node's weight, times the density given today over the density at the steady state.

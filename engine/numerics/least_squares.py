@@ -1,8 +1,10 @@
-"""Linear least squares, with regressors in rows. Callers pass finite numbers only."""
+"""Linear least squares, with regressors in rows. Callers pass finite numbers only.
 
-from functools import lru_cache
+Two routines call LAPACK directly, because NumPy's wrappers would add a fifteenth to a small solve by PEA.
+"""
 
 import numpy as np
+from scipy import linalg
 from scipy.linalg import lapack
 
 from engine.arrays import Array
@@ -14,7 +16,7 @@ def least_squares(regressors: Array, target: Array, cutoff: float = 1e-13) -> Ar
 
 
 def solve_square(matrix: Array, right: Array) -> Array:
-    """The x with matrix @ x = right, or NaN if the matrix is singular. It is quick on small ones."""
+    """The x with matrix @ x = right, or NaN if the matrix is singular."""
     if not right.size:
         return right
     _, _, solution, singular = lapack.dgesv(matrix, right)
@@ -23,17 +25,21 @@ def solve_square(matrix: Array, right: Array) -> Array:
 
 def solve_normal(moments: Array, right: Array) -> Array:
     """Solve normal equations by Cholesky, or by least squares where they are singular."""
-    _, solution, failed = lapack.dposv(moments, right)
-    return np.linalg.lstsq(moments, right, rcond=1e-14)[0] if failed else np.asarray(solution)
+    try:
+        factor = linalg.cho_factor(moments, check_finite=False)
+        return np.asarray(linalg.cho_solve(factor, right, check_finite=False))
+    except np.linalg.LinAlgError:
+        return np.linalg.lstsq(moments, right, rcond=1e-14)[0]
 
 
 def inverse_root(moments: Array) -> Array | None:
     """`orthonormaliser` from the regressors' second moments alone, or None if it would lose 6 digits."""
     sizes = np.sqrt(moments.diagonal())
-    factor, failed = lapack.dpotrf(moments / sizes / sizes[:, None], lower=True)
-    if failed or not lapack.dlange("F", inverse := lapack.dtrtri(factor, lower=True)[0]) < 1e3:
+    try:
+        inverse = np.linalg.inv(np.linalg.cholesky(moments / sizes / sizes[:, None]))
+    except np.linalg.LinAlgError:
         return None
-    return np.asarray(inverse / sizes)
+    return inverse / sizes if np.linalg.norm(inverse) < 1e3 else None
 
 
 def orthonormaliser(regressors: Array) -> Array:
@@ -42,17 +48,11 @@ def orthonormaliser(regressors: Array) -> Array:
     Directions in which the regressors do not vary are dropped.
     """
     count, points = regressors.shape
-    factor = lapack.dgeqrf(regressors.T)[0][:count]
-    triangle = factor * _upper(*factor.shape)
+    triangle = np.triu(lapack.dgeqrf(regressors.T)[0][:count])
     if points >= count:  # where nothing is near being dropped, the inverse will do
-        inverse, singular = lapack.dtrtri(triangle)
-        if not singular and lapack.dlange("F", triangle) * lapack.dlange("F", inverse) < 1e9:
+        inverse = solve_square(triangle, np.eye(count))
+        if np.vdot(triangle, triangle) * np.vdot(inverse, inverse) < 1e18:
             return np.asarray(inverse.T * points**0.5)
     _, sizes, directions = np.linalg.svd(triangle, full_matrices=False)
     keep = sizes > 1e-11 * sizes[0]
     return np.asarray(directions[keep] * (points**0.5 / sizes[keep, None]))
-
-
-@lru_cache(maxsize=32)
-def _upper(rows: int, columns: int) -> Array:
-    return np.triu(np.ones((rows, columns)))

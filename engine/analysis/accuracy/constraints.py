@@ -51,7 +51,7 @@ def held_by_constraints(model: Model, frames: Array, psi: Array) -> Flags:
     if not system.multipliers:
         return held
     try:
-        better = system.closure("expectations").today(model.constants, frames[: len(model.states)], psi)
+        better = model.frames_given(frames[: len(model.states)], psi)
     except Unsolvable:
         return held
     slacks = system.slacks(model.constants, frames, psi)

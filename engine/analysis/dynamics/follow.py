@@ -25,10 +25,6 @@ def follow(solution: Solution, shocks: Mapping[str, Sequence[float]]) -> pd.Data
     >>> engine.follow(solution, {"eps": [1, 0, -1]})["theta"].round(3).tolist()
     [1.105, 1.1, 0.99]
     """
-    if not isinstance(solution, Solution):
-        raise ValueError(
-            f"follow needs a solution, as from engine.solve(model, method), but got {solution!r}."
-        )
     rule, model = solution.rule, solution.model
     model.refuse_chains("follow")
     model.require_steady_state()

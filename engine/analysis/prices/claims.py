@@ -5,9 +5,10 @@ G is the growth of the trend against which p and d are measured, and is 1 if the
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from statistics import median
 
 import numpy as np
@@ -19,10 +20,12 @@ from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.solution import Solution
 from engine.numerics.least_squares import solve_square
+from engine.numerics.updates import Guess, Stalled, newton
 
 DOUBTFUL = 0.02  # a typical gap between the prices of the two degrees, as a share of their size
 #: Newton steps from a close guess, which could wander to another root, and from one period's income.
 FEW_STEPS, MOST_STEPS = 5, 40
+TOLERANCE = 1e-11  # on the root-mean-square change that one more period makes in the log price
 
 Payoff = Callable[[Array], Array]
 
@@ -73,18 +76,21 @@ def _perpetuity(pricing: Pricing, discounts: Array, income: Array) -> Array | No
 def _newton(
     pricing: Pricing, discounts: Array, income: Array, size: Array, steps: int
 ) -> tuple[Array, Array, Array] | None:
-    terms_later = pricing.terms_later.reshape(len(size), -1)
-    unit, paid = np.eye(len(size)), income.sum(axis=0)
-    for _ in range(steps):
-        resale = discounts * np.exp(size @ terms_later).reshape(discounts.shape)
-        value = resale.sum(axis=0) + paid
-        if not math.isfinite((logs := np.log(value)) @ logs):
-            break
-        step = unit - pricing.operator(resale / value)
-        change = solve_square(step, pricing.fit @ logs - size)
-        if np.abs(change @ pricing.terms).max() < 1e-10:
-            return size, step, value
-        size = size + change
+    terms_later, paid = pricing.terms_later.reshape(len(size), -1), income.sum(axis=0)
+
+    def resale(size: Array) -> Array:
+        return discounts * np.exp(size @ terms_later).reshape(discounts.shape)
+
+    def one_period_back(size: Array) -> Guess:
+        value = (sold := resale(size)).sum(axis=0) + paid
+        gap = pricing.fit @ np.log(value) - size
+        distance = float(np.sqrt(np.mean((gap @ pricing.terms) ** 2)))
+        return Guess(size, gap, distance, lambda: pricing.operator(sold / value) - np.eye(len(size)))
+
+    with suppress(Stalled):
+        for guess in islice(newton(one_period_back, one_period_back(size), 1.0), steps):
+            if guess.distance < TOLERANCE:
+                return guess.point, -guess.jacobian(), resale(guess.point).sum(axis=0) + paid
     return None
 
 

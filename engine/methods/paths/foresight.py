@@ -14,10 +14,11 @@ from engine.equations.system import System
 from engine.methods.endowment import exogenous_paths
 from engine.methods.linearisation import Linear, natural_units, steady_jacobian
 from engine.methods.paths.kernels import Layout, solve_paths
+from engine.numerics.continuation import Stages
 from engine.numerics.polynomials import restore, transform
 
 BATCH = 1_000_000  # numbers in the paths that are solved at a time
-STAGES = (12, 96)  # on the way from the steady state to a state where Newton's method failed
+STAGES, HALVINGS = 6, 4  # on the way from the steady state to a state where Newton's method failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,9 @@ class ForesightRule(Rule):
     def plans(self, states: Array) -> Array:
         """The paths (rows, dates, states) that agents foresee. The rows are the frame, then psi."""
         paths, solved = self._newton(self._guess(states))
-        for stages in STAGES:
-            if len(failed := np.flatnonzero(~solved & np.isfinite(states).all(axis=0))):
-                paths[:, :, failed], solved[failed] = self._approach(states[:, failed], stages)
         paths[:, :, ~solved] = np.nan
+        for n in np.flatnonzero(~solved & np.isfinite(states).all(axis=0)):
+            paths[:, :, [n]] = self._approach(states[:, [n]])
         return paths
 
     def _guess(self, states: Array) -> Array:
@@ -72,19 +72,24 @@ class ForesightRule(Rule):
         solved = solve_paths(_layout(self.model.system), self.model.constants, *self._scaling, stacked)
         return stacked.transpose(1, 2, 0), solved
 
-    def _approach(self, states: Array, stages: int) -> tuple[Array, Flags]:
-        """Start from the steady state, and let the last two solutions give the guess further out."""
-        logs, count = self._scaling[0][:, 0], len(states)
-        steady, target = self.linear.steady[:count, None], transform(states, self.linear.logs[:count])
-        correction = earlier = np.zeros((len(logs), 1, 1))
-        for share in np.linspace(0, 1, stages + 1)[1:]:
-            guess = self._guess(restore(steady + share * (target - steady), self.linear.logs[:count]))
-            paths, solved = self._newton(restore(transform(guess, logs) + 2 * correction - earlier, logs))
-            if not solved.any():
-                break
-            paths[:, :, ~solved] = np.nan  # so that no more time is spent on them
-            correction, earlier = transform(paths, logs) - transform(guess, logs), correction
-        return paths, solved
+    def _approach(self, state: Array) -> Array | float:
+        """The path from one state, or NaN. It is reached in stages from the steady state.
+
+        Each guess is the linear path, corrected by extrapolating what the last two stages needed.
+        """
+        logs, logged = self._scaling[0][:, 0], self.linear.logs[: len(state)]
+        steady = self.linear.steady[: len(state), None]
+        stride, stages = (transform(state, logged) - steady) / STAGES, Stages(STAGES, HALVINGS)
+        correction = trend = np.zeros((len(logs), 1, 1))
+        for position in stages:
+            linear = transform(self._guess(restore(steady + position * stride, logged)), logs)
+            step = position - stages.done
+            path, solved = self._newton(restore(linear + correction + step * trend, logs))
+            if solved.all():
+                needed = transform(path, logs) - linear
+                correction, trend = needed, (needed - correction) / step
+                stages.passed()
+        return path if stages.done == STAGES else np.nan
 
     @cached_property
     def _exogenous(self) -> list[int]:

@@ -10,12 +10,12 @@ from typing import Any, cast
 import numpy as np
 
 from engine.approximation.basis import Basis
-from engine.approximation.chains import ByValue
+from engine.approximation.chains import by_value
 from engine.approximation.network import Network, Units
 from engine.approximation.sparse import Sparse
 from engine.approximation.standardised import STILL, Standardised
 from engine.arrays import Array
-from engine.methods.bases import across_chains
+from engine.methods.bases import across_chains, chain_levels
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.large_map import LargeMap, SharedFamily
 from engine.methods.pea.rounds import DRIFT, MOST_MOVES, BeliefMap, Round
@@ -49,14 +49,10 @@ class AdaptiveRound(Round, ABC):
         return self.inherited or self.first_terms()
 
     @cached_property
-    def chains(self) -> dict[int, Array]:
-        model = self.setup.model
-        return {model.system.row[name]: np.sort(chain.values) for name, chain in model.chains.items()}
-
-    @cached_property
     def rows(self) -> list[int]:
         """Of the states that are not chains."""
-        return [row for row in range(len(self.setup.model.states)) if row not in self.chains]
+        model = self.setup.model
+        return [row for row, name in enumerate(model.states) if name not in model.chains]
 
     @cached_property
     def standardised(self) -> Standardised:
@@ -72,7 +68,7 @@ class AdaptiveRound(Round, ABC):
         return across_chains(model, Cloud(points))
 
     def family(self) -> Family:
-        basis = ByValue(self.terms, self.chains) if self.chains else self.terms
+        basis = by_value(self.terms, chain_levels(self.setup.model))
         return SharedFamily(self.setup.model, self.setup.form, self.fitted_states, basis)
 
     @cached_property
@@ -138,15 +134,15 @@ class NetworkRound(AdaptiveRound):
         return replace(following, number=self.number + 1, inherited=trained, trainings=self.trainings + 1)
 
     def _trained(self, beta: Array) -> Units:
-        family, units = self.map.family, cast(Units, self.terms)
+        family, units = cast(SharedFamily, self.map.family), cast(Units, self.terms)
         sample = self.map.simulate(beta)
         states, phi = family.states, sample.phi
         if isinstance(self.map, SimulationMap):
             kept = self.map.experiment.kept
             states, phi = sample.frames[: len(states), kept], phi[:, kept.start :]
         psi = family.rule(beta).beliefs(states)
-        index = transform(psi / family.units[:, None], family.exponential)
-        values, z = index + (phi - psi) / family.slope(psi), units.states(states[self.rows])
-        group = np.unique(states[list(self.chains)].round(12), axis=1, return_inverse=True)[1].ravel()
+        values, z = family.index(psi) + (phi - psi) / family.slope(psi), units.states(states[self.rows])
+        chains = states[list(chain_levels(family.model))]
+        group = np.unique(chains.round(12), axis=1, return_inverse=True)[1].ravel()
         samples = [(z[:, group == each], values[:, group == each]) for each in np.unique(group)]
         return units.trained(samples, TRAINING_STEPS)

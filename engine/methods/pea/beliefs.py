@@ -18,11 +18,12 @@ from engine.approximation.sparse import Sparse
 from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
 from engine.core.rule import FittedRule, thumb_beliefs
-from engine.methods.bases import basis_on
+from engine.methods.bases import basis_on, chain_levels
 from engine.methods.pea.kernels import regress, weigh
+from engine.methods.search.coefficients import values_at
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import least_squares, orthonormaliser
-from engine.numerics.polynomials import complete, restore, transform
+from engine.numerics.polynomials import restore, transform
 from engine.numerics.updates import OutOfDomain
 
 HIGHEST_DEGREE = 10
@@ -58,8 +59,8 @@ class Form:
     def on(self, model: Model, cloud: Cloud) -> Basis:
         if self.basis is None:
             return basis_on(model, cloud, self.degree, self.knots)
-        chains = {model.system.row[name]: np.sort(chain.values) for name, chain in model.chains.items()}
-        return basis_of(self.basis, model.logs, cloud.points.min(axis=1), cloud.points.max(axis=1), chains)
+        low, high = cloud.points.min(axis=1), cloud.points.max(axis=1)
+        return basis_of(self.basis, model.logs, low, high, chain_levels(model))
 
 
 class Family:
@@ -124,48 +125,11 @@ class Family:
 
     def read(self, labels: Sequence[tuple[str, str]] | None, values: Array) -> Array:
         """psi at `self.states`, from coefficients in the form of `Solution.coefficients`."""
-        ours, _ = FittedRule.tabulate([self.rule(np.zeros(self.size))])
-        if labels is None:
-            if len(values) != len(ours):
-                wanted = ", ".join(term for _, term in ours)
-                raise ValueError(
-                    f"start must hold {len(ours)} coefficients ({wanted}), but it holds {len(values)}."
-                )
-            labels = ours
-        if type(self.basis) is not Polynomial:
+        if type(self.basis) is not Polynomial:  # the terms of any other depend on the visited states
             raise ValueError(
                 "With a Markov chain, a spline or a basis, start must be a solution, and not coefficients."
             )
-        count, names = len(self.model.states), [str(psi) for psi in self.model.system.psi]
-        degree = max((_degree(str(term)) for _, term in labels), default=0)
-        plain = Polynomial(
-            self.model.logs, np.zeros(count), np.eye(count), complete(count, degree), "ordinary"
-        )
-        column = {term: j for j, term in enumerate(plain.labels(self.model.states))}
-        index, scales = np.zeros((len(names), self.states.shape[1])), {}
-        terms = plain(self.states)
-        for (name, term), value in zip(labels, values, strict=True):
-            if (name or "psi") not in names or (term != "scale" and term not in column):
-                known = ", ".join(
-                    f"{quantity} {label}" if len(names) > 1 else label for quantity, label in ours
-                )
-                raise ValueError(
-                    f"start has a coefficient {f'{name} {term}'.strip()!r}, but beliefs have {known}."
-                )
-            if term == "scale":
-                scales[names.index(name or "psi")] = value
-            else:
-                index[names.index(name or "psi")] += value * terms[column[term]]
-        for row, scale in scales.items():
-            index[row] = scale * np.exp(index[row])
-        return index
-
-
-def _degree(term: str) -> int:
-    """Of a term such as "log(k_lag)^2*z", or 0 if no polynomial of ours could hold it."""
-    powers = [factor.partition("^")[2] or "1" for factor in term.split("*")]
-    degree = sum(map(int, powers)) if all(power.isdecimal() for power in powers) else 0
-    return degree if degree <= HIGHEST_DEGREE else 0
+        return values_at(self.rule(np.zeros(self.size)), self.states, labels, values)
 
 
 def _allowed_terms(model: Model, basis: Basis, omit: tuple[str, ...]) -> Flags:

@@ -103,6 +103,7 @@ def _simulate(
             t[i, n] = log(frames[source, n]) if logs[i] else frames[source, n]
 
     # Act on them tomorrow, at each node of the shocks, and take the mean of phi.
+    run_many(ahead.setup, table, later, count)  # what is the same at every node
     phi.fill(0.0)
     for node in range(len(probabilities)):
         for i in range(size):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,7 +13,11 @@ from engine.arrays import Array, plain
 from engine.core.rule import expected_by
 from engine.core.shocks import Quadrature
 from engine.core.simulation import check
+from engine.equations.assembler import assemble
+from engine.equations.system import System
+from engine.kernels.instructions import Program
 from engine.kernels.polynomials import Packed
+from engine.methods.bases import steady_frames
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import damped_steps, mean_outcomes, outcome_slopes, refit_slopes
 from engine.methods.projection.residual import Problem, Residual
@@ -87,14 +91,12 @@ class CompiledMap(QuadratureMap):
         self.closure = system.closure("expectations")
 
         # Tomorrow's exogenous states do not depend on beliefs, so they are found once.
-        frames = np.empty((len(system.frame), count))
-        frames[:], frames[: len(family.states)] = model.steady_frame[:, None], family.states
-        later = system.advance(model.constants, frames, self.nodes.shocks)
+        later = system.advance(model.constants, steady_frames(model, family.states), self.nodes.shocks)
         both = self.nodes.split(np.array([later, transform(later, model.logs)]))
         weights = self.nodes.weights * np.ones(count)
         inherited = np.array([(i, system.carried[i]) for i in system.moved], np.int64).reshape(-1, 2)
         self._arguments = (
-            (self.closure.today.program, self.closure.ahead.program, model.constants, model.guarded),
+            (self.closure.today.program, _phi_by_node(system), model.constants, model.guarded),
             (family.scaled, family.regressors, family.ends, family.exponential, family.units),
             (cast(Packed, family.basis.as_polynomial), family.states, family.terms),
             (plain(both.transpose(2, 0, 1, 3)), inherited, weights),
@@ -115,13 +117,12 @@ class CompiledMap(QuadratureMap):
             betas, residuals, distances, last = damped_steps(
                 *self._arguments, plain(guess.point), guess.residual, float(damping), run
             )
-            for beta, residual, distance in zip(betas, residuals, distances.tolist(), strict=True):
-                yield (guess := Guess(beta, residual, distance, partial(self._jacobian_at, beta)))
-            if len(betas) < run:
+            guesses = list(map(Guess, betas, residuals, distances.tolist()))
+            yield from guesses
+            if len(guesses) == run:
+                guess = guesses[-1]
+            else:
                 yield (guess := refit(last))  # it raises, and says why
-
-    def _jacobian_at(self, beta: Array) -> Array:
-        return self._jacobian(self.simulate(beta))
 
     def _jacobian(self, sample: Outcomes) -> Array:
         """The derivative of S(beta) - beta, by the chain rule."""
@@ -134,3 +135,11 @@ class CompiledMap(QuadratureMap):
         )
         parts = outcome_slopes(slopes, regression, fitted, future, plain(sample.beta), plain(sample.frames))
         return refit_slopes(regression, sample.phi, *parts)
+
+
+@lru_cache(maxsize=64)
+def _phi_by_node(system: System) -> Program:
+    """`Closure.ahead`, with all that today's choices settle in its `setup`, so that no node repeats it."""
+    ahead = system.closure("expectations").ahead
+    settled = {*system.frame, *system.tomorrow([system.states[i] for i in system.moved])}
+    return assemble(ahead.inputs, ahead.constants, ahead.steps, ahead.results, held=settled)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from engine.approximation.basis import Basis, dense
+from engine.approximation.chains import at_every_value
 from engine.approximation.forms import Approximation, basis_of
 from engine.approximation.polynomial import Polynomial
 from engine.approximation.table import spline_points
@@ -47,15 +48,10 @@ class Layout:
 
     def on(self, model: Model, box: Box) -> Space:
         if self.grid == "smolyak" and self.sides:
-            line = box.continuous.states(grids.smolyak_grid(self.sides))
+            unit = grids.smolyak_grid(self.sides)
         else:
-            line = box.continuous.states(
-                grids.product_grid([LINES[self.grid](count) for count in self.sides])
-            )
-        values = grids.product_grid(list(box.chains.values()))
-        states = np.empty((len(box.logs), line.shape[1] * values.shape[1]))
-        states[[row not in box.chains for row in range(len(states))]] = np.tile(line, values.shape[1])
-        states[list(box.chains)] = np.repeat(values, line.shape[1], axis=1)
+            unit = grids.product_grid([LINES[self.grid](count) for count in self.sides])
+        states = at_every_value(box.continuous.states(unit), box.chains)
         space = Space(basis_of(self.form, box.logs, box.low, box.high, box.chains), states, box.named(model))
         if self.square and self.points > self.terms:  # pivoting picks points that interpolate well
             order = linalg.qr(space.orthonormal, mode="r", pivoting=True)[1]
@@ -82,7 +78,7 @@ class Space:
         if np.isfinite(terms).all():
             q, r = linalg.qr(terms.T, mode="economic", check_finite=False)
             if (np.abs(np.diag(r)) > 1e-14 * np.linalg.norm(terms, axis=1)).all():
-                return size * q.T, size * linalg.lapack.dtrtri(r)[0].T
+                return size * q.T, size * linalg.solve_triangular(r, np.eye(len(r))).T
         raise Failure(
             Status.UNSUPPORTED,
             "On this grid the terms cannot be told apart within rounding.",

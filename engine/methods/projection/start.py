@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.approximation.forms import Splines
-from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
 from engine.core.rule import Rule, thumb_beliefs
@@ -16,6 +15,7 @@ from engine.methods.opening import first_rule
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.unknowns import Unknowns
 from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Box, Ends, has_free_states
+from engine.methods.search.coefficients import values_at
 from engine.methods.search.first_rules import has_thumb, name_of
 from engine.methods.search.starts import Starts, Try
 from engine.numerics.updates import OutOfDomain
@@ -74,19 +74,5 @@ def _given(unknowns: Unknowns, space: Space, start: Start) -> Array:
     if isinstance(start, Rule):
         return unknowns.under(start, space.states)
     assert start is not None
-    (labels, values), blank = start, unknowns.rule(space, np.zeros((len(unknowns), len(space.basis))))
-    ours, (weights,) = blank.tabulate([blank])
-    if labels is None and len(values) != len(ours):
-        raise ValueError(f"start must hold {len(ours):,} coefficients, but it holds {len(values):,}.")
-    place = {label: j for j, label in enumerate(ours)}
-    for (name, term), value in zip(labels or ours, values, strict=True):
-        if (label := (name or ours[0][0], term)) not in place:
-            raise ValueError(
-                f"start has a coefficient {term!r} that this basis lacks. Start from a solution."
-            )
-        weights[place[label]] = value
-    weights, basis = weights.reshape(blank.weights.shape), space.basis
-    if isinstance(basis, Polynomial):
-        basis = Polynomial(basis.logs, 0 * basis.center, np.eye(len(basis.center)), basis.powers, "ordinary")
-        weights[unknowns.exponential, 0] = np.log(weights[unknowns.exponential, 0])
-    return replace(blank, weights=weights).outputs(basis(space.states))
+    blank = unknowns.rule(space, np.zeros((len(unknowns), len(space.basis))))
+    return values_at(blank, space.states, *start)

@@ -78,7 +78,7 @@ class Unknowns:
         """Their values when agents expect psi."""
         if self.rows is None:
             return psi
-        return self.model.system.closure("expectations").today(self.model.constants, states, psi)[self.rows]
+        return self.model.frames_given(states, psi)[self.rows]
 
     def under(self, rule: Rule, states: Array) -> Array:
         return rule.beliefs(states) if self.rows is None else rule.frames(states)[self.rows]

@@ -1,5 +1,6 @@
 import pickle
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pytest
@@ -144,6 +145,14 @@ def test_a_solution_or_its_coefficients_can_be_the_start(method):
         assert solve(GROWTH, method, start).history["distance"].iloc[0] < 1e-9
     with pytest.raises(ValueError, match="must hold 25 coefficients"):
         solve(GROWTH, method, [1, 2])
+
+
+@pytest.mark.parametrize("kind", [engine.PEA, partial(Projection, approximate="expectation")])
+@pytest.mark.parametrize("degree", [1, 5])
+def test_named_coefficients_of_any_degree_can_be_the_start(kind, degree):
+    model, method = engine.Growth(mu=0), kind(degree=3)
+    exact = solve(model, engine.PEA(degree=degree)).coefficients
+    assert next(engine.iterate(model, method, exact)).convergence["distance"][0] < 1e-9
 
 
 def test_coefficients_are_plain_powers():
