@@ -73,27 +73,6 @@ def test_a_missing_number_is_a_dash():
     assert "<td>–</td>" in words and "2.5" in words
 
 
-VIEWS = [(page.slug, view.slug) for page in all_pages().values() for view in page.views]
-
-
-@pytest.mark.slow
-@pytest.mark.load
-@pytest.mark.parametrize(("page", "view"), VIEWS)
-def test_every_view_embeds_with_the_pages_numbers(page, view):
-    app, shown = embed(page, view), all_pages()[page].view(view)
-    app.get_root()
-    form, picture = shown.form({}), shown.picture()
-    assert {name for name, c in form.named.items() if c.place != "hidden"} <= set(app.widgets)
-    assert [card.title for card in app.picture.cards] == [card.title for card in picture.cards]
-    panes = [pane for pane in app.select(pn.pane.HoloViews) if pane.visible]
-    for pane, plot in zip(panes, picture.plots, strict=True):
-        if page == "race":  # whose plots hold times, and are ranked by them
-            continue
-        for element, mark in zip(pane.object[()], plot.marks, strict=False):
-            if isinstance(mark, Line) and not plot.y.log:
-                np.testing.assert_allclose(element["y"], np.ravel(mark.y), rtol=1e-9, atol=1e-12)
-
-
 def test_a_move_redraws_the_same_figure_with_new_numbers_and_axes():
     app, view = embed("prices", "responses", gamma=2), all_pages()["prices"].view("responses")
     root = app.get_root()

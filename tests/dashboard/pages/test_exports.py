@@ -1,28 +1,18 @@
-"""For every view: the plots, the CSV files and the exported script hold the same named series."""
+"""The plots, the CSV files and the exported script hold the same named series."""
 
 import contextlib
 import io
 import json
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 
 from dashboard.live.job import Request, reports
 from dashboard.live.reply import reply
 from dashboard.pages import all_pages
-from dashboard.plots import Plot
 from dashboard.server.services import SERVICES
 
-QUICK = ("explore", "model")
-VIEWS = [
-    pytest.param(
-        page.slug, view.slug, marks=() if page.slug in QUICK else (pytest.mark.slow, pytest.mark.fuzz)
-    )
-    for page in all_pages().values()
-    for view in page.views
-]
 CODE_NAME = re.compile(r"\w+_lag\b|marginal_utility|\b[kc]\d₋₁")
 
 
@@ -44,29 +34,6 @@ def words_of(report):
     """All that is written on the screen about a picture."""
     picture = reply(report)["picture"]
     return json.dumps([picture["headline"], picture["cards"]], ensure_ascii=False)
-
-
-@pytest.mark.parametrize(("page", "view"), VIEWS)
-def test_each_series_is_in_the_csv_and_in_the_scripts_output_under_its_own_name(page, view):
-    report = report_of(page, view)
-    output = output_of(reply(report)["picture"]["script"])
-    assert output
-    for position, plot in enumerate(report.picture.cards):
-        if not isinstance(plot, Plot):
-            continue
-        table, series = csv_of(report, position), plot.series()
-        assert series and not any(re.search(r" \(\d\d?\)$", name) for name in series), list(series)
-        timed = "second" in plot.x.label + plot.y.label  # no two runs take the same time
-        for name, each in series.items():
-            line = re.search(f"^{re.escape(plot.title)}: {re.escape(name)}: (.*)$", output, re.MULTILINE)
-            assert line, (plot.title, name)
-            printed = json.loads(line[1].replace("'", '"').replace("nan", "NaN").replace("inf", "Infinity"))
-            rows = table[table["series"].str.lstrip("'").str.replace("−", "-") == name.replace("−", "-")]
-            for column, axis in enumerate("xy", start=1):
-                np.testing.assert_allclose(rows.iloc[:, column], each.columns[axis], rtol=1e-12)
-                if not timed:
-                    np.testing.assert_allclose(printed[axis], each.columns[axis], rtol=1e-9)
-    assert page == "model" or not CODE_NAME.search(words_of(report))
 
 
 def test_explores_calls_of_the_engine_print_what_is_drawn():

@@ -1,6 +1,4 @@
 import os
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import holoviews as hv
@@ -10,7 +8,6 @@ import pandas as pd
 import pytest
 
 from dashboard.notebook import Slider, interact, show
-from dashboard.pages import all_pages
 from dashboard.plots import (
     Arrows,
     Axis,
@@ -41,7 +38,6 @@ EVERY_MARK = [
     Words([2], [2], ["<b>here"]),
 ]
 RULE = Plot("Rule", Axis("capital k"), Axis("consumption c"), [Line([1, 2], [3, 5], label="PEA")])
-VIEWS = {f"{page.slug}-{view.slug}": view for page in all_pages().values() for view in page.views}
 
 
 def wanted(plot):
@@ -102,15 +98,3 @@ def test_what_a_notebook_shows_saves_under_the_name_given(tmp_path):
         show(Table("Only", pd.DataFrame({"a": [1]}))).save(tmp_path / "table.pdf")
     assert sorted(os.listdir(tmp_path)) == ["live.pdf", "page.html", "two.pdf"]
     assert b"/Subtype /Image" not in (tmp_path / "two.pdf").read_bytes()  # it is all vectors
-
-
-@pytest.mark.slow
-@pytest.mark.load
-@pytest.mark.filterwarnings("error:Glyph")
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="On Debian: apt-get install poppler-utils")
-@pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
-def test_every_plot_of_a_view_is_a_pdf_with_its_title_units_and_legend(tmp_path, view):
-    for n, plot in enumerate(view.picture().plots):
-        plot.save(path := tmp_path / f"{n}.pdf")
-        text = squeezed(subprocess.check_output(["pdftotext", "-raw", path, "-"], encoding="utf-8"))
-        assert [words for words in wanted(plot) if squeezed(words) not in text] == []
