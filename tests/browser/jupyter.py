@@ -24,6 +24,7 @@ def jupyterlab(folder):
     (settings / "jupyter_lab_config.json").write_text(json.dumps(config))
     places = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"), str(settings))
     env = {**os.environ, **places, "PYTHONPATH": str(ROOT), "JUPYTER_TOKEN": token}
+    env["OPENBLAS_NUM_THREADS"] = "1"  # the other cores are for other tests
     command = [
         sys.executable,
         "-m",

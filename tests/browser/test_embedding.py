@@ -53,18 +53,24 @@ def test_an_embedded_view_is_served_by_panel(browser, tmp_path):
 VIEWS = [(page.slug, view.slug) for page in all_pages().values() for view in page.views]
 #: Run in the kernel. `solved` is what the view gives at the value that the browser's slider shows.
 HELPERS = """
-import json, numpy as np, panel as pn
+import asyncio, json, numpy as np, panel as pn
 from dashboard.notebook import embed, setup
 from dashboard.pages import all_pages
 from dashboard.plots import Line
 setup()
 
 def first_slider(app):
+    global dragged
     kinds = pn.widgets.FloatSlider, pn.widgets.IntSlider, pn.widgets.DiscreteSlider
     found = [(n, w.label, w.value) for n, w in app.widgets.items() if isinstance(w, kinds)]
-    return [*(each for each in found if app.widgets[each[0]] in app[0]), *found, [None] * 3][0]
+    first = [*(each for each in found if app.widgets[each[0]] in app[0]), *found, [None] * 3][0]
+    dragged = app.widgets.get(first[0])
+    return first
 
-def solved(page, view, name, value):
+async def solved(page, view, name, value):
+    async with asyncio.timeout(240):
+        while app._finished < app._requests:  # to ask for the picture sooner would compute it twice
+            await asyncio.sleep(0.02)
     picture = app.picture
     if page != "race":  # whose plots hold times
         picture = all_pages()[page].view(view).picture(**{name: value})
@@ -112,17 +118,23 @@ def notebook(browser, tmp_path_factory):
         lab.context.close()
 
 
+def ask(tab, expression):
+    (said,) = tab.evaluate(RUN, [1, f"print(json.dumps({expression}))"])
+    assert "Traceback" not in said, said
+    return json.loads(said)
+
+
 @pytest.mark.parametrize(("page", "view"), VIEWS)
 def test_after_a_drag_in_jupyterlab_a_view_shows_the_numbers_of_its_slider(notebook, page, view):
     tab = notebook.page
     notebook.problems.clear()
     tab.evaluate(RUN, [0, f"app = embed({page!r}, {view!r})\napp"])
-    name, label, before = json.loads(tab.evaluate(RUN, [1, "print(json.dumps(first_slider(app)))"])[0])
+    name, label, before = ask(tab, "first_slider(app)")
     if name is None:
         assert not [c for c in all_pages()[page].view(view).form({}).controls if type(c) is Slider]
         return
     (title := tab.get_by_text(f"{label}: ").first).wait_for()
-    tab.wait_for_timeout(500)
+    title.hover()  # which waits until the layout has stopped moving
     corner = title.bounding_box()
     slider = min(
         tab.locator(".noUi-base:visible").all(),
@@ -130,21 +142,23 @@ def test_after_a_drag_in_jupyterlab_a_view_shows_the_numbers_of_its_slider(noteb
     )
     (handle := slider.locator(".noUi-handle")).hover()
     track, grip = slider.bounding_box(), handle.bounding_box()
-    way = track["width"] / 4 * (1 if grip["x"] < track["x"] + track["width"] / 2 else -1)
+    rises = grip["x"] < track["x"] + track["width"] / 2 and view != "countries"  # ten would take a minute
+    way = track["width"] / 4 * (1 if rises else -1)
     tab.mouse.down()
     for step in range(1, 13):
         tab.mouse.move(grip["x"] + grip["width"] / 2 + way * step / 12, grip["y"] + grip["height"] / 2)
         tab.wait_for_timeout(40)
     tab.mouse.up()
-    tab.wait_for_timeout(1000)
-    text = title.inner_text()
-    shown = float(text.rpartition(": ")[2].replace(",", "").replace("−", "-"))
-    (said,) = tab.evaluate(RUN, [1, f"print(json.dumps(solved({page!r}, {view!r}, {name!r}, {shown})))"])
-    assert "Traceback" not in said, said
-    assert before != json.loads(said)["value"] == pytest.approx(shown), text
+
+    def shown():
+        return float(title.inner_text().rpartition(": ")[2].replace(",", "").replace("−", "-"))
+
+    assert eventually(lambda: ask(tab, "dragged.value") == pytest.approx(shown())), shown()
+    said = ask(tab, f"await solved({page!r}, {view!r}, {name!r}, {shown()})")
+    assert before != said["value"] == pytest.approx(shown())
     outputs = tab.evaluate(RUN, [0, ""])
     assert [text for text in outputs if "Traceback" in text] == [] and notebook.problems == []
-    tab.wait_for_function(SHOWS, arg=json.loads(said), polling=200, timeout=20000)
+    tab.wait_for_function(SHOWS, arg=said, polling=100)
 
 
 def test_a_menu_replaces_the_controls_and_the_plots_in_jupyterlab(notebook):
