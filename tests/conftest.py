@@ -28,9 +28,26 @@ THOROUGH = (
     "tests/engine/test_pairs.py",
     "tests/engine/test_methods_and_analyses.py",
     "tests/engine/analysis/accuracy/test_verdict_written.py",
+    "tests/engine/analysis/accuracy/test_verdict.py::test_a_box_that_shrinks",
+    "tests/engine/analysis/accuracy/test_verdict.py::test_a_borrowing_limit_is_kept",
+    "tests/engine/approximation/test_sparse_and_network.py::test_four_countries",
+    "tests/engine/programs/test_reference_values.py::test_statistics[arellano_fine",
+    "tests/dashboard/commands/test_estimate.py::test_targets_need_no_data",
+    "tests/dashboard/commands/test_solve.py::test_each_built_in_model_is_solved_and_swept[generations",
+    "tests/dashboard/live/test_verdicts.py::test_another_of_the_pages_methods",
+    "tests/dashboard/pages/test_classics_page.py",
+    "tests/dashboard/pages/test_race.py::test_every_model_races[levels",
+    "tests/dashboard/pages/test_race.py::test_every_model_races[irreversible",
+    "tests/dashboard/teaching/test_many_states_tours.py",
 )
 #: Those of them that it runs all the same, by a part of their ids.
-ALWAYS = ("tests/browser/test_explore.py", "wrong_ones[01_", "wrong_ones[02_", "top_to_bottom[README.md]")
+ALWAYS = (
+    "tests/browser/test_explore.py",
+    "wrong_ones[01_",
+    "wrong_ones[02_",
+    "top_to_bottom[README.md]",
+    "exports_python_that_runs[saving]",
+)
 
 
 @pytest.hookimpl(tryfirst=True)  # before markers select the tests
