@@ -26,6 +26,7 @@ THOROUGH = (
     "tests/engine/sweeps/test_workers.py",
     "tests/engine/papers/",
     "tests/engine/test_pairs.py",
+    "tests/engine/test_automatic.py::test_a_newcomers_model_is_solved_within_a_tenth_of_a_percent[Matching",
     "tests/engine/test_methods_and_analyses.py",
     "tests/engine/analysis/accuracy/test_verdict_written.py",
     "tests/engine/analysis/accuracy/test_verdict.py::test_a_box_that_shrinks",
