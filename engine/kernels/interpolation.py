@@ -86,22 +86,20 @@ def fill_stencils(axes: Axes, x: Array, by: Integers, nodes: Integers, weights: 
 
     `local` is room to work in, of shape (2, 4).
     """
-    for n in range(len(nodes)):
-        size = 1
-        nodes[n, 0] = 0
-        for k in range(len(weights)):
-            weights[k, n, 0] = 1.0
-        for axis in range(len(axes.orders)):
-            first, order = _along(axes, axis, x[axis, n], local), axes.orders[axis]
-            count = axes.ends[axis + 1] - axes.ends[axis]
-            for j in range(order - 1, -1, -1):
-                for s in range(size):
-                    nodes[n, j * size + s] = nodes[n, s] * count + first + j
+    nodes[:, 0], weights[:, :, 0], size = 0, 1.0, 1
+    for axis in range(len(axes.orders)):
+        order, count = axes.orders[axis], axes.ends[axis + 1] - axes.ends[axis]
+        for n in range(len(nodes)):
+            first = _along(axes, axis, x[axis, n], local)
+            for s in range(size):  # unsigned indices spare the test for a negative one
+                node = nodes[n, s] * count + first
+                for j in range(order):
+                    nodes[n, np.uint64(j * size + s)] = node + j
                 for k in range(len(weights)):
-                    factor = local[1, j] if k > 0 and by[k - 1] == axis else local[0, j]
-                    for s in range(size):
-                        weights[k, n, j * size + s] = weights[k, n, s] * factor
-            size *= order
+                    weight, row = weights[k, n, s], np.uint64(k > 0 and by[k - 1] == axis)
+                    for j in range(order):
+                        weights[k, n, np.uint64(j * size + s)] = weight * local[row, j]
+        size *= order
 
 
 @kernel
