@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Array
 from engine.households.fundamentals import Fundamentals
 from engine.households.grids import interpolated
+from engine.programs.cross_section import gini_of
 
 PATIENCE = ("impatient", "middling", "patient")
 
@@ -64,8 +65,7 @@ class Distribution:
     @cached_property
     def gini(self) -> float:
         """0 if all own the same, and near 1 if a few own everything."""
-        people, owned = running_totals(self.mass, self.wealth)
-        return float(1 - np.diff(people) @ (owned[1:] + owned[:-1]) / self.mean)
+        return gini_of(self.mass.sum(axis=0), self.wealth)
 
     @property
     def mean_mpc(self) -> float:

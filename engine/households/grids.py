@@ -1,10 +1,11 @@
-"""Grids of wealth, and how values and households are carried from one to another."""
+"""Grids of wealth, and how values are carried from one to another."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Array, Integers
+from engine.arrays import Array
+from engine.programs.space import brackets
 
 TOP = 1000.0  # the richest grid point, in multiples of the insured economy's capital
 IN_THE_BULK = 0.75  # the share of points that go where most households are
@@ -28,25 +29,7 @@ def _unit_grid(points: int, top: float) -> Array:
     return np.asarray(NEAR_THE_LIMIT * np.expm1(np.interp(np.linspace(0, 1, points), below, logs)))
 
 
-def brackets(grid: Array, k: Array) -> tuple[Integers, Array]:
-    """For each k, the grid point below it, and how far it lies towards the next (0 to 1 inside the grid)."""
-    lower = np.clip(np.searchsorted(grid, k, side="right") - 1, 0, len(grid) - 2)
-    return lower, (k - grid[lower]) / (grid[lower + 1] - grid[lower])
-
-
 def interpolated(values: Array, grid: Array, k: Array) -> Array:
-    """`values[..., i]` at the wealths k, by straight lines that go on beyond the grid."""
+    """`values[..., i]` at the wealths k, by straight lines."""
     lower, upper = brackets(grid, k)
     return np.ascontiguousarray(values[..., lower] * (1 - upper) + values[..., lower + 1] * upper)
-
-
-def rebinned(mass: Array, k: Array, grid: Array) -> Array:
-    """The households `mass[s, i]`, who own `k[i]`, split between grid points so as to keep their mean."""
-    lower, upper = brackets(grid, np.minimum(k, grid[-1]))
-    size = len(grid)
-    return np.array(
-        [
-            np.bincount(lower, row * (1 - upper), size) + np.bincount(lower + 1, row * upper, size)
-            for row in mass
-        ]
-    )

@@ -152,7 +152,7 @@ class Search:
 
     def __call__(self, point: Array) -> Guess:
         law, times = self.law_at(point), self.times[self.burn_in : -1]
-        households = self.households.reply_to(law, min(self.method.tolerance, 1e-5) / 100)
+        households = self.households.reply_to(law, min(self.method.tolerance, 1e-5) / 20)
         capital, seen = households.simulate(self.mass.copy(), self.times, self.burn_in)
         refit, _ = regression(capital, times)
         if not np.isfinite(refit).all():

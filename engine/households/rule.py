@@ -14,12 +14,13 @@ from engine.core.rule import Rule
 from engine.core.solution import Solution
 from engine.households.distribution import Distribution
 from engine.households.fundamentals import Fundamentals
-from engine.households.grids import interpolated, rebinned
-from engine.households.kernels import best_consumption, node_weights, simulate_histogram
+from engine.households.grids import interpolated
+from engine.households.kernels import node_weights, simulate_histogram
+from engine.households.saving import best_consumption
 from engine.numerics.updates import OutOfDomain
+from engine.programs.forward import rebinned
 
 TIMES = ("bad times", "good times")
-MOST_ROUNDS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +66,10 @@ class Households:
         believed = np.exp(law[:, :1] + law[:, 1:] * np.log(grids.nodes))
         gross_next, _ = model.prices(believed[:, :, None], model.productivity, u)
         discounted = np.repeat(model.discount_factors, 2)[:, None, None] * model.chances
-        c, settled = best_consumption(
-            self.c, grids.rule, model.gamma, discounted, gross, wage[:, :, None] * self._pay[:, None],
-            gross_next, grids.weights(believed), tolerance, MOST_ROUNDS,
-        )  # fmt: skip
-        if not settled:
+        weights = np.einsum("zsZS,zjZ->zjsZS", discounted, gross_next)
+        income, between = wage[:, :, None] * self._pay[:, None], grids.weights(believed)
+        c = best_consumption(self.c, grids.rule, model.gamma, gross, income, between, weights, tolerance)
+        if c is None:
             raise OutOfDomain("households have no best saving rule under the believed law")
         return Households(model, grids, c)
 

@@ -16,14 +16,13 @@ from engine.core.evidence import Estimate
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.households.distribution import Distribution, wealth_on_top
-from engine.households.grids import TOP, interpolated, rebinned, wealth_grid
+from engine.households.grids import TOP, interpolated, wealth_grid
 from engine.households.judging import top_doubts
-from engine.households.kernels import best_consumption
 from engine.households.model import KrusellSmith
-from engine.programs.forward import stationary_savers
+from engine.households.saving import best_consumption
+from engine.programs.forward import rebinned, stationary_savers
 
 POINTS, BINS, TOPS = Range(20, 20_000, whole=True), Range(20, 50_000, whole=True), Range(1.5, 1e6)
-MOST_ROUNDS = 5000
 NARROWEST = 1e-10  # the least gap that is tried between the interest rate and its ceiling
 MOST_ON_TOP = 0.2  # of all wealth. With more than this on the last grid point, the answer is the grid's
 
@@ -129,7 +128,7 @@ class Savers:
     ) -> None:
         self.model, self.grid, self.wealth = model, grid, wealth
         self.pay, moves = model.pay(model.mean_unemployment), model.stationary_moves
-        self.discounted = (np.repeat(model.discount_factors, 2)[:, None] * moves)[None, :, None, :].copy()
+        self.discounted = np.repeat(model.discount_factors, 2)[:, None] * moves
         self.ceiling = _ceiling(model)
         gross, wage = self.prices(self.ceiling)
         # To begin: consume the interest and one's pay, or the mean pay as far as wealth allows.
@@ -149,12 +148,12 @@ class Savers:
         gross, wage = self.prices(r)
         one, income = np.ones((1, 1, 1)), wage * self.pay
         # The rule must be the more exact, the closer the rate is to its ceiling.
-        tolerance = float(np.clip(1e-6 * (self.ceiling - r), 1e-13, 1e-9))
-        c, settled = best_consumption(
-            self.c[None, None], self.grid, self.model.gamma, self.discounted,
-            gross * one[0], income * one, gross * one, one, tolerance, MOST_ROUNDS,
-        )  # fmt: skip
-        if not settled:
+        tolerance = float(np.clip(1e-5 * (self.ceiling - r), 1e-12, 1e-8))
+        start, weights = self.c[None, None], gross * self.discounted[None, None, :, None]
+        c = best_consumption(
+            start, self.grid, self.model.gamma, gross * one[0], income * one, one, weights, tolerance
+        )
+        if c is None:
             raise Failure(
                 Status.STALLED, f"Households' saving rule did not settle at an interest rate of {r:.4%}."
             )
@@ -217,7 +216,8 @@ class Savers:
                 "Set spread to 0, or unemployment above 0.",
             )
         self.choose(self.ceiling)
-        self.mass = rebinned(np.array([[0.0], [1.0]]), np.array([self.model.insured_capital]), self.wealth)
+        employed = np.outer([0, 1], np.full(len(self.wealth), 1 / len(self.wealth)))
+        self.mass = rebinned(employed, np.full(len(self.wealth), self.model.insured_capital), self.wealth)
         return self.ceiling
 
 

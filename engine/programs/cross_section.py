@@ -29,6 +29,12 @@ def mean_of(values: Array, mass: Array) -> Mean:
     return mean
 
 
+def gini_of(shares: Array, values: Array) -> float:
+    """From the share of agents who have each of some rising values."""
+    owned = np.r_[0, (shares * values).cumsum()]
+    return float(1 - shares @ (owned[1:] + owned[:-1]) / owned[-1]) if owned[-1] else np.nan
+
+
 class CrossSection:
     """The agents of a program in the long run, or all ages of a finite life.
 
@@ -106,8 +112,7 @@ class CrossSection:
     def gini(self, x: str | ArrayLike, among: str | ArrayLike | None = None) -> float:
         """0 if all have the same, and near 1 if a few have everything."""
         shares = self.histogram(x, among)
-        owned = np.r_[0, (shares.to_numpy() * shares.index.to_numpy()).cumsum()]
-        return float(1 - shares.to_numpy() @ (owned[1:] + owned[:-1]) / owned[-1]) if owned[-1] else np.nan
+        return gini_of(shares.to_numpy(), shares.index.to_numpy())
 
     def histogram(self, x: str | ArrayLike, among: str | ArrayLike | None = None) -> pd.Series:
         """The share of the group that has each value of x, from the lowest."""

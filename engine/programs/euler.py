@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import sympy
 
 from engine.arrays import Array, plain
-from engine.core.status import Failure, Status
 from engine.equations.algebra import slope
 from engine.equations.function import Function
 from engine.equations.ordering import Unsolvable, solve_in_order
 from engine.equations.steps import Step, assign, needed
 from engine.equations.symbols import Equation, Expr, Minimum, Psi, Select, Variable, in_order, steady
-from engine.numerics.updates import Guess, OutOfDomain, anderson
+from engine.numerics.updates import OutOfDomain
 from engine.programs.kernels import endogenous_step
 from engine.programs.layout import Forecast, Route, downstream
 from engine.programs.notation import Script
 from engine.programs.problem import DOOMED, HUGE, Decisions, Problem, Progress
+from engine.programs.settling import Settling
 from engine.programs.space import Space
 
-STRIDE, MEMORY = 24, 6  # Anderson's method mixes the last 6 results of 24 steps each
 NOTHING = 1e-10  # consumption below this is none at all
 SURELY = np.ones((1, 1, 1))
 AS_BELLMAN = "Write it as a Bellman equation, with v.choice and v.maximise."
@@ -73,7 +72,7 @@ class EulerProblem(Problem):
         others_at_one = {guess: one for guess, one in ones.items() if guess not in starts}
         self._bound = self.function(starts, [step.replaced(others_at_one) for step in bound], known)
         steps, carried, least = self._guarded([step.replaced(ones) for step in rest], euler)
-        self._carried = self.function(known, steps, carried)
+        self._carried = self.function(known, steps, [*carried, self.chosen])
         self._all = self.function(known, steps, [*carried, least, self.chosen, *unknowns])
 
     def _read_constraint(self) -> tuple[Equation, list[Equation]]:
@@ -105,17 +104,16 @@ class EulerProblem(Problem):
         return steps, carried, least
 
     def _step(
-        self, wanted: Function, space: Space, constants: Array, expected: Array | None, age: int
+        self, wanted: Function, points: Array, grid: Array, constants: Array, expected: Array | None
     ) -> Array:
-        points = space.points(age)
         if expected is None:  # nothing is left, and no debt either
             start = [[0.0 if isinstance(x, Psi) else 1.0] for x in self._bound.groups[1]]
-            start[0] = [0.0 if self.ages else space.grid[0]]
+            start[0] = [0.0 if self.ages else grid[0]]
             rows = wanted(constants, points, self._bound(constants, points, np.array(start)))
-            return rows.reshape(-1, *space.shape)
+            return rows.reshape(len(rows), -1, len(grid))
         programs = self._free.program, self._bound.program, wanted.program
         rows, defined, rises = endogenous_step(
-            *programs, constants, points, space.grid, plain(expected), self._marginal, DOOMED
+            *programs, constants, points, grid, plain(expected), self._marginal, DOOMED
         )
         if not defined:
             raise OutOfDomain("the Euler equation and the budget are undefined at some saving")
@@ -125,42 +123,23 @@ class EulerProblem(Problem):
             )
         return rows
 
-    def step(self, space: Space, constants: Array, expected: Array | None, age: int) -> Array:
-        """`decide`, for the carried quantities alone."""
-        return self._step(self._carried, space, constants, expected, age)
-
     def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
-        rows, count = self._step(self._all, space, constants, expected, age), len(self.carried)
+        rows, count = (
+            self._step(self._all, space.points(age), space.grid, constants, expected),
+            len(self.carried),
+        )
         variables, stuck = rows[count + 1 :], ~(rows[count] >= 0)
         return Decisions(rows[:count], variables, SURELY, variables[:1], stuck[None], stuck)
 
+    def stepping(self, points: Array, grid: Array, constants: Array) -> Callable[[Array | None], Array]:
+        """The backward step at any states, from the forecasts to what is carried and then the saving."""
+        return partial(self._step, self._carried, points, grid, constants)
+
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
-        def steps(carried: Array, count: int) -> Array:
-            for _ in range(count):
-                carried = self.step(space, constants, self.expected(space, carried, 0), 0)
-            return carried
-
-        latest = steps(self.step(space, constants, None, 0), STRIDE) if start is None else start
-        logs = (latest > 0).all(axis=(1, 2), keepdims=True)  # marginal values are mixed in logs
-
-        def coded(carried: Array) -> Array:
-            return np.log(carried, where=logs, out=carried.copy()).ravel()
-
-        def evaluate(point: Array) -> Guess:
-            nonlocal latest
-            carried = point.reshape(latest.shape)
-            latest = steps(np.exp(carried, where=logs, out=carried.copy()), STRIDE)
-            gap = np.where(latest.ravel() > DOOMED, 0.0, coded(latest) - point)
-            if not np.isfinite(distance := float(np.abs(gap).max())):
-                raise OutOfDomain("what the agent expects is undefined at some state")
-            return Guess(point, gap, distance)
-
-        while True:  # the mixing begins afresh whenever more states turn out to have no feasible plan
-            doomed = latest > DOOMED
-            if doomed.all(axis=(1, 2)).any():
-                raise Failure(Status.INFEASIBLE, "No plan keeps consumption positive, from any state.")
-            for guess in anderson(evaluate, evaluate(coded(latest)), 1.0, MEMORY):
-                if ((latest > DOOMED) != doomed).any():
-                    yield Progress(latest, max(guess.distance, 1.0))
-                    break
-                yield Progress(latest, guess.distance)
+        step, expect = (
+            self.stepping(space.points(0), space.grid, constants),
+            partial(self.expected, space, age=0),
+        )
+        moves = [matrix for _, matrix in space.moves(0)] or [np.ones((1, 1))]
+        search = Settling(expect, step, space.grid, [each.carried for each in self.forecasts], moves)
+        return search.iterates(step(None)[:-1] if start is None else plain(start))

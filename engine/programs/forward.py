@@ -45,6 +45,12 @@ class Motion:
         return after
 
 
+def rebinned(mass: Array, held: Array, grid: Array) -> Array:
+    """The agents `mass[..., i]`, who have `held[i]`, split between grid points so as to keep the mean."""
+    rows = mass.reshape(-1, len(held))
+    return scatter(rows, *brackets(grid, np.tile(held, (len(rows), 1)))).reshape(mass.shape)
+
+
 def first_cohort(space: Space) -> Array:
     """The newcomers (statuses, chains, grid), as a share of all agents."""
     mass = np.zeros((space.problem.statuses, *space.shape))

@@ -7,7 +7,7 @@ linearised once, so that each further date costs one product with a sparse matri
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -20,9 +20,8 @@ from engine.programs.euler import EulerProblem
 from engine.programs.forward import Motion
 from engine.programs.kernels import gather
 from engine.programs.plans import Plans
-from engine.programs.space import brackets
+from engine.programs.settling import NUDGE, nudged_slopes
 
-NUDGE = 1e-6  # relative, for a finite difference
 MOST_DATED_STATES = 20_000_000  # states times dates
 
 
@@ -80,28 +79,16 @@ class Jacobians:
 
     @cached_property
     def _slopes(self) -> tuple[sparse.csr_array, Array]:
-        """In the forecasts: those of what is carried and of the saving, and those of the means.
-
-        A state reads each forecast at the two points around its saving. One is even and the other odd,
-        so nudging all even points and then all odd ones gives every slope.
-        """
-        points, cells = len(self.space.grid), np.arange(self.mass.size)
-        lower = cells - cells % points + brackets(self.space.grid, self.base[self.carried])[0]
-        slopes, columns = [], []
-        for k, forecast in enumerate(self.expected):
-            sizes = NUDGE * np.maximum(np.abs(forecast), 1e-9).ravel()
-            for parity in (0, 1):
-                nudged, read = self.expected.copy(), lower + (lower % points % 2 != parity)
-                nudged[k] += np.where(cells % points % 2 == parity, sizes, 0.0).reshape(forecast.shape)
-                slopes.append((self._outcomes(self.plans.constants, nudged) - self.base) / sizes[read])
-                columns.append(k * len(cells) + read)
-        data, indices = np.stack(slopes, axis=2), np.tile(np.transpose(columns), (len(self.base), 1))
+        """In the forecasts: those of what is carried and of the saving, and those of the means."""
+        step, cells = partial(self._outcomes, self.plans.constants), self.mass.size
+        slopes, reads = nudged_slopes(
+            step, self.expected, self.base, self.space.grid, self.base[self.carried]
+        )
+        data, indices = slopes.transpose(1, 2, 0), np.tile(reads.T, (len(self.base), 1))
         starts, shape = np.arange(0, data.size + 1, len(slopes)), (self.base.size, self.expected.size)
         whole = sparse.csr_array((data.ravel(), indices.ravel(), starts), shape)
-        parts = [
-            whole[n * len(cells) : (n + 1) * len(cells)] for n in range(self.carried + 1, len(self.base))
-        ]
-        return whole[: (self.carried + 1) * len(cells)], np.array([self.mass @ part for part in parts])
+        parts = [whole[n * cells : (n + 1) * cells] for n in range(self.carried + 1, len(self.base))]
+        return whole[: (self.carried + 1) * cells], np.array([self.mass @ part for part in parts])
 
     def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
         """With news of a change so many dates ahead: today's change in each mean, and in each saving."""

@@ -13,13 +13,11 @@ from engine.equations.symbols import Shock, Variable
 from engine.numerics.updates import Guess, OutOfDomain, Stalled, anderson
 from engine.programs.cross_section import CrossSection
 from engine.programs.equilibrium import Equilibrium
-from engine.programs.forward import advance, require_feasible
+from engine.programs.forward import advance, rebinned, require_feasible
 from engine.programs.jacobians import require_dynamics
 from engine.programs.judging import edge_doubts
-from engine.programs.kernels import scatter
 from engine.programs.problem import Decisions
 from engine.programs.sequences import Linearised, still_value
-from engine.programs.space import brackets
 
 MOST_ROUNDS, TOLERANCE = 60, 1e-7
 ARRIVED = 0.01  # of a variable's largest move: the most that may be left near the end
@@ -133,8 +131,7 @@ class Path:
                 "Some agents would begin below the new grid, whose lowest point is the new limit.",
                 "Measure assets from the limit, as Huggett does, so that the grid stays put.",
             )
-        rows = old.mass.reshape(-1, len(grid))
-        return scatter(rows, *brackets(grid, np.tile(old.space.grid, (len(rows), 1)))).reshape(old.mass.shape)
+        return rebinned(old.mass, old.space.grid, grid)
 
     def _unsettled(self, path: Array) -> str:
         gaps = np.abs(path - self.end)

@@ -16,7 +16,7 @@ from engine.programs.space import Space
 #: Unlike infinity it can be multiplied by a probability of zero.
 HUGE = 1e250
 #: A value beyond this has some chance of meeting `HUGE`.
-DOOMED = 1e50
+DOOMED = 1e100
 #: The distance from a fixed point at which agents' plans count as settled.
 SETTLED = 1e-9
 

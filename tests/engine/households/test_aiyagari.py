@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import engine
 from engine import KrusellSmith, aiyagari
 from engine.households.distribution import means_by_rank
-from engine.households.grids import brackets
+from engine.programs.space import brackets
 
 economies = st.builds(
     KrusellSmith,
