@@ -58,8 +58,16 @@ class Moment:
                 )
             if name.name not in (known := (*problem.states, *problem.variables)):
                 raise ValueError(f"The population has no {name}. It has {', '.join(known)}.")
-        if among is None and problem.options and problem.of_choosers & {name.name for name in names}:
-            among = CHOOSES
+        partial = sorted(problem.of_choosers & {name.name for name in names}) if problem.options else []
+        if partial and any(
+            CHOOSES not in route.options and (among is None or among in route.options)
+            for route in problem.routes
+        ):
+            raise ValueError(
+                f"Only agents who choose {problem.grid_name} have {partial[0]}, and some do not. Name their "
+                f'option, as in h.share("{(option := _choosing(problem))}") * h.mean(h.{partial[0]}, '
+                f'among="{option}"). All agents have h.{problem.grid_name}(-1).'
+            )
         return cls(symbol, Function([names], [], [], [expr]), kind, among)
 
     def _values(self, rows: Callable[[str], Array], shape: tuple[int, ...]) -> Array:
@@ -71,19 +79,36 @@ class Moment:
             np.zeros(0), np.array([rows(x.name).ravel() for x in self.function.inputs])
         ).reshape(shape)
 
-    def in_the_long_run(self, people: CrossSection) -> float:
+    def over(self, people: CrossSection) -> float:
         if self.kind == "share":
             return people.share(self.among or "")
         values = self._values(people.__getitem__, people.mass.shape)
         return people.at_entry(values) if self.kind == "at_entry" else people.mean(values, self.among)
 
+    def influence(self, people: CrossSection) -> Array:
+        """Its slope in the share of agents in each cell (ages, statuses, chains, grid)."""
+        shape = people._by_status.shape
+        counted = people._chance_of(self.among) if self.among else np.ones(shape)
+        if self.kind == "share":
+            return counted
+        values = self._values(people.__getitem__, (shape[0], 1, *shape[2:])) - self.over(people)
+        return np.asarray(
+            counted * np.nan_to_num(values, posinf=0, neginf=0) / people.mass_of(self.among).sum()
+        )
+
     def at_each_state(self, space: Space, decisions: Decisions, age: int) -> Array:
-        """An array (chains, grid), with 0 where no plan is feasible."""
+        """For savers with an Euler equation: an array (chains, grid), with 0 where no plan is feasible."""
         problem, points = space.problem, space.points(age)
         rows = dict(zip(problem.states, points, strict=False)) | {problem.states[-1]: points[-1]}
         rows |= zip(problem.variables, decisions.variables, strict=True)
         values = self._values(rows.__getitem__, space.shape)
         return np.where(decisions.stuck, 0.0, values) if decisions.stuck.any() else values
+
+
+def _choosing(problem: Problem) -> str:
+    """An option under which the state on the grid is chosen."""
+    others = {x for route in problem.routes if CHOOSES not in route.options for x in route.options}
+    return next((x for x in problem.options if x not in others), problem.options[0])
 
 
 @dataclass(eq=False)
@@ -192,6 +217,11 @@ class Aggregates:
                 f"The model has {len(self.equations)} equation(s) for the {len(self.variables)} variable(s) "
                 f"{', '.join(self.variables)}. It needs one for each."
             )
+
+    @property
+    def jumps(self) -> bool:
+        """Whether some population's means move by jumps, so that markets may not clear exactly."""
+        return any(each.program.problem.jumps for each in self.populations)
 
     @cached_property
     def dated(self) -> Function:

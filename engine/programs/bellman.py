@@ -172,11 +172,14 @@ class BellmanProblem(Problem):
             self._second, *differentiate(self._steps, [self.carried[n] for n in self.places], by)
         )
 
-    def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
+    def decide(
+        self, space: Space, constants: Array, expected: Array | None, age: int, checked: bool = True
+    ) -> Decisions:
         period = Period(self, space, constants, age)
         if expected is None:
             expected = np.zeros((len(self.forecasts), *space.shape))
-        return period.decisions(period.checked(period.choose(expected)))
+        known = period.choose(expected)
+        return period.decisions(period.checked(known) if checked else known)
 
     def _first_carried(self, period: Period) -> Array:
         """Zeros or, where the equation is undefined at those, as under Epstein-Zin utility, ones."""

@@ -71,12 +71,16 @@ class CrossSection:
             self._known[name].flags.writeable = False
         return self._known[name]
 
-    def _taking(self, option: str) -> Array:
-        mass = np.zeros((self._space.lives, *self._space.shape))
+    def _chance_of(self, option: str) -> Array:
+        """An array (ages, statuses, chains, grid)."""
+        chance = np.zeros(self._by_status.shape)
         for n, route in enumerate(self._problem.routes):
             if option in route.options:
-                mass += self._by_status[:, route.status] * [each.chances[n] for each in self._decisions]
-        return mass.reshape(self._shape)
+                chance[:, route.status] += [each.chances[n] for each in self._decisions]
+        return chance
+
+    def _taking(self, option: str) -> Array:
+        return np.asarray((self._by_status * self._chance_of(option)).sum(axis=1)).reshape(self._shape)
 
     def mass_of(self, among: str | ArrayLike | None) -> Array:
         """The share of all agents who are in each cell and in this group."""
@@ -152,21 +156,25 @@ class CrossSection:
     @cached_property
     def on_top(self) -> float:
         """How much is held by agents whom the top of the grid holds back, as a share of what all hold."""
-        grid, problem, held = self._space.grid, self._problem, 0.0
-        for mass, each in zip(self._by_status, self._decisions, strict=True) if problem.grid else ():
-            for route, chance, target in zip(problem.routes, each.chances, each.targets, strict=True):
-                chosen = CHOOSES in route.options and problem.grid and problem.grid.approximate
-                stuck = target >= grid[-1] if chosen else target > grid[-1] + 1e-9 * np.ptp(grid)
-                held += float((mass[route.status] * chance)[stuck].sum()) * bool(route.forecast)
+        grid, declared = self._space.grid, self._problem.grid
+        held = self._held_back(1, bool(declared and declared.approximate))
         total = self._by_status.sum(axis=(0, 1, 2)) @ (grid - grid[0])
         return float(min(held * np.ptp(grid) / total, 1.0)) if held and total else 0.0
 
     @property
     def on_bottom(self) -> float:
-        """The share of agents who choose the lowest point of a grid that has no limit there."""
-        if self._problem.grid is None or self._problem.grid.limit:
-            return 0.0
-        return self.share(self._taking(CHOOSES) * (self[self._problem.grid_name] <= self._space.grid[0]) > 0)
+        """The share of agents who are pinned below the grid, or choose a lowest point that is no limit."""
+        return self._held_back(-1, bool(self._problem.grid and not self._problem.grid.limit))
+
+    def _held_back(self, side: int, by_choice: bool) -> float:
+        """The share who go beyond the top (`side` 1) or the bottom (−1), or if `by_choice` also choose it."""
+        grid, problem, held = side * self._space.grid, self._problem, 0.0
+        end, beyond = grid.max(), grid.max() + 1e-9 * np.ptp(grid)
+        for mass, each in zip(self._by_status, self._decisions, strict=True) if problem.grid else ():
+            for route, chance, target in zip(problem.routes, each.chances, each.targets, strict=True):
+                stuck = side * target >= (end if by_choice and CHOOSES in route.options else beyond)
+                held += float((mass[route.status] * chance)[stuck].sum()) * bool(route.forecast)
+        return held
 
     def table(self) -> pd.DataFrame:
         """A row for each cell: its states, its `mass` and every variable."""

@@ -29,10 +29,12 @@ from engine.programs.space import Fineness, shape_of, space_of
 
 CLEARED = 1e-6  # the relative gap at which a market counts as cleared
 ROUGHLY_CLEARED = 3e-3  # on the first grid
+NEARLY_CLEARED = 0.01  # the most that choices which jump may leave uncleared
+PATIENCE = 5  # trials that come no closer to clearing, after which the gap is put down to those jumps
 MOST_STEPS = 40
 FIRST_POINTS = 50  # of the grid on which the search begins
 PILED_UP = 0.5  # with this share of all wealth on the top of the grid, agents would save without bound
-NUDGE = 2e-5  # of an unknown, for a finite difference
+NUDGE, WIDE_NUDGE = 2e-5, 0.02  # of an unknown, for a finite difference; the second where choices jump
 #: If the guess is no use, each unknown in turn is scaled by these.
 RESCUES = (0.99, 1.01, 0.95, 1.05, 0.8, 1.25, 0.5, 2, 0.2, 5, 0.04, 25, -1)
 
@@ -49,6 +51,8 @@ class Equilibrium:
     distance: float
     #: The slopes of the markets' gaps in the unknowns, which a search on another grid can begin with.
     slopes: tuple[Unknowns, Array] | None = None
+    #: The relative gap that is left where choices jump, so that no price clears. `distance` is then 0.
+    uncleared: float = 0.0
 
 
 class Unknowns:
@@ -118,7 +122,7 @@ class Task:
         points = max(shape_of(problem, fineness)[-1] for problem in problems)
         if start is not None and start.aggregates is not self.aggregates:
             start = None
-        if start is None and points > 2 * FIRST_POINTS:
+        if start is None and points > 2 * FIRST_POINTS and not self.aggregates.jumps:
             coarse = Search(self, fineness._replace(grid=fineness.grid * FIRST_POINTS / points), None)
             with suppress(Failure):
                 for found in coarse.iterates(ROUGHLY_CLEARED):
@@ -142,6 +146,8 @@ class Search:
         self.first = np.array([guess.get(x, 1.0) for x in ours.searched], float)
         self.slopes = start.slopes[1] if start and start.slopes and start.slopes[0] is ours else None
         self.last: Guess | None = None
+        self.closest: Equilibrium | None = None
+        self.trials = 0  # since one came much closer
         #: For each market, the size that its gap is measured against; 0 if its sides are compared in logs.
         self.sizes: Array | None = None
 
@@ -150,7 +156,7 @@ class Search:
         guess, obstacle = self._usable_start(), ""
         for attempt in range(2):
             try:
-                for step, guess in enumerate(newton(self, guess, 1.0)):  # noqa: B020
+                for step, guess in enumerate(newton(self._trial, guess, 1.0)):  # noqa: B020
                     assert self.latest is not None
                     found = self.latest
                     yield replace(found, slopes=None if self.slopes is None else (self.unknowns, self.slopes))
@@ -160,6 +166,10 @@ class Search:
                         break
             except (OutOfDomain, Stalled) as error:
                 obstacle = f" Beyond that, {error}." if str(error) else ""
+            if self._nearly_cleared():
+                assert self.closest is not None
+                yield replace(self.closest, distance=0.0, uncleared=self.closest.distance)
+                return
             if not attempt and self.sizes is not None:  # once more, with fresh slopes and no logs
                 self.slopes, self.last, self.sizes = None, None, np.where(self.sizes, self.sizes, self.sides)
                 guess = self(guess.point)
@@ -168,8 +178,22 @@ class Search:
             Status.NO_STEADY_STATE,
             f"No stationary equilibrium was found: at {self._at(guess.point)}, {market} still misses by "
             f"{guess.distance:.2g} of its size.{obstacle}",
-            "Give a closer steady_guess. If agents choose on a grid, a finer one may be needed to clear it.",
+            "Give a closer steady_guess."
+            + " Choices that jump may need a finer grid, or taste shocks." * self.task.aggregates.jumps,
         )
+
+    def _nearly_cleared(self) -> bool:
+        return (
+            self.task.aggregates.jumps
+            and self.closest is not None
+            and self.closest.distance <= NEARLY_CLEARED
+        )
+
+    def _trial(self, point: Array) -> Guess:
+        if self.trials >= PATIENCE and self._nearly_cleared():
+            raise Stalled
+        self.trials += 1
+        return self(point)
 
     def _at(self, point: Array) -> str:
         pairs = zip(self.unknowns.searched, point, strict=True)
@@ -195,7 +219,7 @@ class Search:
         fed = ours.feeds(self.constants, column)[:, 0].tolist()
         plans = [self._plans(n, fed) for n in range(len(task.aggregates.populations))]
         pairs = zip(task.aggregates.populations, plans, strict=True)
-        means = [moment.in_the_long_run(own.people) for each, own in pairs for moment in each.moments]
+        means = [moment.over(own.people) for each, own in pairs for moment in each.moments]
         rest = ours.rest(self.constants, column, np.reshape(means, (-1, 1)))[:, 0]
         left, right = rest[len(ours.names) :].reshape(-1, 2).T
         self.sides = np.maximum(np.abs(left), np.abs(right)).clip(1e-2)
@@ -209,6 +233,9 @@ class Search:
         values |= {**task.fixed, **dict(zip(task.aggregates.means, means, strict=True))}
         distance = float(np.linalg.norm(gaps))
         self.latest = Equilibrium(task.aggregates, numbers, values, plans, distance)
+        if self.closest is None or distance < self.closest.distance:
+            self.trials *= self.closest is not None and distance > 0.7 * self.closest.distance
+            self.closest = self.latest
         guess: Guess = Guess(point, gaps, distance, lambda: self._slopes_at(guess))
         return guess
 
@@ -241,7 +268,9 @@ class Search:
     def _slopes_at(self, guess: Guess) -> Array:
         last, self.last = self.last, guess
         if self.slopes is None or (last and guess.distance > 0.7 * last.distance):
-            nudges = NUDGE * np.maximum(np.abs(guess.point), 0.1)
+            nudges = (WIDE_NUDGE if self.task.aggregates.jumps else NUDGE) * np.maximum(
+                np.abs(guess.point), 0.1
+            )
             columns = [self._difference(guess, nudge) for nudge in np.diag(nudges)]
             self.slopes = np.transpose(columns) / nudges
         elif last:

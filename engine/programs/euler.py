@@ -123,7 +123,9 @@ class EulerProblem(Problem):
             )
         return rows
 
-    def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
+    def decide(
+        self, space: Space, constants: Array, expected: Array | None, age: int, checked: bool = True
+    ) -> Decisions:
         rows, count = (
             self._step(self._all, space.points(age), space.grid, constants, expected),
             len(self.carried),

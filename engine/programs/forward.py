@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Array
 from engine.core.status import Failure, Status
-from engine.programs.kernels import scatter, stationary_histogram
+from engine.programs.kernels import gather, scatter, stationary_histogram
 from engine.programs.layout import Forecast
 from engine.programs.problem import Decisions
 from engine.programs.space import Space, brackets, limit_of
@@ -44,6 +44,14 @@ class Motion:
             after[0] += np.vdot(self.chances[None], mass) * self.space.newcomers
         return after
 
+    def expect(self, later: Array) -> Array:
+        """The transpose: what today's agents can expect of a quantity that is 0 for those who leave."""
+        now = np.zeros(later.shape)
+        for forecast, (status, lower, upper) in self.ends.items():
+            mean = self.space.expect(later[status], self.age, forecast.pins)
+            now += self.chances[forecast] * gather(mean, lower, upper)
+        return now
+
 
 def rebinned(mass: Array, held: Array, grid: Array) -> Array:
     """The agents `mass[..., i]`, who have `held[i]`, split between grid points so as to keep the mean."""
@@ -51,26 +59,21 @@ def rebinned(mass: Array, held: Array, grid: Array) -> Array:
     return scatter(rows, *brackets(grid, np.tile(held, (len(rows), 1)))).reshape(mass.shape)
 
 
-def first_cohort(space: Space) -> Array:
-    """The newcomers (statuses, chains, grid), as a share of all agents."""
-    mass = np.zeros((space.problem.statuses, *space.shape))
-    mass[0] = space.newcomers / (1 + space.survival.cumprod().sum())
-    return mass
-
-
 def advance(space: Space, decisions: Sequence[Decisions], mass: Array) -> Array:
     """Tomorrow's distribution."""
     if not space.problem.ages:
         return Motion(space, decisions[0], 0)(mass[0])[None]
-    older = (
-        Motion(space, decisions[age], age)(mass[age]) * alive for age, alive in enumerate(space.survival)
-    )
-    return np.array([first_cohort(space), *older])
+    after = np.zeros(mass.shape)
+    for age, alive in enumerate(space.survival):
+        after[age + 1] = Motion(space, decisions[age], age)(mass[age]) * alive
+    after[0, 0] = (1 - after.sum()) * space.newcomers
+    return after
 
 
 def long_run(space: Space, decisions: Sequence[Decisions], start: Array | None = None) -> Array:
     """The distribution that newcomers settle into. `start` is a near one, which may save time."""
-    cohorts, problem = [first_cohort(space)], space.problem
+    cohorts, problem = [np.zeros((space.problem.statuses, *space.shape))], space.problem
+    cohorts[0][0] = space.newcomers
     if problem.ages:
         for age, alive in enumerate(space.survival):
             cohorts.append(Motion(space, decisions[age], age)(cohorts[-1]) * alive)

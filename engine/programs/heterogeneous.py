@@ -95,6 +95,11 @@ class HeterogeneousModel(Model):
                 )
         return Task(self.aggregates, self.numbers, {**guess, **fixed}, free, fixed)
 
+    @property
+    def _responds(self) -> bool:
+        """Whether it has linear responses."""
+        return bool(self.shocks) and not self.aggregates.jumps
+
     @cached_property
     def _equilibrium(self) -> Equilibrium:
         with np.errstate(all="ignore"):
@@ -179,7 +184,8 @@ class HeterogeneousModel(Model):
         return solution.remember("statistics", compute)
 
     def own_errors(self, solution: Solution) -> Mapping[str, float]:
-        return {"market_clearing": equilibrium_rule(solution).equilibrium.distance}
+        found = equilibrium_rule(solution).equilibrium
+        return {"market_clearing": found.uncleared or found.distance}
 
     def own_responses(self, solution: Solution) -> Mapping[str, pd.DataFrame]:
         rule = equilibrium_rule(solution)
@@ -207,6 +213,7 @@ class HeterogeneousModel(Model):
     def own_estimate(self, solution: Solution) -> Pausing[Estimate]:
         rule, method = equilibrium_rule(solution), cast(SequenceSpace, solution.method)
         doubts = [doubt for plans in rule.equilibrium.plans for doubt in judging.edge_doubts(plans.people)]
+        doubts += judging.clearing_doubts(rule.equilibrium.uncleared)
         try:
             with np.errstate(all="ignore"):
                 rule.linearised.require_unique()
@@ -214,7 +221,7 @@ class HeterogeneousModel(Model):
             doubts += [Doubt(failure.cause, "unreliable", failure.advice)] * (
                 failure.status is not Status.UNSUPPORTED
             )
-        longer = [replace(method, horizon=min(2 * method.horizon, LONGEST))] * bool(self.shocks)
+        longer = [replace(method, horizon=min(2 * method.horizon, LONGEST))] * self._responds
         return judging.estimate(solution, _gaps, doubts, longer)
 
 
@@ -222,6 +229,8 @@ def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
     """In the statistics, and in each response as a share of its peak."""
     model = cast(HeterogeneousModel, ours.model)
     gaps = judging.statistic_gaps(model.own_statistics(ours), model.own_statistics(theirs))
+    if not model._responds:
+        return gaps
     periods = min(JUDGED_PERIODS, equilibrium_rule(ours).horizon)
     better = {shock: table[:periods] for shock, table in model.own_responses(theirs).items()}
     for shock, table in model.own_responses(ours).items():

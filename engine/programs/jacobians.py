@@ -1,11 +1,11 @@
 """How a population's means respond, date by date, to news of its parameters.
 
-This is the fake-news algorithm of Auclert, Bardóczy, Rognlie and Straub (2021). The backward step is
-linearised once, so that each further date costs one product with a sparse matrix.
+This is the fake-news algorithm of Auclert, Bardóczy, Rognlie and Straub (2021).
 """
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
 
@@ -16,24 +16,37 @@ from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.equations.symbols import Expr
 from engine.programs.aggregates import Moment
+from engine.programs.cross_section import CrossSection
 from engine.programs.euler import EulerProblem
-from engine.programs.forward import Motion
+from engine.programs.forward import Motion, advance
 from engine.programs.kernels import gather
 from engine.programs.plans import Plans
+from engine.programs.problem import Problem
 from engine.programs.settling import NUDGE, nudged_slopes
 
+WIDE_NUDGE = 0.05  # relative, where choices jump
+QUIET = 5  # dates in a row at which news moves nobody, after which it is taken to move nobody again
 MOST_DATED_STATES = 20_000_000  # states times dates
 
 
 def require_dynamics(plans: Plans, moments: Sequence[Moment], dates: int) -> None:
     """Refuse a population whose path over so many dates cannot be found."""
-    if not isinstance(plans.problem, EulerProblem) or any(moment.kind != "mean" for moment in moments):
+    if any(moment.kind == "at_entry" for moment in moments):
         raise Failure(
             Status.UNSUPPORTED,
-            "Responses and transitions need plain means of savers with an Euler equation, since discrete "
-            "choices move by jumps. For other populations only the stationary equilibrium is solved.",
+            "Under free entry the number of entrants changes from date to date, but a population keeps a "
+            "unit mass. So for a model that holds at_entry only the stationary equilibrium is solved.",
         )
     require_room(plans.mass.size * dates)
+
+
+def require_slopes(problem: Problem) -> None:
+    if problem.jumps:
+        raise Failure(
+            Status.UNSUPPORTED,
+            "Choices on a grid, and options with no taste shocks, jump. So they have no linear response.",
+            "Use engine.transition, with a shock or a change that is not small.",
+        )
 
 
 def require_room(size: int) -> None:
@@ -45,15 +58,52 @@ def require_room(size: int) -> None:
         )
 
 
-class Jacobians:
+class Jacobians(ABC):
     """Of some means of one population, in its long run."""
 
-    def __init__(self, plans: Plans, moments: Sequence[Moment], horizon: int) -> None:
+    def __init__(
+        self, plans: Plans, moments: Sequence[Moment], horizon: int, reach: int | None = None
+    ) -> None:
         self.plans, self.space, self.moments, self.horizon = plans, plans.space, moments, horizon
-        #: News of what lies beyond the longest life moves nobody.
-        self.reach = min(horizon, self.space.lives) if plans.problem.ages else horizon
+        #: The number of dates over which news has any effect.
+        self.reach = min(horizon, reach or horizon)
         require_dynamics(plans, moments, self.reach)
         self.ages, self.mass = range(self.space.lives), plans.mass.ravel()
+        moving = self.ages[: len(self.space.survival) or 1]
+        self.motions = [Motion(self.space, plans.decisions[age], age) for age in moving]
+
+    @abstractmethod
+    def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
+        """With news of a change so many dates ahead: today's change in each mean, and in where agents go."""
+
+    @abstractmethod
+    def _later(self, moment: int) -> Array:
+        """For each later date, the slope of a mean in where agents go today."""
+
+    def of(self, moments: Sequence[int], parameters: Sequence[str]) -> Array:
+        """An array (means, parameters, date of the response, date of the change)."""
+        horizon, reach, problem = self.horizon, self.reach, self.plans.problem
+        found = np.zeros((len(moments), len(parameters), horizon, horizon))
+        worth = [self._later(moment) for moment in moments]
+        for column, name in enumerate(parameters):
+            for symbol in (x for x in problem.inputs if x.label == name and x in problem.used):
+                if (news := self._backward(symbol)) is None:
+                    continue
+                for row, moment in enumerate(moments):
+                    matrix = np.zeros((horizon, horizon))
+                    matrix[0, :reach], matrix[1:reach, :reach] = news[0][moment], worth[row] @ news[1].T
+                    for date in range(1, horizon):
+                        matrix[date, 1:] += matrix[date - 1, :-1]
+                    first, last = max(symbol.shift, 0), horizon + min(symbol.shift, 0)
+                    found[row, column, :, first:last] += matrix[:, first - symbol.shift : last - symbol.shift]
+        return found
+
+
+class EulerJacobians(Jacobians):
+    """Of savers. The backward step is linearised once, so that a further date costs one sparse product."""
+
+    def __init__(self, plans: Plans, moments: Sequence[Moment], horizon: int) -> None:
+        super().__init__(plans, moments, horizon, plans.space.lives if plans.problem.ages else None)
         self.carried = len(plans.problem.carried)
         carried = [each.carried for each in plans.decisions]
         self.expected = self._expected(np.stack(carried, axis=1))
@@ -91,7 +141,6 @@ class Jacobians:
         return whole[: (self.carried + 1) * cells], np.array([self.mass @ part for part in parts])
 
     def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
-        """With news of a change so many dates ahead: today's change in each mean, and in each saving."""
         constants, place = self.plans.constants.copy(), self.plans.problem.inputs.index(symbol)
         nudge = NUDGE * max(abs(constants[place]), 0.1)
         constants[place] += nudge
@@ -107,17 +156,14 @@ class Jacobians:
             means[:, ahead], savings[ahead] = of_means @ forecasts, change[self.carried]
         return means, savings
 
-    def _worth_of_saving(self, moment: int) -> Array:
+    def _later(self, moment: int) -> Array:
         """For each later date, how much one more unit saved today at each state adds to a mean."""
         space, grid = self.space, self.space.grid
-        motions = [
-            Motion(space, self.plans.decisions[age], age) for age in self.ages[: len(space.survival) or 1]
-        ]
         later = self.base[self.carried + 1 + moment].reshape(space.lives, *space.shape).copy()
         worth, slopes = np.zeros((self.reach - 1, *later.shape)), np.zeros(space.shape)
         on_the_point, per_width = np.zeros(space.shape), 1 / np.diff(grid)
         for date in worth:
-            for age, motion in enumerate(motions):
+            for age, motion in enumerate(self.motions):
                 ((_, lower, upper),) = motion.ends.values()
                 mean = space.expect(
                     later[age + 1] * space.survival[age] if space.lives > 1 else later[0], age
@@ -128,20 +174,43 @@ class Jacobians:
                 later[-1] = 0.0
         return worth.reshape(len(worth), self.mass.size) * (self.mass * (self.base[self.carried] < grid[-1]))
 
-    def of(self, moments: Sequence[int], parameters: Sequence[str]) -> Array:
-        """An array (means, parameters, date of the response, date of the change)."""
-        horizon, reach, problem = self.horizon, self.reach, self.plans.problem
-        found = np.zeros((len(moments), len(parameters), horizon, horizon))
-        worth = [self._worth_of_saving(moment) for moment in moments]
-        for column, name in enumerate(parameters):
-            for symbol in (x for x in problem.inputs if x.label == name and x in problem.used):
-                if (news := self._backward(symbol)) is None:
-                    continue
-                for row, moment in enumerate(moments):
-                    matrix = np.zeros((horizon, horizon))
-                    matrix[0, :reach], matrix[1:reach, :reach] = news[0][moment], worth[row] @ news[1].T
-                    for date in range(1, horizon):
-                        matrix[date, 1:] += matrix[date - 1, :-1]
-                    first, last = max(symbol.shift, 0), horizon + min(symbol.shift, 0)
-                    found[row, column, :, first:last] += matrix[:, first - symbol.shift : last - symbol.shift]
-        return found
+
+class BellmanJacobians(Jacobians):
+    """Of agents who solve a Bellman equation, by central differences of the whole backward step.
+
+    Where choices jump, the nudge must be wide enough to move many. Such slopes only guide a search.
+    """
+
+    def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
+        plans, space, problem = self.plans, self.space, self.plans.problem
+        means, moved = np.zeros((len(self.moments), self.reach)), np.zeros((self.reach, plans.mass.size))
+        nudge = np.array([x == symbol for x in problem.inputs]) * np.abs(plans.constants).clip(0.1)
+        nudge *= WIDE_NUDGE if problem.jumps else 100 * NUDGE
+        day_before = partial(problem.day_before, space, checked=plans.needs_checks)
+        sides = [day_before(plans.constants + x, plans.decisions) for x in (nudge, -nudge)]
+        for ahead in range(self.reach):
+            for sign, decisions in zip((1, -1), sides, strict=True):
+                people = CrossSection(space, decisions, plans.mass)
+                means[:, ahead] += [sign * moment.over(people) for moment in self.moments]
+                moved[ahead] += sign * advance(space, decisions, plans.mass).ravel()
+            if ahead >= QUIET and not moved[ahead - QUIET :].any() and not means[:, ahead].any():
+                break
+            sides = [day_before(plans.constants, decisions) for decisions in sides]
+        return means / (2 * nudge.sum()), moved / (2 * nudge.sum())
+
+    def _later(self, moment: int) -> Array:
+        space, later = self.space, self.moments[moment].influence(self.plans.people)
+        worth = np.zeros((self.reach - 1, *later.shape))
+        for date in worth:
+            date[:] = later - np.vdot(space.newcomers, later[0, 0])  # who replace those who leave
+            later = np.zeros(later.shape)
+            for age, motion in enumerate(self.motions):
+                later[age] = motion.expect(
+                    date[age + 1] * space.survival[age] if space.lives > 1 else date[0]
+                )
+        return worth.reshape(len(worth), self.mass.size)
+
+
+def jacobians_of(plans: Plans, moments: Sequence[Moment], horizon: int) -> Jacobians:
+    kind = EulerJacobians if isinstance(plans.problem, EulerProblem) else BellmanJacobians
+    return kind(plans, moments, horizon)

@@ -99,3 +99,11 @@ def edge_doubts(people: CrossSection) -> list[Doubt]:
         for share, reason in ((people.on_top, top), (people.on_bottom, bottom))
         if share > FEW_HELD_BACK
     ]
+
+
+def clearing_doubts(uncleared: float) -> list[Doubt]:
+    """A doubt if choices that jump leave more than a trace of a market uncleared."""
+    reason = f"Agents' choices jump, so markets clear only to within {uncleared:.2%}."
+    return [Doubt(reason, "rough", [Advice("Use a finer grid, or taste shocks.")])] * (
+        uncleared > FEW_HELD_BACK
+    )

@@ -84,9 +84,20 @@ class Layout:
         return tuple(name for options, _ in self.script.bests.values() for name in options)
 
     @cached_property
+    def jumps(self) -> bool:
+        """Whether all the agents at a state switch at once, so that their means move by small jumps."""
+        return bool(self.script.searches) or any(taste is None for _, taste in self.script.bests.values())
+
+    @cached_property
     def used(self) -> set[Input]:
         """The parameters that the equations hold, at each date at which they stand."""
-        return set().union(*(x.atoms(Input) for x in (*self.carried, *self.equations)))
+        script = self.script
+        exprs = [*self.carried, *self.equations, *(x for each in script.searches.values() for x in each)]
+        exprs += [
+            x for options, taste in script.bests.values() for x in (*options.values(), taste) if x is not None
+        ]
+        exprs += [x for _, pins in script.pinned.values() for _, x in pins]
+        return set().union(*(x.atoms(Input) for x in exprs))
 
     @cached_property
     def shaping(self) -> list[Expr]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -11,15 +11,19 @@ from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.equations.symbols import Shock, Variable
 from engine.numerics.updates import Guess, OutOfDomain, Stalled, anderson
+from engine.programs.aggregates import Moment
 from engine.programs.cross_section import CrossSection
-from engine.programs.equilibrium import Equilibrium
+from engine.programs.equilibrium import NEARLY_CLEARED, PATIENCE, Equilibrium
+from engine.programs.euler import EulerProblem
 from engine.programs.forward import advance, rebinned, require_feasible
 from engine.programs.jacobians import require_dynamics
 from engine.programs.judging import edge_doubts
 from engine.programs.problem import Decisions
 from engine.programs.sequences import Linearised, still_value
+from engine.programs.space import Space
 
 MOST_ROUNDS, TOLERANCE = 60, 1e-7
+JITTERY = 0.05  # of a variable's largest move: the most that jumps may leave unsure without a word
 ARRIVED = 0.01  # of a variable's largest move: the most that may be left near the end
 
 
@@ -35,28 +39,50 @@ class Path:
         #: What the stationary equilibrium itself leaves of each residual, which is no cause to move.
         still = np.array([[still_value(symbol, self.after)] for symbol in self.model.symbols])
         self.rounding = self.model.dated(np.zeros(0), still)[: len(self.model.equations)]
+        means = [isinstance(x, Variable) and x.label in self.model.means for x in self.model.symbols]
+        terms = np.abs(system.slopes * still.T)[: len(self.rounding), means].max(
+            axis=1, keepdims=True, initial=0
+        )
+        #: What each market's gap is measured against: its largest mean. Other equations do not count.
+        self.sizes = np.where(terms > 0, terms.clip(1e-2), np.inf)
         self.first_masses = [self._first_mass(n) for n in range(len(self.after.plans))]
         self.trouble: Failure | None = None
-        #: Sentences on agents at the top of a grid, and one on a path that has not arrived.
+        self.checked = any(plans.needs_checks for plans in (*before.plans, *self.after.plans))
+        #: Sentences on agents at the top of a grid and on jumps, and one on a path that has not arrived.
         self.notes: list[str] = []
         self.unsettled = ""
 
     def solved(self) -> Array:
         """Newton's method with the steady state's slopes, hastened by Anderson's."""
         try:
-            for guess in islice(
-                anderson(self, self(np.zeros(self.end.size * self.dates)), 1.0, 6), MOST_ROUNDS
-            ):
-                if guess.distance < TOLERANCE:
-                    if self.trouble:
-                        raise self.trouble
-                    path = self._levels(guess.point + guess.residual)
-                    self.unsettled = self._unsettled(path)
-                    return path
-            cause = f"after {MOST_ROUNDS} rounds it still moves by {guess.distance:.1g}"
+            guess = self._closest(self(np.zeros(self.end.size * self.dates)))
+            if self.model.jumps:  # once more, with every search checked
+                self.checked, quick = True, guess
+                if not np.array_equal((guess := self(quick.point)).residual, quick.residual):
+                    guess = self._closest(guess)
         except (OutOfDomain, Stalled) as error:
             cause = str(error) or "no step brings it closer"
-        raise self.trouble or Failure(Status.STALLED, f"No path was found: {cause}.", "Try a smaller change.")
+            raise self.trouble or Failure(
+                Status.STALLED, f"No path was found: {cause}.", "Try a smaller change."
+            ) from None
+        if self.trouble:
+            raise self.trouble
+        path = self._levels(guess.point + guess.residual)
+        jitter = np.abs(path - self._levels(guess.point)).max(axis=1)
+        self.unsettled = self._unsettled(path, jitter)
+        self.notes += self._uncertain(path, jitter) if self.model.jumps else []
+        return path
+
+    def _closest(self, first: Guess) -> Guess:
+        """The solution or, where choices jump and there may be none, the nearest to one."""
+        best, since = first, 0
+        for guess in islice(anderson(self, first, 1.0, 6), MOST_ROUNDS):
+            since = 0 if guess.distance < 0.8 * best.distance else since + 1
+            best = guess if guess.distance < best.distance else best
+            near = self.model.jumps and since >= PATIENCE and best.distance <= NEARLY_CLEARED
+            if near or best.distance < TOLERANCE:
+                return best
+        raise Stalled(f"after {MOST_ROUNDS} rounds it still moves by {guess.distance:.1g}")
 
     def _levels(self, point: Array) -> Array:
         return self.end + point.reshape(len(self.end), -1) * np.maximum(np.abs(self.end), 1)
@@ -72,6 +98,7 @@ class Path:
         gaps = self._dated(known)[:count] - self.rounding
         if not np.isfinite(gaps).all():
             raise OutOfDomain("the model's equations are undefined on the way")
+        self.uncleared = (np.abs(gaps + self.rounding) / self.sizes).max(axis=0)
         step = (self.system.solve(-gaps) / np.maximum(np.abs(self.end), 1)).ravel()
         return Guess(point, step, float(np.abs(step).max()))
 
@@ -103,17 +130,11 @@ class Path:
                     )
         plans: list[list[Decisions]] = [end.decisions]
         for date in reversed(range(self.dates)):
-            constants, later = numbers[date : date + 3].ravel(), plans[-1][1 if problem.ages else 0 :]
-            expected = [problem.expected(space, each.carried, age) for age, each in enumerate(later)]
-            ahead = [*expected, None][: space.lives]
-            plans.append([problem.decide(space, constants, x, age) for age, x in enumerate(ahead)])
+            plans.append(problem.day_before(space, numbers[date : date + 3].ravel(), plans[-1], self.checked))
         means, mass = np.zeros((len(population.moments), self.dates)), self.first_masses[n]
         fullest = mass, plans[-1]
         for date, decisions in enumerate(plans[:0:-1]):
-            for age, each in enumerate(decisions):
-                means[:, date] += [
-                    np.vdot(mass[age], x.at_each_state(space, each, age)) for x in population.moments
-                ]
+            means[:, date] = _means_of(population.moments, space, decisions, mass)
             try:
                 require_feasible(decisions, mass, f"In period {date + 1}")
             except Failure as failure:
@@ -133,8 +154,22 @@ class Path:
             )
         return rebinned(old.mass, old.space.grid, grid)
 
-    def _unsettled(self, path: Array) -> str:
-        gaps = np.abs(path - self.end)
+    def _uncertain(self, path: Array, jitter: Array) -> list[str]:
+        """A sentence if a market is far from clear, or if one more round would move some variable much."""
+        first = np.array([[self.before.values[x]] for x in self.model.variables])
+        shares = jitter / (np.abs(path - first).max(axis=1) + 1e-4 * (1 + np.abs(first[:, 0])))
+        n, date = int(shares.argmax()), int(self.uncleared.argmax())
+        found = [
+            f"{self.model.variables[n]} is unsure by {jitter[n]:.1g}, or {shares[n]:.0%} of its largest move"
+        ] * bool(shares[n] > JITTERY)
+        found += [f"in period {date + 1} markets clear only to within {self.uncleared[date]:.1%}"] * bool(
+            self.uncleared[date] > NEARLY_CLEARED
+        )
+        advice = "A finer grid or taste shocks would smooth the path."
+        return [f"Agents' choices jump, so {', and '.join(found)}. {advice}"] * bool(found)
+
+    def _unsettled(self, path: Array, jitter: Array) -> str:
+        gaps = (np.abs(path - self.end) - 3 * jitter[:, None]).clip(0)
         left = gaps[:, -max(self.dates // 10, 1) :].max(axis=1) / (
             gaps.max(axis=1) + 1e-6 * (1 + np.abs(self.end[:, 0]))
         )
@@ -145,3 +180,15 @@ class Path:
             f"{left.max():.0%} of its largest gap from its final value. "
             "More periods would show whether that matters."
         )
+
+
+def _means_of(
+    moments: Sequence[Moment], space: Space, decisions: Sequence[Decisions], mass: Array
+) -> list[float]:
+    if not isinstance(space.problem, EulerProblem):
+        people = CrossSection(space, decisions, mass)
+        return [moment.over(people) for moment in moments]
+    return [
+        sum(float(np.vdot(mass[age], moment.at_each_state(space, x, age))) for age, x in enumerate(decisions))
+        for moment in moments
+    ]

@@ -57,6 +57,16 @@ class Plans:
         return mass
 
     @cached_property
+    def needs_checks(self) -> bool:
+        """Whether a search that takes the choice to rise with the state would miss these decisions."""
+        if not self.problem.script.searches:
+            return False
+        quick, sure = (
+            self.problem.day_before(self.space, self.constants, self.decisions, x) for x in (False, True)
+        )
+        return not all(np.array_equal(a.targets, b.targets) for a, b in zip(quick, sure, strict=True))
+
+    @cached_property
     def people(self) -> CrossSection:
         return CrossSection(self.space, self.decisions, self.mass)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +48,13 @@ class Problem(Layout, ABC):
     """A program's equations, in the form that the three steps use."""
 
     @abstractmethod
-    def decide(self, space: Space, constants: Array, expected: Array | None, age: int) -> Decisions:
-        """The backward step, from `expected[k]` for each of `forecasts`. None is the end of life."""
+    def decide(
+        self, space: Space, constants: Array, expected: Array | None, age: int, checked: bool = True
+    ) -> Decisions:
+        """The backward step, from `expected[k]` for each of `forecasts`. None is the end of life.
+
+        Unless it is `checked`, a search over the grid takes it on trust that the choice rises with the state.
+        """
 
     @abstractmethod
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
@@ -60,6 +65,14 @@ class Problem(Layout, ABC):
         if len(self.forecasts) == 1:
             return space.expect(carried[self.forecasts[0].carried], age, self.forecasts[0].pins)[None]
         return np.array([space.expect(carried[each.carried], age, each.pins) for each in self.forecasts])
+
+    def day_before(
+        self, space: Space, constants: Array, tomorrow: Sequence[Decisions], checked: bool
+    ) -> list[Decisions]:
+        """The backward step from one date to the one before, for each age."""
+        later = tomorrow[1:] if self.ages else tomorrow
+        ahead = [*(self.expected(space, each.carried, age) for age, each in enumerate(later)), None]
+        return [self.decide(space, constants, ahead[age], age, checked) for age in range(space.lives)]
 
 
 def constants_of(numbers: Mapping[str, float]) -> Array:

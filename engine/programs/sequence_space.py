@@ -21,7 +21,7 @@ from engine.equations.symbols import Variable
 from engine.programs.aggregates import Moment, Own
 from engine.programs.cross_section import CrossSection
 from engine.programs.equilibrium import CLEARED, Equilibrium
-from engine.programs.jacobians import MOST_DATED_STATES, Jacobians, require_room
+from engine.programs.jacobians import MOST_DATED_STATES, jacobians_of, require_room, require_slopes
 from engine.programs.method import OnGrids
 from engine.programs.notation import Input
 from engine.programs.plans import Plans, plans_of
@@ -108,7 +108,7 @@ def jacobian(solution: Solution, variable: str, parameter: str, periods: int | N
     """How the mean of agents' `variable` at each date (rows) moves with a `parameter` at each date (columns).
 
     The change is announced at date 0, and all else that agents face stays as it is. The solution is of a
-    program with an Euler equation, or of a model, whose first population is meant. There are as many
+    program whose choices do not jump, or of a model, whose first population is meant. There are as many
     `periods` as the horizon has, or 300.
 
     >>> import engine
@@ -117,14 +117,14 @@ def jacobian(solution: Solution, variable: str, parameter: str, periods: int | N
     [0.12, 0.02, 0.02]
     """
     plans = plans_of(solution, "A Jacobian")
-    problem = plans.problem
+    require_slopes(problem := plans.problem)
     usual = getattr(solution.method, "horizon", HORIZON)
     periods = int(Range(1, LONGEST, whole=True).check("periods", usual if periods is None else periods))
     Choice(problem.variables).check("variable", variable)
     shaping = {symbol.label for x in problem.shaping for symbol in x.atoms(Input)}
     Choice(tuple(sorted({x.label for x in problem.used} - shaping))).check("parameter", parameter)
     with np.errstate(all="ignore"):
-        found = Jacobians(plans, [Moment.of(problem, Variable.at("mean"), Own(variable))], periods + 1)
+        found = jacobians_of(plans, [Moment.of(problem, Variable.at("mean"), Own(variable))], periods + 1)
         matrix = found.of([0], [parameter])[0, 0, :periods, :periods]
     return pd.DataFrame(
         matrix, pd.RangeIndex(periods, name="period"), pd.RangeIndex(periods, name="changed in")

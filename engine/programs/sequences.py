@@ -15,7 +15,7 @@ from engine.core.status import Failure, Status
 from engine.equations.symbols import Expr, Shock, Variable
 from engine.programs.aggregates import labels_in, reporting
 from engine.programs.equilibrium import Equilibrium
-from engine.programs.jacobians import Jacobians
+from engine.programs.jacobians import jacobians_of, require_slopes
 from engine.programs.notation import Input
 
 FREQUENCIES = 4096
@@ -105,7 +105,7 @@ class Linearised:
         for n, (each, plans) in enumerate(zip(model.populations, self.steady.plans, strict=True)):
             own = [column for column, place in enumerate(self.moving) if model.feeds[place][0] == n]
             names = [model.feeds[self.moving[column]][1] for column in own]
-            blocks = Jacobians(plans, each.moments, self.horizon).of(range(len(each.moments)), names)
+            blocks = jacobians_of(plans, each.moments, self.horizon).of(range(len(each.moments)), names)
             found[first : first + len(blocks), :, own] = blocks.transpose(0, 2, 1, 3)
             first += len(blocks)
         return found
@@ -124,6 +124,8 @@ class Linearised:
     def response(self, shock: str) -> Array:
         """The change in each variable after one standard deviation of a shock at date 0."""
         if shock not in self._responses:
+            for plans in self.steady.plans:
+                require_slopes(plans.problem)
             count, impact = len(self.model.equations), np.zeros((len(self.slopes), self.horizon))
             impact[:, 0] = self.slopes[:, self.model.symbols.index(Shock(shock))]
             self._responses[shock] = self.solve(-impact[:count], impact[count:][self.moving])
@@ -132,6 +134,8 @@ class Linearised:
     def require_unique(self) -> None:
         """Onatski's (2006) criterion: far from date 0, the determinant must not wind around zero."""
         model, horizon = self.model, self.horizon
+        if model.jumps:  # it has no slopes to judge by
+            return
         rows, names = self.kept[0] + self.assigned[0], self.kept[1] + self.assigned[1]
         size = max(FREQUENCIES, 4 * horizon)
         lag = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)

@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Array, Integers
 from engine.core.status import Failure, Status
 from engine.numerics.updates import OutOfDomain
-from engine.programs.linear import linear_fixed_point
+from engine.programs.linear_kernels import linear_fixed_point
 from engine.programs.problem import DOOMED, Progress
 from engine.programs.space import brackets
 

@@ -27,6 +27,7 @@ from engine.programs.notation import MOST_CHAIN_POINTS, MOST_GRID_POINTS, Chain,
 
 MOST_STATES = 2_500_000  # ages times the chains' values times the points of the grid
 ROOM = 20_000_000  # numbers, in all the spaces that are kept for reuse
+STRIDE = 5  # steps of a distribution, in each round of the search for its limit
 NEVER = 1e-30  # a probability that is dropped, since arithmetic on the tiniest floats is slow
 
 
@@ -221,8 +222,16 @@ def one_minus(step: Callable[[Array], Array], like: Array) -> LinearOperator:
 
 def limit_of(step: Callable[[Array], Array], start: Array) -> Array:
     """The long-run mean of a distribution that begins as `start` and moves by `step`."""
-    gap, memory = (step(start) - start).ravel(), int(np.clip(4e6 // start.size, 20, 200))
-    change, _ = gmres(one_minus(step, start), gap, rtol=1e-13, atol=1e-15, restart=memory, maxiter=300)
+
+    def stride(mass: Array) -> Array:
+        """The first half step ends any cycle. The others save rounds of GMRES, which cost more."""
+        mass = (mass + step(mass)) / 2
+        for _ in range(STRIDE):
+            mass = step(mass)
+        return mass
+
+    gap, memory = (stride(start) - start).ravel(), int(np.clip(4e6 // start.size, 20, 100))
+    change, _ = gmres(one_minus(stride, start), gap, rtol=1e-13, atol=1e-15, restart=memory, maxiter=100)
     mass = (start + change.reshape(start.shape)).clip(0)
     if not np.abs(step(mass) - mass).sum() < 1e-9:
         raise Failure(Status.STALLED, "The distribution did not settle.")

@@ -142,3 +142,64 @@ class SaverOnAGrid(engine.Program):
         v.a = v.choice(-1, 12, p.points)
         v.c = 1.02 * v.a(-1) + p.wedge * minimum(v.a(-1), 0) + v.e - v.a
         v.V = v.maximise(power_utility(v.c, 2) + 0.95 * E(v.V(+1)), over=v.a, positive=v.c)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant(engine.Program):
+    """It lets its capital wear out, or pays a fixed cost to choose a new stock."""
+
+    w: float = parameter(1.0, above=0)
+    fixed: float = parameter(0.03)
+
+    def equations(p, v):
+        v.z = v.chain([0.9, 1.1], [[0.9, 0.1], [0.1, 0.9]])
+        v.k = v.choice(0, 8, 240)
+        v.n = (0.6 * v.z * v.k(-1) ** 0.25 / p.w) ** 2.5
+        v.i = v.k - 0.9 * v.k(-1)
+        adjust = v.maximise(-v.i - p.fixed + 0.96 * E(v.V(+1)), over=v.k)
+        wait = 0.96 * E(v.V(+1, k=0.9 * v.k(-1)))
+        v.V = p.w * v.n / 1.5 + v.best(adjust=adjust, wait=wait, taste=0.01)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LumpyInvestment(engine.HeterogeneousModel):
+    fixed: float = parameter(0.03)
+
+    def equations(p, v):
+        plants = v.population(Plant(), w=v.w, fixed=p.fixed)
+        v.equation(plants.mean(plants.n), 1)
+        v.investment = plants.share("adjust") * plants.mean(plants.i, among="adjust")
+
+    def steady_guess(self):
+        return {"w": 0.7}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entrepreneur(engine.Program):
+    """It works for a wage or runs a firm, whose capital is at most `leverage` times its wealth."""
+
+    r: float = parameter(0.02, above=-0.06)
+    w: float = parameter(1.0, above=0)
+    leverage: float = parameter(1.5)
+
+    def equations(p, v):
+        v.z = v.chain([0.5, 1.2, 2], [[0.95, 0.04, 0.01], [0.1, 0.85, 0.05], [0.05, 0.1, 0.85]])
+        v.a = v.choice(0, 300, 150, bend=1)
+        v.k = minimum(p.leverage * v.a(-1), (v.z * (0.15 / (p.r + 0.06) / p.w) ** 0.5) ** 5)
+        v.n = (0.5 * v.z * v.k**0.3 / p.w) ** 2
+        v.income = v.best(firm=p.w * v.n - (p.r + 0.06) * v.k, job=p.w)
+        v.c = (1 + p.r) * v.a(-1) + v.income - v.a
+        v.V = v.maximise(power_utility(v.c, 2) + 0.92 * E(v.V(+1)), over=v.a, positive=v.c)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finance(engine.HeterogeneousModel):
+    leverage: float = parameter(1.5)
+
+    def equations(p, v):
+        h = v.population(Entrepreneur(), r=v.r, w=v.w, leverage=p.leverage)
+        v.equation(h.mean(h.chose_firm * h.k), h.mean(h.a(-1)))
+        v.equation(h.mean(h.chose_firm * h.n), h.share("job"))
+
+    def steady_guess(self):
+        return {"r": 0.02, "w": 1}

@@ -7,7 +7,15 @@ import pytest
 
 import engine
 from engine import E, SequenceSpace, Status, log
-from tests.engine.programs.economies import Generation, Neoclassical, Saver, solved
+from tests.engine.programs.economies import (
+    Bus,
+    Generation,
+    LumpyInvestment,
+    Neoclassical,
+    Plant,
+    Saver,
+    solved,
+)
 
 HANK = engine.Hank(points=60)
 
@@ -116,9 +124,50 @@ def test_hank_is_calibrated_at_random_settings(seed):
     assert (people.mean("a"), people.mean("c")) == pytest.approx((hank.B, 1), rel=1e-5)
 
 
-def test_discrete_choices_have_a_steady_state_but_no_path():
+def test_free_entry_has_a_steady_state_but_no_path():
     with pytest.raises(ValueError, match="only the stationary equilibrium"):
         engine.transition(engine.Hopenhayn(), change={"entry": 50})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Student(engine.Program):
+    """It may drop out for a wage, and is then replaced, or study on and perhaps be suspended for a while."""
+
+    wage: float = engine.parameter(1.0)
+
+    def equations(p, v):
+        v.age = v.ages(1, 6, survival=[0.9] * 5)
+        v.luck = v.chain([0, 1], [[0.8, 0.2], [0.3, 0.7]])
+        v.X = 0.9 * E(0.5 * v.V(+1) + 0.5 * v.X(+1))
+        v.V = v.best(study=v.luck + 0.9 * E(0.8 * v.V(+1) + 0.2 * v.X(+1)), work=p.wage, taste=0.5)
+
+
+@pytest.mark.filterwarnings("ignore:Near period")
+@pytest.mark.parametrize(
+    ("program", "price", "option", "own"),
+    [(Bus(delta=0.9, upkeep=0.1), "new_engine", "replace", "mileage"), (Student(), "wage", "work", "age")],
+    ids=["bus", "student"],
+)
+def test_logit_choices_have_a_linear_response_that_a_small_shock_follows(program, price, option, own):
+    def write(p, v):
+        v.x = 0.7 * v.x(-1) + 1e-4 * v.shock("e")
+        h = v.population(program, **{price: getattr(program, price) + v.x + 0.5 * v.leaving})
+        v.leaving, v.mean = h.share(option), h.mean(getattr(h, own), among=option)
+
+    solution = engine.solve(model(write, steady_guess=lambda _: {"leaving": 0.1}), SequenceSpace(horizon=100))
+    path = engine.transition(solution, 100, shocks={"e": [1]})
+    linear = engine.impulse_response(solution, 20, units="level")
+    for name in ("leaving", "mean"):
+        moves = (path[name] - path.attrs["before"][name])[:20].tolist()
+        assert moves == pytest.approx(linear[name].tolist(), abs=2e-3 * linear[name].abs().max())
+
+
+def test_choices_that_jump_say_what_they_leave_uncleared_and_have_no_linear_response():
+    solution = solved(LumpyInvestment())
+    gap = abs(np.log(solution.distribution.mean("n")))
+    assert solution.model.own_errors(solution)["market_clearing"] == pytest.approx(gap) and gap < 0.01
+    with pytest.raises(ValueError, match="no linear response"):
+        engine.jacobian(solution, "n", "w")
 
 
 def test_too_many_states_and_dates_are_refused_before_any_work():
@@ -143,6 +192,7 @@ def test_a_market_that_cannot_clear_says_so():
         (lambda v: v.equation(v.K, v.population(Saver()).a), "only inside h.mean"),
         (lambda v: (h := v.population(Saver())).mean(h.k), "has no k"),
         (lambda v: (h := v.population(Saver())).mean(v.w * h.e), "Multiply by that outside"),
+        (lambda v: (h := v.population(Plant())).mean(h.k), r'h.share\("adjust"\)'),
         (lambda v: v.population(Saver(), r=v.r), "0 equation"),
         (lambda v: v.equation(v.r, 1), "needs a population"),
     ],

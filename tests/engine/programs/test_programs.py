@@ -236,6 +236,12 @@ def test_mass_on_the_top_of_the_grid_is_never_good():
     found = engine.verdict(solved(engine.Arellano(low=-0.05, high=0.05, income_points=11, bond_points=21)))
     assert "lowest point" in found.doubts[0]
 
+    def wearing_out(p, v):
+        v.k = v.state(1, 2, 11, start=2)
+        v.V = v.best(keep=v.k(-1) + 0.9 * E(v.V(+1, k=0.9 * v.k(-1))), scrap=0)
+
+    assert "lowest point" in engine.verdict(solved(program(wearing_out))).doubts[0]
+
 
 @pytest.mark.parametrize(
     ("model", "status", "words"),

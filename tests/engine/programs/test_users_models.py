@@ -5,7 +5,15 @@ import pytest
 from scipy.special import expit
 
 import engine
-from tests.engine.programs.economies import Bus, Pensions, Saver, TaxedCapital, solved
+from tests.engine.programs.economies import (
+    Bus,
+    Finance,
+    LumpyInvestment,
+    Pensions,
+    Saver,
+    TaxedCapital,
+    solved,
+)
 
 
 def test_rusts_engine_replacement():
@@ -107,3 +115,75 @@ def test_a_tax_reform_and_its_transition():
 def test_a_rough_guess_finds_the_same_equilibrium(guess):
     found = TaxedCapital(first_guess_of_capital=guess).steady_state["K"]
     assert found == pytest.approx(solved(TaxedCapital()).statistics["K"], rel=1e-6)
+
+
+def along(path, step, shape, old, new):
+    """What `step` reports at each date of a path, by plain iteration back from its end and then forward.
+
+    From tomorrow's values, prices and a parameter, `step` gives today's values, a function that moves
+    agents, and what to take means of.
+    """
+    V, mass, plans = np.zeros(shape), np.full(shape, 1 / np.prod(shape)), []
+    for _ in range(250):
+        V, move, _ = step(V, path.attrs["before"], old)
+    for _ in range(500):
+        mass = move(mass)
+    for _ in range(250):
+        V, _, _ = step(V, path.attrs["after"], new)
+    for _, today in path[::-1].iterrows():
+        V, *plan = step(V, today, new)
+        plans.insert(0, plan)
+    for move, reported in plans:
+        yield [np.vdot(mass, np.broadcast_to(x, shape)) for x in reported]
+        mass = move(mass)
+
+
+@pytest.mark.filterwarnings("ignore:Agents' choices jump")
+def test_lumpy_investment_in_equilibrium_and_after_a_reform():
+    path = engine.transition(solved(LumpyInvestment()), 60, change={"fixed": 0.2})
+    z, moves, k = np.array([[0.9], [1.1]]), np.array([[0.9, 0.1], [0.1, 0.9]]), np.linspace(0, 8, 240)
+
+    def step(V, prices, fixed):
+        n, later = (0.6 * z * k**0.25 / prices["w"]) ** 2.5, 0.96 * moves @ V
+        target = k[(later - k).argmax(axis=1)][:, None] + 0 * k
+        adjust = (later - k).max(axis=1)[:, None] + 0.9 * k - fixed
+        wait = np.array([np.interp(0.9 * k, k, row) for row in later])
+        share = expit((adjust - wait) / 0.01)
+        V = z * k**0.25 * n**0.6 - prices["w"] * n + 0.01 * np.logaddexp(adjust / 0.01, wait / 0.01)
+
+        def move(mass):
+            return moved(mass * share, target, k, moves) + moved(
+                mass * (1 - share), 0.9 * k + 0 * z, k, moves
+            )
+
+        return V, move, (n, share * (target - 0.9 * k))
+
+    labour, investment = np.transpose(list(along(path, step, (2, 240), 0.03, 0.2)))
+    assert labour == pytest.approx(1, abs=0.005)
+    assert path["investment"].tolist() == pytest.approx(investment, abs=0.02 * investment.max())
+    assert investment[0] < 0.7 * path.attrs["before"]["investment"]
+
+
+def test_entrepreneurs_in_equilibrium_and_after_a_reform():
+    before = solved(Finance())
+    with pytest.warns(UserWarning, match="in period 1 markets clear only to within") as said:
+        path = engine.transition(before, 60, change={"leverage": 2.5})
+    z, a = np.array([[0.5], [1.2], [2]]), np.geomspace(1, 301, 150) - 1
+    moves = np.array([[0.95, 0.04, 0.01], [0.1, 0.85, 0.05], [0.05, 0.1, 0.85]])
+
+    def step(V, prices, leverage):
+        r, w = prices["r"], prices["w"]
+        k = np.minimum(leverage * a, (0.3 * z**2 / (2 * w * (r + 0.06))) ** 2.5)
+        n = (0.5 * z * k**0.3 / w) ** 2
+        profit = z * k**0.3 * n**0.5 - w * n - (r + 0.06) * k
+        c = ((1 + r) * a + np.maximum(profit, w))[:, :, None] - a
+        worth = -1 / c.clip(1e-12) + 0.92 * (moves @ V)[:, None]
+        saving, boss = a[worth.argmax(axis=2)], profit >= w
+        return worth.max(axis=2), lambda mass: moved(mass, saving, a, moves), (boss * k, a, boss * n, ~boss)
+
+    capital, wealth, hired, workers = np.transpose(list(along(path, step, (3, 150), 1.5, 2.5)))
+    gaps = np.maximum(np.abs(capital - wealth) / wealth[-1], np.abs(hired - workers) / workers[-1])
+    assert np.median(gaps) < 0.005 and f"within {gaps.max():.1%}" in str(said[0].message)
+    assert (
+        wealth[-1] > 1.1 * wealth[0] and path.loc[1, "r"] > path.attrs["after"]["r"] > before.statistics["r"]
+    )
