@@ -56,10 +56,10 @@ class Path:
         """Newton's method with the steady state's slopes, hastened by Anderson's."""
         try:
             guess = self._closest(self(np.zeros(self.end.size * self.dates)))
-            if self.model.jumps:  # once more, with every search checked
-                self.checked, quick = True, guess
-                if not np.array_equal((guess := self(quick.point)).residual, quick.residual):
-                    guess = self._closest(guess)
+            if self.model.jumps:  # the path that is returned is itself tried, with every search checked
+                self.checked = True
+                if (guess := self(guess.point + guess.residual)).distance > NEARLY_CLEARED:
+                    guess = self(self._closest(guess).point)
         except (OutOfDomain, Stalled) as error:
             cause = str(error) or "no step brings it closer"
             raise self.trouble or Failure(
@@ -67,8 +67,8 @@ class Path:
             ) from None
         if self.trouble:
             raise self.trouble
-        path = self._levels(guess.point + guess.residual)
-        jitter = np.abs(path - self._levels(guess.point)).max(axis=1)
+        tried, next_one = self._levels(guess.point), self._levels(guess.point + guess.residual)
+        path, jitter = tried if self.model.jumps else next_one, np.abs(next_one - tried).max(axis=1)
         self.unsettled = self._unsettled(path, jitter)
         self.notes += self._uncertain(path, jitter) if self.model.jumps else []
         return path
