@@ -16,8 +16,8 @@ from engine.core.settings import parameter
 from engine.equations.notation import E
 from engine.numerics.updates import OutOfDomain
 from engine.programs.euler import EulerProblem
+from engine.programs.newton.settling import Settling, Step, Stepped
 from engine.programs.program import Program
-from engine.programs.settling import Settling
 
 MOST_ROUNDS = 300
 
@@ -38,6 +38,33 @@ class Saver(Program):
 _SAVER = Saver()
 
 
+class _AtNodes(Settling):
+    """Between nodes of capital it interpolates consumption, which is far smoother than marginal utility."""
+
+    def __init__(self, step: Step, grid: Array, gamma: float, between_nodes: Array, weights: Array) -> None:
+        self.gamma, self.between_nodes, self.weights = gamma, between_nodes, weights
+        self.shape = (*weights.shape[:3], len(grid))
+        self.moves = np.einsum("zjsZS,zjJ->zjsZJS", weights, between_nodes).reshape(
+            weights[..., 0, 0].size, -1
+        )
+        super().__init__(self._expected, step, grid, [0], [self.moves])
+
+    def _expected(self, marginal: Array) -> Array:
+        times, nodes, kinds, points = self.shape
+        if nodes == 1:
+            return self.moves @ marginal
+        c = marginal.reshape(times, nodes, -1) ** (-1 / self.gamma)
+        later = (self.between_nodes[:, None] @ c).swapaxes(1, 2).reshape(times, nodes, -1, points)
+        return (self.weights.reshape(times, nodes, kinds, -1) @ later**-self.gamma).reshape(marginal.shape)
+
+    def units(self, at: Stepped) -> tuple[Array, Array]:
+        """Changes in consumption are interpolated too, and are valued as at the middle node."""
+        marginal = at.old.reshape(self.shape)
+        middle = marginal[:, [self.shape[1] // 2]]
+        units = (middle * (marginal / middle) ** (-1 / self.gamma)).reshape(at.old.shape)
+        return units, at.expected / (self.moves @ units)
+
+
 @np.errstate(all="ignore")
 def best_consumption(
     start: Array,
@@ -54,20 +81,10 @@ def best_consumption(
     `between_nodes[z, j, j']` interpolate at the capital that is believed to follow.
     `weights[z, j, s, z', s']` are the chance of tomorrow's times and own state, discounted, times the return.
     """
-    times, nodes, kinds, points = start.shape
     states = np.array(np.broadcast_arrays(gross[:, :, None, None], income[..., None], grid)).reshape(3, -1)
     step = cast(EulerProblem, _SAVER.problem).stepping(states, grid, np.full(3, float(gamma)))
-    moves = np.einsum("zjsZS,zjJ->zjsZJS", weights, between_nodes).reshape(income.size, -1)
-
-    def expect(marginal: Array) -> Array:
-        if nodes == 1:
-            return moves @ marginal
-        # Consumption is far smoother in capital than its marginal utility is.
-        c = marginal.reshape(times, nodes, -1) ** (-1 / gamma)
-        later = (between_nodes[:, None] @ c).swapaxes(1, 2).reshape(times, nodes, -1, points) ** -gamma
-        return np.asarray(weights.reshape(times, nodes, kinds, -1) @ later).reshape(marginal.shape)
-
-    rounds = Settling(expect, step, grid, [0], [moves]).iterates(start.reshape(1, -1, points) ** -gamma)
+    search = _AtNodes(step, grid, gamma, between_nodes, weights)
+    rounds = search.iterates(start.reshape(1, -1, len(grid)) ** -gamma)
     try:
         found = next(x for x in islice(rounds, MOST_ROUNDS) if x.distance < gamma * tolerance)
     except (OutOfDomain, StopIteration):

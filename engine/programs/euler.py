@@ -18,9 +18,9 @@ from engine.equations.symbols import Equation, Expr, Minimum, Psi, Select, Varia
 from engine.numerics.updates import OutOfDomain
 from engine.programs.kernels import endogenous_step
 from engine.programs.layout import Forecast, Route, downstream
+from engine.programs.newton.settling import Settling
 from engine.programs.notation import Script
 from engine.programs.problem import DOOMED, HUGE, Decisions, Problem, Progress
-from engine.programs.settling import Settling
 from engine.programs.space import Space
 
 NOTHING = 1e-10  # consumption below this is none at all

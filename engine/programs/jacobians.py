@@ -20,9 +20,9 @@ from engine.programs.cross_section import CrossSection
 from engine.programs.euler import EulerProblem
 from engine.programs.forward import Motion, advance
 from engine.programs.kernels import gather
+from engine.programs.newton.settling import NUDGE, nudged_slopes
 from engine.programs.plans import Plans
 from engine.programs.problem import Problem
-from engine.programs.settling import NUDGE, nudged_slopes
 
 WIDE_NUDGE = 0.05  # relative, where choices jump
 QUIET = 5  # dates in a row at which news moves nobody, after which it is taken to move nobody again

@@ -1,4 +1,4 @@
-"""The fixed point of an Euler equation's backward step, by Newton's method."""
+"""Plain backward steps while the fixed point is far, and Newton's once it is near."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Array, Integers
 from engine.core.status import Failure, Status
 from engine.numerics.updates import OutOfDomain
-from engine.programs.linear_kernels import linear_fixed_point
+from engine.programs.newton.kernels import linear_fixed_point
 from engine.programs.problem import DOOMED, Progress
 from engine.programs.space import brackets
 
@@ -106,8 +106,13 @@ class Settling:
 
     def _newton(self, at: Stepped) -> Array:
         slopes, reads = nudged_slopes(self.step, at.expected, at.rows, self.grid, at.rows[-1])
-        before, after = (np.where(self.logs, x, 1.0) for x in (at.old, at.new))
-        slopes = slopes[:, :-1] / after.reshape(len(after), -1)
-        change = linear_fixed_point(at.gap, before, slopes, reads, *self.chains, ROUGHLY)
+        units, factors = self.units(at)
+        slopes = slopes[:, :-1] * factors.take(reads)[:, None]
+        slopes /= np.where(self.logs, at.new, 1.0).reshape(len(at.new), -1)
+        change = linear_fixed_point(at.gap, units, slopes, reads, *self.chains, ROUGHLY)
         change /= max(np.abs(change * self.logs).max(), 1.0)
         return np.where(self.logs, at.old * np.exp(change), at.old + change)
+
+    def units(self, at: Stepped) -> tuple[Array, Array]:
+        """u and f, such that a change x in what is carried moves the forecasts by f × (`moves` @ (u × x))."""
+        return np.where(self.logs, at.old, 1.0), np.ones(at.expected.shape)

@@ -1,0 +1,1 @@
+"""The fixed point of an Euler equation's backward step, by Newton's method."""
