@@ -1,9 +1,12 @@
 """Time against accuracy for the methods that work on a grid."""
 
+from functools import partial
+
 import pytest
 
 import engine
 from engine import Projection, ValueIteration
+from tests.benchmarks.peers.judge import timed
 
 pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 
@@ -27,10 +30,19 @@ CASES = [
 def test_time_against_accuracy(capsys):
     lines = ["| Model | Method | Iterations | ms | Mean error | Largest error |", "|---" * 6 + "|"]
     for model, name, method in CASES:
-        best = min((engine.solve(model, method) for _ in range(4)), key=lambda solution: solution.seconds)
+        best, seconds = timed(partial(engine.solve, model, method))
         assert best.converged, best.reason
         errors = engine.accuracy(best)
-        figures = f"{best.iterations} | {1000 * best.seconds:.0f} | {errors.mean:.1f} | {errors.max:.1f}"
+        figures = f"{best.iterations} | {1000 * seconds:.0f} | {errors.mean:.1f} | {errors.max:.1f}"
         lines.append(f"| {model.title} | {name} | {figures} |")
+    with capsys.disabled():
+        print("", *lines, sep="\n")
+
+
+def test_simulations(capsys):
+    lines, times = ["| Rule | ms for 200,000 periods | ÷ the first |", "|---|--:|--:|"], []
+    for method in engine.PEA(), Projection(), Projection(basis="spline", degree=11), engine.TimeIteration():
+        times.append(timed(partial(engine.solve(ANNUAL, method).simulate, 200_000))[1])
+        lines.append(f"| {method.label} | {1000 * times[-1]:.0f} | {times[-1] / times[0]:.1f} |")
     with capsys.disabled():
         print("", *lines, sep="\n")

@@ -18,9 +18,9 @@ def sweep(points):
     return engine.sweep(engine.Growth(), engine.PEA(), grid)
 
 sweep(20)
-began = time.perf_counter()
+began = time.process_time()
 table = sweep(int(sys.argv[1]))
-seconds = time.perf_counter() - began
+seconds = time.process_time() - began
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3
 print(table["converged"].sum(), seconds, peak)
 """
