@@ -84,7 +84,7 @@ def _newton(
     def one_period_back(size: Array) -> Guess:
         value = (sold := resale(size)).sum(axis=0) + paid
         gap = pricing.fit @ np.log(value) - size
-        distance = float(np.sqrt(np.mean((gap @ pricing.terms) ** 2)))
+        distance = float(np.linalg.norm(gap @ pricing.terms)) / len(value) ** 0.5
         return Guess(size, gap, distance, lambda: pricing.operator(sold / value) - np.eye(len(size)))
 
     with suppress(Stalled):
