@@ -77,20 +77,21 @@ def test_nothing_in_a_file_is_run(tmp_path):
 
 
 def try_everything(text):
-    """Whether the text is a model. A solve never raises, and an error says where or what."""
+    """The status of its solve, if it is a model. A solve never raises, and an error says where or what."""
     try:
         model = engine.parse_mod(text)
     except ValueError as error:
         assert type(error).__name__ == "ModFileError" and len(str(error)) < 600, (error, text)
-        return False
-    assert engine.solve(model, engine.Perturbation()).reason
+        return None
+    solution = engine.solve(model, engine.Perturbation())
+    assert solution.reason
     if model.source.experiment:
         try:
             assert np.isfinite(engine.transition(model)).all(axis=None)
         except engine.Failure as failure:
             assert failure.cause
     assert model.ranges().keys() == model.numbers.keys()
-    return True
+    return solution.status
 
 
 PIECES = [
@@ -193,7 +194,7 @@ def test_mutated_files_give_models_or_clean_errors(count):
     texts.append(base("stoch_simul(order=1)", "histval; k(0) = 2; c(0) = 1; end;\nsimul(periods=9)"))
     texts.append(join('@#includepath "a"\n@#include "b.mod"', {"a/b.mod": BASE}))
     texts += [engine.example_mod(name).read_text() for name in ("lower_bound", "two_countries")]
-    models = sum(try_everything(mutate(draw.choice(texts), draw)) for _ in range(count))
+    models = sum(try_everything(mutate(draw.choice(texts), draw)) is not None for _ in range(count))
     assert 0.05 * count < models < 0.95 * count
 
 
@@ -230,6 +231,6 @@ def test_random_equations_give_solutions_or_reasons():
     solved = 0
     for _ in range(250):
         text = small(f"x = {expression(3)}; y = {expression(2)};", "parameters a; a = 0.5;", var="x y")
-        if try_everything(text):
+        if try_everything(text) not in (None, engine.Status.NO_STEADY_STATE):  # which no method gets past
             solved += engine.solve(engine.parse_mod(text), engine.PEA(max_iterations=5)).converged
     assert solved > 20
