@@ -16,6 +16,7 @@ from dashboard.live.visit import Visit
 from dashboard.pages import all_pages
 from dashboard.server import redirects
 from dashboard.server.routing import Router
+from dashboard.teaching.contents import contents
 from dashboard.teaching.course import lesson_files, lesson_title
 
 
@@ -51,4 +52,4 @@ def _site() -> dict[str, Any]:
         }
         for page in all_pages().values()
     ]
-    return {"format": FORMAT, "pages": pages, "figures": MOST_PLOTS}
+    return {"format": FORMAT, "pages": pages, "figures": MOST_PLOTS, "contents": contents()}

@@ -12,11 +12,21 @@ export interface Site {
   /** How many plots a picture can have. */
   figures: number
   pages: SitePage[]
+  /** A handout has none. */
+  contents?: {title: string; entries: Entry[]}[]
   /** In a handout: replies are recorded, so nothing can be zoomed or hidden. */
   recorded?: boolean
   /** In a handout: where to open if the address names no page, and a tour to start. */
   start?: {page: string; view: string; values: Values; pin?: {view: string; values: Values} | null}
   tour?: Tour
+}
+
+/** One subject in the contents. Its picture has the name of its tour's file. */
+export interface Entry {
+  name: string
+  tour: string
+  views: [address: string, title: string][]
+  lesson: [number: number, name: string, title: string]
 }
 
 export interface SitePage {
@@ -257,6 +267,8 @@ export interface TourPlace {
 }
 
 export interface Tour {
+  /** Without its ending. A tour that the visitor has opened has none. */
+  file?: string
   title: string
   steps: {question: string; explanation: string; focus: Focus[]; before: TourPlace; after: TourPlace}[]
 }

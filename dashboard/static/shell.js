@@ -1,13 +1,14 @@
 // The page's wiring: a change of state becomes a request, and a reply becomes what is on the screen.
 
 /** @import {Actions, Place} from "./parts" */
-/** @import {Reply, SettingSpec, Values} from "./messages" */
+/** @import {Reply, SettingSpec, Tour, Values} from "./messages" */
 /** @import {Stop} from "./tours.js" */
 import {addressOf, readAddress, writeAddress} from "./address.js"
 import {changeFigures} from "./bokeh.js"
 import {fillScreen, showCards} from "./cards.js"
+import {showContents, showLessons} from "./contents.js"
 import {showControls} from "./controls.js"
-import {$, copy, dialog, download, el, modal, pause, site, toast} from "./dom.js"
+import {$, copy, modal, pause, site, toast} from "./dom.js"
 import {showExport} from "./exporting.js"
 import {
   restartWait,
@@ -37,7 +38,9 @@ const SESSION = `pealab.${site.format}.${location.pathname}`
 const saved = load("session", SESSION)
 const [navigation] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))
 const resumed = navigation?.type === "reload" ? saved : null
-const state = new State(resumed?.now ?? readAddress(), saved?.elsewhere, saved?.defaults)
+const arrival = resumed?.now ?? readAddress()
+const toContents = arrival.page === "contents" // they open over the first page
+const state = new State(toContents ? {...arrival, page: ""} : arrival, saved?.elsewhere, saved?.defaults)
 state.edited = resumed?.edited ?? false
 
 /** @type {Stop | null} */
@@ -281,20 +284,6 @@ async function showEquations() {
   $("typeset").hidden = !wanted
 }
 
-function showLessons() {
-  const rows = pageOf(state.now.page).lessons.map(([name, title]) => {
-    const onclick = (/** @type {Event} */ event) => {
-      event.preventDefault()
-      server
-        .ask("lesson", name)
-        .then((text) => download(`${name}.ipynb`, text, "application/x-ipynb+json"), toast)
-    }
-    return el("li", {}, el("span", {}, title), el("a", {href: `#${name}`, onclick}, "Download"))
-  })
-  const how = el("p", {}, "To open them all in JupyterLab, run ", el("code", {}, "pealab lessons"), ".")
-  dialog("Lessons for this page", el("ul", {}, rows), how)
-}
-
 function setStop(/** @type {Stop | null} */ next) {
   stop = state.stop = next
   showStop(stop, goToStop, (same) => {
@@ -316,6 +305,8 @@ function goToStop(/** @type {Stop | null} */ next) {
   jumps++
   send(jump || !next.revealed)
 }
+
+const startTour = (/** @type {Tour} */ tour) => goToStop({tour, n: 0, revealed: false})
 
 /** Axes stay put during a drag, and may be far too wide after it. Work that is under way is left alone. */
 async function fitAxes() {
@@ -402,8 +393,9 @@ $("link").onclick = () => {
   copy(address(), "Link")
 }
 $("export").onclick = () => shown?.picture && showExport(shown.picture, shown.pinned, server, fitAxes())
-$("tours").onclick = () => showTours(server, (tour) => goToStop({tour, n: 0, revealed: false}))
-$("lessons").onclick = showLessons
+$("contents").onclick = () => showContents(server, startTour)
+$("tours").onclick = () => showTours(server, startTour)
+$("lessons").onclick = () => showLessons(server, pageOf(state.now.page))
 for (const anchor of $("pages").querySelectorAll("a")) {
   anchor.onclick = (event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return
@@ -437,8 +429,9 @@ addEventListener("hashchange", () => {
 })
 
 if (site.tour && !resumed) {
-  goToStop({tour: site.tour, n: 0, revealed: false})
+  startTour(site.tour)
 } else {
   setStop(stop)
   send(true)
 }
+if (toContents) $("contents").click()

@@ -35,7 +35,7 @@ def all_tours() -> list[dict[str, Any]]:
     tours = []
     for path in (path for folder in _folders for path in sorted(folder.glob("*.toml"))):
         try:
-            tours.append(read_tour(read_text(path)))
+            tours.append({"file": path.stem, **read_tour(read_text(path))})
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
     return tours
