@@ -94,9 +94,9 @@ class Polynomial(Basis):
         """Row j is term j, written in plain powers of t."""
         *_, parents, factors = self.packed
         row = {power: j for j, power in enumerate(self.powers)}
-        below = np.array(
-            [[row.get(lowered(power, i), -1) for power in self.powers] for i in range(len(self.logs))]
-        )
+        below = np.full((len(self.logs), len(self)), -1)
+        for j, i in np.argwhere(self.powers).tolist():
+            below[i, j] = row.get(lowered(self.powers[j], i), -1)
         shift = self.scale @ self.center
         terms = np.zeros((len(self), len(self) + 1))  # the spare column is what -1 points to
         terms[0, 0] = 1

@@ -36,6 +36,8 @@ class Estimate:
     checks: Sequence[Any] = ()
     #: A sentence on where the error comes from, if not from the method's usual `approximation`.
     cause: str = ""
+    #: Whether it was added up from residuals, with no search for a better solution.
+    from_residuals: bool = False
 
     @property
     def variable(self) -> Any:

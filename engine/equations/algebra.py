@@ -107,7 +107,8 @@ def isolate(
         elif side.is_Pow and side.base == inner[0] and not (side.exp.is_Integer and side.exp > 0):
             if sign(side.base) != 1 or abs(sign(side.exp)) != 1:
                 return None
-            other **= 1 / side.exp
+            # For a power such as 1 / (alpha - 1), SymPy spends long on the imaginary part of the base.
+            other = sympy.exp(sympy.log(other) / side.exp) if side.exp.is_Add else other ** (1 / side.exp)
         else:
             return None
         side = inner[0]

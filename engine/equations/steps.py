@@ -42,7 +42,7 @@ def assign(symbol: Expr, expr: Expr) -> Step:
 
 def needed(steps: Sequence[Step], results: Sequence[Expr]) -> list[Step]:
     """Only those steps on which the results depend."""
-    wanted = set().union(*(result.free_symbols for result in results))
+    wanted = set().union(*(result.free_symbols for result in set(results)))
     kept = []
     for step in reversed(steps):
         if wanted.intersection(step.unknowns):

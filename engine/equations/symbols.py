@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NoReturn
 
 import sympy
@@ -211,7 +212,11 @@ class Equation:
         return self.left - self.right
 
     def atoms(self, kind: type) -> set[Expr]:
-        return set(self.left.atoms(kind) | self.right.atoms(kind))
+        return {node for node in self._nodes if isinstance(node, kind)}
+
+    @cached_property
+    def _nodes(self) -> set[Expr]:
+        return set(self.left.atoms(sympy.Basic) | self.right.atoms(sympy.Basic))
 
     def replaced(self, new: dict[Expr, Expr]) -> Equation:
         return replace(self, left=self.left.xreplace(new), right=self.right.xreplace(new))

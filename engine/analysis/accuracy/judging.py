@@ -40,7 +40,7 @@ def judging(solution: Solution, use_exact: bool = True, of: Derived | None = Non
         work = solution.model.own_estimate(solution) or _estimate(solution, use_exact)
         found = work if isinstance(work, Estimate) else (yield from work)
         known = solution.remember(key, lambda: found)
-    if of is not None and known.basis.startswith(ADDED_UP):  # derived numbers need a better solution
+    if of is not None and known.from_residuals:  # derived numbers need a better solution
         found = solution.recall((*key, "compared")) or (yield from _estimate(solution, use_exact, True))
         known = solution.remember((*key, "compared"), lambda: found)
     return _graded(solution, known if of is None else derived_estimate(solution, known, of))
@@ -82,7 +82,7 @@ def _from_residuals(solution: Solution, errors: Array) -> Estimate:
     judged = dict(zip(solution.model.variables, errors.tolist(), strict=True))
     estimate = Estimate(judged, "", list(doubts_about(solution, None, accurate=False)))
     size = "is exact" if estimate.error < EXACT else f"is off by {percent(estimate.error)} on average"
-    return replace(estimate, basis=f"{ADDED_UP}, {estimate.variable} {size}.")
+    return replace(estimate, basis=f"{ADDED_UP}, {estimate.variable} {size}.", from_residuals=True)
 
 
 def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:

@@ -61,25 +61,25 @@ def _useless_terms(solution: Solution, degree: int) -> list[str]:
     basis = Polynomial(model.logs, logs.mean(axis=1), spread, complete(len(states), degree))
     psi, phi = (sample.filter(regex=rf"^{name}\d*$").to_numpy().T for name in ("psi", "phi"))
     terms, errors = basis(states), (phi - psi) / rule.map.family.slope(psi)
-    kept = np.flatnonzero(rule.map.family.used.any(axis=0)).tolist()
-    while True:
-        present = {basis.powers[j] for j in kept}
-        scores = {
-            j: _t_statistic(terms[kept], terms[j], errors)
-            for j, power in enumerate(basis.powers)
-            if j not in kept and all(lowered(power, i) in present for i, n in enumerate(power) if n)
-        }
-        if max(scores.values(), default=0) < SIGNIFICANT:
-            return [label for j, label in enumerate(basis.labels(model.states)) if j not in kept]
-        kept.append(max(scores, key=scores.__getitem__))
+    kept = np.isin(np.arange(len(terms)), np.flatnonzero(rule.map.family.used.any(axis=0)))
+    place = {power: j for j, power in enumerate(basis.powers)}
+    parents = [[place[lowered(power, i)] for i, n in enumerate(power) if n] for power in basis.powers]
+    rows = np.vstack([terms, errors])
+    rows -= least_squares(terms[kept], rows) @ terms[kept]  # what the terms that are kept do not explain
+    while waiting := [j for j, lower in enumerate(parents) if not kept[j] and kept[lower].all()]:
+        scores = _t_statistics(rows[waiting], rows[len(terms) :])
+        if scores.max() < SIGNIFICANT:
+            break
+        kept[best := waiting[scores.argmax()]] = True
+        rows -= np.outer(rows @ rows[best], rows[best] / (rows[best] @ rows[best]))
+    return [label for label, used in zip(basis.labels(model.states), kept, strict=True) if not used]
 
 
-def _t_statistic(present: Array, candidate: Array, errors: Array) -> float:
-    """White's t-statistic for adding a term to the regression; the largest over the expectations."""
-    rows = np.vstack([candidate, errors])
-    new, *rest = rows - least_squares(present, rows) @ present
-    products = [new * row for row in rest if row.std() > 1e-10]
-    return max((abs(p.sum()) / np.sqrt(p @ p + 1e-300) for p in products), default=0.0)
+def _t_statistics(candidates: Array, errors: Array) -> Array:
+    """White's t-statistic for adding each term to the regression; the largest over the expectations."""
+    errors = errors[errors.std(axis=1) > 1e-10]
+    scores = np.abs(candidates @ errors.T) / np.sqrt(candidates**2 @ errors.T**2 + 1e-300)
+    return np.asarray(scores.max(axis=1, initial=0))
 
 
 @analysis

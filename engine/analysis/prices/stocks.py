@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from engine.analysis.dynamics.long_run import require_long_run
 from engine.analysis.prices.claims import Stock
@@ -165,10 +166,14 @@ class LongRun:
         self._outlooks: list[Outlook] = []
 
     @np.errstate(all="ignore")
-    def premium(self, dividend: str, wage: float) -> EquityPremium:
+    def returns(self, dividend: str, wage: float) -> dict[str, Array]:
         stock = Stock(self.solution, dividend, wage)
         self._outlooks = self._outlooks or list(_outlooks(self.solution, long_run_states(self.solution)))
-        return _averaged(_returns_over(stock, self._outlooks))
+        return _returns_over(stock, self._outlooks)
+
+    @np.errstate(all="ignore")
+    def premium(self, dividend: str, wage: float) -> EquityPremium:
+        return _averaged(self.returns(dividend, wage))
 
 
 def _averaged(at: dict[str, Array]) -> EquityPremium:
@@ -213,15 +218,13 @@ def wage_for_volatility(solution: Solution, return_sd: float) -> float:
     >>> round(engine.equity_premium(solution, "fixed_wage", wage).return_sd, 4)
     0.08
     """
-    from scipy.optimize import brentq  # slow to import, and needed nowhere else
-
-    lowest = equity_premium(solution, "fixed_wage").return_sd
-    Range(lowest, about="a wage adds risk").check("return_sd", return_sd)
-    free, levered = (returns_at(Stock(solution, "fixed_wage", w), long_run_states(solution)) for w in (0, 1))
-    ruin = (1 - 1e-9) * np.min(free["price"] / (free["price"] - levered["price"]))
+    long_run = LongRun(solution)
+    Range(long_run.premium("fixed_wage", 0).return_sd, about="a wage adds risk").check("return_sd", return_sd)
+    free, levered = (long_run.returns("fixed_wage", wage)["price"] for wage in (0, 1))
+    ruin = (1 - 1e-9) * np.min(free / (free - levered))
 
     def excess(wage: float) -> float:
-        return equity_premium(solution, "fixed_wage", wage).return_sd - return_sd
+        return long_run.premium("fixed_wage", wage).return_sd - return_sd
 
     if not excess(ruin) > 0:
         raise ValueError(f"No wage gives a standard deviation of {return_sd} and a stock that has a value.")
