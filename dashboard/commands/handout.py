@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from dashboard.commands.values import axis
-from dashboard.live.page import FORMAT
+from dashboard.live.page import FORMAT, FORMATS
 from dashboard.pages import all_pages
 from dashboard.saved_files import require_writable, write_whole
 from dashboard.server.handouts.file import MOST_MEGABYTES, handout
@@ -87,7 +87,7 @@ def _of_link(link: str, vary: list[str]) -> Plan:
     if not given and not address.netloc:
         given = dict(parse_qsl(link if "=" in link else f"page={link}", keep_blank_values=True))
     version = given.pop("v", None)
-    format = 1 if version == "1" or (version is None and given.keys() - {"page", "view"}) else FORMAT
+    format = 1 if version is None and given.keys() - {"page", "view"} else FORMATS.get(version or "", FORMAT)
     page = _named(pages, given.pop("page", ""), "page")
     view = _named({view.slug: view for view in page.views}, given.pop("view", ""), "view")
     values = {name: x for name, x in given.items() if name.partition(".")[0] not in ("pin", "kept", "lenses")}

@@ -23,7 +23,7 @@ __all__ = [
 ]
 
 Settings = Mapping[str, Any]
-SERVER_ONLY = ("format_1_default", "retired", "unpack")
+SERVER_ONLY = ("format_1_default", "format_2_default", "retired", "unpack")
 
 
 class BadValue(ValueError):
@@ -57,12 +57,19 @@ class Control:
     resets: tuple[str, ...] = ()
     #: The default in links and tours of format 1, if it has changed since.
     format_1_default: Any = None
+    #: The same for format 2, and also for format 1 unless that has its own.
+    format_2_default: Any = None
     #: A hidden control that old links may set. It comes back under More while it has a chosen value.
     retired: bool = False
 
     def read(self, raw: Any) -> Any:
         """The checked value. None asks for the default."""
         raise NotImplementedError
+
+    def former_default(self, format: int) -> Any:
+        """The default in links and tours of this format, or None if it is today's."""
+        since = (self.format_1_default, self.format_2_default)[format - 1 :]
+        return next((value for value in since if value is not None), None)
 
     def describe(self, value: Any) -> str:
         """The setting in a few words, such as "γ = 2"."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from dashboard.live import warmup, watching
 from dashboard.live.controls import quoted
-from dashboard.live.page import FORMAT, Form, Page, Picture, Progress, View
+from dashboard.live.page import FORMAT, FORMATS, Form, Page, Picture, Progress, View
 from dashboard.plots.cards import Note
 from dashboard.plots.layers import Look
 
@@ -95,7 +95,7 @@ def reports(request: Request, pages: Mapping[str, Page], known: list[Report]) ->
 def _read(report: Report) -> Report:
     """The report with its forms. Its request now has the checked choices, in today's format."""
     request, view = report.request, report.view
-    format = 1 if request.link == "1" else FORMAT
+    format = FORMATS.get(request.link or "", FORMAT)
     asked = view.form(request.values, format)
     others = [name for name in request.values if name not in asked.settings]
     strangers = [name for name in others if request.link and name not in request.kept]
@@ -114,7 +114,7 @@ def _read(report: Report) -> Report:
 def locate(request: Request, pages: Mapping[str, Page]) -> Report:
     """A first report, with the page and the view that the request names, or else the first ones."""
     notices = []
-    if request.link not in (None, *map(str, range(1, FORMAT + 1))):
+    if request.link not in (None, *FORMATS):
         notices.append(f"The link has format {quoted(request.link)}, and was read as format {FORMAT}.")
     page = pages.get(request.page) or next(iter(pages.values()))
     view = next((view for view in page.views if view.slug == request.view), page.views[0])

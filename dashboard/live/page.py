@@ -28,7 +28,8 @@ __all__ = ["Page", "Picture", "Progress", "View"]
 
 MOST_PLOTS = 4
 BETWEEN_PICTURES = 0.3  # seconds
-FORMAT = 2  # of links and tours: see docs/dashboard.md
+FORMAT = 3  # of links and tours: see docs/dashboard.md
+FORMATS = {str(number): number for number in range(1, FORMAT + 1)}
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Picture:
     #: Two to a row. At most four are plots; four cards fit the screen without scrolling.
     cards: Sequence[Card]
     _: KW_ONLY
-    #: "good", "warning" or "failed". It is "neutral" while a verdict is awaited.
+    #: "good", "warning" or "failed"; or "neutral", for news that is neither, or while a verdict is awaited.
     tone: str = "good"
     #: Set this while more is to come. A picture without it is the last.
     progress: Progress | None = None
@@ -78,6 +79,8 @@ class Picture:
     model: engine.Model | None = None
     #: The solution on show. Its verdict will lead the headline, and can only make the tone worse.
     solution: engine.Solution | None = None
+    #: Words such as "by PEA", if `solution` is only a part of what is shown. A good verdict then comes last.
+    judged_part: str = ""
     #: The yields, premia and the like that are on show, as a function of any solution. They are judged too.
     derived: Derived | None = None
     #: A solve that failed, if the headline tells of one beside `solution`. The cure is then for this.
@@ -146,7 +149,7 @@ class View:
             controls.append(control)
             if not isinstance(control, Control):
                 continue
-            raw = values.get(control.name, control.format_1_default if format == 1 else None)
+            raw = values.get(control.name, control.former_default(format))
             try:
                 value, meant = control.read(raw), raw is not None and format > 1
             except BadValue as bad:
@@ -205,9 +208,10 @@ def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     if shown is not None:
         yield awaiting_verdict(picture)
         verdict = yield from repeating(CHECKING, judge(shown))
-        judged = in_words(verdict, model=shown.model)
-        words = [picture.headline, judged] if ailing else [judged, picture.headline]
-        tone = max(picture.tone, TONES[verdict.grade], key=("good", "warning", "failed").index)
+        judged = in_words(verdict, model=shown.model, part=picture.judged_part)
+        aside = ailing or (picture.judged_part and verdict.grade == "good")
+        words = [picture.headline, judged] if aside else [judged, picture.headline]
+        tone = max(picture.tone, TONES[verdict.grade], key=("good", "neutral", "warning", "failed").index)
         picture = replace(picture, headline=" ".join(words), tone=tone)
         ailing = ailing or (shown if shown.converged and verdict.grade != "good" else None)
     if ailing is not None:

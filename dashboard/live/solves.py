@@ -22,7 +22,7 @@ OVERHEAD = 500  # kB that a solution's samples and analyses take
 SIZE_PER_KILOBYTE = 5000  # of `Method.size`, in one iterate of a method on a grid
 LARGEST_TABLE = 500  # kB in such an iterate
 PAUSE = 0.005  # seconds of steps between chances to report, or to be stopped
-RETIMING = 0.5  # seconds that a solve may run again, to learn its own time
+RETIMING = 0.5  # seconds that a solve may run again to learn its own time, or a quarter of its first run
 
 #: Each solution with the room that it takes.
 _finished: LRUCache[tuple[Economy, Method], tuple[engine.Solution[Any], float]] = LRUCache(
@@ -56,9 +56,11 @@ def solving(
     return solution
 
 
-def timed_solving(model: Economy, method: Method) -> Generator[Progress, None, engine.Solution[Any]]:
+def timed_solving(
+    model: Economy, method: Method, label: str = "Solving", kilobytes: float = 1
+) -> Generator[Progress, None, engine.Solution[Any]]:
     """`solving`, for a page that shows `seconds`. The first solve of a kind loads code, so it runs twice."""
-    solution = yield from solving(model, method)
+    solution = yield from solving(model, method, label, kilobytes)
     choices = [x for x in solution.method.__getstate__().values() if isinstance(x, str)]
     if (kind := (type(model), type(method), type(solution.method), *choices)) in _loaded:
         return solution
@@ -66,9 +68,9 @@ def timed_solving(model: Economy, method: Method) -> Generator[Progress, None, e
     began = time.monotonic()
     for again in engine.iterate(model, method, every=PAUSE):
         if again.status is engine.Status.RUNNING:
-            if time.monotonic() - began > RETIMING:
+            if time.monotonic() - began > max(RETIMING, solution.seconds / 4):
                 return solution
-            yield Progress("Solving")
+            yield Progress(label)
     with _lock:
         if (model, method) in _finished:
             _finished[model, method] = again, _finished[model, method][1]

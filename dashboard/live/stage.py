@@ -98,7 +98,9 @@ def _stage(card: Card, pinned: Card | None, focus: Mapping[str, Any], look: Any)
         plot = lens.only(plot, focus["lines"]) if focus.get("lines") else plot
         return lens.without(plot, focus.get("answer") or ())
 
-    card = replace(chosen(card), hint="", tag="") if focus.get("answer") else chosen(card)
+    card = chosen(card)
+    if focus.get("answer") or focus.get("lines"):  # a hint may speak of lines that are left out
+        card = replace(card, hint="", tag="" if focus.get("answer") else card.tag)
     ranges = (lens.read_range(look.get(side)) or lens.read_range(focus.get(side)) for side in "xy")
     plot, ghost = lens.zoomed(lens.without(card, hidden), *ranges), None
     if isinstance(pinned, Plot) and (pinned.x.label, pinned.y.label) == (card.x.label, card.y.label):

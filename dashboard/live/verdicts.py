@@ -9,7 +9,7 @@ from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
-from dashboard.plots.words import in_symbols, symbol
+from dashboard.plots.words import duration, in_symbols, symbol
 from engine.toolkit.accuracy import (
     EXACT,
     GOOD,
@@ -30,6 +30,9 @@ __all__ = ["Unsolved"]
 TONES = {"good": "good", "rough": "warning", "unchecked": "warning", "unreliable": "failed"}
 #: Yields and premia are shown to two digits, so they are rough from 1% off and unreliable from 10%.
 LENIENCE = 10
+#: A yield may be near zero, so its error is measured against this yearly rate: rough from 5 basis points.
+USUAL_YIELD = 0.05
+YIELD_CURVE = "the yield curve"
 
 #: From a solution to the numbers that a view derives from it, each under a name such as "the premium".
 Derived = Callable[[engine.Solution], Mapping[str, Any]]
@@ -52,6 +55,11 @@ class Offer:
     values: Settings
 
 
+def yield_curves(curves: Mapping[str, Any], per_year: float) -> dict[str, Any]:
+    """Yields per period as `Derived` numbers. The relative error of a gross rate is its error in points."""
+    return {f"{YIELD_CURVE} {name}".strip(): 1 + per_year * yields for name, yields in curves.items()}
+
+
 def judging_with(derived: Derived | None, solution: engine.Solution) -> Generator[None, None, engine.Verdict]:
     """The solution's verdict, with a doubt added if the numbers that are derived from it are off."""
     verdict = yield from judging(solution)
@@ -61,16 +69,24 @@ def judging_with(derived: Derived | None, solution: engine.Solution) -> Generato
         numbers = yield from judging(solution, of=derived)
     except ValueError:  # the view's own cards say why there are none
         return verdict
-    if (grade := grade_of(numbers.error / LENIENCE)) == "good":
+    errors = [_derived_error(str(name), error) for name, error in numbers.errors.items()]
+    error, doubt = max(errors, default=(math.nan, "No better solution gives figures to compare these with."))
+    if (grade := grade_of(error / LENIENCE)) == "good":
         return verdict
-    name = str(numbers.variable)
-    off = f"{name[:1].upper()}{name[1:]} is off by about {percent(numbers.error)}." if name else ""
     return replace(
         verdict,
         grade=max(verdict.grade, grade, key=GRADES.index),
-        doubts=(off or "No better solution gives the same figures to compare with.", *verdict.doubts),
+        doubts=(doubt, *verdict.doubts),
         advice=verdict.advice or numbers.advice,
     )
+
+
+def _derived_error(name: str, error: float) -> tuple[float, str]:
+    """The error as a share of the number's size, and in words."""
+    size = percent(error)
+    if name.startswith(YIELD_CURVE):
+        size, error = f"{float(f'{1e4 * error:.2g}'):,g} basis points", error / USUAL_YIELD
+    return error, f"{name[:1].upper()}{name[1:]} is off by about {size}."
 
 
 def why_failed(solution: engine.Solution) -> str:
@@ -79,18 +95,21 @@ def why_failed(solution: engine.Solution) -> str:
     return _readable(text, solution.model)
 
 
-def in_words(verdict: engine.Verdict, at_most: bool = False, model: Economy | None = None) -> str:
+def in_words(
+    verdict: engine.Verdict, at_most: bool = False, model: Economy | None = None, part: str = ""
+) -> str:
     """The error in the answer and, unless it is good, the grade and the reasons.
 
     `at_most` says that the error is a ceiling, being too small to measure. The `model` gives the long
-    names of its variables. A Dynare file's names stay as typed.
+    names of its variables. A Dynare file's names stay as typed. `part` is `Picture.judged_part`.
 
     >>> in_words(engine.Verdict(0.00003, "c", "good", ""), model=engine.Growth())
     'Consumption is right to about 0.003%.'
-    >>> in_words(engine.Verdict(0.17, "p", "unreliable", ""), model=engine.LucasTree())
-    'Unreliable: the price is off by about 17%.'
+    >>> in_words(engine.Verdict(0.17, "p", "unreliable", ""), model=engine.LucasTree(), part="by PEA")
+    'Unreliable by PEA: the price is off by about 17%.'
     """
-    grade, doubts = verdict.grade.capitalize(), [_readable(doubt, model) for doubt in verdict.doubts[:2]]
+    grade = f"{verdict.grade.capitalize()} {part}".strip()
+    doubts = [_readable(doubt, model) for doubt in verdict.doubts[:2]]
     if math.isnan(verdict.error):
         return " ".join([f"{grade}.", *(doubts or [_readable(verdict.basis, model)])])
     name, opening = _subject(verdict.variable, model)
@@ -99,21 +118,30 @@ def in_words(verdict: engine.Verdict, at_most: bool = False, model: Economy | No
         name = "every variable" if inexact else "the answer"
         opening = name.capitalize()
     size = percent(float(f"{verdict.error:.1g}") if verdict.error < GOOD / 2 else verdict.error)
-    if verdict.error >= GOOD:
+    if verdict.error >= GOOD and verdict.grade == grade_of(verdict.error):
+        if at_most:
+            return " ".join([f"{grade}: {name} is right to {size}, and no more can be checked.", *doubts])
         return " ".join([f"{grade}: {name} is off by about {size}.", *(doubts or [verdict.cause])]).strip()
-    fact = "is exact" if verdict.error < EXACT else f"is right to about {size}"
-    if verdict.error < 1e-8 and verdict.error >= EXACT:
-        fact = f"is right to {math.floor(-math.log10(verdict.error))} digits"
-    fact += " or better" * at_most
-    if doubts:
+    fact = f"is right to about {size}"
+    if verdict.error < 1e-8:
+        fact = f"is right to {math.floor(-math.log10(max(verdict.error, EXACT)))} digits"
+    fact = "is exact" if verdict.error < EXACT else fact + " or better" * at_most
+    if doubts:  # the grade is theirs
         return " ".join([f"{grade}, though on average {name} {fact}.", *doubts])
-    return f"{opening} {fact}."
+    return f"{part[0].upper()}{part[1:]}, {name} {fact}." if part else f"{opening} {fact}."
 
 
 def iteration_in_words(run: engine.Solution, at: int) -> str:
     """Where the player stands in a solve. One that fails says so at every iteration."""
-    place = f"Iteration {at:,} of {run.iterations:,}"
-    return f"{place}." if run.converged else f"{place}, in a run that fails. {why_failed(run)}"
+    if run.converged:
+        return f"Iteration {at:,} of {run.iterations:,}."
+    return f"Iteration {at:,} of a run that fails. {why_failed(run)}"
+
+
+def convergence_in_words(run: engine.Solution) -> str:
+    """The iterations and the time of a solve that has converged."""
+    time = duration(run.seconds)
+    return f"{run.reason[:-1]}, {time}." if run.iterations else f"Solved in {time}."
 
 
 def error_so_far(verdict: engine.Verdict, model: Economy) -> str:
@@ -172,11 +200,17 @@ def finding_offer(
         return bool(on_page(changes))
 
     if (cure := (yield from finding_cure(solution, offered, judge))) is None:
+        grades = {}
         for option, method in rivals.items():
             trial = yield from solving(solution.model, method)
-            if trial.converged and (yield from judge(trial)).grade == "good":
-                menu, _, choice = option.rpartition("=")
-                return _offer("Another method does better.", controls, {menu or "method": choice})
+            if trial.converged:
+                grades[option] = GRADES.index((yield from judge(trial)).grade)
+                if not grades[option]:
+                    break
+        ours = min(GRADES.index((yield from judge(solution)).grade), GRADES.index("unchecked"))
+        if grades and grades[best := min(grades, key=grades.__getitem__)] < ours:
+            menu, _, choice = best.rpartition("=")
+            return _offer("Another method does better.", controls, {menu or "method": choice})
         cure = yield from finding_trouble(solution, offered, judge)
     return _offer(cure.advice.text, controls, on_page(cure.advice.changes)) if cure else None
 

@@ -69,7 +69,8 @@ def picture(paper: Paper, exhibit: Exhibit, found: Sequence[Result | Curve]) -> 
         f"print(table[table['exhibit'] == {exhibit.title!r}].to_string())\n"
     )
     cards = [exhibit_plot(exhibit, results, curves), Note("What is computed", about), verdict_table(results)]
-    return Picture(headline, cards, tone="failed" if counts[Verdict.FAILS] else "good", script=script)
+    tone = "failed" if counts[Verdict.FAILS] else "neutral" if differing else "good"
+    return Picture(headline, cards, tone=tone, script=script)
 
 
 PAGE = Page(

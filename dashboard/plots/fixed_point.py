@@ -80,6 +80,8 @@ def regression_plot(sample: pd.DataFrame, number: str = "", errors: bool = False
     psi, phi, refit = (sample[name + number].to_numpy() for name in ("psi", "phi", "refit"))
     constant = np.ptp(psi) <= 1e-9 * max(np.abs(psi).max(), 1e-3)
     x = sample.iloc[:, 0].to_numpy() if constant else psi
+    if confirmed := np.allclose(phi, psi, rtol=1e-12, atol=0):
+        phi = refit = psi  # or rounding would fill the plot
     base = psi if errors else 0 * psi
     order = np.argsort(x)
     bins, shown = np.array_split(order, BINS), slice(None, None, -(-len(x) // MOST_DOTS))
@@ -95,5 +97,7 @@ def regression_plot(sample: pd.DataFrame, number: str = "", errors: bool = False
         Axis(variable(sample.columns[0], *captions(sample)) if constant else "expected value ψ"),
         Axis("forecast error φ − ψ" if errors else "realised value φ"),
         marks,
-        hint="Beliefs are rational when the fitted curve lies on them.",
+        hint="At this iteration, what happens is just what this ψ expects."
+        if confirmed
+        else "Beliefs are rational when the fitted curve lies on them.",
     )

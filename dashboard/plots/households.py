@@ -53,6 +53,11 @@ def market_plot(still: Stationary) -> Plot:
         Dots([still.K], [400 * still.r], name="equilibrium", style=Style(INK), size=9),
     ]
     hint = "Saving for bad luck pushes the rate below what insured people would need."
+    if still.model.spread:
+        patient = 400 * (1 / max(still.model.discount_factors) - 1)
+        hint = "Saving for bad luck, and the saving of the patient, both push the rate down."
+        if patient - 400 * still.r < (insured - patient) / 4:
+            hint = "The most patient save most, and push the rate towards what they need."
     return Plot(MARKET, CAPITAL, Axis("interest rate, % a year"), marks, hint=hint)
 
 
@@ -75,7 +80,7 @@ def _by_group(table: pd.DataFrame) -> list[Mark]:
 def saving_plot(held: Distribution) -> Plot:
     """From the `distribution` of `engine.aiyagari`, or from `engine.wealth_distribution`."""
     table = held.table(held.saving - held.wealth).loc[: 3 * held.mean]
-    hint = "Straight but for the very poor: that is why mean wealth is enough."
+    hint = "Mean wealth is enough only where these lines are straight and parallel."
     return Plot(RULES, Axis(WEALTH), Axis("saving in a quarter"), [Level(y=0), *_by_group(table)], hint=hint)
 
 
@@ -84,7 +89,7 @@ def mpc_plot(held: Distribution) -> Plot:
     table = 100 * held.table(held.mpc).loc[: 3 * held.mean]
     mean = Level(y=100 * held.mean_mpc, label="mean", style=Style(GREY, "dotted"))
     y = Axis("% of a windfall spent at once", log=True)
-    hint = "The marginal propensity to consume is high only near the borrowing limit."
+    hint = "The marginal propensity to consume is highest near the borrowing limit."
     return Plot(RULES, Axis(WEALTH), y, [*_by_group(table), mean], hint=hint)
 
 
@@ -97,7 +102,8 @@ def density_plot(held: Distribution) -> Plot:
         marks.append(Line(table.index, own, label=kind, style=Style(colour, "dashed")))
     marks.append(Level(x=held.mean, label="mean", style=Style(GREY, "dotted")))
     beyond = held.mass[:, held.wealth > table.index[-1]].sum()
-    hint = f"Luck in finding work spreads people out. {beyond:.1%} own more than is shown."
+    hint = "Patience and luck at work spread" if len(held.groups) > 2 else "Luck in finding work spreads"
+    hint += " people out." + f" {beyond:.1%} own more than is shown." * bool(beyond >= 0.0005)
     return Plot(DENSITY, Axis(WEALTH), Axis("% of households per unit of k", include=(0,)), marks, hint=hint)
 
 
@@ -187,7 +193,7 @@ def one_agent_plot(paths: pd.DataFrame) -> Plot:
         Line(rows.index, rows["K"], label="households", style=HOUSEHOLDS),
         Line(rows.index, rows["one_agent"], label="one insured agent", style=ONE),
     ]
-    hint = "Risk and unequal patience raise the level. Do they change the cycle?"
+    hint = "Does uninsured risk change the level of capital? Does it change the cycle?"
     return Plot(ONE_AGENT, QUARTER, CAPITAL, marks, hint=hint)
 
 

@@ -23,6 +23,7 @@ COLUMNS = {
     "dots": ("x", "y", "color", "alpha", "size", "marker"),
     "words": ("x", "y", "text", "text_color"),
 }
+WORD = (0.14, 0.14)  # the room for a short label, as shares of the data's width and height
 GHOST = 0.3  # the opacity of a pinned result
 
 
@@ -44,6 +45,13 @@ class Look:
 def _joined(places: list[tuple[Array, Array]]) -> tuple[Array, Array]:
     pairs = [np.broadcast_arrays(x, y) for x, y in places]
     return np.concatenate([[], *(x for x, _ in pairs)]), np.concatenate([[], *(y for _, y in pairs)])
+
+
+def _with_room(data: tuple[Array, Array], words: tuple[Array, Array]) -> tuple[Array, Array]:
+    """The data, and the top corners of the words that stand over some of them."""
+    wide, high = (np.ptp(x[np.isfinite(x)]) if np.isfinite(x).any() else 0 for x in data)
+    corners = [(words[0] + side * WORD[0] * wide, words[1] + WORD[1] * high) for side in (-0.5, 0.5)]
+    return _joined([data, *corners])
 
 
 def _beyond(positions: Array, span: Span) -> Any:
@@ -70,6 +78,8 @@ class Layers:
         marks = [*faint, *plot.marks]
         places = [(plot.x.place(x), plot.y.place(y)) for x, y in (mark.points() for mark in marks)]
         (x, y), (pinned_x, pinned_y) = _joined(places[len(faint) :]), _joined(places[: len(faint)])
+        words = [place for mark, place in zip(marks, places, strict=True) if isinstance(mark, Words)]
+        x, y = _with_room((x, y), _joined(words)) if words else (x, y)
         self.x = plot.x.span(x, shown[0], pinned_x)
         self.y = plot.y.span(y[~_beyond(x, self.x)], shown[1], pinned_y[~_beyond(pinned_x, self.x)])
         outside = (_beyond(pinned_x, self.x) | _beyond(pinned_y, self.y))[np.isfinite(pinned_x + pinned_y)]

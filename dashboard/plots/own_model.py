@@ -90,7 +90,11 @@ def error_dots(where: ArrayLike, name: str, errors: Mapping[str, tuple[str, Arra
     ]
     hint = "Lower is better. A linear rule is at its best near the steady state."
     return Plot(
-        ERRORS, Axis(f"{name}, at visited states"), Axis("log₁₀ of the largest error"), marks, hint=hint
+        ERRORS,
+        Axis(f"{name}, at visited states"),
+        Axis("log₁₀ of the largest error", include=(-3,)),
+        marks,
+        hint=hint,
     )
 
 

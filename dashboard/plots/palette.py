@@ -36,7 +36,7 @@ _NAMED = {
     "anderson": Style(GREEN, "dashed"),
     "newton": Style(RED, "dashdot"),
     "quadrature": Style(BLUE),
-    "simulation": Style(SKY, "dashed"),
+    "simulation": Style(ORANGE, "dashed"),
     "PEA": Style(BLUE),
     "Learning": Style(SKY, "dotted"),
     "Projection": Style(RED, "dashed"),

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from dashboard.plots.axes import Axis, number
+from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot, Table
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
-from dashboard.plots.palette import GREY, Style, style
+from dashboard.plots.palette import GREY, SKY, Style, style
 from dashboard.plots.words import symbol, variable
+from engine.toolkit.accuracy import percent
 from engine.toolkit.race import EXACT, Standings, Trial
 from engine.toolkit.solving import Array
 
@@ -21,10 +22,11 @@ COST, SIZE_ERRORS = "Cost against size", "Error against size"
 HORIZON, DRAWS = "Error against the horizon", "Error against the draws"
 FLOOR = 1e-16  # rounding
 IN_VIEW = (1e-6,)  # or rounding would fill the plot where every method is exact, and look like error
+NOTICEABLE = (1e-3, 1e-1)  # errors that stay in view, so that a flat line looks flat
 
 _STYLES = {
     "PEA, sparse": Style("#8c564b", "solid"),
-    "PEA by simulation": style("simulation"),
+    "PEA by simulation": Style(SKY, "dashed"),
     "Value iteration": style("ValueIteration"),
     "Time iteration": Style("#8c564b", "solid"),
     "Extended path": style("ExtendedPath"),
@@ -50,7 +52,7 @@ def time_plot(standings: Standings) -> Plot:
         marks += _curve(x[front], y[front], name, method_style(name, n))[:1]
         marks.append(Dots(x, y, 6, name=f"{name}, every setting", style=method_style(name, n)))
     if standings.resolution > EXACT:
-        marks.append(Level(y=standings.resolution, name="smallest error that can be measured"))
+        marks.append(Level(y=standings.resolution, label="limit of measurement"))
     hint = "Low and left wins. A dot is one setting; a line joins a method's unbeaten ones."
     errors = Axis(label, log=True, include=IN_VIEW)
     return Plot(TIME, Axis("milliseconds", log=True), errors, marks, hint=hint)
@@ -119,20 +121,16 @@ def standings_table(standings: Standings) -> Table:
 
 
 def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
-    """Time and error by the number of countries, from `cost_of_size`."""
-    x, times, errors = Axis("countries (two states each)", include=(1, most), whole=True), [], []
+    """Time and estimated error by the number of states, from `cost_of_size`. A country has two."""
+    x, times, errors = Axis("states (two for each country)", include=(2, 2 * most), whole=True), [], []
     for name, rows in table.groupby("method", sort=False):
-        times += _curve(rows["size"], 1000 * rows["seconds"], name, method_style(name))
-        errors += _curve(rows["size"], np.maximum(rows["answer"], FLOOR), name, method_style(name))
+        times += _curve(2 * rows["size"], 1000 * rows["seconds"], name, method_style(name))
+        errors += _curve(2 * rows["size"], np.maximum(rows["answer"], FLOOR), name, method_style(name))
+    y = Axis("estimated error of the worst variable", log=True)
+    hint = "No closed form is known, so each error is estimated from the residuals."
     return [
         Plot(COST, x, Axis("milliseconds", log=True), times, hint="A straight line is exponential growth."),
-        Plot(
-            SIZE_ERRORS,
-            x,
-            Axis("error of the worst variable", log=True),
-            errors,
-            hint="Does the extra time buy accuracy?",
-        ),
+        Plot(SIZE_ERRORS, x, y, errors, hint=hint),
     ]
 
 
@@ -144,7 +142,7 @@ def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
     ]
     x, y = (
         Axis("periods looked ahead", log=True, include=(1, 256)),
-        Axis(f"mean relative gap in {symbol(name)}", log=True),
+        Axis(f"mean relative gap in {symbol(name)}", log=True, include=NOTICEABLE),
     )
     return Plot(HORIZON, x, y, marks, hint="Where the lines go flat, what is left is the neglect of risk.")
 
@@ -154,12 +152,16 @@ def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     marks = _curve(table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path"))
     if len(table):
         bias = table["deterministic"].iloc[0]
-        marks.append(Level(y=bias, label=f"no draws: {number(100 * bias, 2)}%", style=style("ExtendedPath")))
+        marks.append(Level(y=bias, label=f"no draws: {gap_in_words(bias)}", style=style("ExtendedPath")))
     x, y = (
         Axis("futures drawn", log=True, include=(4, 4096)),
-        Axis(f"typical relative gap in {symbol(name)}", log=True),
+        Axis(f"typical relative gap in {symbol(name)}", log=True, include=NOTICEABLE),
     )
     return Plot(DRAWS, x, y, marks, hint="A hundred times the draws buys one more digit.")
+
+
+def gap_in_words(gap: float) -> str:
+    return percent(gap) if gap >= 1e-8 else "next to nothing" if gap > 1e-12 else "only rounding"
 
 
 def _curve(x: pd.Index | Array, y: pd.Series | Array, label: str, look: Style) -> list[Mark]:

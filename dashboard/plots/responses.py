@@ -42,6 +42,9 @@ def response_plot(
             )
             hint = "Estimated from one simulated history. The bands are two standard errors."
         marks.append(line)
+    paths = [np.asarray(mark.y, float) for mark in marks if isinstance(mark, Line)]
+    if len(paths) > 1 and np.allclose(np.array(paths), paths[0], rtol=1e-6):
+        hint = "These variables all move alike, so their lines lie on one another."
     percent = any(response.attrs["units"][name] != "level" for name in names)
     shock = "a shock of +1σ"
     if move := response.attrs.get("move"):

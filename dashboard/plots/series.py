@@ -44,6 +44,8 @@ def named_series(marks: Sequence[Mark], unnamed: str) -> dict[str, NamedSeries]:
     """Each mark that holds data, under a name of its own. `unnamed` is the name for a mark without any."""
     found: dict[str, NamedSeries] = {}
     for mark in marks:
+        if isinstance(mark, Words):  # its label only ties it to a line
+            continue
         if stem := mark.name or mark.label or _implied_name(mark, owner(mark, marks), unnamed):
             name, copies = stem, 1
             while name in found:
@@ -54,7 +56,7 @@ def named_series(marks: Sequence[Mark], unnamed: str) -> dict[str, NamedSeries]:
 
 def _implied_name(mark: Mark, line: Mark, unnamed: str) -> str:
     """Empty for a guide to the eye, and for dots that only repeat the points of their line."""
-    if isinstance(mark, Level | Words | Arrows) or not mark.alpha:
+    if isinstance(mark, Level | Arrows) or not mark.alpha:
         return ""
     if line is mark:
         return unnamed

@@ -66,7 +66,7 @@ def stock_price_plot(cycles: Mapping[str, pd.DataFrame]) -> Plot:
 
 def dividend_plot(cycles: Mapping[str, pd.DataFrame]) -> Plot:
     marks = [Level(y=0), *_lines({name: cycle["dividend"] for name, cycle in cycles.items()})]
-    hint = "Which dividend falls in a boom? Below zero, the owners would have to pay in."
+    hint = "Does any dividend fall in a boom? Below zero, owners would have to pay in."
     return Plot("Dividend", OUTPUT, Axis("units of consumption"), marks, hint=hint)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from engine.toolkit.accuracy import Accuracy
+from dashboard.plots.axes import RAISED, number
+from engine.toolkit.accuracy import Accuracy, percent
 
 GREEK = {
     "alpha": "α",
@@ -28,7 +29,6 @@ GREEK = {
 }
 SYMBOLS = {**GREEK, "marginal_utility": "u′"}
 PERIODS: dict[float, str] = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
-POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -45,12 +45,30 @@ def symbol(name: str) -> str:
 
 
 def in_symbols(sentence: str) -> str:
-    """One of the engine's sentences, with symbols for the code names in it.
+    """One of the engine's sentences, with symbols for its code names, and numbers as people write them.
 
     >>> in_symbols("k_lag and marginal_utility leave the box.")
     'k₋₁ and u′ leave the box.'
+    >>> in_symbols("The distance grew from 7.26e-08 to 1.5e+04.")
+    'The distance grew from 7.26 × 10⁻⁸ to 15,000.'
     """
+    sentence = re.sub(r"(?<![\w.])(\d(?:\.\d+)?)e([+-]\d{2,3})\b", _without_e, sentence)
     return re.sub(r"\b(\w+_lag|marginal_utility)\b", lambda name: symbol(name[0]), sentence)
+
+
+def _without_e(found: re.Match[str]) -> str:
+    if -4 <= (power := int(found[2])) < 7:
+        return number(float(found[0]))
+    return f"{found[1]} × 10{str(power).translate(RAISED)}".removeprefix("1 × ")
+
+
+def share(part: float) -> str:
+    """A part of a whole, which rounding never turns into none or all.
+
+    >>> share(0.162), share(0.00473), share(0.9962), share(0)
+    ('16%', '0.47%', '99.62%', '0%')
+    """
+    return percent(part) if part < 0.99 else f"{number(100 * part, 5)}%"
 
 
 def method_in_words(sentence: str) -> str:
@@ -105,7 +123,7 @@ def term(label: str) -> str:
     """A polynomial's term in symbols: "log k₋₁ · log² θ" for log(k_lag)*log(theta)^2."""
     label = re.sub(r"[A-Za-z_]\w*", lambda name: symbol(name[0]), label)
     label = re.sub(r"log\((.+?)\)(\^\d+)?", lambda m: f"log{m[2] or ''} {m[1]}", label)
-    return re.sub(r"\^(\d+)", lambda m: m[1].translate(POWERS), label).replace("*", " · ")
+    return re.sub(r"\^(\d+)", lambda m: m[1].translate(RAISED), label).replace("*", " · ")
 
 
 def typical_error(accuracy: Accuracy) -> str:

@@ -35,7 +35,8 @@ def judged(fit: Fit, search: Search, point: Point, slopes: Slopes, ends: Sequenc
     se_data, se_model, shift = targets.errors_of(linear.response), *np.full((2, len(names)), np.nan)
     se_data[unidentified | (se_data == 0)] = np.nan
     yardstick = np.where(np.isnan(se_data), 0.01 * parameters.sizes, se_data)
-    converged = _at_minimum(search, point, slopes, linear, yardstick)
+    # Beside the vast standard error of a weakly identified parameter, any step would look short.
+    converged = _at_minimum(search, point, slopes, linear, np.minimum(yardstick, parameters.sizes))
 
     gaps, sampled, samples, j_test = point.moments - targets.values, None, None, None
     if converged and (count := len(targets.from_data)):

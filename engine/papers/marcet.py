@@ -53,7 +53,7 @@ def method() -> Findings:
     for name, (first, last) in walks.items():
         *steps, end = homotopy(first, last, PEA())
         gap = path_gap(end, solve(last, PEA())).loc["c", "mean"]
-        found = f"in {len(steps)} steps, within {gap:.0e}% of a direct solve"
+        found = f"in {len(steps)} steps, at a relative gap of {gap / 100:.0e} from a direct solve"
         yield claim(
             f"A homotopy in {name} reaches the solution", "yes", found, end.model == last and gap < 0.01
         )

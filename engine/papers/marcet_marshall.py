@@ -95,7 +95,7 @@ def convergence() -> Findings:
     yield claim(
         "The largest gap from the true path falls with the degree",
         "Proposition 1",
-        f"from {by_degree[0]:.2g}% of c at degree 1 to {by_degree[-1]:.1g}% at degree 5",
+        f"from {by_degree[0]:.2g}% of c at degree 1 to {by_degree[-1]:.5f}% at degree 5",
         (np.diff(by_degree) < 0).all(),
     )
     by_length = []

@@ -50,4 +50,4 @@ def test_a_file_that_cannot_be_read_changes_nothing(lab, tmp_path):
     (path := tmp_path / "weekly.csv").write_text("date,x\n2020-01-06,1\n2020-01-13,2\n2020-01-20,3\n")
     lab.open("data").control("data").locator("input[type=file]").set_input_files(path)
     lab.page.get_by_text("are in the same month").wait_for()
-    assert "Data: US" in lab.control("data").inner_text() and lab.tone == "good"
+    assert "Data: US" in lab.control("data").inner_text() and lab.tone == "neutral"

@@ -110,10 +110,7 @@ def test_each_view_is_accessible_fits_each_screen_and_exports(lab, page):
     for view in page.views:
         if len(page.views) > 1:
             lab.press(view.title, "tab")
-        if view.slug == "learning":  # its rule is of degree 1, which misses investment by 2%
-            assert lab.headline.startswith("Unreliable: investment is off")
-        else:
-            assert lab.tone != "failed"
+        assert lab.tone != "failed"
         for width, height in ((390, 844), (1920, 1080), (1280, 720)):
             lab.page.set_viewport_size({"width": width, "height": height})
             faults += [(view.slug, width, fault) for fault in lab.settle().page.evaluate(CLIPPED)]

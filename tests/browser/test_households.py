@@ -16,4 +16,4 @@ def test_patience_bends_the_lorenz_curve_and_a_button_cures_overshooting(lab):
     assert lab.tone == "failed" and np.abs(lines["the law alone"][1] - lines["households"][1]).max() > 3
     lab.press("Set λ = 0.3")
     assert lab.tone == "good" and lab.value("damping") == 0.3
-    assert "At iteration 0" in lab.set("iteration", 0).headline
+    assert "Iteration 0 of" in lab.set("iteration", 0).headline

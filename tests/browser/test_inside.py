@@ -49,7 +49,7 @@ def test_the_gain_changes_what_agents_learn(lab):
     )
     after = lab.lines("Coefficients over time")["log θ"][1]
     assert after == pytest.approx(expected.y, abs=1e-6) and np.abs(after - before).max() > 0.05
-    assert "After 2,000 periods" in lab.set("snapshot", 20).headline
+    assert "After 5,000 periods" in lab.set("snapshot", 20).headline
     lab.set("model", "market").set("b", 1.5)
     assert "cannot be learnt" in lab.headline
 

@@ -49,7 +49,7 @@ def test_the_link_holds_only_the_choices_and_adds_nothing_to_the_history(lab):
     steps = lab.open().page.evaluate("history.length")
     lab.set("seed", 7).drag("rho", 0.5).press("Link")
     query = parse_qs(urlsplit(clipboard(lab)).query)
-    assert (query["v"], query["seed"], query.keys()) == (["2"], ["7"], {"v", "page", "view", "seed", "rho"})
+    assert (query["v"], query["seed"], query.keys()) == (["3"], ["7"], {"v", "page", "view", "seed", "rho"})
     assert lab.page.evaluate("history.length") == steps
 
 

@@ -22,7 +22,7 @@ def test_a_change_of_settings_in_mid_race_starts_a_new_race(lab):
 def test_every_method_is_timed_at_every_size(lab):
     lab.open("race", view="countries", countries=2)
     lines = lab.lines("Cost against size")
-    assert [x.tolist() for x, _ in lines.values()] == [[1, 2]] * 6
+    assert [x.tolist() for x, _ in lines.values()] == [[2, 4]] * 6
     assert lab.headline.startswith("With 4 states")
 
 

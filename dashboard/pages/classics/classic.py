@@ -136,7 +136,9 @@ class Classic:
         cards = list(scene.cards)
         if shown is not run:
             headline = f"{iteration_in_words(run, shown.iterations)} {scene.headline}"
-            cards = _tagged(cards, f"iteration {shown.iterations:,}")
+            cards = _tagged(
+                cards, f"iteration {shown.iterations:,}" + " of a failed run" * (not run.converged)
+            )
         else:
             headline = scene.headline if run.converged else f"{why_failed(run)} {scene.headline}".strip()
         cards.insert(ITERATION_CARD, _iteration_card(run, shown.iterations))

@@ -18,8 +18,9 @@ from dashboard.pages.classics.classic import SPLINE, Classic, Scene
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
+from dashboard.plots.words import share
 from engine.studies import classics
-from engine.toolkit.accuracy import judging
+from engine.toolkit.accuracy import judging, percent
 from engine.toolkit.classics import PERIODS
 from engine.toolkit.solving import repeating
 
@@ -32,7 +33,7 @@ def _saving(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
         top = max(history["a"][:PERIODS].quantile(0.95), 0.5)
         found = classics.saving_statistics(history)
         return Scene(
-            f"The limit binds in {found['at_limit']:.0%} of years, assets average "
+            f"The limit binds in {share(found['at_limit'])} of years, assets average "
             f"{number(found['mean_assets'], 2)} years of income, and consumption is "
             f"{found['relative_sd']:.0%} as volatile as income.",
             [
@@ -59,7 +60,7 @@ def _storage(solution: engine.Solution, settings: Settings) -> Iterator[Scene | 
         }
         hint = f"The log of the harvest has an autocorrelation of {settings['rho']:g}, and no skewness."
         return Scene(
-            f"Stocks run out in {found['stock_outs']:.0%} of years. The price has an autocorrelation of "
+            f"Stocks run out in {share(found['stock_outs'])} of years. The price has an autocorrelation of "
             f"{number(round(found['autocorrelation'], 2))} and a skewness of {found['skewness']:.1f}.",
             [
                 plots.price_plot(classics.policy_table(solution, top * CROWDED), settings["elasticity"]),
@@ -106,7 +107,7 @@ def _borrowing(solutions: Mapping[str, engine.Solution], *samples: pd.DataFrame)
         }
         for name, each in found.items()
     }
-    shares = [f"{each['at_limit']:.0%} of years for the {name}" for name, each in found.items()]
+    shares = [f"{share(each['at_limit'])} of years for the {name}" for name, each in found.items()]
     hint = "Debt and consumption are in years of usual tradable income."
     table = statistics_table(columns, len(samples[0]), hint)
     return Scene(
@@ -128,8 +129,8 @@ def _with_planners_gain(
     if verdict.grade != "good":
         headline = f"{scene.headline} The planner's solve: {in_words(verdict, model=planner.model)}"
         return replace(scene, headline=headline, code=code, tone=TONES[verdict.grade])
-    gain = number(100 * float(engine.consumption_equivalent(market, planner)), 2)
-    headline = f"{scene.headline} The planner's gain is worth {gain}% of consumption."
+    gain = percent(float(engine.consumption_equivalent(market, planner)))
+    headline = f"{scene.headline} The planner's gain is worth {gain} of consumption."
     return replace(
         scene, headline=headline, code=[*code, "print(engine.consumption_equivalent(solution, planner))"]
     )

@@ -74,27 +74,29 @@ def _effects_of_risk(solution: engine.Solution) -> dict[str, float]:
 
 def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
     gamma, here = settings["gamma"], classics.capital_returns(solution)
-    premia, gaps = {gamma: here.premium}, {gamma: classics.consumption_gap(solution)}
+    gap = classics.consumption_gap(solution)
+    # The lines are of finished solves alone. An earlier iteration is only a dot beside them.
+    premia, gaps = ({gamma: here.premium}, {gamma: gap}) if solution.converged else ({}, {})
     response = attempt(
         "Impulse response",
         lambda: response_plot(engine.impulse_response(solution), ["y", "c", "i"], "quarter"),
     )
     response = replace(response, hint="It changes with ψ and ξ, but hardly at all with γ.")
-    side, size = "raises" if gaps[gamma] > 0 else "lowers", percent(abs(gaps[gamma]))
+    side, size = "raises" if gap > 0 else "lowers", percent(abs(gap))
     headline = f"{_in_words(here)} Risk {side} consumption by {size}."
 
     def scene(progress: Progress | None = None) -> Scene:
         premium, consumption = (
             replace(plot, picks=(RECURSIVE.named("gamma"), ""))
             for plot in (
-                plots.premium_by_risk_aversion_plot(premia, gamma),
-                plots.consumption_by_risk_aversion_plot(gaps, gamma),
+                plots.premium_by_risk_aversion_plot(premia, gamma, here.premium),
+                plots.consumption_by_risk_aversion_plot(gaps, gamma, gap),
             )
         )
         code = ["print(classics.capital_returns(solution), classics.consumption_gap(solution))"]
         return Scene(headline, [premium, consumption, response], code, progress, derived=_effects_of_risk)
 
-    for n, other in enumerate(x for x in RECURSIVE_GAMMAS if x != gamma):
+    for n, other in enumerate([x for x in dict.fromkeys([*RECURSIVE_GAMMAS, gamma]) if x not in gaps]):
         model = solution.model.with_values({"gamma": other})
         if not is_solved(model, solution.method):
             yield scene(Progress("Solving at other values of γ", n / len(RECURSIVE_GAMMAS)))

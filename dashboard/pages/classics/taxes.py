@@ -45,7 +45,7 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
             },
             "complete markets": {"tax: mean, %": 100 * insured.tau, "tax: s.d., points": 0},
         }
-        hint = f"Spending has an autocorrelation of only {round(found['spending_autocorrelation'], 1) + 0:g}."
+        hint = f"Spending has an autocorrelation of {round(found['spending_autocorrelation'], 1) + 0:g}."
         return Scene(
             f"With risk-free debt the tax averages {found['mean']:.1%}, with a standard deviation of "
             f"{100 * found['sd']:.1f} points. With complete markets it is always {insured.tau:.1%}.",

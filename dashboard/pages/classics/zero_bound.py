@@ -23,7 +23,7 @@ from engine.toolkit.classics import LARGEST, CrisisCurve, tracing
 
 TABLE = "Normal times and crisis"
 ROWS = {
-    "output": "output, % from normal",
+    "output": "output, % from steady state",
     "inflation": "inflation, % a year",
     "interest": "interest, % a year",
 }
@@ -49,7 +49,8 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
             f"{number(interest, 2)}%" if interest else "at zero",
         )
         headline = (
-            f"In a crisis output is {abs(output[1]):.1f}% {side} normal, and the interest rate is {rate}."
+            f"In a crisis output is {abs(output[1]):.1f}% {side} its steady state, "
+            f"and the interest rate is {rate}."
         )
         code.append("print(classics.crisis_table(solution))")
     if solution.converged and math.isfinite(found := classics.spending_multiplier(solution)):

@@ -20,6 +20,7 @@ from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.data import STATISTICS, cycle_plot, moment_plot
 
 MOST_FREE = 8
+REJECTED = 0.05  # a p-value
 ESTIMATES = "Estimates"
 JUDGING = Progress("Taking standard errors", optional=True)
 
@@ -132,10 +133,12 @@ class Scene:
         cards = [plots[0], self._estimates(fit, finished), *plots[1:], replace(history, wide=len(plots) > 2)]
         words = [self._misses(whole), *([self._outcome(fit)] if finished else [])]
         troubled = finished and fit.converged and fit.parameters["problem"].any()
+        rejected = fit.j_test is not None and fit.j_test.p_value < REJECTED
         return Picture(
             " ".join(words),
             cards,
-            tone="warning" if troubled else "good",
+            tone="warning" if troubled else "neutral" if rejected or _missed(whole) else "good",
+            judged_part="in the model's solution",
             script=self._script(),
             model=fit.solution.model,
             names={name: slider.name for name, slider in self.subject.sliders.items()},
@@ -148,7 +151,7 @@ class Scene:
 
     def _misses(self, fit: engine.Fit) -> str:
         gaps = fit.moments["gap"].abs()
-        if not (missed := int((gaps > 2).sum())):
+        if not (missed := _missed(fit)):
             return "Every moment is within two standard errors of the data's."
         statistic, _, variable = (worst := gaps.idxmax())[:-1].partition("(")
         model, data = (number(fit.moments.loc[worst, column], 3) for column in ("model", "data"))
@@ -163,7 +166,7 @@ class Scene:
         best = "This is the best fit" if self.free else "As it stands"
         if fit.j_test is None:
             return f"{best}, with no moment left over to test it."
-        verdict = "rejects" if fit.j_test.p_value < 0.05 else "does not reject"
+        verdict = "rejects" if fit.j_test.p_value < REJECTED else "does not reject"
         return f"{best}{', and' if self.free else ','} the J test {verdict} it ({_chance(fit)})."
 
     def _estimates(self, fit: engine.Fit, finished: bool) -> Card:
@@ -193,6 +196,10 @@ class Scene:
             f"fit = engine.estimate(\n    model,\n    data,\n{options}"
             f"    method={source(self.subject.solution.method)},\n)\nprint(fit)\n"
         )
+
+
+def _missed(fit: engine.Fit) -> int:
+    return int((fit.moments["gap"].abs() > 2).sum())
 
 
 def _chance(fit: engine.Fit) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.verdicts import why_failed
+from dashboard.live.verdicts import why_failed, yield_curves
 from dashboard.pages.economies import MOST_LINES, horizons, per_year, usual_variables
 from dashboard.pages.explore.controls import DRAW, shock_name
 from dashboard.plots import convergence, responses, state_space, term_structure
@@ -44,24 +44,22 @@ class Scene:
     fixed: engine.Solution
 
     def checked_cards(self) -> list[Card]:
-        """`cards`, with any doubt about the yields. That takes as long again as they did."""
-        return [
-            self._checked(card) if isinstance(card, Plot) and card.title == term_structure.TITLE else card
-            for card in self.cards
-        ]
+        """`cards`, with any doubt about how the yields are priced. That takes as long again as they did."""
+        return [self._checked(card) if _is_yields(card) else card for card in self.cards]
 
     def derived(self, solution: engine.Solution) -> dict[str, Any]:
         """The yields and the effects of risk that are on show, under any solution."""
         numbers: dict[str, Any] = {}
-        if any(isinstance(card, Plot) and card.title == term_structure.TITLE for card in self.cards):
-            numbers |= self._curves.curves_of(solution)
+        if any(map(_is_yields, self.cards)):
+            curves = {f"for “{phase}”": curve for phase, curve in self._curves.curves_of(solution).items()}
+            numbers |= yield_curves(curves, self._per_year)
         if self.settings["linear"]:
             with suppress(ValueError):
                 gaps = precautionary_gaps(solution).items()
                 numbers |= {f"the effect of risk on {symbol(x.removesuffix('_lag'))}": gap for x, gap in gaps}
         return numbers
 
-    def _checked(self, yields: Plot) -> Card:
+    def _checked(self, yields: Card) -> Card:
         doubt = self._curves.doubt()
         return self._analysis(yields.title, partial(self._yields, doubt)) if doubt else yields
 
@@ -206,6 +204,10 @@ class Scene:
     def _errors(self) -> Plot:
         unit = ", ".join(symbol(str(x)) for x in self.run.model.system.controls)
         return state_space.error_plot(error_map(self.shown, self._region), unit)
+
+
+def _is_yields(card: Card) -> bool:
+    return isinstance(card, Plot) and card.title == term_structure.TITLE
 
 
 def _keywords(arguments: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider, Switch
+from engine.toolkit.solving import core_of
 
 LABELS = {
     "PEA": "PEA",
@@ -35,8 +36,7 @@ NAMES = {
     "Projection": {"degree": "projection_degree"},
     "ValueIteration": {"degree": "value_degree"},
 }
-#: The usual and the most knots of time iteration, without and with a kink, for one state, two, or more.
-KNOTS = {False: ((30, 200), (14, 40), (5, 10)), True: ((200, 2000), (40, 120), (8, 20))}
+LARGEST_GRID = 10  # times the points of the default, for time iteration
 
 
 def method_menu(model: engine.Model) -> Menu:
@@ -58,7 +58,8 @@ def method_controls(name: str, model: engine.Model, settings: Settings) -> Itera
     elif name == "Perturbation":
         yield Slider("order", "order of the expansion", 1, 1, 3, whole=True)
     elif name == "TimeIteration":
-        usual, most = KNOTS[model.system.kinked][min(max(len(model.states) - len(model.chains), 1), 3) - 1]
+        usual = engine.TimeIteration().knots_for(core_of(model))
+        most = round(usual * LARGEST_GRID ** (1 / max(len(core_of(model).states) - len(model.chains), 1)))
         yield Slider("knots", "knots along each state", usual, 4, most, log=True, whole=True)
         help = "Leap over many iterations at once. Without it, each goes back one period, as in a textbook."
         yield Switch("accelerate", "Accelerate", True, help=help)
@@ -91,7 +92,8 @@ def form_controls(settings: Settings) -> Iterator[Control]:
         return
     spline = settings["psi_form"] == "spline"
     place, help = "more" if spline else "side", "Of the beliefs ψ, in the states."
-    yield Slider("degree", "polynomial degree", 2, 1, 5, whole=True, place=place, help=help)
+    degree = Slider("degree", "polynomial degree", 2, 1, 5, whole=True, place=place, help=help)
+    yield replace(degree, default=3, format_2_default=2) if settings["model"] == "irreversible" else degree
     if spline:
         help = "Each knot adds a kink to the polynomial along each state."
         yield Slider("spline", "knots in ψ", USUAL_SPLINE, 1, 12, whole=True, help=help)

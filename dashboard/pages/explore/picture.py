@@ -8,16 +8,20 @@ from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.page import Picture, Progress, awaiting_verdict
+from dashboard.live.page import CHECKING, Picture, Progress, awaiting_verdict
 from dashboard.live.solves import solving, timed_solving
-from dashboard.live.verdicts import iteration_in_words, why_failed
+from dashboard.live.verdicts import convergence_in_words, iteration_in_words, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import NAMES, method_of, rivals_of
 from dashboard.plots.axes import number
-from dashboard.plots.words import duration, method_in_words, symbol, typical_error
+from dashboard.plots.words import duration, method_in_words, share, symbol, typical_error
+from engine.toolkit.accuracy import EXACT, judging
 from engine.toolkit.dynamics import precautionary_gaps
+from engine.toolkit.solving import repeating
+
+SAMPLE = 5000  # periods, for how often a constraint binds
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
@@ -54,7 +58,13 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         failed=None if run.converged or scrubbed else run,
     )
     yield awaiting_verdict(picture)
-    yield replace(picture, headline=" ".join([picture.headline, *sentences]), cards=scene.checked_cards())
+    picture = replace(picture, headline=" ".join([picture.headline, *sentences]))
+    # Otherwise the verdict checks how the yields are priced, when it prices them under a better solution.
+    if shown.converged and (
+        model.system.kinked or (yield from repeating(CHECKING, judging(shown))).error < EXACT
+    ):
+        picture = replace(picture, cards=scene.checked_cards())
+    yield picture
 
 
 def _sentences(
@@ -69,13 +79,12 @@ def _sentences(
         return
     if automatic and run.converged:
         yield method_in_words(f"Settled on {run.method.label}, in {duration(run.seconds)}.")
-    elif run.converged and not run.iterations:
-        yield f"Solved in {duration(run.seconds)}."
     else:
-        yield f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
+        yield convergence_in_words(run) if run.converged else why_failed(run)
     if run.converged:
         with suppress(ValueError):  # the verdict says why there is none
             yield f"Euler error: {typical_error(engine.accuracy(shown))}."
+            yield from _binding(run, settings)
     elif fixed is not run:
         yield "The plots show Newton's fixed point." if fixed.converged else "Newton's method fails too."
     if settings["linear"] and fixed.converged:
@@ -89,13 +98,22 @@ def _sentences(
     yield from run.notes if run.converged and not automatic else ()
 
 
+def _binding(run: engine.Solution, settings: Settings) -> Iterator[str]:
+    if not (run.model.system.kinked and run.method.keeps_constraints):
+        return
+    history = run.simulate(SAMPLE)
+    if often := engine.binding(run, **{name: history[name] for name in run.model.states}).mean():
+        lesson = ", and no polynomial can follow its kink" * (settings.get("psi_form") == "polynomial")
+        yield f"A constraint binds in {share(often)} of periods{lesson}."
+
+
 def _stable_limit(fixed: engine.Solution, update: str) -> dict[str, tuple[float, str]]:
     try:
         limit = engine.stability(fixed).max_damping
     except ValueError:
         return {}
-    text = f"stable near the fixed point below {number(limit, 3)}" if limit else "no λ is stable"
-    return {"damping": (limit, text if update == "damped" else f"{text} (if damped)")}
+    where = "stable near the fixed point" if update == "damped" else "damped steps are stable"
+    return {"damping": (limit, f"{where} below {number(limit, 3)}" if limit else "no λ is stable")}
 
 
 def _script(scene: Scene, at: int | None) -> str:

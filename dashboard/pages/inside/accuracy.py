@@ -19,9 +19,9 @@ from dashboard.plots import Axis, Dots, Level, Line, Note, Plot, Style, Table, f
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card
 from dashboard.plots.marks import Mark
-from dashboard.plots.palette import RED
+from dashboard.plots.palette import GREEN
 from dashboard.plots.words import typical_error, variable
-from engine.toolkit.accuracy import Accuracy, DenHaanMarcet, growing_test, judging, path_gaps
+from engine.toolkit.accuracy import GOOD, Accuracy, DenHaanMarcet, growing_test, judging, path_gaps, percent
 from engine.toolkit.solving import repeating
 
 KINDS = ("quadrature", "simulation")
@@ -31,7 +31,7 @@ CHECKS = "The last row is below 0 if two economies with the same shocks draw tog
 CASES = Presets(
     {
         "Growth": {"model": "growth"},
-        "A tree that flatters the Euler error": {
+        "A flattering Euler error": {
             "model": "lucas",
             "gamma": 5,
             "delta": 0.99,
@@ -43,7 +43,7 @@ CASES = Presets(
 )
 #: The two measures of the error in the answer: whether each may use the closed form, and its look.
 ANSWERS = {
-    "estimated, in the answer": (False, Style(RED, "dashed")),
+    "estimated, in the answer": (False, Style(GREEN, "dashdot")),
     "true, in the answer": (True, style("exact")),
 }
 
@@ -87,7 +87,7 @@ class Findings:
                 for name, errors in self.answers.items()
             ]
             degree = replace(degree.plus(*lines), y=Axis("log₁₀ mean error"))
-            hint = "The blue lines are Euler errors: one period's mistake. A price adds up many of them."
+            hint = "The dots are Euler errors: one period's mistake. A price adds up many."
         return [
             replace(degree, hint=hint),
             replace(length, hint="Noise falls like 1/√T: one more digit takes 100 times the periods."),
@@ -96,6 +96,14 @@ class Findings:
             if self.checks
             else Note("Checks", "Still to come.", blank=True),
         ]
+
+    def flattery(self, degree: int) -> list[str]:
+        """A sentence, if the Euler error hides an error in the answer that matters."""
+        true = self.answers.get("true, in the answer", {}).get(degree, -np.inf)
+        times = 10 ** (true - self.errors["degree", "quadrature"][degree])
+        if 10**true >= GOOD and times > 3:
+            return [f"The Euler error flatters: the true error is {times:.0f} times as large."]
+        return []
 
     def _plot(self, name: str, title: str, x: Axis, settings: Settings) -> Plot:
         marks: list[Mark] = [Level(x=settings[name])]
@@ -160,8 +168,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             found.tests.pop(kind, None)
             found.untested = f"By {kind}: {error}" if found.tests else str(error)
         found.checks[kind] = yield from _checks(solution, methods[kind], found.tests.get(kind))
+    judged = next(kind for kind in KINDS if solutions[kind].converged)
     yield Picture(
-        " ".join(sentences),
+        " ".join([*sentences, *found.flattery(settings["degree"])]),
         found.cards(settings),
         tone="good" if all(solution.converged for solution in solutions.values()) else "warning",
         script=_script(
@@ -171,7 +180,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             settings["samples"],
         ),
         model=model,
-        solution=next(solution for solution in solutions.values() if solution.converged),
+        solution=solutions[judged],
+        judged_part=f"by {judged}",
     )
 
 
@@ -192,13 +202,11 @@ def _checks(
         others.append((yield from solving(model, replace(method, seed=seed), "Trying other seeds")))
 
     def gap(*rivals: engine.Solution) -> str:
-        return number(path_gaps(solution, rivals)[:, 0, model.variables.index(x)].mean(), 2) + "%"
+        return _size(path_gaps(solution, rivals)[:, 0, model.variables.index(x)].mean() / 100)
 
     estimate = yield from repeating(Progress("Checking"), judging(solution, use_exact=False))
     checks: dict[str, Callable[[], str]] = {
-        "estimated error in the answer": lambda: (
-            "unknown" if np.isnan(estimate.error) else number(100 * estimate.error, 2) + "%"
-        ),
+        "estimated error in the answer": lambda: _size(estimate.error),
         "samples rejected (5% if exact)": lambda: f"{test.upper_tail:.1%}" if test else "undefined",
         "log₁₀ largest Euler error": lambda: number(_accuracy(solution).max, 2),
         f"{variable(x, model.labels)}: gap to next degree": lambda: gap(higher),
@@ -213,6 +221,10 @@ def _checks(
             results[name] = "failed"
         yield Progress("Checking")
     return results
+
+
+def _size(error: float) -> str:
+    return "unknown" if np.isnan(error) else percent(error) if error >= 1e-8 else "next to none"
 
 
 def _script(model: engine.Model, methods: list[engine.PEA], tested: list[str], samples: int) -> str:

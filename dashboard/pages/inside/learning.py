@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -16,21 +19,32 @@ from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.inside import shared
 from dashboard.plots import Axis, Dots, Level, Line, Note, Plot, Style, nth
-from dashboard.plots.axes import number, round_up
+from dashboard.plots.axes import round_up
 from dashboard.plots.fixed_point import portrait_plot
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import BLUE, INK
 from dashboard.plots.words import term
+from engine.toolkit.accuracy import percent
 from engine.toolkit.beliefs import REPORTS, Plane, Stability
 
 MOST_COEFFICIENTS = 4
+#: For each model, settings at which a rule of degree 1 will do, and agents have time to learn it.
+OPENINGS: dict[str, dict[str, float]] = {
+    "growth": {"sigma": 0.01, "horizon": 50_000},
+    "irreversible": {"sigma": 0.04, "horizon": 50_000},
+    "market": {"horizon": 50_000},
+    **{tree: {"gain": 0.01, "horizon": 100_000} for tree in ("lucas", "habit")},  # which learn slowly
+}
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
-    yield from shared.economy(settings)
     about = "The weight that agents give to the newest observation."
-    yield Slider("gain", "gain", 0.002, 0.0001, 0.05, log=True, help=about)
-    yield Slider("horizon", "periods lived", 20_000, 1000, 400_000, log=True, whole=True)
+    gain = Slider("gain", "gain", 0.002, 0.0001, 0.05, log=True, help=about)
+    horizon = Slider("horizon", "periods lived", 20_000, 1000, 400_000, log=True, whole=True)
+    for control in chain(shared.economy(settings), [gain, horizon]):
+        if isinstance(control, Slider) and (opening := OPENINGS.get(settings["model"], {}).get(control.name)):
+            control = replace(control, default=opening, format_2_default=control.default)
+        yield control
     about = "After a quarter of the periods, like 1/t. With a constant gain beliefs never stop moving."
     yield Switch("falling", "Let the gain fall", True, help=about)
     yield shared.degree(1, "more")
@@ -63,25 +77,38 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         ),
         hint="A larger gain learns sooner, but leaves more noise.",
     )
-    gap = number(round(100 * history["distance"].iloc[at], 6), 2)
-    headline = f"After {history.index[at]:,} periods, beliefs are {gap}% from what the economy would teach."
+    stability, gap = engine.stability(fixed), history["distance"].iloc[at]
+    size = percent(gap) if gap >= 1e-8 else "next to nothing"
+    sentences = [
+        f"After {history.index[at]:,} periods, beliefs are {size} from what the economy would teach."
+    ]
+    if not (run.converged and stability.max_damping):
+        sentences = [*sentences[: at < run.iterations], _why_unlearnt(run, stability)]
     yield Picture(
-        " ".join(
-            [headline if run.converged or at < run.iterations else why_failed(run), *shared.rescues(run)]
-        ),
+        " ".join([*sentences, *shared.rescues(run)]),
         [
             _coefficients(history, fixed, at, which, time),
             _portrait(Plane(fixed, int(which or 1) - 1), run, at),
             distance,
-            Note("Can it be learnt?", _learnability(engine.stability(fixed), method)),
+            Note("Can it be learnt?", _learnability(stability, method)),
         ],
-        tone="good" if run.converged else "warning",
+        tone="good" if run.converged and stability.max_damping else "warning",
         lengths={"snapshot": run.iterations},
         script=f"import engine\n\nrun = engine.solve({source(model)}, {source(method)})\n"
         f"print(run.reason)\nprint(run.at({step.iterations}).coefficients)\n",
         model=model,
-        solution=run if at == run.iterations else step,
+        solution=None if not stability.max_damping else run if at == run.iterations else step,
         names={"periods": "horizon"},
+    )
+
+
+def _why_unlearnt(run: engine.Solution, stability: Stability) -> str:
+    """In periods, as the plots count. The solver counts its snapshots."""
+    if not stability.max_damping:
+        return "This equilibrium cannot be learnt: each revision moves beliefs further from it."
+    periods = cast(engine.Learning, run.method).periods
+    return re.sub(
+        r"\biteration (\d+)", lambda n: f"period {int(n[1]) * periods // REPORTS:,}", why_failed(run)
     )
 
 

@@ -12,6 +12,7 @@ from dashboard.live.verdicts import Unsolved
 from dashboard.pages import economies
 from dashboard.pages.economies import MODELS
 from dashboard.plots.axes import number
+from dashboard.plots.words import symbol
 from engine.toolkit.beliefs import NO_LINEAR_START, Stability
 
 SEED = Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
@@ -47,7 +48,7 @@ def expectation_menu(settings: Settings) -> Iterator[Menu]:
     """A menu of the model's expectations, if it has several. It opens on the last, a tree's price."""
     count = len(MODELS[settings["model"]][1].system.psi)
     if count > 1:
-        options = {str(n): f"ψ{n}" for n in range(1, count + 1)}
+        options = {str(n): symbol(f"psi{n}") for n in range(1, count + 1)}
         yield Menu("expectation", "Expectation shown", options, str(count), place="more")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import pandas as pd
 
@@ -12,14 +13,15 @@ from dashboard.live.controls import Buttons, Control, Player, Presets, Settings
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import Unsolved, why_failed
-from dashboard.pages.economies import source, usual_variables
+from dashboard.pages.economies import MODELS, source, usual_variables
 from dashboard.pages.inside import shared
 from dashboard.plots import Axis, Line, Note, Plot, Style, Table, history_plot, style
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, attempt
 from dashboard.plots.fixed_point import regression_plot
 from dashboard.plots.palette import BLUE, RED
-from dashboard.plots.words import term, variable
+from dashboard.plots.words import symbol, term, variable
+from engine.toolkit.accuracy import percent
 from engine.toolkit.beliefs import belief_slice
 
 TITLES = ("1 Believe", "2 Simulate", "3 Regress", "4 Update")
@@ -38,9 +40,26 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield shared.degree(1)
     yield replace(shared.PERIODS, place="more")
     yield shared.SEED
-    yield from shared.expectation_menu(settings)
+    for menu in shared.expectation_menu(settings):
+        moving = _first_to_move(MODELS[settings["model"]][1])
+        yield replace(menu, default=moving, format_2_default=menu.default, place="side")
     yield Player("iteration", "iteration", 0, place=0)
     yield Buttons("outcome", "Draw", {"level": "φ", "error": "φ − ψ"}, "error", place=2)
+
+
+@lru_cache(maxsize=32)
+def _first_to_move(model: engine.Model) -> str:
+    """The expectation that the first iteration revises most. Another may confirm itself, and show nothing."""
+    method = engine.PEA(degree=1, update="damped", beliefs=shared.wrong_beliefs(model), max_iterations=1)
+    try:
+        sample = engine.anatomy(engine.solve(model, replace(method, integration="simulation")).at(0)).sample
+    except ValueError:
+        return "1"
+
+    def revision(n: str) -> float:
+        return float((sample["refit" + n] - sample["psi" + n]).abs().sum() / sample["phi" + n].abs().sum())
+
+    return max((str(n + 1) for n in range(len(model.system.psi))), key=revision)
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
@@ -69,12 +88,12 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         replace(attempt(title, make), title=title) if n < stage else Note(title, question)
         for n, (title, question, make) in enumerate(zip(TITLES, QUESTIONS, makers, strict=True))
     ]
-    gap = number(100 * float(run.history["distance"].iloc[at]), 2)
+    gap = percent(float(run.history["distance"].iloc[at]))
     story = (
         "agents forecast φ by a function ψ of today's states.",
         f"acting on ψ, they live through {method.periods:,} periods.",
-        f"a regression of what happened on what they knew differs from their beliefs by {gap}%.",
-        f"beliefs are {gap}% from their refit"
+        f"a regression of what happened on what they knew differs from their beliefs by {gap}.",
+        f"beliefs are {gap} from their refit"
         + (f", and move {number(100 * method.damping, 3)}% of the way to it." if following else "."),
     )
     ending = f"They settle after {run.iterations:,} iterations." if run.converged else why_failed(run)
@@ -105,7 +124,7 @@ def _beliefs(
     x = variable(run.model.states[0], run.model.labels) + ", other states at rest" * (
         len(run.model.states) > 1
     )
-    return Plot("", Axis(x), Axis(f"expected value ψ{which}"), marks, hint=hint)
+    return Plot("", Axis(x), Axis(f"expected value {symbol('psi' + which)}"), marks, hint=hint)
 
 
 def _update(coefficients: pd.DataFrame, following: engine.Solution | None, run: engine.Solution) -> Table:

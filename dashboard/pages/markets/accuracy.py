@@ -11,7 +11,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Settings
 from dashboard.live.page import Pace, Picture, Progress
-from dashboard.live.solves import is_solved, solving
+from dashboard.live.solves import is_solved, timed_solving
 from dashboard.pages.markets import traders
 from dashboard.plots import information as plots
 from dashboard.plots.cards import Card, Note, Table
@@ -31,7 +31,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         if solutions and not is_solved(market, method) and pace.due():
             progress = Progress(f"Degree {degree}", len(solutions) / len(DEGREES))
             yield replace(_picture(settings, solutions, errors), progress=progress)
-        solution = solutions[degree] = yield from solving(market, method, f"Degree {degree}")
+        solution = solutions[degree] = yield from timed_solving(market, method, f"Degree {degree}")
         if solution.converged:
             errors.loc[degree] = traders.errors_of(solution).mean()
     yield _picture(settings, solutions, errors)

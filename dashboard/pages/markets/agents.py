@@ -11,12 +11,13 @@ import numpy as np
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.live.solves import solving
+from dashboard.live.solves import timed_solving
+from dashboard.live.verdicts import convergence_in_words
 from dashboard.pages import economies
 from dashboard.pages.economies import source
 from dashboard.plots import agents as plots
 from dashboard.plots.cards import Note, attempt
-from dashboard.plots.words import duration, typical_error
+from dashboard.plots.words import typical_error
 from engine.toolkit.accuracy import Accuracy
 from engine.toolkit.papers import box_errors
 
@@ -65,7 +66,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     method = engine.Projection(
         degree=degree, basis="complete", logs=False, nodes=4, update=update, tolerance=1e-9
     )
-    solution = yield from solving(model, method)
+    solution = yield from timed_solving(model, method)
     script = f"import engine\n\nmodel = {source(model)}\n"
     script += f"solution = engine.solve(model, {source(method)})\nprint(solution.reason)\n"
     if not solution.converged:
@@ -75,9 +76,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
 
     yield Progress("Checking the errors")
     error = solution.remember("box errors", lambda: Accuracy.of(box_errors(solution)))
-    sentences = [
-        f"{solution.reason[:-1]}, {duration(solution.seconds)}. Euler error: {typical_error(error)}."
-    ]
+    sentences = [f"{convergence_in_words(solution)} Euler error: {typical_error(error)}."]
     warnings = list(solution.notes)
     responses = cache(lambda: engine.type_responses(solution, tilt))
 
@@ -90,9 +89,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         gaps = engine.aggregation_gap(solution)
         if types > 1:
             caveat = "; with equal γ, that is nearly all error" * (len(set(model.gammas)) == 1)
-            sentences.append(
-                f"Redistributing wealth moves consumption by up to {np.ptp(gaps, axis=0).max():.2f}%{caveat}."
-            )
+            most = np.ptp(gaps, axis=0).max()
+            sentences.insert(0, f"Redistributing wealth moves consumption by up to {most:.2f}%{caveat}.")
         return plots.gap_plot(gaps)
 
     makers = (

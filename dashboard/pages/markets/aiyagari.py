@@ -55,7 +55,8 @@ def _picture(settings: Settings, still: Stationary) -> Picture:
     held = still.distribution
     extra = still.K / still.model.insured_capital - 1
     headline = (
-        f"K = {still.K:.2f}, or {extra:.1%} above one insured agent's. The richest tenth own "
+        f"The interest rate is {400 * still.r:.2f}% a year, against {400 * (1 / still.model.delta - 1):.2f}% "
+        f"for one insured agent, and K = {still.K:.2f} is {extra:.1%} higher. The richest tenth own "
         f"{1 - held.lorenz(0.9):.0%}. Of a windfall, {held.mean_mpc:.1%} is spent at once."
     )
     cards = [

@@ -14,7 +14,7 @@ from cachetools import LRUCache, cached
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.live.solves import solving
+from dashboard.live.solves import timed_solving
 from dashboard.pages.markets import traders
 from dashboard.plots import information as plots
 from dashboard.plots.axes import Axis
@@ -41,7 +41,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     market = traders.market_of(settings)
-    solution = yield from solving(market, engine.HermiteProjection(degree=settings["order"]))
+    solution = yield from timed_solving(market, engine.HermiteProjection(degree=settings["order"]))
     headline, script = traders.outcome(solution), traders.script(solution)
     if not solution.converged:
         titles = (plots.PRICE, plots.HOLDINGS, plots.REVEALED, plots.VOLUME)

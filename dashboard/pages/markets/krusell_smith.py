@@ -10,14 +10,13 @@ from typing import cast
 import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.live.solves import is_solved, solving
-from dashboard.live.verdicts import why_failed
+from dashboard.live.solves import is_solved, timed_solving
+from dashboard.live.verdicts import convergence_in_words, iteration_in_words, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.markets import households
 from dashboard.pages.markets.households import METHOD, SHARPENING
 from dashboard.plots import households as plots
 from dashboard.plots.cards import Card, Note, attempt
-from dashboard.plots.words import duration
 from engine.toolkit.accuracy import percent
 from engine.toolkit.solving import Pausing, repeating
 
@@ -74,7 +73,7 @@ def _solving(
 ) -> Generator[Progress, None, engine.Solution]:
     """An iterate keeps the households' rule, two histograms and a path of capital."""
     numbers = 4 * len(model.discount_factors) * (method.nodes * method.points + method.bins) + method.periods
-    return solving(cast(engine.Model, model), method, kilobytes=8 * numbers / 1000)
+    return timed_solving(cast(engine.Model, model), method, kilobytes=8 * numbers / 1000)
 
 
 def _picture(settings: Settings, run: engine.Solution) -> Picture:
@@ -86,7 +85,11 @@ def _picture(settings: Settings, run: engine.Solution) -> Picture:
 
     at = settings["iteration"] if 0 <= settings["iteration"] < run.iterations else run.iterations
     shown = run.at(at)
-    ending = f"{run.reason[:-1]}, {duration(run.seconds)}." if run.converged else why_failed(run)
+    if shown.converged:
+        gini = f"Gini {engine.wealth_distribution(shown).gini:.2f}."
+        sentences = [_law(shown), _fit(shown), gini, convergence_in_words(run)]
+    else:
+        sentences = [iteration_in_words(run, at), *[_law(shown)] * run.converged, _fit(shown)]
     script += "" if shown.converged else f"solution = solution.at({at})\n"
     script += (
         "print(solution.coefficients)\nprint(engine.law_accuracy(solution))\n"
@@ -94,11 +97,12 @@ def _picture(settings: Settings, run: engine.Solution) -> Picture:
     )
     cards = _cards(settings, run, shown)
     if not shown.converged:  # the first card's player names the iteration already
-        cards[1:] = [replace(card, tag=f"iteration {at}") for card in cards[1:]]
+        tag = f"iteration {at}" + " of a failed run" * (not run.converged)
+        cards[1:] = [replace(card, tag=tag) for card in cards[1:]]
     return Picture(
-        f"{ending} {_fit(shown)}",
+        " ".join(sentences),
         cards,
-        tone="good" if shown.converged else "warning" if run.converged else "failed",
+        tone="good" if shown.converged else "neutral" if run.converged else "failed",
         lengths={"iteration": run.iterations},
         script=script,
         solution=run if shown.converged else None,
@@ -109,10 +113,14 @@ def _picture(settings: Settings, run: engine.Solution) -> Picture:
 def _fit(shown: engine.Solution) -> str:
     test = engine.law_accuracy(shown)
     digits = 1 + ceil(-log10(max(1 - test.r_squared, 1e-8)))  # enough to show that it is not 1
-    fit = f"R² is {test.r_squared:.{digits}f}, and the law alone strays by up to {percent(test.max)}."
-    if shown.converged:
-        return f"{fit} Gini {engine.wealth_distribution(shown).gini:.2f}."
-    return f"At iteration {shown.iterations}, {fit}"
+    return f"R² is {test.r_squared:.{digits}f}, and the law alone strays by up to {percent(test.max)}."
+
+
+def _law(shown: engine.Solution) -> str:
+    bad, good = (
+        f"{a:.4f} + {b:.4f} log K".replace("-", "−") for a, b in shown.coefficients.to_numpy().reshape(2, 2)
+    )
+    return f"Households forecast log K′ = {bad} in bad times, and {good} in good."
 
 
 def _cards(settings: Settings, run: engine.Solution, shown: engine.Solution) -> list[Card]:

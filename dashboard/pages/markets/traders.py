@@ -9,11 +9,10 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
-from dashboard.live.verdicts import why_failed
+from dashboard.live.verdicts import convergence_in_words, why_failed
 from dashboard.pages.economies import source
-from dashboard.plots.axes import number
-from dashboard.plots.words import duration, typical_error
-from engine.toolkit.accuracy import Accuracy
+from dashboard.plots.words import typical_error
+from engine.toolkit.accuracy import Accuracy, percent
 from engine.toolkit.economies import Market
 
 #: Judd's traders could be ruined by much more noise than this.
@@ -80,9 +79,9 @@ def outcome(solution: engine.Solution[Any]) -> str:
     errors = errors_of(solution)
     clearing = errors["clearing"].mean()
     return (
-        f"{solution.reason[:-1]}, {duration(solution.seconds)}. "
+        f"{convergence_in_words(solution)} "
         f"Traders' own error: {typical_error(Accuracy.of(errors['optimality'].to_numpy()))}; "
-        + ("the market clears." if clearing < 1e-9 else f"holdings miss the supply by {number(clearing, 1)}.")
+        + ("the market clears." if clearing < 1e-9 else f"holdings miss the supply by {percent(clearing)}.")
     )
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.live.verdicts import Derived
+from dashboard.live.verdicts import Derived, yield_curves
 from dashboard.pages.prices import economy
 from dashboard.plots import rates
 from dashboard.plots.axes import number
@@ -68,12 +68,12 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         cards[0] = shape.plus(cross)
         cards[1::2] = [replace(card, tag=f"for the state ({across}, {up})") for card in cards[1::2]]
     yield replace(
-        economy.picture(solution, headline, cards, code, curve_at(point, longest), doubt), marks=marks
+        economy.picture(solution, headline, cards, code, curve_at(point, per_year), doubt), marks=marks
     )
 
 
-def curve_at(point: Array, longest: int) -> Derived:
-    return lambda solution: {"the yield curve": structure_at(solution, longest, point)["yield"]}
+def curve_at(point: Array, per_year: int) -> Derived:
+    return lambda other: yield_curves({"": structure_at(other, horizon(per_year), point)["yield"]}, per_year)
 
 
 def shapes(solution: engine.Solution, per_year: int) -> ShapeMap:

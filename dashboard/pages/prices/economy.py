@@ -24,7 +24,16 @@ PRESETS = {
     "Quarterly (Marcet)": {"model": "growth", **QUARTERLY},
     "Annual": {"model": "growth", **ANNUAL, "wage_share": 0.2},
     "Brock–Mirman (annual)": {"model": "growth", **BROCK_MIRMAN, "wage_share": 0.1},
-    "Irreversible (annual)": {"model": "irreversible", **ANNUAL, "mu": 0.97, "rho": 0.8, "wage_share": 0.5},
+    # With larger shocks the constraint binds so often that no polynomial is accurate.
+    "Irreversible (annual)": {
+        "model": "irreversible",
+        **ANNUAL,
+        "mu": 0.97,
+        "rho": 0.8,
+        "sigma": 0.05,
+        "wage_share": 0.5,
+        "degree": 5,
+    },
 }
 #: Only the fixed point matters here, so the quickest way to it is the default.
 DEFAULTS = {**QUARTERLY, "degree": 3, "update": "newton", "beliefs": "linear"}
@@ -51,7 +60,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
             and isinstance(control.place, str)
         ):
             place = "more" if control.name == "damping" else control.place
-            yield replace(control, default=DEFAULTS.get(control.name, control.default), place=place)  # type: ignore[arg-type]
+            default = DEFAULTS.get(control.name, control.default)
+            yield replace(control, default=default, format_2_default=None, place=place)  # type: ignore[arg-type]
 
 
 def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:

@@ -57,6 +57,6 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     headline = f"{when} {curves.describe(solution, state, structure, per_year)}"
     doubt = doubt_about_yields(solution, np.array([longest]), point)
     yield replace(
-        economy.picture(solution, headline, cards, code, curves.curve_at(point, longest), doubt),
+        economy.picture(solution, headline, cards, code, curves.curve_at(point, per_year), doubt),
         lengths={"date": PERIODS - 1},
     )

@@ -109,12 +109,16 @@ def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premi
 
 
 def _missing_dots(gaps: Gaps) -> Table:
-    rows = [(stocks.STOCKS[name][0], gamma, why) for (name, gamma), why in sorted(gaps.items())]
-    return Table(
-        "Why a dot is missing",
-        pd.DataFrame(rows, columns=["stock", "γ", "reason"]).set_index("stock"),
-        wide=True,
-    )
+    """A row for each reason, which several stocks often share at several γ."""
+    gammas: dict[tuple[str, str], list[str]] = {}
+    for (name, gamma), why in sorted(gaps.items()):
+        gammas.setdefault((why, stocks.STOCKS[name][0]), []).append(f"{gamma:g}")
+    names: dict[tuple[str, str], list[str]] = {}
+    for (why, name), at in gammas.items():
+        names.setdefault((", ".join(at), why), []).append(name)
+    rows = [(", ".join(each), *key) for key, each in names.items()]
+    frame = pd.DataFrame(rows, columns=["stock", "γ", "reason"]).set_index("stock")
+    return Table("Why a dot is missing", frame, wide=True)
 
 
 def _stocks(solution: engine.Solution, settings: Settings) -> dict[str, Stock]:

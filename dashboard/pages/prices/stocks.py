@@ -11,6 +11,7 @@ from dashboard.live.page import Picture, Progress
 from dashboard.pages.prices import economy
 from dashboard.plots import stocks
 from dashboard.plots.axes import number
+from engine.toolkit.accuracy import percent
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -30,10 +31,14 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         stocks.dividend_plot(cycles),
     ]
     levered = premia["fixed_wage"]
-    headline = (
-        "Each stock is named for its dividend: all of consumption; capital's income less investment; "
-        f"or consumption less a fixed wage of {number(wage, 3)}."
-    )
+    yearly = {name: percent(per_year * each.premium) for name, each in premia.items() if each.premium > 0}
+    dividends = {
+        "consumption": "all of consumption",
+        "capital": "capital's income less investment",
+        "fixed_wage": f"consumption less a fixed wage of {number(wage, 3)}",
+    }
+    parts = [f"{premium} for {dividends[name]}" for name, premium in yearly.items()]
+    headline = f"Yearly premium, by what a stock pays: {'; '.join(parts)}." * bool(parts)
     code = [
         f"for dividend in {economy.DIVIDENDS}:",
         f"    print(dividend, engine.equity_premium(solution, dividend, {wage}))",

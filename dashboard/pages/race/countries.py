@@ -18,7 +18,7 @@ from engine.toolkit.race import cost_of_size
 COUNTS = (1, 2, 3, 4, 5, 7, 10, 20)  # on the way to the most
 FAIRNESS = (
     "PEA of degree 2 and both projections fit the same quadratic. The sparse one keeps only the terms that "
-    "matter most. Errors are estimated from the residuals of all equations. Costs dip at four or five "
+    "matter most. Costs dip at four or five "
     "countries, where the expectation switches to a cheaper quadrature rule."
 )
 SCRIPT = """import engine

@@ -12,7 +12,6 @@ from dashboard.live.page import Picture, Progress
 from dashboard.pages.economies import source
 from dashboard.pages.race import models
 from dashboard.plots import race
-from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.words import variable
 from engine.toolkit.race import SEEDS, STATES, JudgedStates, benchmark_solution, draw_errors, horizon_errors
@@ -74,7 +73,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             else:
                 shown, draws = len(table), race.draws_plot(table, name)
                 yield Picture(headline, [first, draws, *ABOUT], progress=progress)
-        headline += f" With {table.index[-1]:,} draws it is {_percent(table['stochastic'].iloc[-1])}."
+        headline += (
+            f" With {table.index[-1]:,} draws it is {race.gap_in_words(table['stochastic'].iloc[-1])}."
+        )
         script += f"print(list(studies.draw_errors(course, best, {settings['horizon']}))[-1])\n"
     except ValueError as error:
         reason = error.cause if isinstance(error, engine.Failure) else str(error)
@@ -89,9 +90,5 @@ def _bias(horizons: pd.DataFrame, name: str) -> str:
     gap = horizons["linear"].iloc[-1]
     if pd.isna(gap):
         return f"At a horizon of {horizons.index[-1]} no path is found."
-    error = f"the error in {name} is {_percent(gap)}"
+    error = f"the error in {name} is {race.gap_in_words(gap)}"
     return f"With no draws and a horizon of {horizons.index[-1]}, {error}."
-
-
-def _percent(gap: float) -> str:
-    return f"{number(100 * gap, 2 if gap < 0.1 else 3)}%" if gap > 1e-12 else "only rounding"

@@ -112,7 +112,7 @@ def _headline(standings: Standings, verb: str) -> str:
         others = " and ".join(rivals) if len(rivals) < 3 else f"{len(rivals)} others"
         verb += f", as exact as {others}" if size <= EXACT else f", level with {others}"
     failed = [trial.contender for trial in finalists if trial.solution.status is not engine.Status.CONVERGED]
-    remark = f" No solution by {', '.join(failed)}: see the standings." if failed else ""
+    remark = f" {', '.join(failed)} found no solution: see the standings." if failed else ""
     return f"{result} {verb}. {judged} {euler}{remark}"
 
 

@@ -81,7 +81,7 @@ PRESETS = [
     Preset(
         "Value iteration",
         "wins",
-        setting("irreversible", gamma=4, rho=0.95),
+        setting("irreversible", gamma=2),
         "Where the policy has a kink the value function is still smooth, and so easier to fit.",
     ),
     Preset(

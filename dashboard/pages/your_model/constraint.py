@@ -71,7 +71,7 @@ def _binding_size(model: ModFile, shock: str) -> float:
 
 
 def _method(model: ModFile) -> Method:
-    method = engine.TimeIteration()
+    method = results.usual_time_iteration(model)
     return (
         method if model.system.kinked and method.size(model) <= file.MOST_WORK else results.usual_pea(model)
     )
@@ -102,8 +102,14 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     hints = (
         "Linear ignores the bound. Piecewise linear meets it, but never fears it.",
         "Global allows for the risk of meeting the bound again.",
-        "The gap that remains at the end is precaution alone.",
+        "A gap that never closes is the effect of risk.",
     )
+    if not (model.system.kinked or model.source.switches):
+        hints = (
+            "With no bound, piecewise linear is linear.",
+            "Global allows for risk and curvature.",
+            hints[2],
+        )
     cards: list[Card] = [
         path_plot(x, model.labels, paths, PERIODS, hint) for x, hint in zip(names, hints, strict=False)
     ]
@@ -115,6 +121,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
         script=file.script(model, *lines),
         model=model,
         solution=solution,
+        judged_part="on the global path",
     )
 
 

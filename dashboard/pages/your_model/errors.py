@@ -80,7 +80,13 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     headline = f"Typical error in the equations: {', and '.join(verdicts)}. {trouble}".strip()
     tone = "warning" if trouble else "good"
     yield Picture(
-        headline, cards, tone=tone, script=file.script(model, *lines), model=model, solution=solution
+        headline,
+        cards,
+        tone=tone,
+        script=file.script(model, *lines),
+        model=model,
+        solution=solution,
+        judged_part=f"by {rival}",
     )
 
 

@@ -23,6 +23,7 @@ from engine.toolkit.solving import core_of
 
 TOGETHER = 5  # lines in one plot
 MOST_PERIODS = 500
+NODES_AT_A_KINK = 135
 METHODS = {
     "first": "First order",
     "second": "Second order",
@@ -106,6 +107,12 @@ def usual_pea(model: ModFile) -> Method:
     return engine.PEA(degree=_degree(model), max_iterations=50)
 
 
+def usual_time_iteration(model: ModFile) -> Method:
+    """A small model can afford the nodes that resolve a kink."""
+    small = len(model.states) == len(model.system.normal_shocks) == 1
+    return engine.TimeIteration(nodes=NODES_AT_A_KINK if small and model.system.kinked else None)
+
+
 def _method(model: ModFile, settings: Settings) -> Method:
     if (name := settings["method"]) in ORDERS:
         return engine.Perturbation(order=ORDERS[name], logs=settings["units"] == "percent")
@@ -115,7 +122,7 @@ def _method(model: ModFile, settings: Settings) -> Method:
         return usual_pea(model)
     if name == "projection":
         return engine.Projection(degree=_degree(model))
-    return engine.TimeIteration() if name == "time" else engine.ExtendedPath()
+    return usual_time_iteration(model) if name == "time" else engine.ExtendedPath()
 
 
 def _impulse(model: ModFile, settings: Settings) -> tuple[float, float]:
@@ -237,7 +244,8 @@ def _headline(solution: engine.Solution, model: ModFile, name: str) -> str:
     if name == "automatic":
         return f"Settled on {method.label}. What it tried is listed below."
     if isinstance(method, engine.Perturbation):
-        how = f"{METHODS[name].lower()}, in {'logs' if method.logs else 'the variables as written'}"
+        asked = ", as the file asks" * (model.options.get("order") == str(method.order))
+        how = f"{METHODS[name].lower()}{asked}, in {'logs' if method.logs else 'the variables as written'}"
         parts = [f"Solved to {how}{', with pruning' * (method.order > 1)}."]
         kept = "Time iteration and PEA keep the bound, and this method ignores it."
         return " ".join(

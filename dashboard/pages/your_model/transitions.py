@@ -164,4 +164,4 @@ def _ends(table: pd.DataFrame, names: list[str]) -> str:
     ends = {name: [number(table.attrs[end][name], 4) for end in ("before", "after")] for name in names}
     if moved := [f"{name} from {old} to {new}" for name, (old, new) in ends.items() if old != new]:
         return f"In the long run this takes {' and '.join(moved[:2])}."
-    return f"It returns to its steady state: {', '.join(f'{name} = {ends[name][1]}' for name in names[:2])}."
+    return f"The economy returns to {', '.join(f'{name} = {ends[name][1]}' for name in names[:2])}."

@@ -27,7 +27,9 @@ def puzzle_plot(curves: Mapping[str, pd.DataFrame], here: Returns | None = None)
         marks.append(Line(rate, premium, label=label, style=look))
         marks.append(Dots(rate[named], premium[named], style=look, size=5))
         if n == 0:
-            marks.append(Words(rate[named], premium[named], [f"γ = {x:g}" for x in curve.index[named]]))
+            named &= (curve.index > 1) | (len(curves) == 1)  # where two lines start, one would cross it
+            words = [f"γ = {x:g}" for x in curve.index[named]]
+            marks.append(Words(rate[named], premium[named], words, label=label))
     us = [100 * US_1889_1978.risk_free], [100 * US_1889_1978.premium]
     marks.append(Dots(*us, label="US, 1889–1978", style=Style(RED), marker="star", size=16))
     if here:
@@ -51,26 +53,31 @@ def returns_by_risk_aversion_plot(curve: pd.DataFrame, gamma: float | None = Non
     return Plot("Returns and risk aversion", Axis(GAMMA.label), Axis("% a year"), marks, hint=hint)
 
 
-def premium_by_risk_aversion_plot(premia: Mapping[float, float], gamma: float | None = None) -> Plot:
-    """The premium in `EpsteinZin` at each risk aversion, with a dot at `gamma`."""
-    marks = _by_risk_aversion(premia, gamma, "premium on capital", Style(RED))
+def premium_by_risk_aversion_plot(
+    premia: Mapping[float, float], gamma: float | None = None, here: float | None = None
+) -> Plot:
+    """The premium in `EpsteinZin` at each risk aversion. The dot at `gamma` is on the line, or at `here`."""
+    marks = _by_risk_aversion(premia, gamma, here, "premium on capital", Style(RED))
     hint = "The premium grows in step with γ, yet stays far below the US figure of 6%."
     return Plot("Prices move", GAMMA, PREMIUM, marks, hint=hint)
 
 
-def consumption_by_risk_aversion_plot(gaps: Mapping[float, float], gamma: float | None = None) -> Plot:
-    """By what share consumption at the steady state exceeds that without risk, with a dot at `gamma`."""
-    marks = [Level(y=0), *_by_risk_aversion(gaps, gamma, "consumption at the steady state", style("c"))]
+def consumption_by_risk_aversion_plot(
+    gaps: Mapping[float, float], gamma: float | None = None, here: float | None = None
+) -> Plot:
+    """By what share consumption at the steady state exceeds that without risk. The dot is as above."""
+    marks = [Level(y=0), *_by_risk_aversion(gaps, gamma, here, "consumption at the steady state", style("c"))]
     y = Axis("% due to risk", include=(-0.5, 0.5))
     hint = "How does this compare with what a single shock does to consumption?"
     return Plot("Quantities hardly do", GAMMA, y, marks, hint=hint)
 
 
 def _by_risk_aversion(
-    shares: Mapping[float, float], gamma: float | None, label: str, look: Style
+    shares: Mapping[float, float], gamma: float | None, here: float | None, label: str, look: Style
 ) -> list[Mark]:
     gammas = sorted(shares)
     marks: list[Mark] = [Line(gammas, [100 * shares[x] for x in gammas], label=label, style=look)]
     if gamma is not None:
-        marks.append(Dots([gamma], [100 * shares[gamma]], label="this economy", style=Style(INK), size=10))
+        here = shares[gamma] if here is None else here
+        marks.append(Dots([gamma], [100 * here], label="this economy", style=Style(INK), size=10))
     return marks

@@ -17,7 +17,7 @@ def crisis_output_plot(curve: CrisisCurve, here: tuple[float, float] | None = No
     """`here` is a shock and its output, to be marked by a dot."""
     marks = _marks(curve, "output", style("y"), here)
     hint = "Once the rate is at zero nothing cushions the shock, and output falls faster."
-    return Plot("Output in a crisis", SHOCK, Axis("% from normal", include=(0, -10)), marks, hint=hint)
+    return Plot("Output in a crisis", SHOCK, Axis("% from steady state", include=(0, -10)), marks, hint=hint)
 
 
 def multiplier_plot(curve: CrisisCurve, here: tuple[float, float] | None = None) -> Plot:

@@ -51,13 +51,15 @@ class CycleYields:
                 longest, cut_short = longest // 2, f"Longer bonds have no price here: {UNVISITED}"
 
     def curves_of(self, solution: Solution) -> dict[str, pd.Series]:
-        """The same curves under any solution of the model, for `verdict(of=…)`."""
-        maturities = np.arange(1, len(self.yields) + 1)
-        yields = self.yields if solution is self.solution else yields_at(solution, maturities, self.states)
-        return {
-            f"the yield curve for “{phase}”": pd.Series(curve)
-            for phase, curve in zip(self.phases, yields.T, strict=True)
-        }
+        """The same curves under any solution of the model, for `verdict(of=…)`.
+
+        Another solution prices them at the higher degree, so one comparison checks the pricing too. With a
+        kink ours are at that degree already, and only `doubt` checks it.
+        """
+        maturities, yields = np.arange(1, len(self.yields) + 1), self.yields
+        if solution is not self.solution:
+            yields = yields_at(solution, maturities, self.states, not solution.model.system.kinks.results)
+        return {phase: pd.Series(curve) for phase, curve in zip(self.phases, yields.T, strict=True)}
 
     def doubt(self) -> str:
         maturities = np.arange(1, len(self.yields) + 1)

@@ -40,12 +40,13 @@ class Starts:
         If all fail, it raises the fault of the first that took a step, or else of the first.
         """
         fault: Exception | None = None
-        preamble, because, stepped = self.note, "", False
+        preamble, first, why, stepped = self.note, "", "", False
         for attempt in tries:
             if stepped and not attempt.late:
                 continue
-            if because:
-                self.note = f"{preamble}\nStarted from {attempt.name}, because {because}.".strip()
+            if first:
+                when = "at the first try" if attempt.name.startswith(first) else f"from {first}"
+                self.note = f"{preamble}\nStarted from {attempt.name}, because {when} {why}.".strip()
             rounds = self._rounds
             try:
                 return (yield from self.run(attempt.steps))
@@ -54,7 +55,7 @@ class Starts:
                     raise
                 if not stepped and self._rounds > rounds:
                     fault, preamble, stepped = error, "", True
-                fault, because = fault or error, because or f"from {attempt.name} {clause(error)}"
+                fault, first, why = fault or error, first or attempt.name, why or clause(error)
         assert fault is not None
         raise fault
 

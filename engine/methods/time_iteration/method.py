@@ -73,10 +73,10 @@ class TimeIteration(Method):
             raise ValueError("TimeIteration has no coefficients, so its start must be a solution.")
         require_affordable(
             self.size(model),
-            f"there are {self._knots(model)} knots along each of {_continuous(model)} states",
+            f"there are {self.knots_for(model)} knots along each of {_continuous(model)} states",
             Advice("Use fewer knots or nodes, or PEA, which needs no grid.", {"method": "PEA"}),
         )
-        knots = [self._knots(model)] * len(model.states)
+        knots = [self.knots_for(model)] * len(model.states)
         quadrature, order = Quadrature.of(model, self.nodes), self._order(model)
         rounds = Rounds(quadrature, knots, order, self.box, self.width, self.tolerance, self.accelerate)
         yield from rounds.iterates(start)
@@ -90,14 +90,14 @@ class TimeIteration(Method):
         model = core_of(model)
         chains = prod(len(chain) for chain in model.system.chains.values())
         nodes = len(Quadrature.of(model, self.nodes))
-        return int(4 * (self._knots(model) * self._order(model)) ** _continuous(model) * chains * nodes)
+        return int(4 * (self.knots_for(model) * self._order(model)) ** _continuous(model) * chains * nodes)
 
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
         model = core_of(model)
         settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, self.width)}
         if not _continuous(model):
             return settings
-        knots = self._knots(model)
+        knots = self.knots_for(model)
         knots += knots if _continuous(model) < 2 else knots // 2
         return {
             "approximation": {"knots": knots, "accelerate": True} if knots <= MOST_KNOTS else {},
@@ -108,14 +108,15 @@ class TimeIteration(Method):
         smooth = not model.system.kinked and _continuous(model) < len(KNOTS[CUBIC])
         return {"linear": LINEAR, "cubic": CUBIC, None: CUBIC if smooth else LINEAR}[self.interpolation]
 
-    def _knots(self, model: Model) -> int:
+    def knots_for(self, model: Model) -> int:
+        """The knots along each continuous state of this model: `knots`, or else the default."""
         usual = KNOTS[self._order(model)]
         return self.knots or usual[min(max(_continuous(model), 1), len(usual)) - 1]
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if not _continuous(model):
             return []
-        knots, wider = min(2 * self._knots(model), MOST_KNOTS), min(2 * self.width, 20)
+        knots, wider = min(2 * self.knots_for(model), MOST_KNOTS), min(2 * self.width, 20)
         return [
             Advice(f"Use {knots:,} knots.", {"knots": knots}),
             Advice(f"Use {knots:,} knots, on a wider box.", {"knots": knots, "width": wider}),

@@ -53,6 +53,8 @@ class JudgedStates:
         spread = history - center
         # The other states move as they do on average, so that the line runs through the visited region.
         slopes = spread @ spread[row] / max(spread[row] @ spread[row], 1e-300)
+        for name in model.chains.keys() - {self.along}:  # but a chain would move in jumps, so it stays
+            slopes[model.states.index(name)] = 0
         steps = STRETCH * (np.linspace(ends[0], ends[1], ALONG) - center[row])
         self.line = self._possible(center + np.outer(slopes, steps), visited)
         self.axis = self.line[row]

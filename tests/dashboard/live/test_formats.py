@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from dashboard.live.controls import Menu, Slider
-from dashboard.live.job import Request, reports
+from dashboard.live.job import Request, _read, locate, reports
 from dashboard.live.page import Page, Picture, View
 from dashboard.live.reply import reply
 from dashboard.pages import all_pages
@@ -34,7 +34,7 @@ def test_a_released_link_keeps_every_value_but_only_its_choices_are_choices(link
         n: form.named[n].read(x) for n, x in values.items()
     }
     assert view.form(form.chosen).settings == form.settings
-    changed = {name for name, control in form.named.items() if control.format_1_default is not None}
+    changed = {name for name, control in form.named.items() if control.former_default(1) is not None}
     assert len(form.chosen.keys() - {"text", *changed}) <= 1  # one slider was moved
 
 
@@ -52,6 +52,27 @@ def test_a_released_tour_opens_with_the_released_defaults(path):
         settings = all_pages()[place["page"]].view(place["view"]).form(place["values"]).settings
         assert settings.get("method", "first") in ("first", "PEA")
     assert steps[0]["after"]["values"].items() & {("damping", 0.3), ("p.phi_pi", 3)}
+
+
+@pytest.mark.parametrize("format", [1, 2])
+@pytest.mark.parametrize(
+    ("page", "view", "chosen", "released"),
+    [
+        ("explore", "solve", {"model": "irreversible"}, {"degree": 2}),
+        ("prices", "map", {"model": "irreversible"}, {"degree": 3}),
+        ("inside", "learning", {}, {"sigma": 0.1, "gain": 0.002, "horizon": 20_000}),
+        ("inside", "learning", {"model": "lucas"}, {"sigma": 0.02, "gain": 0.002, "horizon": 20_000}),
+        ("inside", "step", {"model": "lucas"}, {"expectation": "2"}),
+    ],
+)
+def test_older_links_and_tours_keep_the_defaults_that_have_changed(format, page, view, chosen, released):
+    form = all_pages()[page].view(view).form
+    link = _read(locate(Request(1, page, view, chosen, link=str(format)), all_pages()))
+    start = ", ".join(f'{name} = "{value}"' for name, value in chosen.items())
+    lines = f'page = "{page}"\nview = "{view}"\nstart = {{ {start} }}\nquestion = "?"\nexplanation = "!"'
+    tour = tours.read_tour(f'format = {format}\ntitle = "Old"\n[[step]]\n{lines}')
+    for values in (link.request.values, tour["steps"][0]["before"]["values"]):  # in today's format
+        assert released.items() <= form(values).settings.items()
 
 
 def controls(settings):

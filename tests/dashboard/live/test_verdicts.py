@@ -61,7 +61,7 @@ def test_each_missing_premium_has_its_reason(values, words):
 def test_the_accuracy_view_sets_three_errors_side_by_side():
     view = all_pages()["inside"].view("accuracy")
     cases = next(control for control in view.form({}).controls if isinstance(control, Presets))
-    series = view.picture(**cases.options["A tree that flatters the Euler error"], samples=50).plots[0].marks
+    series = view.picture(**cases.options["A flattering Euler error"], samples=50).plots[0].marks
     lines = {mark.label: np.asarray(mark.y) for mark in series if mark.label}
     euler, estimate, true = (
         lines[name] for name in ("quadrature", "estimated, in the answer", "true, in the answer")
@@ -165,7 +165,7 @@ PRESETS = [
 ]
 
 
-MEANT_TO_FAIL = ("overshooting", "slope −2", "slope 1.5", "flatters", "file/a floor", "results/a floor")
+MEANT_TO_FAIL = ("overshooting", "slope −2", "slope 1.5", "flattering", "file/a floor", "results/a floor")
 
 
 @pytest.mark.slow

@@ -1,4 +1,5 @@
 import itertools
+import re
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -71,9 +72,7 @@ def test_a_failed_run_is_marked_as_failed_at_every_iteration(values):
     end, early = picture(**values), picture(**values, iteration=1)
     account = end.headline.partition(". ")[0]
     assert early.tone == end.tone != "good"
-    assert early.headline.startswith(
-        f"Iteration 1 of {end.lengths['iteration']}, in a run that fails. {account}"
-    )
+    assert early.headline.startswith(f"Iteration 1 of a run that fails. {account}")
     assert {card.tag for card in early.cards[1:]} == {"iteration 1 of a failed run"}
 
 
@@ -85,9 +84,10 @@ def test_yields_are_per_year_and_the_recession_is_humped():
 
 def test_yields_that_cannot_be_trusted_are_marked():
     assert picture().cards[2].tag == ""
-    risky = picture(gamma=10, degree=3, update="newton").cards[2]
-    assert risky.tag == "approximate"
-    assert "basis points" in risky.hint
+    risky = picture(gamma=10, degree=3, update="newton")
+    assert risky.tone == "warning" and re.search(
+        r"curve for .* off by about \d\d basis points", risky.headline
+    )
     cut = picture(gamma=5, degree=1).cards[2]
     assert cut.tag == "approximate"
     assert len(lines(cut)["boom"]) < 30
@@ -223,7 +223,7 @@ def test_the_visitor_chooses_the_shock_and_the_variables_of_a_quarterly_model(mo
 @pytest.mark.parametrize(
     ("values", "changes"),
     [
-        ({"spline": 3, "hidden_units": 3}, {}),
+        ({"spline": 3, "hidden_units": 3}, {"degree": 3}),
         ({"psi_form": "spline", "degree": 3}, {"degree": 3, "knots": 6}),
         ({"psi_form": "network", "degree": 1, "spline": 3}, {"basis": "network", "units": 8}),
         ({"psi_form": "network", "nodes": 15}, {"basis": "network", "units": 8, "nodes": 15}),

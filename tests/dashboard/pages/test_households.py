@@ -47,7 +47,7 @@ def test_the_player_shows_beliefs_closing_in_with_no_coarse_picture_between():
     last, gaps = CYCLE.picture().lengths["iteration"], []
     for at in (0, 1, last):
         picture = next(step for step in CYCLE.compute(CYCLE.form({"iteration": at}).settings))
-        assert picture.progress is None and (f"At iteration {at}," in picture.headline) == (at < last)
+        assert picture.progress is None and (f"Iteration {at} of {last}." in picture.headline) == (at < last)
         law = series(picture, plots.LAW)
         gaps.append(np.abs(law["believed, bad times"].y - law["actual, bad times"].y).mean())
     assert gaps[0] > gaps[1] > 5 * gaps[2]

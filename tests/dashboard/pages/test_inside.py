@@ -125,7 +125,7 @@ def test_a_larger_constant_gain_leaves_more_noise():
     plots = (picture("learning", gain=gain, falling=False).cards[0] for gain in (0.001, 0.01))
     calm, noisy = (np.diff(mark(plot, "log θ").y[100:]).std() for plot in plots)
     assert noisy > 3 * calm
-    assert mark(picture("learning", snapshot=50).cards[0], "log θ").x[-1] == 5000
+    assert mark(picture("learning", horizon=20_000, snapshot=50).cards[0], "log θ").x[-1] == 5000
 
 
 def test_accuracy_shows_the_engines_numbers():

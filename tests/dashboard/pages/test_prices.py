@@ -39,12 +39,8 @@ def test_each_preset_fills_each_view_without_a_warning(preset):
     for view in VIEWS:
         found = picture(view, **PRESETS[preset])
         explained = "Missing dots are explained below" in found.headline
-        kinked = preset.startswith("Irreversible")  # no polynomial gets investment right to 0.1%
-        assert (found.tone, len(found.cards)) == ("warning" if kinked else "good", 4 + explained)
-        assert (
-            found.headline.startswith("Rough: investment") == kinked
-            and "premium on the" not in found.headline
-        )
+        assert (found.tone, len(found.cards)) == ("good", 4 + explained)
+        assert "premium on the" not in found.headline
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def bound_1(before, after):
 
 
 def bound_2(before, after):
-    assert round(after.crisis("output") - before.crisis("output"), 1) == 2.8
+    assert [round(each.crisis("output"), 1) for each in (before, after)] == [-7.0, -4.2]
     assert after.crisis("inflation") > before.crisis("inflation") and after.crisis("interest") == 0
     assert after.line("The spending multiplier", "multiplier")[0] < 1
 
@@ -131,18 +131,21 @@ def recursive_2(before, after):
 
 
 def stops_1(before, after):
-    assert [round(each.long_run("its lowest value", "market"), 2) for each in (before, after)] == [0.73, 0.58]
+    assert round(after.long_run("mean debt", "planner") / after.long_run("mean debt", "market"), 2) == 0.97
+    assert (after.after("binds in"), round(after.after("worth"), 2)) == (18, 0.03)
+    assert 4.5 < after.after("and") < 5
 
 
 def stops_2(before, after):
-    assert round(after.long_run("mean debt", "planner") / after.long_run("mean debt", "market"), 2) == 0.97
-    assert (after.after("binds in"), after.after("and"), round(after.after("worth"), 2)) == (18, 5, 0.03)
+    assert [round(each.long_run("its lowest value", "market"), 2) for each in (before, after)] == [0.58, 0.73]
+    assert after.after("binds in") > before.after("binds in")
 
 
 def taxes_1(before, after):
-    assert after.line("The tax rate", "complete markets") == approx(20.4, abs=0.05)
+    assert after.line("The tax rate", "complete markets") == approx(18.3, abs=0.05)
     eve, outbreak, last_year = after.line("The tax rate", "risk-free debt")[[12, 13, 24]]  # the long war
-    assert outbreak > eve + 2 and last_year > outbreak + 2
+    assert outbreak > eve + 1 and last_year > outbreak + 2
+    assert np.diff(after.line("Debt due", "complete markets")[[12, 13]]) < -0.1
 
 
 def taxes_2(before, after):

@@ -11,6 +11,7 @@ from dashboard.live.job import Request, reports
 from dashboard.live.stage import focus_notices, staged
 from dashboard.pages import all_pages
 from dashboard.pages.race.presets import SWITCHES
+from dashboard.plots import Table
 from dashboard.teaching import tours
 from dashboard.text_files import read_text
 
@@ -29,6 +30,14 @@ class Shown:
         _known.append(self.report)
         assert not self.report.notices and not focus_notices(self.report)
         self.picture, self.headline = self.report.picture, self.report.picture.headline
+        self.covered = any(entry.get("answer") for entry in focus)  # and with it the headline
+
+    @property
+    def visible(self):
+        """The names of the series and of the tables that the class can see."""
+        cards = [each for each in staged(self.report) if not each.aside]
+        tables = {each.card.title for each in cards if isinstance(each.card, Table)}
+        return tables.union(*(each.plot.series() for each in cards if each.plot))
 
     def card(self, title):
         return next(card for n, card in enumerate(self.picture.cards, 1) if title in (card.title, n))
@@ -68,6 +77,33 @@ def swings(path):
 
 def alternates(path):
     return (np.diff(path)[1:] * np.diff(path)[:-1] < 0).all()
+
+
+def test_a_step_that_changes_nothing_covers_its_answer():
+    for tour in tours.all_tours():
+        for told in tour["steps"]:
+            if told["before"]["values"] == told["after"]["values"]:
+                assert any(entry.get("answer") for entry in told["focus"]), told["question"]
+
+
+@pytest.mark.parametrize(
+    ("tour", "number", "answers"),
+    [
+        ("33", 1, {"no disasters", "premium", "risk-free rate"}),
+        ("36", 1, {"output", "rate reaches zero"}),
+        ("36", 2, {"multiplier"}),
+        ("36", 4, {"no equilibrium"}),
+        ("37", 1, {"premium on capital"}),
+    ],
+)
+def test_a_curve_that_holds_the_answer_waits_for_reveal(tour, number, answers):
+    before, after = step(tour, number)
+    assert before.covered and not answers & before.visible and answers <= after.visible
+
+
+def test_the_zero_bound_keeps_its_last_answer_to_the_end():
+    assert not any("no equilibrium" in side.visible for n in (1, 2, 3) for side in step("36", n))
+    assert "Normal times and crisis" in step("36", 4)[0].visible  # whose interest rate the question cites
 
 
 def test_beliefs_become_rational():
@@ -112,7 +148,8 @@ def test_who_smooths():
     eaten = rest["c"] * after.y(RESPONSE, "consumption c")[0] / (rest["y"] * after.y(RESPONSE, "output y")[0])
     assert 0 < eaten < 0.1
     before, after = step("03", 3)
-    assert after.number(r"rest ([\d.]+)% above") > 25 * before.number(r"rest ([\d.]+)% above")
+    small, large = (each.number(r"rest ([\d.]+)% above") for each in (before, after))
+    assert (round(small, 1), round(large)) == (1.5, 44) and large > 25 * small
     assert (after.y("Term structure", "steady state") < before.y("Term structure", "steady state")).all()
 
 
@@ -127,11 +164,12 @@ def test_a_constraint_that_sometimes_binds():
     assert np.abs(below["i"]).max() < 1e-12
     before, after = step("04", 2)
     smooth = [engine.accuracy(engine.solve(engine.Growth(), engine.PEA(degree=n))).mean for n in (3, 5)]
-    assert 0 < before.error - after.error < 1 and 100 < 10 ** (smooth[0] - smooth[1]) < 1000
+    assert 1 < 10 ** (before.error - after.error) < 2 and 100 < 10 ** (smooth[0] - smooth[1]) < 1000
+    assert after.number(r"investment is off by about ([\d.]+)%") >= before.number(r"about ([\d.]+)%")
     _, after = step("04", 3)
     ours, linear = (series.y for series in staged(after.report)[0].plot.series().values())
     gaps = np.abs(ours - linear) / np.ptp(linear)
-    assert gaps[-1] > 0.08 and gaps[-1] > 5 * gaps[0]
+    assert gaps[-1] > 0.08 and gaps[-1] > 5 * gaps[0] and after.picture.tone != "failed"
 
 
 def test_when_pea_converges():
@@ -146,8 +184,12 @@ def test_when_pea_converges():
     _, after = step("10", 3)
     assert "damped fails" in after.headline and after.series(circle, "stable at this λ").x.max() <= 1
     assert np.hypot(after.series(map_, "Newton").x, after.series(map_, "Newton").y)[1] < 1e-6
-    before, after = (np.abs(each.y("Coefficients over time", "constant")) for each in step("10", 4))
-    assert before[-1] < 0.1 * before[0] and after[-1] > 2 * after[0]
+    damped = after.series(map_, "damped")
+    assert damped.x[20] > 2 * damped.x[0] and damped.y[20] < damped.y[0]  # the level away, the slope home
+    learnt, lost = step("10", 4)
+    before, after = (np.abs(each.y("Coefficients over time", "constant")) for each in (learnt, lost))
+    assert before[-1] < 0.1 * before[0] and learnt.picture.tone == "good" and after[-1] > 2000
+    assert lost.headline.startswith("This equilibrium cannot be learnt") and "iteration" not in lost.headline
 
 
 @pytest.mark.slow
@@ -191,7 +233,8 @@ def test_why_rates_move_apart():
 def test_leverage_and_habit():
     before, after = step("21", 1)
     premium, sd, sharpe = after.row(RETURNS, "fixed wage") / before.row(RETURNS, "fixed wage")
-    assert premium > 5 and sd > 5 and sharpe == pytest.approx(1, abs=0.05)
+    assert (round(premium), round(sd), after.picture.tone) == (4, 4, "good")
+    assert sharpe == pytest.approx(1, abs=0.05)
     assert after.at("Volatility of returns", "fixed wage", -2) > after.at(
         "Volatility of returns", "fixed wage", 2
     )

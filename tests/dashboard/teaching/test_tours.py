@@ -1,5 +1,6 @@
 import pytest
 
+from dashboard.live.page import FORMAT
 from dashboard.teaching import tours
 from dashboard.text_files import read_text
 
@@ -75,5 +76,5 @@ def test_a_mistake_in_a_focus_is_named(focus, words):
 
 
 def test_a_tour_from_the_future_is_refused():
-    with pytest.raises(ValueError, match="format “3”"):
-        tours.read_tour(f"format = 3\n{TOUR}")
+    with pytest.raises(ValueError, match=f"format “{FORMAT + 1}”"):
+        tours.read_tour(f"format = {FORMAT + 1}\n{TOUR}")
