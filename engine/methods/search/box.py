@@ -22,6 +22,8 @@ WIDTH = 3.0  # standard deviations on each side of the steady state
 SPLINE_WIDTH = 4.0  # splines extrapolate worse than polynomials, and lose less by a wide box
 LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
 UNKNOWN_SPREAD = 0.025  # for a state that choices move, where no linear solution says how far
+#: The same for several that rest on their limits. Beyond a narrow box, all would be extrapolated at once.
+SPREAD_OF_ASSETS = 0.15
 HORIZON = 1000
 CLEARANCE = 1e-4  # between a natural limit and the end of a box, as a share of its range
 WIDEST = 7.0  # that `finer_width` goes to
@@ -194,4 +196,5 @@ def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
     unknown = np.isin(range(len(steady)), model.system.moved) & (held | bool(model.chains or not responsive))
     for i in np.flatnonzero(unknown & ~model.logs).tolist():
         units[i] = _size_in_equations(model, i) or units[i]
-    return np.maximum(spreads, np.where(unknown, UNKNOWN_SPREAD, LEAST_SPREAD) * units), unknown
+    assumed = SPREAD_OF_ASSETS if (held & unknown).sum() > 1 else UNKNOWN_SPREAD
+    return np.maximum(spreads, np.where(unknown, assumed, LEAST_SPREAD) * units), unknown

@@ -45,11 +45,14 @@ class Region:
         limits = np.where(np.isfinite(walls), restore(walls, self.box.logs), walls)
         return [PrudentRule(self.model, limits)] * bool(np.isfinite(walls).any())
 
-    def covering(self, other: Mapping[str, tuple[float, float]]) -> Region:
-        """The region, stretched to hold the box of another solution."""
+    def covering(self, other: Mapping[str, tuple[float, float]], walls: Array) -> Region:
+        """The region, stretched to hold the box of another solution, and stopped at that one's `walls`."""
         ends = [other.get(name, (1, 1)) for name in self.model.states]
-        low, high = transform(np.reshape(ends, (-1, 2)), self.box.logs).T
-        return self._with(np.fmin(self.box.low, low), np.fmax(self.box.high, high))
+        theirs = transform(np.reshape(ends, (-1, 2)), self.box.logs)
+        both = np.column_stack([np.fmin(self.box.low, theirs[:, 0]), np.fmax(self.box.high, theirs[:, 1])])
+        stopped = np.isfinite(walls) & self.free[:, None]
+        box = self._with(*np.where(stopped, theirs, both).T).box
+        return replace(self, box=replace(box, walls=np.where(stopped, walls, box.walls)))
 
     def widened(self, visited: Array) -> Region | None:
         """A region that holds more of these states, or None if this one holds all that it can."""

@@ -18,6 +18,7 @@ from engine.methods.time_iteration.today import Today
 
 NEWTON_TOLERANCE = 1e-4  # on the last step at a node, whose own error is about the square of this
 LINEAR_STEPS, LINEAR_TOLERANCE = 60, 1e-3
+NEGLIGIBLE = 1e-3  # the least size against which a gap is measured, as a share of the choice's natural size
 GROWTH = 5  # of the horizon, after a leap that helped
 
 
@@ -37,9 +38,21 @@ def step_back(today: Today, grid: Grid, tomorrow: Array) -> Step:
     answers = today.solve(grid, tomorrow, tomorrow, NEWTON_TOLERANCE)
     forecast = today.equations.forecast
     rule = answers.choices[forecast]
-    units = np.where(today.logs[forecast], 1.0, np.maximum(np.abs(rule).mean(axis=1), 1e-3))[:, None]
+    least = NEGLIGIBLE * (1 if today.logs[forecast].all() else _sizes_in_expectations(answers))
+    units = np.where(today.logs[forecast], 1.0, np.maximum(np.abs(rule).mean(axis=1), least))[:, None]
     gaps = ((rule - tomorrow[forecast]) / units).ravel()
     return Step(tomorrow, answers, float(np.sqrt(gaps @ gaps / max(len(gaps), 1))), units)
+
+
+def _sizes_in_expectations(answers: Answers) -> Array:
+    """For each forecast choice, the change that would double an expectation, and at least 1.
+
+    A multiplier that is zero everywhere still has the rounding errors of marginal utility.
+    """
+    some = np.flatnonzero(answers.solved)[:: 1 + len(answers.solved) // 50]
+    slopes = np.abs(answers.by_tomorrow[some].sum(axis=1)).sum(axis=0)
+    sizes = np.abs(answers.psi[:, some]).sum(axis=1)[:, None] / slopes
+    return np.asarray(np.nan_to_num(np.fmin.reduce(sizes, initial=np.inf), posinf=1).clip(1))
 
 
 def steps(today: Today, grid: Grid, first: Array, horizon: float) -> Iterator[Step]:

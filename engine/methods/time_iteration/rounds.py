@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -29,7 +30,8 @@ ROUGHLY = 1e-6  # the distance at which a round that only looks for the box ends
 MOST_WIDENINGS = 10
 MOST_RETREATS = 8  # from an end of the box at which nodes have no solution
 NARROWER = (0.7, 0.45)  # shares of the automatic width to try, when the corners of the box have no solution
-UNSOLVED = 12  # iterations in a row with a node that has no solution
+UNSOLVED = 12  # iterations in a row in which the same node has no solution
+ROVING = 40  # iterations in a row in which some node has none
 MANY_UNSOLVED = 0.05  # the share of such nodes at which an iteration counts as three
 SMALL = 500  # nodes of a grid on which it is cheap to try a second start
 SETBACK = 1000  # a distance this many times the smallest so far starts a new round
@@ -59,6 +61,9 @@ class Rounds:
 
     def iterates(self, start: Rule | None) -> Iterator[Iterate]:
         starts = Starts()
+        if (grid := self._grid_within(start)) is not None:
+            with suppress(Breakdown):
+                yield from starts.run(self._round(grid, cast(Rule, start), last=True))
         rule = _table((yield from starts.until_one_works(self._tries(start))))
         visited = visits(rule, briefly=not self._region.free.any())
         for _ in range(MOST_WIDENINGS):
@@ -73,6 +78,17 @@ class Rounds:
         grid = grid_on(self._region, self.knots, self.order, rule, visited)
         yield from starts.run(self._round(grid, rule, last=True))
 
+    def _grid_within(self, start: Rule | None) -> Grid | None:
+        """The last grid at once, if the start is a solution of this model whose box needs no widening."""
+        model = self.quadrature.model
+        if not (isinstance(start, TableRule) and start.model == model):
+            return None
+        region = Region.around(_first_rules(model)[0], self.box, self.width).covering(
+            start.box, start.grid.axes.walls
+        )
+        visited = visits(start, briefly=not region.free.any())
+        return None if region.widened(visited) else grid_on(region, self.knots, self.order, start, visited)
+
     def _coarse(self, region: Region, last: TableRule | None = None, visited: Array | None = None) -> Grid:
         """The grid with which the box is found."""
         knots = [min(count, max(4, count // 2 if count < 100 else count // 5)) for count in self.knots]
@@ -86,7 +102,7 @@ class Rounds:
             region = Region.around(firsts[0], self.box, share * self.width)
             grid = self._coarse(region)
             if isinstance(start, TableRule) and start.model == model and share == 1:
-                region = region.covering(start.box)
+                region = region.covering(start.box, start.grid.axes.walls)
                 grid = self._coarse(region, start, visits(start))
             if start is not None and share == 1:
                 yield Try("the start", self._first_round(region, grid, start))
@@ -131,15 +147,20 @@ class Rounds:
         model, today = self.quadrature.model, Today(self.quadrature, grid.nodes)
         start, warm = _indices(first, model, grid), isinstance(first, TableRule)
         number, unsolved, mark, marked, least = 1, 0, np.inf, 0, np.inf
+        streaks = np.zeros(today.count, int)
         for count, step in enumerate(steps(today, grid, start, self.accelerate * (100 if warm else 1.0))):
             solved = bool(step.today.solved.all())
-            unsolved = 0 if solved else unsolved + (1 if 1 - step.today.solved.mean() < MANY_UNSOLVED else 3)
+            weight = 1 if 1 - step.today.solved.mean() < MANY_UNSOLVED else 3
+            streaks, unsolved = (
+                np.where(step.today.solved, 0, streaks + weight),
+                0 if solved else unsolved + 1,
+            )
             if step.distance < 0.9 * mark:
                 mark, marked = step.distance, count
             if step.distance > SETBACK * (least := min(least, step.distance)):
                 least, number = step.distance, number + 1  # go on, to see where it leads
             ran_away = np.abs(step.today.choices - start)[today.logs].max(initial=0) > RUNAWAY
-            stuck = unsolved >= UNSOLVED or (unsolved and step.distance == 0)
+            stuck = streaks.max() >= UNSOLVED or unsolved >= ROVING or (unsolved and step.distance == 0)
             if stuck or ran_away or count - marked > PATIENCE:
                 raise _breakdown(today, start, step, count)
             if solved:

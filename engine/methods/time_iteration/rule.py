@@ -142,4 +142,4 @@ class TableRule(Rule):
         exact = self._solved(rough[:count])[0]
         known = np.isfinite(exact).all(axis=0)
         ours, theirs = (np.abs(frames - exact)[:, known].sum(axis=1) for frames in (quick, rough))
-        return bool((ours <= 10 * theirs + 1e-3 * np.abs(exact[:, known]).sum(axis=1) + 1e-9).all())
+        return bool((ours <= 2 * theirs + 1e-3 * np.abs(exact[:, known]).sum(axis=1) + 1e-9).all())

@@ -12,12 +12,13 @@ from engine.approximation.table import Grid
 from engine.arrays import Array, Flags, Integers, plain
 from engine.core.model import Model
 from engine.core.shocks import Quadrature
+from engine.equations.ordering import Unsolvable
 from engine.equations.steps import differentiate
 from engine.equations.symbols import Expr
 from engine.equations.system import System
 from engine.kernels.instructions import Program
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
-from engine.numerics.polynomials import transform
+from engine.numerics.polynomials import restore, transform
 
 BATCH = 2000  # states times nodes in one call of the kernel, so that its arrays stay in the cache
 INWARDS = 0.01  # the share of the way to the steady state from which a node that failed is tried again
@@ -78,19 +79,34 @@ class Today:
         Where no solution is found, the choices stay at `start` and psi is NaN.
         """
         answers = self._newton(grid, tomorrow, start, tolerance)
-        if not answers.solved.all():
-            # A choice at the edge of its domain, such as a probability of 1, may start just beyond it.
-            lost, steady = (
-                ~answers.solved,
-                transform(self.model.steady_frame[len(self.states) :, None], self.logs),
-            )
-            inside = start[:, lost] + INWARDS * (steady - start[:, lost])
-            again = Today(self.quadrature, self.states[:, lost])._newton(grid, tomorrow, inside, tolerance)
-            answers.choices[:, lost], answers.psi[:, lost] = again.choices, again.psi
-            for ours, theirs in zip(answers[2:], again[2:], strict=True):
-                ours[lost] = theirs
+        for other_start in (Today._nearer_steady, Today._from_expectations):
+            if (lost := ~answers.solved).any():
+                part = Today(self.quadrature, self.states[:, lost])
+                again = part._newton(
+                    grid, tomorrow, other_start(part, grid, tomorrow, start[:, lost]), tolerance
+                )
+                answers.choices[:, lost], answers.psi[:, lost] = again.choices, again.psi
+                for ours, theirs in zip(answers[2:], again[2:], strict=True):
+                    ours[lost] = theirs
         np.copyto(answers.choices, start, where=~answers.solved)
         return answers
+
+    def _nearer_steady(self, grid: Grid, tomorrow: Array, start: Array) -> Array:
+        """A choice at the edge of its domain, such as a probability of 1, may start just beyond it."""
+        steady = transform(self.model.steady_frame[len(self.states) :, None], self.logs)
+        return np.asarray(start + INWARDS * (steady - start))
+
+    def _from_expectations(self, grid: Grid, tomorrow: Array, start: Array) -> Array:
+        """The choices on the expectations that `start` leads to. They are exactly on one side of a kink."""
+        model, nodes = self.model, self.quadrature.at(self.states)
+        frames = np.vstack([self.states, restore(start, self.logs)])
+        arrivals = model.system.advance(model.constants, frames, nodes.shocks)
+        later = np.vstack([arrivals, restore(grid.combine(tomorrow, arrivals), self.logs)])
+        psi = nodes.mean(model.system.integrand(model.constants, frames, later))
+        try:
+            return transform(model.frames_given(self.states, psi)[len(self.states) :], self.logs)
+        except Unsolvable:
+            return np.full(start.shape, np.nan)
 
     def _newton(self, grid: Grid, tomorrow: Array, start: Array, tolerance: float) -> Answers:
         expectations, forecast = len(self.model.system.psi), self.equations.forecast
