@@ -58,6 +58,7 @@ from engine.markets.models import GammaGaussianMarket, GrossmanMarket
 from engine.markets.pooling import pooled_equilibrium
 from engine.markets.revelation import revelation, trades
 from engine.methods.closed_form import ClosedForm
+from engine.methods.ergodic import ErgodicProjection
 from engine.methods.homotopy import homotopy
 from engine.methods.learning.method import Learning
 from engine.methods.paths.methods import ExtendedPath, MonteCarlo
@@ -120,6 +121,7 @@ __all__ = [
     "DynamicProgramming",
     "E",
     "EpsteinZin",
+    "ErgodicProjection",
     "ExtendedPath",
     "Failure",
     "Fit",

@@ -8,16 +8,18 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeGuard, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.analysis.accuracy.checks import is_linear
-from engine.analysis.accuracy.doubts import percent, uniqueness_doubts, wandering_state
+from engine.analysis.accuracy.checks import is_linear, refined
+from engine.analysis.accuracy.doubts import STRAYING, percent, uniqueness_doubts, wandering_state
+from engine.analysis.accuracy.euler import CheckSample
 from engine.analysis.accuracy.grades import GOOD, GRADES, Verdict
 from engine.analysis.accuracy.judging import TOO_FEW_NODES, judging
 from engine.analysis.accuracy.ladders import LARGEST_CHECK
 from engine.core import solve as plainly
 from engine.core.economy import Economy
-from engine.core.method import Method
+from engine.core.method import Method, method_named
 from engine.core.model import Model
 from engine.core.pausing import repeating
 from engine.core.reporting import core_of
@@ -25,19 +27,20 @@ from engine.core.settings import parameter
 from engine.core.solution import EconomyT, Solution
 from engine.core.solve import Chooser
 from engine.core.status import LOST, Failure, Status
-from engine.households.method import LawOfMotion
-from engine.markets.hermite.method import HermiteProjection
+from engine.equations.ordering import Unsolvable
+from engine.methods.ergodic import ErgodicProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
 from engine.methods.time_iteration.method import TimeIteration
 
 USUAL_ERROR = 1e-4
-OWN_METHODS = {kind.__name__: kind for kind in (HermiteProjection, LawOfMotion)}
 #: Limits on `Method.size`. The larger leaves room for a check. The smaller holds once an answer is good.
 LARGEST, LARGEST_ONCE_GOOD = LARGEST_CHECK // 2, 400_000
 MOST_COMPLETE = 10  # continuous states, beyond which a polynomial is sparse
+FEW_STATES = 3  # continuous ones, beyond which a grid is costly
 SETBACKS = 2  # failures, or refinements that gain nothing, after which a kind of method is given up
+WIDENINGS, MARGIN = 2, 0.1  # of a box that a unit root leaves, and the share of its range to spare
 FAR = 30  # an error this many times the goal is refined by two steps at once
 #: In a smooth model these are facts about the economy, which no other method would change.
 FINAL = (Status.NO_STEADY_STATE, Status.NO_STABLE_SOLUTION, Status.INDETERMINATE)
@@ -108,20 +111,21 @@ def iterate(
 
 def default_method(model: Economy) -> Method:
     """The method of `solve` when it is given none."""
-    return getattr(model, "own_method", None) or Automatic()
+    return method_named(model.usual_method) if getattr(model, "declares_grids", False) else Automatic()
 
 
 def first_methods(model: Economy) -> tuple[str, list[Method]]:
     """A sentence on what kind of model this is, and each kind of method to try, at its first setting."""
     if not _is_written_as_equations(model):
-        method = model.own_method or OWN_METHODS[model.usual_method]()
+        method = method_named(model.usual_method)
         return f"Only {type(method).__name__} solves this kind of economy.", [method]
     core = core_of(model)
     continuous = len(core.states) - len(core.chains)
     count = f"{len(core.states)} state{'s' * (len(core.states) != 1)}"
     local = [] if core.chains else [Perturbation(order=2), Perturbation()]
-    pea = PEA(degree=3) if PEA(degree=3).size(model) <= LARGEST_ONCE_GOOD else PEA(degree=2)
+    pea = _affordable(model, PEA(degree=3), PEA(degree=2), LARGEST_ONCE_GOOD)
     sparse = PEA(basis="sparse")
+    ergodic = [] if core.chains else [_affordable(model, ErgodicProjection(), ErgodicProjection(degree=2))]
     kinds: list[Method]
     if is_linear(model):
         return "The model is linear, so its first-order solution is exact.", [Perturbation(logs=False)]
@@ -131,15 +135,31 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
     elif not continuous:
         why, kinds = "has only Markov chains, on which a grid is exact", [TimeIteration(), PEA()]
     elif wandering_state(model):
-        why, kinds = "has a unit root, so it is solved on a box", [Projection(), TimeIteration()]
+        why, kinds = "has a unit root, which suits a box", [Projection(), TimeIteration(), *ergodic]
     elif continuous > MOST_COMPLETE:
         why, kinds = (
             "is smooth and large, which suits a sparse polynomial",
             [sparse, Projection(), PEA(degree=1)],
         )
+    elif continuous > FEW_STATES and ergodic and _is_simultaneous(core):
+        why = "is smooth, but its equations must be solved together, so each choice gets a polynomial"
+        kinds = [*ergodic, pea, Projection(), TimeIteration(), PEA()]
     else:
-        why, kinds = "is smooth, which suits polynomials", [pea, Projection(), TimeIteration(), PEA()]
+        why = "is smooth, which suits polynomials"
+        kinds = [pea, *ergodic * (continuous > FEW_STATES), Projection(), TimeIteration(), PEA()]
     return f"The model has {count}. It {why}.", [*(x for x in kinds if x.size(model) <= LARGEST), *local]
+
+
+def _affordable(model: Model, wanted: Method, smaller: Method, limit: int = LARGEST) -> Method:
+    return wanted if wanted.size(model) <= limit else smaller
+
+
+def _is_simultaneous(model: Model) -> bool:
+    """Whether today's variables follow from the expectations only by Newton's method, or not at all."""
+    try:
+        return any(step.kind == "newton" for step in model.system.closure("expectations").today.steps)
+    except Unsolvable:
+        return True
 
 
 class _Search:
@@ -160,7 +180,7 @@ class _Search:
             reading, methods = "The model has no steady state to start from.", [PEA()]
         self._notes.append(reading)
         for method in methods:
-            if (yield from self._refine(method)):
+            if self._is_worth_trying(method) and (yield from self._refine(method)):
                 break
 
     def answer(self, seconds: float) -> Solution:
@@ -175,36 +195,52 @@ class _Search:
         remark = "" if verdict.grade == "good" else f"The best answer that was found is {verdict.grade}."
         return solution.with_account(self._notes, seconds, remark)
 
+    def _is_worth_trying(self, method: Method) -> bool:
+        """Once an answer is good, another kind of method has to be global, and small."""
+        good = self._goal >= USUAL_ERROR and any(verdict.grade == "good" for _, verdict in self._judged)
+        model = cast(Model, self._model)
+        return not good or (method.keeps_constraints and method.size(model) <= LARGEST_ONCE_GOOD)
+
     def _refine(self, first: Method) -> Generator[Solution, None, bool]:
         """Climb from this setting. It returns whether the search is over."""
-        model, setbacks, least = self._model, 0, math.inf
-        method: Method | None = first
-        while method and setbacks < SETBACKS and method not in self._tried:
+        model, setbacks, least, steps = self._model, 0, math.inf, [first]
+        below: Solution | None = None
+        widenings = WIDENINGS
+        while steps and setbacks < SETBACKS and (method := steps[-1]) not in self._tried:
             self._tried.add(method)
-            solution = yield from self._solve(method)
+            solution = yield from (self._climb(below, steps) if below else self._solve(method))
             if not solution.converged:
                 self._failures.append(solution)
                 self._notes.append(f"{_with_nodes(method)} failed. {solution.cause}")
                 if solution.status in FINAL and _is_smooth(model):
                     return True
-                hopeful = solution.status in LOST and _is_smooth(
-                    model
-                )  # a higher degree may have a fixed point
-                setbacks, method = setbacks + 1, self._finer(method) if hopeful else None
+                hopeful = solution.status in LOST and _is_smooth(model)  # a higher degree may have a solution
+                setbacks, steps = setbacks + 1, self._finer(method) if hopeful else []
                 continue
             checking = replace(solution, status=Status.RUNNING, reason=f"Checking {method.label}.")
-            verdict = yield from repeating(checking, judging(solution))
+            verdict = yield from repeating(checking, judging(below := solution))
             self._judged.append((solution, verdict))
             self._notes.append(f"{_with_nodes(method)}: {_in_words(verdict, self._goal)}")
             if self._is_met(verdict) or _is_in_doubt(model):
                 return True
+            if widenings and (wider := _on_wider_box(solution)):
+                widenings, steps = widenings - 1, [wider]
+                continue
             if verdict.error <= self._goal:  # only a doubt remains, which is about this kind of method
                 break
             setbacks, least = setbacks + (not verdict.error < 0.8 * least), min(least, verdict.error)
-            if (method := self._finer(method, verdict)) is None and verdict.grade == "good":
+            if not (steps := self._finer(method, verdict)) and verdict.grade == "good":
                 self._notes.append("A finer solve would pass the limit of size.")
                 return True
         return False
+
+    def _climb(self, below: Solution, steps: list[Method]) -> Generator[Solution, None, Solution]:
+        """Each step starts from the last. The verdict on `below` has often solved them already."""
+        for method in steps:
+            news = replace(below, status=Status.RUNNING, reason=f"Refining to {method.label}.")
+            if (solution := (yield from repeating(news, refined(below, method)))).converged:
+                below = solution
+        return solution
 
     def _solve(self, method: Method) -> Generator[Solution[Any], None, Solution[Any]]:
         for solution in plainly.iterate(self._model, method, self._start, every=self._every):
@@ -212,20 +248,36 @@ class _Search:
                 yield solution
         return solution
 
-    def _finer(self, method: Method, verdict: Verdict | None = None) -> Method | None:
-        """More nodes if the verdict blames them, and otherwise finer in every respect."""
+    def _finer(self, method: Method, verdict: Verdict | None = None) -> list[Method]:
+        """Up to two steps: more nodes if the verdict blames them, and otherwise finer in every respect."""
         good = verdict is not None and verdict.grade == "good" and self._goal >= USUAL_ERROR
-        limit, finer, model = LARGEST_ONCE_GOOD if good else LARGEST, None, cast(Model, self._model)
+        limits, model = [LARGEST_ONCE_GOOD if good else LARGEST], cast(Model, self._model)
         respect = "quadrature" if verdict and verdict.cause == TOO_FEW_NODES else None
-        for _ in range(2 if verdict and verdict.error > FAR * self._goal else 1):
-            step = (finer or method).finer(model, respect)
-            if step is None or step.size(model) > (limit if finer is None else LARGEST_ONCE_GOOD):
+        steps = [method]
+        for limit in limits + [LARGEST_ONCE_GOOD] * bool(verdict and verdict.error > FAR * self._goal):
+            if (step := steps[-1].finer(model, respect)) is None or step.size(model) > limit:
                 break
-            finer = step
-        return finer
+            steps.append(step)
+        return steps[1:]
 
     def _is_met(self, verdict: Verdict) -> bool:
         return verdict.error <= self._goal and not verdict.doubts
+
+
+def _on_wider_box(solution: Solution) -> Method | None:
+    """If a unit root takes the economy out of the method's box: the method, on a box that holds it longer."""
+    model, method, box = solution.model, solution.method, dict(solution.rule.box)
+    if not (model.unit_root and isinstance(method, Projection | TimeIteration)):
+        return None
+    if CheckSample.of(solution).outside <= STRAYING:
+        return None
+    visited = model.named(np.hstack([CheckSample.of(solution, seed).states for seed in (0, 1)]))
+    for name, (low, high) in box.items():
+        (least, most), spare = np.nanquantile(visited[name], [0.002, 0.998]), MARGIN * (high - low)
+        floor = low / 4 if low > 0 else -math.inf
+        ends = max(least - spare, floor) if least < low else low, most + spare if most > high else high
+        box[name] = (float(f"{ends[0]:.4g}"), float(f"{ends[1]:.4g}"))
+    return replace(method, box=box)
 
 
 def _rank(verdict: Verdict) -> tuple[int, float]:
@@ -234,7 +286,7 @@ def _rank(verdict: Verdict) -> tuple[int, float]:
 
 
 def _is_written_as_equations(model: Economy) -> TypeGuard[Model]:
-    return isinstance(model, Model) and model.own_method is None
+    return isinstance(model, Model) and not model.declares_grids
 
 
 def _is_smooth(model: Economy) -> bool:
@@ -249,7 +301,11 @@ def _is_in_doubt(model: Economy) -> bool:
 
 def _with_nodes(method: Method) -> str:
     nodes = getattr(method, "nodes", None)
-    return f"{method.label}, with {nodes} nodes" if nodes else method.label
+    return (
+        method.label
+        + f", with {nodes} nodes" * bool(nodes)
+        + " on a wider box" * bool(getattr(method, "box", ()))
+    )
 
 
 def _in_words(verdict: Verdict, goal: float) -> str:

@@ -45,7 +45,7 @@ def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
     texts = assignments(arguments.set)
     named = {*texts, *assignments(getattr(arguments, "grid", None) or [])}
     for_method = named - {*model.__getstate__(), *model.adjustable, *engine.Automatic().__getstate__()}
-    fixed = for_method or model.own_method or isinstance(model, ModFile)
+    fixed = for_method or model.declares_grids or isinstance(model, ModFile)
     method = _pick(
         built_in(Method), arguments.method or (model.usual_method if fixed else "automatic"), "method"
     )()

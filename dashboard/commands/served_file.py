@@ -49,15 +49,15 @@ class ServedFile:
         found = load_models(self._path)
         for name, model in found.items():
             self._check_names(name, model)
-        self.programs = {name: model for name, model in found.items() if model.own_method}
-        self.models = {name: model for name, model in found.items() if not model.own_method}
+        self.programs = {name: model for name, model in found.items() if model.declares_grids}
+        self.models = {name: model for name, model in found.items() if not model.declares_grids}
         economies.offer(self.models)
         households.offer(self.programs)
 
     def _check_names(self, name: str, model: engine.Model) -> None:
         """What a class inherits may name variables that it lacks, but what it states itself may not."""
         known = {*model.variables, *model.states}
-        if not model.own_method:
+        if not model.declares_grids:
             known |= {*model.auxiliary, *map(str, model.system.shocks)}
         examples = {"labels": '{"d": "debt"}', "measured_in": '{"d": "dollars"}', "drawn": '["c", "d"]'}
         for hook, stated in vars(type(model)).items():

@@ -164,7 +164,7 @@ def _verdict(solution: Solution) -> dict[str, Any]:
     verdict = engine.verdict(solution)
     tried = solution.converged and verdict.grade != "good" and isinstance(solution.model, engine.Model)
     changes = [
-        dict(advice.changes) for advice in verdict.advice[:1] if tried and not solution.model.own_method
+        dict(advice.changes) for advice in verdict.advice[:1] if tried and not solution.model.declares_grids
     ]
     return {
         "grade": verdict.grade,

@@ -17,6 +17,7 @@ MOST_COEFFICIENTS = 6
 OTHER_GAPS = {
     "TimeIteration": "gap between today's rule and tomorrow's",
     "Projection": "residual of the equations on the grid",
+    "ErgodicProjection": "step that the choices have still to take",
     "ValueIteration": "gap in Bellman's equation",
 }
 

@@ -77,8 +77,12 @@ def method_in_words(sentence: str) -> str:
     >>> method_in_words("TimeIteration failed. Use ValueIteration.")
     'Time iteration failed. Use value iteration.'
     """
-    sentence = re.sub(r"(?<=[a-z,] )(Time|Value)(?=Iteration)", lambda name: name[0].lower(), sentence)
-    return re.sub(r"(?<=[a-z])Iteration\b", " iteration", sentence)
+    sentence = re.sub(
+        r"(?<=[a-z,] )(Time|Value|Ergodic)(?=Iteration|Projection)", lambda name: name[0].lower(), sentence
+    )
+    return re.sub(
+        r"(?<=[a-z])Iteration\b|(?<=rgodic)Projection", lambda name: f" {name[0].lower()}", sentence
+    )
 
 
 def captions(table: pd.DataFrame) -> tuple[Mapping[str, str], Mapping[str, str]]:

@@ -38,6 +38,8 @@ class Economy(Settings):
     measured_in: ClassVar[Mapping[str, str]] = {}
     #: Optional: the variables that the dashboard draws until the visitor chooses others.
     drawn: ClassVar[tuple[str, ...]] = ()
+    #: Whether it declares the grids on which it is solved, as a program or a model with populations does.
+    declares_grids: ClassVar[bool] = False
 
     @property
     def title(self) -> str:
@@ -76,7 +78,7 @@ class Economy(Settings):
     @property
     @abstractmethod
     def usual_method(self) -> str:
-        """The name in `engine` of the method that a command uses if none is named."""
+        """The name in `engine` of the method that suits it. For all but a `Model` it is the only one."""
 
     @property
     def chains(self) -> Mapping[str, MarkovChain]:
@@ -107,11 +109,6 @@ class Economy(Settings):
     def remedies(self) -> Sequence[Advice]:
         """Optional: changes to the parameters that the verdict should suggest first for a poor grade."""
         return ()
-
-    @property
-    def own_method(self) -> Any:
-        """The `Method` of `solve` if it is given none, for an economy that only one method solves."""
-        return None
 
     def own_errors(self, solution: Solved) -> Mapping[str, float] | None:
         """The mean error in each equilibrium condition, by name. None asks for Euler errors."""

@@ -21,6 +21,7 @@ Start = Rule | tuple[list[tuple[str, str]] | None, Array] | None
 LARGEST_SIZE = 125_000_000
 #: The respects in which a method can be `finer`.
 RESPECTS = ("approximation", "quadrature", "region")
+_KINDS: dict[str, type[Method]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,10 @@ class Method(Settings, ABC):
     needs_long_run: ClassVar[bool] = False
     #: Whether it is given the variables that only report too. Otherwise `solve` works them out afterwards.
     solves_reports: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        _KINDS.setdefault(cls.__name__, cls)
 
     @abstractmethod
     def iterates(self, model: Any, start: Start) -> Iterator[Iterate]:
@@ -104,6 +109,11 @@ class Method(Settings, ABC):
     def approximation(self) -> str:
         """Optional: a sentence on where this method's error comes from, for a verdict that is not good."""
         return ""
+
+
+def method_named(name: str) -> Method:
+    """At its defaults, the method that an economy's `usual_method` or a piece of advice names."""
+    return _KINDS[name]()
 
 
 def require_affordable(size: int, what: str, *advice: Advice | str) -> None:

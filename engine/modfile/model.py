@@ -16,7 +16,7 @@ from engine.core.status import Advice, Failure, Status
 from engine.core.steady_state import steady_point
 from engine.equations.algebra import lead
 from engine.equations.statics import must_be_positive
-from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Parameter, steady
+from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Parameter, Variable, steady
 from engine.equations.system import System
 from engine.methods.linearisation import RootFailure, all_logs, linearise
 from engine.methods.paths.scenario import Dynamics, Scenario
@@ -40,6 +40,19 @@ from engine.modfile.translation import Controls, Translation, loading, translate
 def _is_kink(expr: Expr) -> bool:
     """The reader swaps the arguments of max and min, for the sake of ties."""
     return isinstance(expr, Maximum | Minimum)
+
+
+@lru_cache(maxsize=32)
+def _multiplied(source: Source) -> set[str]:
+    """The variables that are another variable times their own past, as money is in m = g*m(-1)."""
+    found = set()
+    for equation in source.equations:
+        if len(terms := sympy.Add.make_args(equation.residual)) == 2:
+            for one, other in (terms, terms[::-1]):
+                past = {x.shifted(1) for x in sympy.Mul.make_args(other) if isinstance(x, Variable)}
+                if len(other.atoms(Variable)) > 1:
+                    found |= {x.label for x in past.intersection(sympy.Mul.make_args(one))}
+    return found
 
 
 @lru_cache(maxsize=32)
@@ -301,8 +314,8 @@ class ModFile(WithPreferences):
 
     @cached_property
     def logs(self) -> Flags:
-        """Only the states that the equations themselves need to be positive."""
-        needed = must_be_positive(self.source.sides)
+        """Only the states that the equations themselves need to be positive, or only ever multiply."""
+        needed = must_be_positive(self.source.sides) | _multiplied(self.source)
         flags = [state.label in needed for state in self.system.states]
         return self.positive[: len(flags)] & np.array(flags, bool)
 

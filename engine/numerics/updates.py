@@ -1,14 +1,17 @@
-"""Three ways to look for a fixed point b = S(b). Each is a generator of ever newer guesses."""
+"""Ways to look for a fixed point b = S(b). Each is a generator of ever newer guesses."""
 
 from __future__ import annotations
 
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import linalg
+from scipy.linalg import lapack
 
 from engine.arrays import Array, plain
 from engine.numerics.kernels import damped_step
@@ -16,6 +19,7 @@ from engine.numerics.least_squares import least_squares, solve_square
 
 HALVINGS = 12
 CRAWL = 30  # Newton steps in a row that may be cut to a sixteenth or less
+REFRESH = 15  # steps after which an approximate Jacobian is taken again
 
 
 class OutOfDomain(Exception):
@@ -83,6 +87,47 @@ def newton(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
         better, share = _backtrack(evaluate, guess, step, ceiling=guess.distance)
         crawled = crawled + 1 if share <= 1 / 16 else 0
         guess = better if damping == 1 else evaluate(guess.point + damping * share * step)
+
+
+def nearly_newton(
+    evaluate: Map, guess: Guess, damping: float, slopes: Callable[[Array], tuple[Array, Array, Array]]
+) -> Iterator[Guess]:
+    """Newton's step with a Jacobian that is too large to hold, and Anderson's to mend its approximation.
+
+    The point is a matrix, flattened. `slopes` gives three small matrices such that a change D in it changes
+    S by about today D + tomorrow D motion. So Newton's step solves a Sylvester equation.
+    """
+
+    def directed(found: Guess) -> Guess:
+        """With Newton's step in the place of the residual."""
+        nonlocal guess
+        guess = found
+        return found._replace(residual=step(found.residual))
+
+    yield guess
+    while True:
+        step = _sylvester_step(*slopes(guess.point))
+        guesses = anderson(lambda point: directed(evaluate(point)), directed(guess), damping)
+        for _ in islice(guesses, 1, 1 + REFRESH):
+            yield guess
+
+
+def _sylvester_step(today: Array, tomorrow: Array, motion: Array) -> Callable[[Array], Array]:
+    """From S(b) - b to the step. Cayley's transform gives the form that LAPACK solves."""
+    if not np.isfinite(today.sum() + tomorrow.sum() + motion.sum()):
+        return lambda residual: residual
+    one = np.eye(len(today))
+    left = np.linalg.pinv(one - today + tomorrow)
+    right = np.linalg.inv(np.eye(len(motion)) + motion)
+    a, u = linalg.schur(left @ (one - today - tomorrow))
+    b, v = linalg.schur(2 * right - np.eye(len(motion)))
+    left, right = 2 * u.T @ left, right @ v
+
+    def step(residual: Array) -> Array:
+        solution, scale, _ = lapack.dtrsyl(a, b, left @ residual.reshape(len(a), -1) @ right)
+        return np.ravel(u @ solution @ v.T / scale)
+
+    return step
 
 
 def spectrum(guess: Guess) -> tuple[NDArray[np.complex128], float]:

@@ -42,6 +42,8 @@ class HeterogeneousModel(Model):
     Write `equations` and `steady_guess`. `SequenceSpace` solves it.
     """
 
+    declares_grids = True
+
     def calibration(self) -> Mapping[str, Any]:
         """Optional: {"free": ("delta",), "fixed": {"r": 0.01}} finds the parameters that meet the targets."""
         return {}
@@ -169,10 +171,6 @@ class HeterogeneousModel(Model):
     def check_start(self, other: Any) -> None:
         if not isinstance(other, HeterogeneousModel):
             raise ValueError(f"start must solve a model that holds populations, but it solves {other.title}.")
-
-    @property
-    def own_method(self) -> SequenceSpace:
-        return SequenceSpace()
 
     def own_statistics(self, solution: Solution) -> Mapping[str, float]:
         def compute() -> dict[str, float]:

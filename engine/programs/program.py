@@ -23,7 +23,6 @@ from engine.programs import judging
 from engine.programs.bellman import BellmanProblem
 from engine.programs.cross_section import CrossSection, mean_of
 from engine.programs.euler import EulerProblem
-from engine.programs.method import DynamicProgramming
 from engine.programs.notation import Dated, Grid, Input, ProgramVariables, Script, with_symbols
 from engine.programs.panels import simulated
 from engine.programs.problem import Problem
@@ -40,6 +39,8 @@ class Program(Economy):
     Fields declared with `parameter` reach `equations` as symbols. Any other field, such as a number of
     points, is part of the structure, and reaches it as itself.
     """
+
+    declares_grids = True
 
     def equations(p: Any, v: Any) -> None:
         """Declare the states, and write a Bellman equation or an Euler equation."""
@@ -127,10 +128,6 @@ class Program(Economy):
     @property
     def usual_method(self) -> str:
         return "DynamicProgramming"
-
-    @property
-    def own_method(self) -> DynamicProgramming:
-        return DynamicProgramming()
 
     def own_statistics(self, solution: Solution) -> Mapping[str, float]:
         return solution.remember("statistics", lambda: flattened(self.statistics(solution.distribution)))

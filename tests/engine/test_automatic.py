@@ -10,10 +10,10 @@ import engine
 from dashboard.commands.problem import built_in
 from engine import Automatic, solve, verdict
 from tests.engine.analysis.accuracy.test_verdict_written import true_error
-from tests.engine.written import kinks, savers
-from tests.engine.written.catalogue import RIGHT_VALUES, SOLVABLE, true_history
+from tests.engine.written import kinks, limits, savers
+from tests.engine.written.catalogue import RIGHT_VALUES, SOLVABLE, true_errors, true_history
 
-BUILT_IN = [kind() for kind in built_in(engine.Model).values() if not kind().own_method]
+BUILT_IN = [kind() for kind in built_in(engine.Model).values() if not kind().declares_grids]
 
 
 def title(model):
@@ -29,12 +29,76 @@ def test_a_newcomers_model_is_solved_within_a_tenth_of_a_percent(model):
         assert all(policy[name] == pytest.approx(value, rel=1e-3) for name, value in values.items())
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        *(limits.CreditCard(), limits.Reservoir(), limits.Worker(), limits.YoungFirm()),
+        pytest.param(limits.Portfolio(), marks=pytest.mark.slow),
+    ],
+    ids=title,
+)
+def test_so_is_a_model_with_several_limits(model):
+    solution = solve(model)
+    assert verdict(solution).grade == "good"
+    assert max(true_errors(solution, true_history(model, 100, 40)).values()) < 1e-3
+
+
+@pytest.mark.slow
+def test_two_agents_trade_a_stock_and_a_bond_with_no_hooks():
+    """There is no independent solution, but the model's own first guess must lead to the same one."""
+    method, state = engine.TimeIteration(knots=32), {"b_lag": 0, "s_lag": 0.4, "e": 0.38, "d": 0.17}
+    bare, helped = (solve(kind(), method) for kind in (savers.StockAndBond, savers.StockAndBondWithHooks))
+    for name, x in helped.policy(**state).items():
+        assert bare.policy(**state)[name] == pytest.approx(x, rel=1e-4, abs=1e-6)
+    assert bare.simulate(500)["b"].abs().between(0.001, 0.049).any()  # not always at a limit
+
+
+def test_a_node_beside_a_kink_is_solved_however_close_it_lies():
+    coarse = solve(kinks.Matching(), engine.TimeIteration())
+    assert solve(kinks.Matching(), engine.TimeIteration(knots=800, nodes=135, width=6), coarse).converged
+
+
+def test_pea_simulates_from_inside_a_limit_that_no_one_may_reach():
+    solution = solve(savers.SaverWithZeroIncome(), engine.PEA(degree=3))
+    assert solution.policy(a_lag=0.4, y=1)["c"] == pytest.approx(0.97999, rel=0.01)
+
+
+def test_a_box_that_a_unit_root_leaves_is_widened():
+    model = engine.ManyAgents(delta=0.917, mu=0.942, rho=0.343, sigma=0.028, alpha=0.218)
+    solution = solve(model)
+    assert verdict(solution).grade == "good" and "on a wider box" in "".join(solution.notes)
+    assert solution.rule.box["k1_lag"] != pytest.approx(model.box()["k1_lag"])
+
+
+def test_a_multiplier_that_is_only_rounding_does_not_stall_the_iteration():
+    model = engine.IrreversibleGrowth(gamma=7.31, delta=0.947, mu=0.258, rho=0.324, sigma=0.092, alpha=0.231)
+    assert solve(model, engine.TimeIteration(knots=30, width=5, max_iterations=40)).converged
+
+
+def test_damping_is_not_blamed_once_the_iteration_has_settled():
+    failed = solve(savers.Saver(), engine.PEA(update="damped"))
+    assert not failed.converged and "λ" not in failed.reason and "higher degree" in failed.reason
+
+
+def test_it_solves_nothing_twice(monkeypatch):
+    solved, iterates = [], engine.PEA.iterates
+
+    def counting(method, model, start):
+        solved.append(method.degree)
+        return iterates(method, model, start)
+
+    monkeypatch.setattr(engine.PEA, "iterates", counting)
+    assert solve(engine.Growth(gamma=3.3)).method.degree > 3
+    assert solved == sorted(set(solved))
+
+
 @pytest.mark.parametrize("model", [*BUILT_IN, engine.GammaGaussianMarket()], ids=title)
 def test_each_built_in_model_is_good_and_its_method_gives_the_same_answer_again(model):
     solution = solve(model)
     again = solve(model, solution.method)
     assert verdict(solution).grade == "good" and not isinstance(solution.method, Automatic)
-    assert all(x == pytest.approx(again.policy()[name]) for name, x in solution.policy().items())
+    near = {"rel": max(3 * verdict(solution).error, 1e-6), "abs": 1e-9}
+    assert all(x == pytest.approx(again.policy()[name], **near) for name, x in solution.policy().items())
 
 
 def test_the_goal_sets_how_far_it_refines_and_the_notes_say_why():

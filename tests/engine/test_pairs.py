@@ -30,6 +30,7 @@ METHODS = {
     "PEA by simulation": engine.PEA(integration="simulation"),
     "Learning": engine.Learning(),
     "Projection": engine.Projection(),
+    "Ergodic projection": engine.ErgodicProjection(),
     "Value iteration": engine.ValueIteration(),
     "Time iteration": engine.TimeIteration(),
     "Perturbation": engine.Perturbation(order=2),

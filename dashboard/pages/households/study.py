@@ -52,7 +52,7 @@ class Study:
     def compute(self, settings: Settings) -> Iterator[Picture | Progress]:
         own = {name.removeprefix(self.key("")): value for name, value in settings.items()}
         model = self.model.with_values({name: x for name, x in own.items() if hasattr(self.model, name)})
-        method = replace(model.own_method, **self.sharp)
+        method = getattr(engine, model.usual_method)(**self.sharp)
         script = f"import engine\n\nsolution = engine.solve({source(model)}, {source(method)})\n"
         script += "print(solution.statistics)\nprint(engine.verdict(solution))\n"
         with suppress(ValueError):  # what fails on a coarse grid may not on a fine one

@@ -209,7 +209,7 @@ def picture(model: ModFile, settings: Settings, brief: bool = False) -> file.Pic
     noted = solution.notes and name != "automatic"
     tone = "failed" if not solution.converged else "warning" if noted else "good"
     if name == "automatic":
-        shown.append(Note(TRIED, method_in_words("\n\n".join(solution.notes)), wide=True))
+        shown.insert(1, Note(TRIED, method_in_words("\n\n".join(solution.notes))))
     headline = _headline(solution, model, name)
     if model.source.experiment and not model.options:
         headline += " The file's own experiment is under Transitions."
@@ -242,7 +242,7 @@ def _headline(solution: engine.Solution, model: ModFile, name: str) -> str:
         return first_words(why_failed(solution))
     method = solution.method
     if name == "automatic":
-        return f"Settled on {method.label}. What it tried is listed below."
+        return method_in_words(f"Settled on {method.label}.")
     if isinstance(method, engine.Perturbation):
         asked = ", as the file asks" * (model.options.get("order") == str(method.order))
         how = f"{METHODS[name].lower()}{asked}, in {'logs' if method.logs else 'the variables as written'}"

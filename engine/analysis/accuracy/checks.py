@@ -14,7 +14,7 @@ from cachetools import LRUCache
 from engine.analysis.accuracy.doubts import LOST, STRAYING, wandering_state
 from engine.analysis.accuracy.euler import PATHS, PERIODS, THINNING, CheckSample
 from engine.analysis.accuracy.gaps import gaps_between, multipliers
-from engine.analysis.accuracy.ladders import Ladder, global_ladders, local_ladder, own_ladder
+from engine.analysis.accuracy.ladders import Ladder, global_ladders, impatient, local_ladder, own_ladder
 from engine.analysis.accuracy.residuals import implied_errors, least_errors, resolution
 from engine.arrays import Array, Flags
 from engine.core.method import Method
@@ -38,7 +38,8 @@ ROUNDING = 1e-11
 PRECISE = 3e-4  # once two checks are this close, no other method is tried
 COSTLY = 300_000  # a `Method.size` beyond which the next rung is climbed only if it has to be
 IMPROVEMENT = 0.7  # a check by the solution's own kind of method must cut its residuals to this share
-VOUCHED = 0.55  # a costly check that cuts the residuals to this share needs no second one
+VOUCHED = 0.55  # a check that cuts the residuals to this share needs no second one, if it is costly
+CLOSE = 3e-5  # or if it lies this close to the solution
 MOST_SLOW_FAILURES = 2  # of checks, in a model with over three states
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
@@ -48,13 +49,23 @@ _lock = threading.Lock()
 
 
 def solving(model: Model, method: Method, start: Solution | None = None) -> Pausing[Solution]:
-    """Solve from `start` or, if that fails, from the method's own start."""
+    """Solve from `start` or, if that fails and the solve is cheap, from the method's own start."""
     for solution in iterate(model, method, start, every=PAUSE):
         if solution.status is Status.RUNNING:
             yield
-    if solution.converged or start is None or solution.status is Status.UNSUPPORTED:
+    if solution.converged or start is None or solution.status is Status.UNSUPPORTED or _is_costly(solution):
         return solution
     return (yield from solving(model, method))
+
+
+def refined(solution: Solution, method: Method) -> Pausing[Solution]:
+    """The model solved by a finer method, from this solution. `Automatic` shares it with the verdict."""
+    if (known := solution.recall(key := ("refined", method))) is None:
+        found = yield from solving(solution.model, impatient(method), solution)
+        known = solution.remember(
+            key, lambda: replace(found if found.converged else _last_step(found), method=method)
+        )
+    return known
 
 
 def exact_solution(model: Model, states: Array | None = None) -> Solution | None:
@@ -153,10 +164,13 @@ class Comparer:
         model, method = self.solution.model, self.solution.method
         others, few_states = list(global_ladders(model)), len(core_of(model).states) <= 3
         own = own_ladder(model, method) if self.solution.rule.quick and method.keeps_constraints else []
-        suited = not core_of(model).system.kinked or not others or type(others[0][0]) is type(method)
+        kinked = core_of(model).system.kinked
+        suited = not kinked or not others or type(others[0][0]) is type(method)
         for ladder in [own, *others] if suited else [*others, own]:
             if self._open.any() and (few_states or len(self.failures) < MOST_SLOW_FAILURES):
                 yield from self._climb(ladder, ladder is own)
+            if kinked and self._found and len(self._sound) > 1 and _is_costly(self._sound[-1]):
+                break  # at a kink, no other kind of method comes closer than two fine grids
         if self._found is None and not (few_states and self.failures):
             yield from self._climb(local_ladder(model), False)
         found = self._found or self._agreement()
@@ -177,7 +191,7 @@ class Comparer:
             if not chances or not self._open.any() or (method.needs_long_run and wandering_state(model)):
                 break
             if own:
-                check = _last_step((yield from solving(model, method, below or self.solution)))
+                check = yield from refined(below or self.solution, method)
             else:
                 check = yield from _remembered(model, method, below)
             trusted = own and check.converged and not (kinked or check.rule.box or _is_costly(check))
@@ -207,7 +221,8 @@ class Comparer:
         """Keep, for each variable that is still open, the gap from the pair of checks that agree best."""
         gaps, costly = self._gaps(check), _is_costly(check)
         if self._found is None:
-            alone = costly and bool(self._settled) and share <= VOUCHED
+            close = gaps[self._needed].max(initial=0) < CLOSE
+            alone = (costly or close) and bool(self._settled) and share <= VOUCHED
             if alone:  # the check is taken to keep the same share of the error as of the residuals
                 gaps = gaps / (1 - share)
             self._found = Comparison(gaps, gaps * share + ROUNDING if alone else gaps + np.inf, (check,))
@@ -288,7 +303,7 @@ def _is_costly(check: Solution) -> bool:
 
 
 def _last_step(check: Solution) -> Solution:
-    """A check is kept for as long as the solution that it judged, so its other iterates are let go."""
+    """A check is kept for long, so its other iterates are let go."""
     return replace(check, _iterates=check._iterates[-1:], _count=min(check._count, 1))
 
 

@@ -13,20 +13,16 @@ from engine.analysis.accuracy.checks import solving
 from engine.analysis.accuracy.grades import GRADES, Verdict
 from engine.analysis.accuracy.judging import judging
 from engine.core.economy import Economy
-from engine.core.method import Method
+from engine.core.method import Method, method_named
 from engine.core.model import Model
 from engine.core.pausing import Pausing
 from engine.core.solution import Solution
 from engine.core.status import Advice
 from engine.equations.symbols import Parameter, Shock
-from engine.methods.pea.method import PEA
-from engine.methods.projection.method import Projection
-from engine.methods.time_iteration.method import TimeIteration
 
 MOST_VERDICTS, MOST_SOLVES = 8, 20  # in one search
 LARGEST_TRIAL = 2_000_000  # in `Method.size`, unless the solution's own is near that
 MOST_SUSPECTS = 4
-METHODS: dict[str, type[Method]] = {kind.__name__: kind for kind in (PEA, Projection, TimeIteration)}
 NO_CURE = "No setting that was tried gives a better answer."
 
 #: Whether a caller can make these changes, as a page can if it has the controls.
@@ -136,7 +132,7 @@ def _changed(solution: Solution, changes: Mapping[str, Any]) -> tuple[Model, Met
     model, method, changes = solution.model, solution.method, dict(changes)
     try:
         if "method" in changes:
-            method = METHODS[changes.pop("method")]()
+            method = method_named(changes.pop("method"))
         settings = {field.name: changes.pop(field.name) for field in fields(method) if field.name in changes}
         model, method = model.with_values(changes) if changes else model, replace(method, **settings)
     except (KeyError, ValueError):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.reporting import core_of
+from engine.methods.ergodic import ErgodicProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
@@ -29,13 +30,13 @@ def own_ladder(model: Model, method: Method) -> Ladder:
     rungs: list[Method] = []
     while len(rungs) < OWN_RUNGS and (finer := method.finer(model)) and finer.size(model) <= LARGEST_CHECK:
         rungs.append(method := finer)
-    return [_impatient(rung) for rung in rungs]
+    return rungs
 
 
 def global_ladders(model: Model) -> Iterator[Ladder]:
     """Those that are within the limit of size, the likeliest to succeed first."""
     for ladder in _global_ladders(core_of(model)):
-        if rungs := [_impatient(method) for method in ladder if method.size(model) <= LARGEST_CHECK]:
+        if rungs := [impatient(method) for method in ladder if method.size(model) <= LARGEST_CHECK]:
             yield rungs
 
 
@@ -70,6 +71,8 @@ def _global_ladders(model: Model) -> Iterator[Ladder]:
     else:
         for degrees in [(2, 3, 4, 5)] if states > 3 else [(3, 5, 7, 9), (2, 4, 6, 8)]:
             yield [PEA(degree=n, nodes=_product_nodes(shocks, 11)) for n in degrees]
+        if states > 3 and not system.chains:
+            yield [ErgodicProjection(degree=n) for n in (3, 4, 5)]
     yield [Projection(degree=n, nodes=nodes[0], width=4) for n in ((2, 3, 4) if states > 2 else (6, 9, 12))]
     if not (system.kinked or system.chains):
         yield [replace(grid, knots=max(n // 3, 4)) for grid, n in zip(grids, knots, strict=True)]
@@ -80,7 +83,8 @@ def _product_nodes(shocks: int, wanted: int) -> int:
     return min(wanted, max(int(256 ** (1 / max(shocks, 1)) + 1e-9), 5))
 
 
-def _impatient(method: Method) -> Method:
+def impatient(method: Method) -> Method:
+    """The same method, which gives up sooner."""
     if not hasattr(method, "max_iterations"):
         return method
     steps = NEWTON_STEPS if getattr(method, "update", "") == "newton" else OTHER_STEPS

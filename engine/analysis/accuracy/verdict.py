@@ -41,7 +41,7 @@ def verdict(solution: Solution, *, of: Derived | None = None, use_exact: bool = 
     judge = partial(judging, use_exact=use_exact, of=of)
     found = finished(judge(solution))
     curable = solution.status in LOST or (solution.converged and found.grade in ("rough", "unreliable"))
-    if curable and isinstance(solution.model, Model) and not solution.model.own_method:
+    if curable and isinstance(solution.model, Model) and not solution.model.declares_grids:
         return replace(found, advice=_TriedAdvice(solution, judge, found.advice))
     return found
 

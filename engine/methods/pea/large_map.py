@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy import linalg
-from scipy.linalg import lapack
 
 from engine.approximation.basis import dense
 from engine.arrays import Array, Flags
@@ -15,11 +12,10 @@ from engine.methods.pea.beliefs import UNFIT, Family
 from engine.methods.pea.quadrature_map import QuadratureMap
 from engine.numerics.cloud import Cloud
 from engine.numerics.polynomials import restore, transform
-from engine.numerics.updates import UPDATES, Guess, Map, OutOfDomain, Update, anderson
+from engine.numerics.updates import UPDATES, Guess, Map, OutOfDomain, Update, nearly_newton
 
 PROBES, NUDGE = 24, 1e-6  # the states at which slopes are taken, and the step of their differences
 REPEATED = 1e-9  # the least variance of a combination of terms, as a share of the largest
-REFRESH = 15  # steps after which the approximate Jacobian is taken again
 
 
 class SharedFamily(Family):
@@ -49,11 +45,7 @@ class SharedFamily(Family):
 
 
 class LargeMap(QuadratureMap):
-    """Its "newton" update takes the Jacobian to be the same at every state, and Anderson's step mends that.
-
-    A change D in the coefficients, a row for each expectation, then changes S by today D + tomorrow D motion.
-    So Newton's step solves a Sylvester equation, whose matrices are small.
-    """
+    """Its "newton" update takes the Jacobian to be the same at every state."""
 
     family: SharedFamily
 
@@ -62,36 +54,7 @@ class LargeMap(QuadratureMap):
         return {**UPDATES, "newton": self._nearly_newton}
 
     def _nearly_newton(self, refit: Map, guess: Guess, damping: float) -> Iterator[Guess]:
-        def directed(found: Guess) -> Guess:
-            """With Newton's step in the place of the residual."""
-            nonlocal guess
-            guess = found
-            return found._replace(residual=step(found.residual))
-
-        yield guess
-        while True:
-            step = self._newton_step(guess.point)
-            guesses = anderson(lambda beta: directed(refit(beta)), directed(guess), damping)
-            for _ in islice(guesses, 1, 1 + REFRESH):
-                yield guess
-
-    def _newton_step(self, beta: Array) -> Callable[[Array], Array]:
-        """From S(beta) - beta to the step. Cayley's transform gives the form that LAPACK solves."""
-        today, tomorrow = self._slopes(beta)
-        motion, one = self._motion(beta), np.eye(len(today))
-        if not np.isfinite(today.sum() + tomorrow.sum() + motion.sum()):
-            return lambda residual: residual
-        left = np.linalg.pinv(one - today + tomorrow)
-        right = np.linalg.inv(np.eye(len(motion)) + motion)
-        a, u = linalg.schur(left @ (one - today - tomorrow))
-        b, v = linalg.schur(2 * right - np.eye(len(motion)))
-        left, right = 2 * u.T @ left, right @ v
-
-        def step(residual: Array) -> Array:
-            solution, scale, _ = lapack.dtrsyl(a, b, left @ residual.reshape(len(a), -1) @ right)
-            return np.ravel(u @ solution @ v.T / scale)
-
-        return step
+        return nearly_newton(refit, guess, damping, lambda beta: (*self._slopes(beta), self._motion(beta)))
 
     def _slopes(self, beta: Array) -> tuple[Array, Array]:
         """The mean effect on each index of phi of each index of psi, today and tomorrow."""

@@ -8,6 +8,8 @@ from functools import partial
 from math import prod
 from typing import Any, Self
 
+import numpy as np
+
 from engine.approximation.forms import Approximation
 from engine.approximation.network import MOST_UNITS, Network
 from engine.approximation.sparse import Sparse
@@ -196,7 +198,8 @@ class PEA(Method):
         return [*_without_noise(self), *spline, *higher]
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
-        damped = self.update == "damped" and status in LOST
+        settled = closest is not None and closest.distance <= self.limits[0]  # then λ is not at fault
+        damped = self.update == "damped" and status in LOST and not settled
         if not (found := damped and stability_at_fixed_point(closest, _by_newton(self))):
             return _usual_cures(self, status)
         (largest, bound), newton = found, Advice("Use Newton updates.", NEWTON)
@@ -226,6 +229,8 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     paths = PATHS if isinstance(method.basis, str) else 1
     experiment = Experiment.plan(model, _periods(method, model), method.seed, dict(method.origin), paths)
     first, note = first_rule(model, helped)
+    if first.box and not method.origin:  # the steady state may lie on a limit that risk keeps agents from
+        experiment = replace(experiment, start=np.repeat(first.resting_state, experiment.paths, axis=1))
     return Setup(
         model=model,
         form=_form(method, model),

@@ -33,7 +33,9 @@ def test_the_csv_holds_the_engines_responses(pealab):
     assert np.allclose(pd.read_csv("a.csv")["p"], engine.impulse_response(solution, units="level")["p"])
 
 
-@pytest.mark.parametrize("model", [x for x, kind in built_in(engine.Model).items() if not kind().own_method])
+@pytest.mark.parametrize(
+    "model", [x for x, kind in built_in(engine.Model).items() if not kind().declares_grids]
+)
 def test_each_built_in_model_is_solved_and_swept(pealab, model):
     assert pealab(f"solve {model} --csv a.csv --json a.json --require rough").status == 0
     assert pealab(f"sweep {model} --grid max_iterations=500 --csv b.csv").status == 0

@@ -13,6 +13,7 @@ METHODS = [
     engine.Projection(),
     engine.Projection(basis="spline", degree=7, points=12),
     engine.Projection(basis="smolyak", degree=1),
+    engine.ErgodicProjection(),
     engine.TimeIteration(),
     engine.ValueIteration(),
     engine.Perturbation(),
