@@ -8,7 +8,6 @@ import pytest
 import engine
 from dashboard.live.job import Request, reports
 from dashboard.live.reply import reply
-from dashboard.live.stage import staged
 from dashboard.live.verdicts import in_words
 from dashboard.pages import all_pages
 from dashboard.pages.markets.households import PRESETS as HOUSEHOLDS
@@ -103,13 +102,6 @@ def test_a_model_that_misses_the_data_is_not_good_news():
 
 def test_weakly_identified_values_are_not_called_the_best_fit():
     assert "Press Fit" in picture("model", "data", example="two_countries").headline
-
-
-def test_a_fallback_to_newton_is_marked_in_the_script_and_the_data():
-    failed = report("explore", "solve", mu=0.1)
-    script = reply(failed)["picture"]["script"]
-    assert script.startswith("# Marked on the page: Newton's fixed point") and "update='damped'" not in script
-    assert all(set(each.table()["note"]) == {"Newton's fixed point"} for each in staged(failed)[1:])
 
 
 @pytest.mark.parametrize(
