@@ -149,6 +149,6 @@ def rivals_of(model: engine.Model, method: engine.Method) -> dict[str, engine.Me
 
 
 def _usual_nodes(model: engine.Model, settings: Settings) -> int:
-    if settings.get("psi_form") == "network" and model.system.kinked and len(model.system.normal_shocks) == 1:
-        return 45
-    return 15 if model.system.kinks.results else 5
+    """PEA's, which but for a network are every method's."""
+    method = engine.PEA(basis="network") if settings.get("psi_form") == "network" else engine.PEA()
+    return method.nodes_for(model)

@@ -156,7 +156,10 @@ def _portrait(plane: Plane, run: engine.Solution, at: int) -> Plot:
         Line(x[: at + 1], y[: at + 1], 1.6, label="learning", style=Style(BLUE)),
         Dots([x[at]], [y[at]], 9, label="now", style=Style(INK)),
     )
-    return replace(plot, hint="Learning is damping with noise: on average it follows the arrows.")
+    hint = "Learning is damping with noise: on average it follows the arrows."
+    if len(run.coefficients) > 2:
+        hint = "It follows the arrows once the coefficients that are not drawn have settled."
+    return replace(plot, hint=hint)
 
 
 VIEW = View("learning", "Learning", controls, compute)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -110,12 +111,14 @@ def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premi
 
 def _missing_dots(gaps: Gaps) -> Table:
     """A row for each reason, which several stocks often share at several γ."""
-    gammas: dict[tuple[str, str], list[str]] = {}
+    reasons: dict[tuple[str, str], dict[str, str]] = {}
     for (name, gamma), why in sorted(gaps.items()):
-        gammas.setdefault((why, stocks.STOCKS[name][0]), []).append(f"{gamma:g}")
+        reasons.setdefault((name, re.sub(r"[\d.]+%", "", why)), {})[f"{gamma:g}"] = why
     names: dict[tuple[str, str], list[str]] = {}
-    for (why, name), at in gammas.items():
-        names.setdefault((", ".join(at), why), []).append(name)
+    for (name, _), at in reasons.items():
+        first, why = next(iter(at.items()))
+        why = f"At γ = {first}: {why}" if len(set(at.values())) > 1 else why  # only its figures differ
+        names.setdefault((", ".join(at), why), []).append(stocks.STOCKS[name][0])
     rows = [(", ".join(each), *key) for key, each in names.items()]
     frame = pd.DataFrame(rows, columns=["stock", "γ", "reason"]).set_index("stock")
     return Table("Why a dot is missing", frame, wide=True)

@@ -18,7 +18,7 @@ from engine.core.model import Model
 from engine.core.reporting import core_of
 from engine.core.rule import FittedRule, Rule
 from engine.core.settings import Range, choice, parameter, whole
-from engine.core.shocks import MOST_NODES, Quadrature
+from engine.core.shocks import MOST_NODES, Quadrature, solver_nodes
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solve import solve
 from engine.core.status import LOST, Advice, Status
@@ -130,6 +130,10 @@ class PEA(Method):
         if self.basis:
             return f"PEA{how} on {_basis(self)}"
         return f"PEA{how} of degree {self.degree}" + f" with {self.knots} knots" * bool(self.knots)
+
+    def nodes_for(self, model: Model) -> int:
+        """The quadrature nodes for each normal shock of this model: `nodes`, or else the default."""
+        return _nodes(self, model) or solver_nodes(model)
 
     def size(self, model: Model) -> int:
         model = core_of(model)
