@@ -97,16 +97,16 @@ def profiles_plot(profiles: pd.DataFrame) -> Plot:
         Line(profiles.index, profiles["consumption"], label="consumption"),
         Line(profiles.index, profiles["income"], label="income", style=Style(GREEN, "dashdot")),
     ]
-    hint = "Consumption follows income where people cannot borrow, and is smooth elsewhere."
+    hint = "Consumption follows income only where people cannot borrow."
     return Plot(
-        "Income and consumption", AGE, Axis("mean, in first years' wages", include=(0,)), marks, hint=hint
+        "Income and consumption", AGE, Axis("mean, in starting wages", include=(0,)), marks, hint=hint
     )
 
 
 def assets_plot(profiles: pd.DataFrame) -> Plot:
     """From `engine.LifeCycle.profiles`."""
     marks = [Level(y=0), Line(profiles.index, profiles["assets"], name="assets", style=Style(RED))]
-    return Plot("Assets", AGE, Axis("mean, in first years' wages"), marks, hint="Nothing is left after 84.")
+    return Plot("Assets", AGE, Axis("mean, in starting wages"), marks, hint="Nothing is left after 84.")
 
 
 def inequality_plot(profiles: pd.DataFrame) -> Plot:
@@ -163,7 +163,9 @@ def crunch_plot(path: pd.DataFrame, per_year: int, years: int = 10) -> Plot:
         Line((np.arange(len(rates)) - per_year) / per_year, rates, label="interest rate"),
     ]
     hint = "At each date the rate makes savers lend just what borrowers may take."
-    return Plot("The interest rate", Axis("years since the news"), Axis("% a year"), marks, hint=hint)
+    return Plot(
+        "The interest rate", Axis("years since the news"), Axis("% a year", include=(0,)), marks, hint=hint
+    )
 
 
 def bonds_plot(before: engine.Solution, after: engine.Solution) -> Plot:
@@ -176,7 +178,7 @@ def bonds_plot(before: engine.Solution, after: engine.Solution) -> Plot:
             Line(shares.index - economy.model.numbers["limit"], 100 * shares, label=name, style=nth(n))
         )
     hint = "Every debt is someone's saving, so a tighter limit squeezes both ends."
-    axes = Axis("bonds held, in high incomes"), Axis("% who hold no more", limits=(0, 102))
+    axes = Axis("bonds held (high income is 1)"), Axis("% of households at or below", limits=(0, 102))
     return Plot("Debtors and savers", *axes, marks, hint=hint)
 
 
@@ -229,5 +231,8 @@ def jacobian_plot(jacobian: pd.DataFrame, of: str = "the transfer", quarters: in
     )
     axes = Axis(f"quarter of {of}", whole=True), Axis("quarter of the spending", whole=True)
     return Plot(
-        "The Jacobian", *axes, [mark], hint="Below the diagonal, households act on news of what is to come."
+        "The Jacobian",
+        *axes,
+        [mark],
+        hint="Below the diagonal they act on news. The darkest are off the scale.",
     )

@@ -50,8 +50,8 @@ class Huggett(HeterogeneousModel):
 
     periods_per_year = 6
 
-    limit: float = parameter(4.0, "most that can be owed", above=0, slider=(2, 6))
-    new_limit: float = parameter(3.0, "the same after the crunch", above=0, slider=(2, 6))
+    limit: float = parameter(4.0, "most that can be owed at first", above=0, slider=(2, 6))
+    new_limit: float = parameter(3.0, "most that can be owed after", above=0, slider=(2, 6))
     gamma: float = parameter(1.5, "risk aversion", at_least=0.1, at_most=20, slider=(1, 3))
     delta: float = parameter(0.99322, "discount factor", above=0, below=1)
     e: tuple[float, ...] = parameter((0.1, 1.0), "low and high income", at_least=0)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +27,7 @@ from engine.programs.problem import Problem
 
 WIDE_NUDGE = 0.05  # relative, where choices jump
 QUIET = 5  # dates in a row at which news moves nobody, after which it is taken to move nobody again
+SINGLE: Any = np.float32  # for the largest products, since finite differences leave only six digits
 MOST_DATED_STATES = 20_000_000  # states times dates
 
 
@@ -147,7 +149,8 @@ class EulerJacobians(Jacobians):
         change = (self._outcomes(constants, self.expected) - self.base) / nudge
         if not change.any():
             return None
-        means, savings = np.empty((len(self.moments), self.reach)), np.empty((self.reach, self.mass.size))
+        means = np.empty((len(self.moments), self.reach))
+        savings = np.empty((self.reach, self.mass.size), SINGLE)
         means[:, 0], savings[0] = change[self.carried + 1 :] @ self.mass, change[self.carried]
         (of_choices, of_means), shape = self._slopes, (self.carried, *self.expected.shape[1:])
         for ahead in range(1, self.reach):
@@ -160,7 +163,7 @@ class EulerJacobians(Jacobians):
         """For each later date, how much one more unit saved today at each state adds to a mean."""
         space, grid = self.space, self.space.grid
         later = self.base[self.carried + 1 + moment].reshape(space.lives, *space.shape).copy()
-        worth, slopes = np.zeros((self.reach - 1, *later.shape)), np.zeros(space.shape)
+        worth, slopes = np.zeros((self.reach - 1, *later.shape), SINGLE), np.zeros(space.shape)
         on_the_point, per_width = np.zeros(space.shape), 1 / np.diff(grid)
         for date in worth:
             for age, motion in enumerate(self.motions):
@@ -172,7 +175,8 @@ class EulerJacobians(Jacobians):
                 date[age], later[age] = gather(slopes, lower, on_the_point), gather(mean, lower, upper)
             if space.lives > 1:
                 later[-1] = 0.0
-        return worth.reshape(len(worth), self.mass.size) * (self.mass * (self.base[self.carried] < grid[-1]))
+        moving = (self.base[self.carried] < grid[-1]) & (self.mass > 1e-16)
+        return worth.reshape(len(worth), self.mass.size) * (self.mass * moving).astype(SINGLE)
 
 
 class BellmanJacobians(Jacobians):

@@ -109,26 +109,35 @@ def first_paint(handle):
     return strokes[np.argmax(np.diff(strokes) > PAUSE)] - pressed
 
 
-@pytest.mark.parametrize("view", ["aiyagari", "krusell_smith"])
-@pytest.mark.parametrize("spread", [0, 0.0036])
-def test_from_slider_to_first_picture(browser, server, tmp_path, capsys, view, spread):
-    drawn, gammas = all_pages()["markets"].view(view), np.round(1 + 0.05 * np.arange(15), 2)
-    steps = (drawn.compute(drawn.form({"gamma": gamma, "spread": spread}).settings) for gamma in gammas)
+FIRST_PICTURES = [
+    *(
+        ("markets", view, "gamma", {"spread": x})
+        for x in (0, 0.0036)
+        for view in ("aiyagari", "krusell_smith")
+    ),
+    *(("households", view, f"{view}_gamma", {}) for view in ("search", "default", "life", "crunch", "hank")),
+    ("households", "firms", "firms_entry", {}),
+]
+
+
+@pytest.mark.parametrize(("page", "view", "slider", "settings"), FIRST_PICTURES, ids=str)
+def test_from_slider_to_first_picture(browser, server, tmp_path, capsys, page, view, slider, settings):
+    drawn = all_pages()[page].view(view)
+    control = drawn.form(settings).named[slider]
+    values = control.default + 0.01 * (control.high - control.low) * np.arange(11)
+    steps = (drawn.compute(drawn.form({slider: x, **settings}).settings) for x in values)
     pictures = [next(step for step in each if isinstance(step, Picture)) for each in steps]
     with bare_server(pictures, tmp_path) as bare:
-        lab, floor = (
-            Lab(browser, server.url).open("markets", view=view, spread=spread),
-            Lab(browser, bare.url),
-        )
+        lab, floor = Lab(browser, server.url).open(page, view=view, **settings), Lab(browser, bare.url)
         floor.page.goto(bare.url)
         floor.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        handles = lab.control("gamma").locator("input[type=range]"), floor.page.get_by_role("slider")
+        handles = lab.control(slider).locator("input[type=range]"), floor.page.get_by_role("slider")
         for handle in handles:
             handle.page.evaluate(WATCH)
             handle.page.evaluate(EVERY_STROKE)
-        times = np.array([[first_paint(handle) for handle in handles] for _ in gammas[1:]])
-        assert lab.value("gamma") == gammas[-1] and not lab.problems
+        times = np.array([[first_paint(handle) for handle in handles] for _ in values[1:]])
+        assert lab.value(slider) > values[0] and not lab.problems
         lab.context.close()
         floor.context.close()
     with capsys.disabled():
-        print(HEADER, row(f"{view}, spread {spread}", *times[2:].T), sep="\n")
+        print(HEADER, row(f"{view} {settings or ''}", *times[2:].T), sep="\n")

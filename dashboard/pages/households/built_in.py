@@ -34,8 +34,8 @@ def search(worker: engine.Solution, settings: Settings) -> Drawn:
 def default(country: engine.Solution, settings: Settings) -> Drawn:
     found = country.statistics
     headline = (
-        f"It defaults {found['defaults_per_100_years']:.1f} times a century, at a spread of "
-        f"{found['mean_spread']:.1f} points. It owes {found['debt_to_output']:.1f}% of income."
+        f"The country defaults {found['defaults_per_100_years']:.1f} times a century, and owes "
+        f"{found['debt_to_output']:.1f}% of a quarter's income."
     )
     return headline, [plots.bond_price_plot(country), plots.default_set_plot(country)]
 
@@ -48,8 +48,8 @@ def life(cohort: engine.Solution, settings: Settings) -> Drawn:
     table = profiles(cohort)
     assets = table["assets"]
     headline = (
-        f"Assets peak at {assets.max():.1f} first years' wages, at the age of {assets.idxmax():.0f}. "
-        f"At 25, {table['share_at_limit'].iloc[0]:.0%} are at their limit."
+        f"Assets peak at {assets.idxmax():.0f}, at {assets.max():.1f} times the starting wage. "
+        f"At 25, {table['share_at_limit'].iloc[0]:.0%} are at their borrowing limit."
     )
     draw = (plots.profiles_plot, plots.assets_plot, plots.inequality_plot, plots.at_limit_plot)
     return headline, [plot(table) for plot in draw]
@@ -73,7 +73,10 @@ def crunch(before: Any, settings: Settings) -> Drawn:
     after = engine.solve(model.with_values({"limit": model.new_limit}), before.method, start=before)
     first, last = (100 * path.attrs[end]["annual_rate"] for end in ("before", "after"))
     farthest = max(100 * path["annual_rate"], key=lambda rate: abs(rate - first))
-    headline = f"The interest rate goes from {first:.2f}% a year to {last:.2f}%, by way of {farthest:.2f}%."
+    headline = f"The interest rate goes from {first:.2f}% a year to {last:.2f}%"
+    headline += f", by way of {farthest:.2f}%." if abs(farthest - last) > 0.01 else "."
+    if model.new_limit == model.limit:
+        headline = f"The limit does not change, so the interest rate stays at {first:.2f}% a year."
     cards = [plots.crunch_plot(path, model.periods_per_year), plots.bonds_plot(before, after)]
     return headline.replace("-", "−"), cards
 
@@ -106,14 +109,21 @@ STUDIES = (
         "Job search",
         engine.McCall(points=801),
         search,
-        named(reservation_wage="the reservation wage", unemployment="unemployment"),
+        named(
+            reservation_wage="the reservation wage",
+            acceptance="the share of offers taken",
+            unemployment="unemployment",
+        ),
     ),
     Study(
         "default",
         "Default",
         engine.Arellano(low=-0.45, high=0.05),
         default,
-        named(defaults_per_100_years="the number of defaults", debt_to_output="the debt"),
+        named(
+            defaults_per_100_years="the number of defaults",
+            debt_to_output="the debt",
+        ),
         more=[
             Slider("income_points", "points of income", 51, 11, 61, 10, whole=True),
             Slider("bond_points", "points of debt", 251, 51, 301, 50, whole=True),
@@ -123,7 +133,7 @@ STUDIES = (
     Study(
         "life",
         "Life cycle",
-        engine.LifeCycle(),
+        engine.LifeCycle(top=400),
         life,
         lambda cohort: {
             f"the profile of {name}": profiles(cohort)[name] for name in ("consumption", "assets")
@@ -142,7 +152,7 @@ STUDIES = (
         engine.Huggett(points=400),
         crunch,
         lambda economy: {"the interest rate": crunch_path(economy)["annual_rate"][:60]},
-        more=[Slider("periods", "two-month periods that it takes", 24, 1, 48, whole=True)],
+        more=[Slider("periods", "length of the crunch, in two-month periods", 24, 1, 48, whole=True)],
         sharp={"horizon": 150},
         quick={"grid_fineness": 0.08, "horizon": 60},
     ),

@@ -56,7 +56,7 @@ def test_the_tour_of_default():
 
 def test_the_tour_of_the_life_cycle():
     (before, _), (after, _) = sides("life", 1)
-    assert after[0] / before[0] == approx(0.5, abs=0.05)
+    assert after[1] / before[1] == approx(0.5, abs=0.05)
     (before, _), (after, _) = sides("life", 2)
     assert before[-1] < after[-1] == 100
 
@@ -71,8 +71,8 @@ def test_the_tour_of_entry_and_exit():
 def test_the_tour_of_the_crunch():
     (slow, _), (quick, _) = sides("crunch", 2)
     assert slow[:2] == quick[:2] == approx([1.2, -1.3], abs=0.05) and quick[2] < slow[2] < slow[1]
-    (still, _), _ = sides("crunch", 1)
-    assert still == [1.2] * 3
+    (still, picture), _ = sides("crunch", 1)
+    assert still == [1.2] and line(picture, 0, "interest rate") == approx(1.2, abs=0.005)
 
 
 def test_the_tour_of_hank():
