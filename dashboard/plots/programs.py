@@ -79,7 +79,7 @@ def default_set_plot(country: engine.Solution) -> Plot:
     people = country.distribution
     owing = people.states["b_lag"] <= 0
     debt, income = -100 * people.states["b_lag"][owing][::-1], 100 * np.log(people.states["y"])
-    defaults = people["chose_default"][:, owing][:, ::-1]
+    defaults = people["chose_default"].round()[:, owing][:, ::-1]
     held = -100 * people.mean_by("y", "b_lag", among="repay")
     marks = [
         Heatmap(

@@ -39,6 +39,8 @@ class Arellano(Program):
     tauchen_width: float = parameter(3.0, "reach of income, in standard deviations", above=0)
     income_points: int = whole(51, 2, 4001)
     bond_points: int = whole(251, 2, 40_001)
+    #: Whether the threshold of default may fall between two points of income, which is far more accurate.
+    split: bool = False
 
     periods_per_year = 4
     labels: ClassVar = {"c": "consumption", "q": "the bond price"}
@@ -51,7 +53,7 @@ class Arellano(Program):
         later = p.theta * v.V(+1, b=0) + (1 - p.theta) * v.X(+1, b=0)
         v.X = power_utility(minimum(v.y, p.cap), p.gamma) + p.delta * E(later)
         repay = v.maximise(power_utility(v.c, p.gamma) + p.delta * E(v.V(+1)), over=v.b, positive=v.c)
-        v.V = v.best(repay=repay, default=v.X)
+        v.V = v.best(repay=repay, default=v.X, split=v.y if p.split else None)
 
     def bond_prices(self, people: CrossSection) -> pd.DataFrame:
         """The price q that lenders would pay, by income (rows) and by the choice of b (columns)."""

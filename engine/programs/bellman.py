@@ -25,6 +25,8 @@ from engine.programs.routes import Flows
 from engine.programs.search import Search
 from engine.programs.space import Space, brackets, one_minus
 
+#: In a cell that is split, the share of agents who take the first option.
+SHARE = sympy.Symbol("#share")
 PATIENCE = 15  # rounds of policy iteration that come no closer, after which the steps are plain
 
 
@@ -39,7 +41,7 @@ class BellmanProblem(Problem):
         targets = [self.inherited if pin is None else pin for pin in pins]
         self.require_known(set(formulas), [*formulas.values(), *self.carried, *targets])
         chosen = {self.chosen, *(x for x, flag in zip(psi, self.by_choice, strict=True) if flag)}
-        late = downstream(steps, {self.chosen, *psi})
+        late = downstream(steps, {self.chosen, SHARE, *psi})
         if wrong := [x for x in targets if x.free_symbols & late]:
             raise ValueError(f"A pin may hold states and parameters, but {wrong[0]} depends on a decision.")
 
@@ -63,7 +65,7 @@ class BellmanProblem(Problem):
         self.variables = tuple(x.label for x in named)
         plain = [step for step in steps if not set(step.unknowns) & (values | set(script.searches))]
         self.of_choosers = frozenset(x.label for x in named if x in downstream(plain, chosen))
-        second = [self.chosen, *psi]
+        second = [self.chosen, *psi, *[SHARE] * len(script.splits)]
         self._targets = self.function([], steps, targets)
         results = [*self.carried, *named, *chances, *(script.searches or [sympy.S.Zero])]
         self._all = self.function(second, [*steps, *flows.steps], results)
@@ -110,6 +112,8 @@ class BellmanProblem(Problem):
             for name, x in zip(options, worth, strict=True):
                 chose = Variable.at(f"chose_{name}")
                 hard = (1 - taken) * symbols.Step(x - top)
+                if symbol in script.splits:
+                    hard = 1 - SHARE if taken != 0 else SHARE
                 computed[chose] = hard if taste is None else sympy.exp((x - top) / taste) / total
                 formulas[chose], taken = sympy.S.Zero, taken + chose
         if not script.searches and any(x.has(self.chosen) for x in computed.values()):
@@ -211,6 +215,17 @@ def _distance(new: Array, old: Array) -> float:
     return float((np.abs(new - old) / (1 + np.abs(new))).max())
 
 
+def _share_of_cell(gain: Array, axis: int) -> Array:
+    """The share of each cell in which the gain, by straight lines along an axis, is not negative."""
+    gain = gain.swapaxes(0, axis)
+    share, gaps = 1.0 * (gain >= 0), gain[:-1] - gain[1:]
+    switch = np.diff(share, axis=0) * (np.abs(gaps) < DOOMED)
+    past_the_middle = np.where(switch != 0, gain[:-1] / gaps, 0.5) - 0.5
+    share[:-1] -= switch * past_the_middle.clip(max=0)
+    share[1:] -= switch * past_the_middle.clip(min=0)
+    return np.asarray(share.swapaxes(0, axis))
+
+
 class Period:
     """The backward step at one age and one set of parameters."""
 
@@ -237,6 +252,7 @@ class Period:
         if self.search:
             self.index = self.search(np.array(rows).reshape(len(rows), self.index.size))
             rows = [self.read(k, x) if by_choice[k] else x for k, x in enumerate(rows)]
+        rows += [np.zeros(self.space.shape)] * len(self.problem.script.splits)  # for `SHARE`
         return np.array([self.space.grid[self.index], *rows]).reshape(1 + len(rows), -1)
 
     def checked(self, known: Array) -> Array:
@@ -246,6 +262,14 @@ class Period:
     def decisions(self, known: Array) -> Decisions:
         problem, shape = self.problem, self.space.shape
         rows = problem._all(self.constants, self.points, known).reshape(-1, *shape)
+        for symbol, along in problem.script.splits.items():
+            first, second = (
+                rows[len(problem.carried) + problem.variables.index(f"value_{name}")]
+                for name in problem.script.bests[symbol][0]
+            )
+            gain = (first - second).reshape(self.space.full_shape[1:])
+            known[-1] = _share_of_cell(gain, list(problem.chains).index(along)).ravel()
+            rows = problem._all(self.constants, self.points, known).reshape(-1, *shape)
         carried, variables, chances = np.split(
             rows[:-1], np.cumsum([len(problem.carried), len(problem.variables)])
         )

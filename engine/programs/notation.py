@@ -86,6 +86,8 @@ class Script:
     pinned: dict[Variable, tuple[Variable, Pins]] = field(default_factory=dict)
     #: For the result of each `v.best`, its options and the scale of any taste shocks.
     bests: dict[Variable, tuple[dict[str, Expr], Expr]] = field(default_factory=dict)
+    #: For the result of a `v.best` that splits cells, the `v.process` along which it does.
+    splits: dict[Variable, str] = field(default_factory=dict)
     #: For the result of each `v.maximise`, its objective, its choice and what must be positive.
     searches: dict[Variable, tuple[Expr, Expr, Expr]] = field(default_factory=dict)
 
@@ -234,15 +236,28 @@ class ProgramVariables(Variables):
         self._script.searches[symbol] = expression(objective), expression(over), expression(positive)
         return Term(symbol)
 
-    def best(self, *, taste: Term | float | None = None, **options: Term | float) -> Term:
+    def best(
+        self, *, taste: Term | float | None = None, split: Term | None = None, **options: Term | float
+    ) -> Term:
         """The value of the best of some named options. The first wins a tie.
 
         With `taste`, each has a Gumbel shock of that scale and mean zero, so that the choice is a logit.
+        With `split`, each point of that `v.process` stands for the cell around it. Where the better of two
+        options changes within a cell, its agents are split between them.
         """
         known = [name for others, _ in self._script.bests.values() for name in others]
         if len(options) < 2 or any(name in known for name in options):
             raise ValueError("v.best needs two or more options, each with a name that no other option has.")
         symbol = Variable.at(f"#best{len(self._script.bests)}")
+        if split is not None:
+            along = self._script.declared.get(name := str(expression(split)))
+            if not (isinstance(along, Chain) and along.approximate) or (len(options), taste) != (2, None):
+                raise ValueError(
+                    "split needs a v.process that is already declared, two options and no taste."
+                )
+            if self._script.splits:
+                raise ValueError("Only one v.best of a program can have split.")
+            self._script.splits[symbol] = name
         self._script.bests[symbol] = {name: expression(x) for name, x in options.items()}, _optional(taste)
         return Term(symbol)
 

@@ -78,6 +78,7 @@ class Program(Economy):
         """All that `equations` wrote, as equations. A sweep's checkpoint knows the program by them."""
         script = self.problem.script
         parts: list[Any] = [script.declared, script.by_age, script.pinned, script.bests, script.searches]
+        parts.append(script.splits)
         return [
             *script.equations,
             *(Equation(name, part, "") for each in parts for name, part in each.items()),

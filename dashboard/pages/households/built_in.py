@@ -118,7 +118,7 @@ STUDIES = (
     Study(
         "default",
         "Default",
-        engine.Arellano(low=-0.45, high=0.05),
+        engine.Arellano(low=-0.45, high=0.05, split=True),
         default,
         named(
             defaults_per_100_years="the number of defaults",

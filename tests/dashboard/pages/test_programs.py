@@ -49,9 +49,9 @@ def test_the_tour_of_job_search():
 
 def test_the_tour_of_default():
     (before, old), (after, new) = sides("default", 1)
-    assert after[2] < before[2] / 2 and (line(new, 0, "usual income") <= line(old, 0, "usual income")).all()
-    (before, _), (after, _) = sides("default", 2)
-    assert (round(before[0]), round(after[0] / before[0]), round(after[1] / before[1])) == (3, 2, 3)
+    assert round(before[0]) == round(after[0]) == 3 and 1.75 < after[1] / before[1] < 2
+    assert (line(new, 0, "usual income") >= line(old, 0, "usual income") - 1e-9).all()
+    assert [round(numbers[0]) for numbers, _ in sides("default", 2)] == [3, 2]
 
 
 def test_the_tour_of_the_life_cycle():

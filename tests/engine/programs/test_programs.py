@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import engine
 from engine import DynamicProgramming, E, Status, exp, log, maximum, minimum, power_utility
@@ -84,6 +85,24 @@ def test_arellano_at_other_parameters_is_a_fixed_point_of_plain_iteration(seed):
         X = np.minimum(y, p.cap) ** (1 - p.gamma) / (1 - p.gamma) + later
         V, repays = np.maximum(repay, X[:, None]), repay >= X[:, None]
     assert solved(p).distribution["V"] == pytest.approx(V, rel=1e-7)
+
+
+def test_splitting_cells_puts_a_threshold_between_two_points():
+    def taking(split):
+        def write(p, v):
+            v.w = v.process(0, 0.3, 41, width=4)
+            v.V = v.best(take=log(v.w), leave=0.1, split=v.w if split else None)
+
+        return solved(program(write)).distribution.share("take")
+
+    truth = norm.sf(0.1 / 0.3)
+    assert abs(taking(True) - truth) < 0.001 < 0.01 < abs(taking(False) - truth)
+
+
+def test_splitting_cells_brings_arellano_near_far_finer_grids():
+    """With hard choices, 401 × 2,001 points give 3.01 defaults a century, and 21 × 251 give 3.99."""
+    found = solved(engine.Arellano(income_points=21, split=True)).statistics
+    assert found["defaults_per_100_years"] == pytest.approx(2.85, abs=0.01)  # from a separate program
 
 
 def test_values_that_are_written_one_by_one_give_the_same_worker():
@@ -294,6 +313,7 @@ def test_saving_that_jumps_is_refused_by_endogenous_grids():
         (lambda v: v.best(a=E(v.w(+1) * v.V(+1) + v.V(+1, w=v.w)), b=0), "must be known today"),
         (lambda v: v.best(a=v.shock("e"), b=0), "shocks are chains"),
         (lambda v: v.maximise(v.w, over=v.w), "one v.choice"),
+        (lambda v: v.best(a=v.w, b=0, c=1, split=v.w), "two options"),
         (lambda v: v.best(a=v.by_age([1, 2]), b=0), "each age"),
     ],
 )
