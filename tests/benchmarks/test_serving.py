@@ -1,4 +1,5 @@
 import asyncio
+import itertools
 import os
 import statistics
 import sys
@@ -109,7 +110,10 @@ def test_from_the_command_to_the_first_plot(browser, tmp_path):
 
 
 def test_the_first_start_on_a_machine(browser, tmp_path):
-    """To the first plot of Explore, with an empty cache of compiled kernels and then with that cache."""
+    """From the command, with an empty cache of compiled kernels and then with that cache.
+
+    A visitor moves γ again as soon as each picture is finished. Full speed is a move in under 0.3 seconds.
+    """
 
     def timed():
         server = Server(env={**os.environ, "PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path)})
@@ -117,11 +121,16 @@ def test_the_first_start_on_a_machine(browser, tmp_path):
         with server:
             lab.page.goto(server.url)
             lab.page.wait_for_selector('#cards .card[data-kind="plot"]', timeout=240_000)
-            seconds = time.perf_counter() - began
-            lab.open("prices")  # which waits for the compiled kernels
-            return seconds, time.perf_counter() - began
+            first = time.perf_counter() - began
+            for step in itertools.count(1):
+                moved = time.perf_counter()
+                lab.set("gamma", 1 + step / 1000)
+                if time.perf_counter() - moved < 0.3:
+                    break
+            lab.open("classics")  # which needs other kernels
+            return first, moved - began, time.perf_counter() - began
 
-    (cold, compiled), warm = timed(), statistics.median(timed()[0] for _ in range(3))
-    print("\n| To the first plot | Seconds | Ratio |\n|---|--:|--:|")
-    print(f"| With the cache | {warm:.1f} | 1 |\n| From an empty cache | {cold:.1f} | {cold / warm:.1f} |")
-    print(f"From an empty cache, Prices has its picture after {compiled:.0f} s.")
+    cold, warm = timed(), np.median([timed() for _ in range(3)], axis=0)
+    print("\n| Seconds to | With the cache | From an empty cache | Ratio |\n|---|--:|--:|--:|")
+    for name, a, b in zip(("the first plot", "full speed", "Classics"), warm, cold, strict=True):
+        print(f"| {name} | {a:.1f} | {b:.1f} | {b / a:.1f} |")
