@@ -24,7 +24,7 @@ RESPECTS = ("approximation", "quadrature", "region")
 _KINDS: dict[str, type[Method]] = {}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)  # freezing it would add a twentieth to a damped solve
 class Iterate:
     """One step of a solve."""
 

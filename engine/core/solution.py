@@ -185,9 +185,8 @@ class Solution(Generic[Economy_co]):
             raise ValueError(f"{error} {excursion}".strip()) from None
         if excursion and self.rule.model.unit_root:
             warnings.warn(excursion, UserWarning, stacklevel=2)
-        table = pd.DataFrame(
-            frames[:, :, 0].T, pd.RangeIndex(periods, name="period"), self.rule.model.system.names
-        )
+        dates, names = pd.RangeIndex(periods, name="period"), self.rule.model.system.names
+        table = pd.DataFrame(frames[:, :, 0].T, dates, names, copy=False)
         table.attrs = {"excursion": excursion, **self.model.captions}
         return table
 

@@ -20,6 +20,7 @@ from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, P
 from engine.equations.system import System
 from engine.methods.linearisation import RootFailure, all_logs, linearise
 from engine.methods.paths.scenario import Dynamics, Scenario
+from engine.methods.unit_roots import wandering_stock
 from engine.modfile.calibration import calibrate
 from engine.modfile.hints import late_stocks
 from engine.modfile.preferences import WithPreferences
@@ -29,7 +30,6 @@ from engine.modfile.spreads import (
     contributions,
     most_strained,
     moves_by_itself,
-    wandering_state,
     wildest,
 )
 from engine.modfile.steady import steady_state
@@ -179,7 +179,7 @@ class ModFile(WithPreferences):
     @cached_property
     def unit_root(self) -> str:
         """A state that wanders for ever in the linear solution. A price level that only reports is none."""
-        return wandering_state(self)
+        return wandering_stock(self)
 
     def remedies(self) -> list[Advice]:
         return [self.percent_advice] if self.percent_advice else []

@@ -13,7 +13,6 @@ from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Psi, Variable, steady
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import Linear, all_logs, steady_jacobian
-from engine.methods.unit_roots import wandering_stock
 
 HORIZON = 40  # periods over which shocks add up, so that a unit root has a spread too
 WILD = 0.4  # a standard deviation of 40%
@@ -52,14 +51,6 @@ def contributions(model: Model) -> dict[tuple[str, str], float]:
                 shares = zip(system.choices, (row / row.max()).tolist(), strict=True)
                 found |= {(equation.label, x.label): share for x, share in shares}
     return found
-
-
-def wandering_state(model: Model) -> str:
-    """A variable that the shocks push along a unit root, among the states that choices depend on."""
-    try:
-        return wandering_stock(model)
-    except ValueError:  # it has no steady state
-        return ""
 
 
 def moves_by_itself(model: Model, name: str) -> bool:

@@ -12,6 +12,7 @@ from engine.core.model import Model
 from engine.core.rule import FittedRule, Rule
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
+from engine.methods.bases import chain_levels
 from engine.methods.endowment import exogenous_paths
 from engine.methods.search.natural_limits import natural_limits
 from engine.numerics.polynomials import restore, transform
@@ -83,12 +84,9 @@ class Box:
             ends, unknown = _automatic(linear, width)
         for name, pair in ranges.items():
             ends[_row(model, name, pair[0])] = pair
-        flags, values = (
-            model.logs & logs,
-            {model.system.row[x]: np.sort(c.values) for x, c in model.chains.items()},
-        )
+        flags = model.logs & logs
         low, high = transform(ends, flags).T
-        box = cls(flags, low, high, np.tile([-np.inf, np.inf], (len(ends), 1)), values)
+        box = cls(flags, low, high, np.tile([-np.inf, np.inf], (len(ends), 1)), chain_levels(model))
         return box.within_natural_limits(model, unknown & ~np.isin(model.states, list(ranges)))
 
     def within_natural_limits(self, model: Model, rows: Flags) -> Box:

@@ -114,8 +114,7 @@ class TableRule(Rule):
         return restore(self.grid.combine(table, states), logs)
 
     def _from_expectations(self, states: Array) -> Array:
-        today = self.model.system.closure("expectations").today
-        return today(self.model.constants, states, self._expectations(states))
+        return self.model.frames_given(states, self._expectations(states))
 
     def _solved(self, states: Array) -> tuple[Array, Array]:
         """The frames and psi, from one more step of time iteration at these states. NaN where it fails."""

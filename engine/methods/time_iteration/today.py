@@ -17,6 +17,7 @@ from engine.equations.steps import differentiate
 from engine.equations.symbols import Expr
 from engine.equations.system import System
 from engine.kernels.instructions import Program
+from engine.methods.bases import steady_frames
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
 from engine.numerics.polynomials import restore, transform
 
@@ -62,9 +63,7 @@ class Today:
         self.quadrature, self.model = quadrature, (model := quadrature.model)
         self.equations, self.logs, self.states = compiled(model.system), logged_choices(model), states
         self.count, self.nodes = states.shape[1], len(quadrature)
-        frames = np.repeat(model.steady_frame[:, None], self.count, axis=1)
-        frames[: len(states)] = states
-        nodes = quadrature.at(states)
+        frames, nodes = steady_frames(model, states), quadrature.at(states)
         arrivals = nodes.split(model.system.advance(model.constants, frames, nodes.shocks))
         parts = states, arrivals, np.broadcast_to(nodes.weights, (self.nodes, self.count))
         size = max(1, BATCH // self.nodes)
