@@ -21,6 +21,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.benchmark]
 TOP = 10  # ample here. On a longer grid the peer takes several times as long to find the distribution
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 PAUSE = 50  # milliseconds without a stroke that end a picture
+FINISHED = 'times.painted > times.pressed && (document.body.dataset.state ?? "ready") === "ready"'
 EVERY_STROKE = """() => {
   window.strokes = []
   Object.defineProperty(times, "painted", {get: () => strokes.at(-1) ?? 0, set: (t) => strokes.push(t)})
@@ -103,6 +104,7 @@ def first_paint(handle):
     """Milliseconds from a press of the right arrow to the end of the first picture that follows it."""
     handle.page.evaluate("strokes.length = 0")
     handle.press("ArrowRight")
+    handle.page.wait_for_function(FINISHED, polling=100, timeout=120_000)  # a verdict may take long
     handle.page.evaluate(QUIET_FOR_A_WHILE)
     pressed, strokes = handle.page.evaluate("[times.pressed, strokes]")
     strokes = np.array([time for time in strokes if time > pressed] + [np.inf])
