@@ -145,6 +145,7 @@ STUDIES = (
         engine.Hopenhayn(points=601),
         firms,
         named(price="the price", exit_rate="the rate of exit", mean_employment="the size of firms"),
+        quick={"process_fineness": 1 / 3},
     ),
     Study(
         "crunch",
