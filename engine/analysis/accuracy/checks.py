@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 import numpy as np
 from cachetools import LRUCache
@@ -162,13 +163,15 @@ class Comparer:
         may stall or ripple.
         """
         model, method = self.solution.model, self.solution.method
-        others, few_states = list(global_ladders(model)), len(core_of(model).states) <= 3
+        others, few_states = global_ladders(model), len(core_of(model).states) <= 3
         own = own_ladder(model, method) if self.solution.rule.quick and method.keeps_constraints else []
         kinked = core_of(model).system.kinked
-        suited = not kinked or not others or type(others[0][0]) is type(method)
-        for ladder in [own, *others] if suited else [*others, own]:
-            if self._open.any() and (few_states or len(self.failures) < MOST_SLOW_FAILURES):
-                yield from self._climb(ladder, ladder is own)
+        first = list(islice(others, int(kinked)))
+        suited = not first or type(first[0][0]) is type(method)
+        for ladder in chain([own], first, others) if suited else chain(first, others, [own]):
+            yield from self._climb(ladder, ladder is own)
+            if not self._open.any() or (not few_states and len(self.failures) >= MOST_SLOW_FAILURES):
+                break
             if kinked and self._found and len(self._sound) > 1 and _is_costly(self._sound[-1]):
                 break  # at a kink, no other kind of method comes closer than two fine grids
         if self._found is None and not (few_states and self.failures):

@@ -79,9 +79,12 @@ class Rounds:
         yield from starts.run(self._round(grid, rule, last=True))
 
     def _grid_within(self, start: Rule | None) -> Grid | None:
-        """The last grid at once, if the start is a solution of this model whose box needs no widening."""
+        """The last grid at once, if the start is a solution of this model whose box needs no widening.
+
+        With one continuous state a coarse round is cheap, and places the knots better near a jump.
+        """
         model = self.quadrature.model
-        if not (isinstance(start, TableRule) and start.model == model):
+        if not (isinstance(start, TableRule) and start.model == model and len(start.box) > 1):
             return None
         region = Region.around(_first_rules(model)[0], self.box, self.width).covering(
             start.box, start.grid.axes.walls
