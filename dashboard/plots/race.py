@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -20,6 +22,7 @@ TIME, POLICIES, GAPS, ERRORS = "Error against time", "Policies", "Gap from the b
 STANDINGS = "Standings"
 COST, SIZE_ERRORS = "Cost against size", "Error against size"
 HORIZON, DRAWS = "Error against the horizon", "Error against the draws"
+WIDE = 100  # a policy that varies by this factor gets a log axis
 FLOOR = 1e-16  # rounding
 IN_VIEW = (1e-6,)  # or rounding would fill the plot where every method is exact, and look like error
 NOTICEABLE = (1e-3, 1e-1)  # errors that stay in view, so that a flat line looks flat
@@ -65,6 +68,7 @@ def policy_plot(standings: Standings) -> Plot:
         curves["exact"] = standings.exact.line
     y = Axis(variable(standings.course.variable, standings.course.model.labels))
     if standings.best is not None and np.isfinite(best := standings.best.line).any():
+        y = replace(y, log=bool(0 < WIDE * np.nanmin(best) < np.nanmax(best)))
         reach = np.nanmax(best) - np.nanmin(best)  # a wild rule must not flatten the others
         curves = {
             name: np.where(np.abs(c - np.nanmedian(best)) <= 2 * reach, c, np.nan)

@@ -100,7 +100,8 @@ def _headline(standings: Standings, verb: str) -> str:
     judged = in_words(verdict, at_most=first.error < standings.resolution, model=first.solution.model)
     if standings.winner is None:
         if math.isnan(verdict.error) or standings.resolution > ROUGH:
-            return "No winner: no solution was found that is certain enough to judge the methods by."
+            why = [doubt.reason for doubt in first.solution.model.doubts()[:1]]
+            return " ".join(["No winner: no solution is certain enough to judge the methods by.", *why])
         return f"No winner: no method has solved it well. {result} is closest. {judged} {euler}"
     size = standings.rank(first)[0]
     rivals = [

@@ -99,7 +99,7 @@ def test_no_winner_is_named_where_no_answer_can_be_checked():
 def test_a_failure_is_shown_with_its_cause():
     picture = RACE.picture(**only("Tauchen", model="habit", habit=0.7, sigma=0.05))
     assert picture.tone == "failed"
-    assert picture.headline.startswith("No winner")
+    assert picture.headline.startswith("No winner") and "The habit is too strong" in picture.headline
     with pytest.raises(ValueError, match="Switch on at least one"):
         RACE.picture(**only())
 
