@@ -99,7 +99,8 @@ def test_no_setting_raises_or_draws_a_failure_as_a_success(view, data):
             values[control.name] = data.draw(st.sampled_from([control.low, high]) | inside)
     picture = view.picture(**values)
     assert_presentable(picture)
-    trusted = "Converged" in picture.headline and not picture.headline.startswith("Unreliable")
+    solved = "Converged" in picture.headline or "Solved in" in picture.headline  # by the first guess
+    trusted = solved and not picture.headline.startswith("Unreliable")
     assert trusted == (picture.tone != "failed")
     if picture.tone == "good":
         assert isinstance(picture.cards[0], Plot)
