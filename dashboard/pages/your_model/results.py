@@ -48,7 +48,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         asked = written.stoch_simul
         filters = {"raw": "Unfiltered", "hp": f"HP filter, {asked.smoothing:,.7g}"}
         filters.setdefault(asked.filter, asked.filter)
-        yield Menu("filter", "Filter", filters, asked.filter, place=3)
+        moments = 4 if settings["method"] == "automatic" else 3  # the place of that card
+        yield Menu("filter", "Filter", filters, asked.filter, place=moments)
 
 
 def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
