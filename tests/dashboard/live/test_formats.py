@@ -16,6 +16,8 @@ from dashboard.text_files import read_text
 
 RELEASED = Path(__file__).parents[2] / "released"
 LINKS = json.loads((RELEASED / "links.json").read_text())
+#: Links that commit 1f4f710 wrote, each with the settings that it gave them.
+LINKS_2 = json.loads((RELEASED / "links_2.json").read_text())
 
 
 def fields_of(link):
@@ -52,6 +54,32 @@ def test_a_released_tour_opens_with_the_released_defaults(path):
         settings = all_pages()[place["page"]].view(place["view"]).form(place["values"]).settings
         assert settings.get("method", "first") in ("first", "PEA")
     assert steps[0]["after"]["values"].items() & {("damping", 0.3), ("p.phi_pi", 3)}
+
+
+@pytest.mark.parametrize("link", LINKS_2)
+def test_a_link_of_format_2_has_the_settings_that_it_had(link):
+    fields = fields_of(link)
+    request = Request(1, fields.pop("page"), fields.pop("view"), link=fields.pop("v"), values=fields)
+    report = _read(locate(request, all_pages()))
+    assert not report.notices and LINKS_2[link].items() <= report.form.settings.items()
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "released"),
+    [
+        ("04_constraint", 0, {"model": "irreversible", "degree": 3}),
+        ("10_when_pea_converges", 3, {"gain": 0.002}),
+    ],
+)
+def test_a_tour_of_format_2_has_the_settings_that_it_had(name, step, released):
+    text = read_text(RELEASED / f"tours/2/{name}.toml")
+    steps = tours.read_tour(text)["steps"]
+    place = steps[step]["after"]
+    assert len(steps) == text.count("[[step]]")
+    assert (
+        released.items()
+        <= all_pages()[place["page"]].view(place["view"]).form(place["values"]).settings.items()
+    )
 
 
 @pytest.mark.parametrize("format", [1, 2])
