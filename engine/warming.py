@@ -5,7 +5,6 @@ from engine.analysis.accuracy.forecast_errors import den_haan_marcet
 from engine.analysis.prices.bonds import yield_curve
 from engine.analysis.prices.stocks import equity_premium
 from engine.automatic import solve
-from engine.core.solution import Solution
 from engine.households.method import LawOfMotion
 from engine.households.model import KrusellSmith
 from engine.markets.hermite.method import HermiteProjection
@@ -22,10 +21,9 @@ from engine.models.huggett import Huggett
 
 def warm() -> None:
     """Run every kernel once. The first call on a machine compiles them; later ones read a cache."""
-    # This begins with what `warm_pea` reaches last, so that two processes can share the compiling.
-    _analyse(solve(Growth(), PEA(integration="simulation", periods=500)))
     warm_pea()
     for method in (
+        PEA(integration="simulation", periods=500),
         Learning(periods=1000),
         ExtendedPath(horizon=2),
         Projection(basis="spline", degree=4),
@@ -44,9 +42,6 @@ def warm() -> None:
 def warm_pea() -> None:
     """Only what PEA by quadrature and its usual analyses need."""
     solve(Growth(), PEA(update="damped", max_iterations=20))
-    _analyse(solve(Growth(), PEA()))
-
-
-def _analyse(solution: Solution) -> None:
+    solution = solve(Growth(), PEA())
     accuracy(solution)
     yield_curve(solution, [1, 2])

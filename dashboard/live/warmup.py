@@ -23,20 +23,17 @@ COMPILING = Progress("Compiling the solvers. Only the first start takes this lon
 #: Set once Explore's kernels can run. Without a server nobody waits, so it begins as set.
 ready = threading.Event()
 ready.set()
-#: Set if they were not in the cache, so that `ready` is some twenty seconds away.
+#: Set if they were not in the cache, so that `ready` is about half a minute away.
 compiling = threading.Event()
 
 
 def begin(on_compiling: Callable[[], object], on_finish: Callable[[], object]) -> None:
     """Both are called from another thread: the first as `compiling` is set, the second at the very end."""
 
-    helpers: list[subprocess.Popen[bytes]] = []
-
     class Watcher(Listener):
         def on_start(self, _: Event) -> None:
             if not compiling.is_set():
                 compiling.set()
-                helpers.append(_compile_apart())
                 on_compiling()
 
         on_end = on_start
@@ -47,9 +44,10 @@ def begin(on_compiling: Callable[[], object], on_finish: Callable[[], object]) -
                 warm_pea()
         finally:
             ready.set()
-        time.sleep(HEAD_START)
-        for helper in helpers:
-            helper.wait()
+        if compiling.is_set():
+            _compile_apart()
+        else:
+            time.sleep(HEAD_START)
         engine.warm()
         gc.freeze()  # each closed tab triggers a full collection, which must not crawl through all of this
         on_finish()
@@ -58,12 +56,12 @@ def begin(on_compiling: Callable[[], object], on_finish: Callable[[], object]) -
     threading.Thread(target=work, daemon=True).start()
 
 
-def _compile_apart() -> subprocess.Popen[bytes]:
-    """A process that fills the cache. It helps with Explore's kernels, and compiles the rest off the GIL."""
+def _compile_apart() -> None:
+    """Fill the cache from another process, since a compiling thread would slow every slider."""
     command = [sys.executable, "-c", "import engine; engine.warm()"]
-    helper = subprocess.Popen(command, cwd=Path(engine.__file__).parents[1], stderr=subprocess.DEVNULL)
-    atexit.register(helper.kill)
-    return helper
+    process = subprocess.Popen(command, cwd=Path(engine.__file__).parents[1], stderr=subprocess.DEVNULL)
+    atexit.register(process.kill)
+    process.wait()
 
 
 def progress() -> Progress:
