@@ -138,6 +138,11 @@ def iteration_in_words(run: engine.Solution, at: int) -> str:
     return f"Iteration {at:,} of a run that fails. {why_failed(run)}"
 
 
+def iteration_tag(run: engine.Solution, at: int) -> str:
+    """The same, for a card that shows that iteration."""
+    return f"iteration {at:,}" + " of a failed run" * (not run.converged)
+
+
 def convergence_in_words(run: engine.Solution) -> str:
     """The iterations and the time of a solve that has converged."""
     time = duration(run.seconds)

@@ -10,7 +10,7 @@ import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider, Switch
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import is_solved, solving, timed_solving
-from dashboard.live.verdicts import Derived, iteration_in_words, why_failed
+from dashboard.live.verdicts import Derived, iteration_in_words, iteration_tag, why_failed
 from dashboard.pages.economies import parameter_sliders, source, with_settings
 from dashboard.plots import Note, distance_plot
 from dashboard.plots.cards import Card
@@ -136,9 +136,7 @@ class Classic:
         cards = list(scene.cards)
         if shown is not run:
             headline = f"{iteration_in_words(run, shown.iterations)} {scene.headline}"
-            cards = _tagged(
-                cards, f"iteration {shown.iterations:,}" + " of a failed run" * (not run.converged)
-            )
+            cards = _tagged(cards, iteration_tag(run, shown.iterations))
         else:
             headline = scene.headline if run.converged else f"{why_failed(run)} {scene.headline}".strip()
         cards.insert(ITERATION_CARD, _iteration_card(run, shown.iterations))

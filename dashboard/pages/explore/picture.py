@@ -10,7 +10,7 @@ import engine
 from dashboard.live.controls import Settings
 from dashboard.live.page import CHECKING, Picture, Progress, awaiting_verdict
 from dashboard.live.solves import solving, timed_solving
-from dashboard.live.verdicts import convergence_in_words, iteration_in_words, why_failed
+from dashboard.live.verdicts import convergence_in_words, iteration_in_words, iteration_tag, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
@@ -36,7 +36,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     scrubbed = 0 <= settings["iteration"] < run.iterations and settings["show"] != "tried"
     at = settings["iteration"] if scrubbed else run.iterations
     if scrubbed:
-        shown, label = run.at(at), f"iteration {at:,}" + " of a failed run" * (not run.converged)
+        shown, label = run.at(at), iteration_tag(run, at)
     elif fixed.converged and not run.converged:
         shown, label = fixed, "Newton's fixed point"
     else:

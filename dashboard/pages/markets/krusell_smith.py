@@ -11,7 +11,7 @@ import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import is_solved, timed_solving
-from dashboard.live.verdicts import convergence_in_words, iteration_in_words, why_failed
+from dashboard.live.verdicts import convergence_in_words, iteration_in_words, iteration_tag, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.markets import households
 from dashboard.pages.markets.households import METHOD, SHARPENING
@@ -97,8 +97,7 @@ def _picture(settings: Settings, run: engine.Solution) -> Picture:
     )
     cards = _cards(settings, run, shown)
     if not shown.converged:  # the first card's player names the iteration already
-        tag = f"iteration {at}" + " of a failed run" * (not run.converged)
-        cards[1:] = [replace(card, tag=tag) for card in cards[1:]]
+        cards[1:] = [replace(card, tag=iteration_tag(run, at)) for card in cards[1:]]
     return Picture(
         " ".join(sentences),
         cards,
