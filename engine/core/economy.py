@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Self, cast
 
+import numpy as np
 import pandas as pd
 
 from engine.arrays import Array, Flags
@@ -67,13 +68,13 @@ class Economy(Settings):
         """Typical values, the states first. `Solution.policy` uses them for a state that is left out."""
 
     @property
-    @abstractmethod
     def logs(self) -> Flags:
         """For each state, whether it must be positive."""
+        return np.zeros(len(self.states), bool)
 
-    @abstractmethod
     def named(self, frame: Array) -> dict[str, Array]:
         """The rows of a frame, or of its states alone, by name."""
+        return dict(zip((*self.states, *self.variables), frame, strict=False))
 
     @property
     @abstractmethod

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any, ClassVar, Self
 
 from engine.arrays import Array
+from engine.core.economy import Economy
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.core.settings import Choice, Settings
@@ -96,6 +97,14 @@ class Method(Settings, ABC):
         for name in RESPECTS if respect is None else [respect]:
             finer = replace(finer, **settings.get(name, {}))
         return finer if finer != self and finer.size(model) <= LARGEST_SIZE else None
+
+    def unsuited(self, model: Economy, solves: str) -> Failure:
+        """The refusal of another kind of economy than those that it `solves`, such as "programs"."""
+        return Failure(
+            Status.UNSUPPORTED,
+            f"{type(self).__name__} solves {solves}, and {model.title} is not one.",
+            Advice(f"Use {model.usual_method}.", {"method": model.usual_method}),
+        )
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         """Optional: what to try after a failure. `closest` is the iterate that came nearest to a solution."""

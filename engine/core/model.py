@@ -15,6 +15,7 @@ from engine.core.economy import Economy
 from engine.core.signs import find_crossing, find_limits, stated_positive
 from engine.core.status import Advice, Failure, Status
 from engine.core.steady_state import find_steady_state, guessed_values, steady_point
+from engine.core.tracing import structure_of, with_symbols
 from engine.equations.chains import MarkovChain
 from engine.equations.notation import Term, Variables
 from engine.equations.symbols import Equation, Parameter, Variable
@@ -171,29 +172,13 @@ class Model(Economy):
 
     @property
     def structure(self) -> Hashable:
-        """What two models must share to have the same equations.
-
-        A user's equations may also read a global name whose value changes, so they are traced each time.
-        """
-        real = self.ranges()
-        fixed = [value for name, value in self.__getstate__().items() if name not in real]
-        if not type(self).__module__.startswith("engine."):
-            for equation in self.trace():
-                formulas = (equation.chain.values, equation.chain.transition) if equation.chain else ()
-                fixed += [equation.left, equation.right, *(formula.arguments for formula in formulas)]
-        return cast(Hashable, (type(self), *fixed, *self.numbers))
+        """What two models must share to have the same equations."""
+        return structure_of(self, self.trace)
 
     def trace(self) -> list[Equation]:
         """Run `equations` on symbols."""
-        p = object.__new__(type(self))  # a copy with symbols for parameters, so that its methods see them
-        vars(p).update(self.__getstate__())
-        for name in self.ranges():
-            if isinstance(value := getattr(self, name), tuple):
-                vars(p)[name] = tuple(Term(Parameter(f"{name}[{i}]")) for i in range(len(value)))
-            elif value is not None:
-                vars(p)[name] = Term(Parameter(name))
         equations: list[Equation] = []
-        p.equations(Variables(equations))
+        with_symbols(self, lambda name: Term(Parameter(name))).equations(Variables(equations))
         return equations
 
     @cached_property

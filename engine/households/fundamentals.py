@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import newton
 
 from engine.arrays import Array, Flags
-from engine.core.economy import Economy
 from engine.core.settings import choice, parameter
-from engine.core.status import Failure, Status
+from engine.core.status import Advice, Failure, Status
+from engine.core.without_equations import WithoutEquations
 from engine.households.shocks import SWITCH
 
 SPELLS = np.array([2.5, 1.5])  # mean quarters of unemployment, in bad and in good times
@@ -25,7 +25,7 @@ PATIENCE_MOVES = np.array(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fundamentals(Economy):
+class Fundamentals(WithoutEquations):
     """The parameters of `KrusellSmith`, its firms and government, and what befalls a household."""
 
     gamma: float = parameter(1.0, "risk aversion", at_least=0.1, at_most=10, slider=(0.5, 5))
@@ -180,9 +180,17 @@ class Fundamentals(Economy):
     def logs(self) -> Flags:
         return np.array([True, False])
 
-    def named(self, frame: Array) -> dict[str, Array]:
-        return dict(zip((*self.states, *self.variables), frame, strict=False))
-
     @property
     def usual_method(self) -> str:
         return "LawOfMotion"
+
+    def _refusal(self) -> Failure:
+        return Failure(
+            Status.UNSUPPORTED,
+            f"The state of {self.title} is a whole distribution, so it has no short list of equations.",
+            Advice(
+                "Solve it with LawOfMotion, and analyse it with capital_paths, law_accuracy, "
+                "wealth_distribution and recession.",
+                {"method": "LawOfMotion"},
+            ),
+        )

@@ -97,11 +97,7 @@ class LawOfMotion(Method):
 
     def _accepted(self, model: Economy) -> KrusellSmith:
         if not isinstance(model, KrusellSmith):
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"LawOfMotion solves economies of many households, and {model.title} is not one.",
-                Advice(f"Use {model.usual_method}.", {"method": model.usual_method}),
-            )
+            raise self.unsuited(model, "economies of many households")
         if linear_law(model).sd < 1e-5:
             raise Failure(
                 Status.UNSUPPORTED,

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import pandas as pd
 
 from engine.core.economy import Economy
 from engine.core.evidence import Estimate
-from engine.core.model import Model
 from engine.core.solution import Solution
-from engine.core.status import Advice, Failure, Status
 from engine.households import histories, judging
 from engine.households.fundamentals import Fundamentals
 
@@ -48,19 +46,3 @@ class KrusellSmith(Fundamentals):
         self, solution: Solution, periods: int, seed: int, start: Mapping[str, float]
     ) -> pd.DataFrame:
         return histories.simulation(solution, periods, seed, start)
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> None:
-            """Other methods and analyses ask for a model's equations. Tell their user what to use instead."""
-            if name.startswith("_") or not hasattr(Model, name):
-                raise AttributeError(f"{self.title!r} object has no attribute {name!r}")
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"The state of {self.title} is a whole distribution, so it has no short list of equations.",
-                Advice(
-                    "Solve it with LawOfMotion, and analyse it with capital_paths, law_accuracy, "
-                    "wealth_distribution and recession.",
-                    {"method": "LawOfMotion"},
-                ),
-            )

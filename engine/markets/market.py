@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from engine.arrays import Array, Flags
+from engine.arrays import Array
 from engine.core.settings import parameter
 from engine.core.status import Failure, Status
 from engine.core.without_equations import WithoutEquations
@@ -101,13 +100,6 @@ class Market(WithoutEquations, ABC):
     def steady_frame(self) -> Array:
         """The mean of each state, which stands in for one that is left out."""
         return np.array([1.0 if name == "supply" else self.prior_mean for name in self.states])
-
-    @cached_property
-    def logs(self) -> Flags:
-        return np.zeros(len(self.states), bool)
-
-    def named(self, frame: Array) -> dict[str, Array]:
-        return dict(zip((*self.states, *self.variables), frame, strict=False))
 
     def state_nodes(self, nodes: int, degree: int) -> int:
         """The quadrature nodes for each state in a solve at this degree. `nodes` is the least."""

@@ -119,6 +119,12 @@ class Population:
     feeds: Mapping[str, Expr]
     moments: list[Moment] = field(default_factory=list)
 
+    def trace(self) -> list[Equation]:
+        """Its feeds, means and program, as equations. Two populations are told apart by them."""
+        means = [(x.symbol, (x.kind, x.among, *x.function.results)) for x in self.moments]
+        parts = [*self.feeds.items(), *means, *self.program.numbers.items()]
+        return [*(Equation(name, part, "") for name, part in parts), *self.program.trace()]
+
 
 class PopulationTerms:
     """What `v.population` returns. `h.a` is an agent's variable, for use inside `h.mean`."""
@@ -191,10 +197,10 @@ class Aggregates:
 
         self.equations = [replace(x, left=foreseen(x.left), right=foreseen(x.right)) for x in equations]
         self.populations = populations
-        for each in populations:
-            each.feeds = {name: foreseen(x) for name, x in each.feeds.items()}
         #: For each parameter that is fed: its population's place, its name and its formula.
-        self.feeds = [(n, *feed) for n, each in enumerate(populations) for feed in each.feeds.items()]
+        self.feeds = [
+            (n, name, foreseen(x)) for n, each in enumerate(populations) for name, x in each.feeds.items()
+        ]
         self.means = [moment.symbol.label for each in populations for moment in each.moments]
         self.exprs = [*(each.residual for each in self.equations), *(x for *_, x in self.feeds)]
         held = [symbol for expr in self.exprs for symbol in in_order(expr.free_symbols)]

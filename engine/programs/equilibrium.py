@@ -242,20 +242,15 @@ class Search:
     def _plans(self, n: int, fed: Sequence[float]) -> Plans:
         aggregates = self.task.aggregates
         values = {name: x for (place, name, _), x in zip(aggregates.feeds, fed, strict=True) if place == n}
+        program = aggregates.populations[n].program
         try:
-            program = aggregates.populations[n].program.with_values(values)
+            numbers = program.with_values(values).numbers
         except ValueError as error:
-            raise OutOfDomain(f"in {aggregates.populations[n].program.title}, {str(error)[:-1]}") from None
+            raise OutOfDomain(f"in {program.title}, {str(error)[:-1]}") from None
         start = self.latest.plans[n] if self.latest else None
-        space_of(program.problem, program.numbers, self.fineness)  # its refusals are final
+        space_of(program.problem, numbers, self.fineness)  # its refusals are final
         try:
-            plans = settled(
-                program.problem,
-                program.numbers,
-                self.fineness,
-                start,
-                self.settled,
-            )
+            plans = settled(program.problem, numbers, self.fineness, start, self.settled)
             piled_up = plans.people.on_top > PILED_UP
         except Failure as failure:
             raise OutOfDomain(failure.cause[0].lower() + failure.cause[1:-1]) from None

@@ -18,15 +18,16 @@ from engine.core.pausing import Pausing
 from engine.core.shocks import Stream
 from engine.core.solution import Solution
 from engine.core.status import Advice, Failure, Status
+from engine.core.tracing import structure_of, with_symbols
 from engine.equations.chains import MarkovChain
 from engine.equations.symbols import Equation
 from engine.programs import judging
 from engine.programs.aggregates import Aggregates, AggregateVariables, Population
 from engine.programs.cross_section import CrossSection
 from engine.programs.equilibrium import Equilibrium, Task
-from engine.programs.notation import Dated, Input, with_symbols
+from engine.programs.notation import Input, dated_parameter
 from engine.programs.problem import Problem
-from engine.programs.program import Program, flattened, structure_of
+from engine.programs.program import Program, flattened
 from engine.programs.sequence_space import LONGEST, SequenceSpace, equilibrium_rule
 from engine.programs.space import Fineness
 from engine.programs.transitions import transition_of
@@ -59,22 +60,28 @@ class HeterogeneousModel(Model):
     @cached_property
     def aggregates(self) -> Aggregates:
         """The traced equations, shared by all models of the same structure."""
-        key = structure_of(self)
+        key = self.structure
         if key not in _AGGREGATES:
-            equations, populations = list[Equation](), list[Population]()
-            p = with_symbols(self, lambda name: Dated(Input.at(name)))
-            p.equations(AggregateVariables(equations, populations))
-            _AGGREGATES[key] = Aggregates(equations, populations)
+            _AGGREGATES[key] = Aggregates(*self._written)
         return _AGGREGATES[key]
 
+    @cached_property
+    def _written(self) -> tuple[list[Equation], list[Population]]:
+        equations, populations = list[Equation](), list[Population]()
+        with_symbols(self, dated_parameter).equations(AggregateVariables(equations, populations))
+        return equations, populations
+
+    @property
+    def structure(self) -> Hashable:
+        return structure_of(self, self._without_calibration)  # whose targets are numbers, not structure
+
+    def _without_calibration(self) -> list[Equation]:
+        equations, populations = self._written
+        return [*equations, *(equation for each in populations for equation in each.trace())]
+
     def trace(self) -> list[Equation]:
-        """Its own equations, and then each population's feeds, means and program."""
-        found = list(self.aggregates.equations)
-        for each in self.aggregates.populations:
-            means = [(x.symbol, (x.kind, x.among, x.function.results)) for x in each.moments]
-            parts = [*each.feeds.items(), *means, ("numbers", each.program.numbers)]
-            found += [*(Equation(name, part, "") for name, part in parts), *each.program.trace()]
-        return [*found, Equation("calibration", dict(self.calibration()), "")]
+        """Its own equations, then each population's, and then the calibration."""
+        return [*self._without_calibration(), Equation("calibration", dict(self.calibration()), "")]
 
     @property
     def task(self) -> Task:

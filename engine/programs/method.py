@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from engine.core.economy import Economy
 from engine.core.method import Iterate, Method, Start
 from engine.core.settings import parameter
-from engine.core.status import Advice, Failure, Status
+from engine.core.status import Advice
 from engine.programs.plans import MOST_ITERATIONS, planning
 from engine.programs.problem import SETTLED, Problem
 from engine.programs.rule import PlansRule
@@ -61,13 +61,6 @@ class OnGrids(Method):
         changes = {name: x for each in self.finer_settings(model).values() for name, x in each.items()}
         return [Advice("Use finer grids.", changes)] * bool(changes)
 
-    def unfit(self, model: Economy, needs: str) -> Failure:
-        return Failure(
-            Status.UNSUPPORTED,
-            f"{type(self).__name__} solves {needs}, and {model.title} is not one.",
-            Advice(f"Use {model.usual_method}.", {"method": model.usual_method}),
-        )
-
 
 def problems_of(model: Economy) -> Sequence[Problem]:
     return getattr(model, "problems", ())
@@ -89,7 +82,7 @@ class DynamicProgramming(OnGrids):
 
     def iterates(self, model: Economy, start: Start) -> Iterator[Iterate]:
         if model.usual_method != "DynamicProgramming":
-            raise self.unfit(model, "programs")
+            raise self.unsuited(model, "programs")
         (problem,), round_, least = problems_of(model), 1, math.inf
         first = start.plans if isinstance(start, PlansRule) else None
         for plans in planning(problem, model.numbers, self.fineness, first):

@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 
 import sympy
 
-from engine.core.economy import Economy
 from engine.core.settings import Range
 from engine.equations.chains import Formula
 from engine.equations.discretisation import tauchen_chain
@@ -41,7 +40,7 @@ class Chain:
     """A Markov chain as it is declared."""
 
     #: From a number of points and the `arguments`: the values and the transition matrix.
-    build: Callable[..., Any] = field(repr=False)
+    build: Callable[..., Any] = field(repr=False, compare=False)
     arguments: tuple[Expr, ...]
     points: int
     #: Whether it stands for a continuous shock, so that more points are closer to the truth.
@@ -113,16 +112,9 @@ class Dated(Term):
         return Term(symbol)
 
 
-def with_symbols(economy: Economy, symbol: Callable[[str], Term]) -> Any:
-    """A copy of an economy with a symbol for each real parameter, so that its methods see them."""
-    p = object.__new__(type(economy))
-    vars(p).update(economy.__getstate__())
-    for name in economy.ranges():
-        if isinstance(value := getattr(economy, name), tuple):
-            vars(p)[name] = tuple(symbol(f"{name}[{i}]") for i in range(len(value)))
-        elif value is not None:
-            vars(p)[name] = symbol(name)
-    return p
+def dated_parameter(name: str) -> Dated:
+    """What `equations` sees as `p.name`."""
+    return Dated(Input.at(name))
 
 
 def power_utility(c: Term | float, gamma: Term | float) -> Term:

@@ -5,25 +5,25 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, cast
+from typing import Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Array, Flags
-from engine.core.economy import Economy
+from engine.arrays import Array
 from engine.core.evidence import Estimate
-from engine.core.model import Model
 from engine.core.pausing import Pausing
 from engine.core.solution import Solution, one_state
 from engine.core.status import Advice, Failure, Status
+from engine.core.tracing import structure_of, with_symbols
+from engine.core.without_equations import WithoutEquations
 from engine.equations.chains import MarkovChain
 from engine.equations.symbols import Equation
 from engine.programs import judging
 from engine.programs.bellman import BellmanProblem
 from engine.programs.cross_section import CrossSection, mean_of
 from engine.programs.euler import EulerProblem
-from engine.programs.notation import Dated, Grid, Input, ProgramVariables, Script, with_symbols
+from engine.programs.notation import Grid, ProgramVariables, Script, dated_parameter
 from engine.programs.panels import simulated
 from engine.programs.problem import Problem
 from engine.programs.rule import PlansRule, policy
@@ -33,7 +33,7 @@ _PROBLEMS: dict[Hashable, Problem] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Program(Economy):
+class Program(WithoutEquations):
     """One agent's problem on a grid. Subclass this as a frozen dataclass, and write `equations`.
 
     Fields declared with `parameter` reach `equations` as symbols. Any other field, such as a number of
@@ -58,10 +58,9 @@ class Program(Economy):
     @cached_property
     def problem(self) -> Problem:
         """The traced equations, shared by all programs of the same structure."""
-        key = structure_of(self)
+        key = structure_of(self, self.trace)
         if key not in _PROBLEMS:
-            script = Script()
-            with_symbols(self, lambda name: Dated(Input.at(name))).equations(ProgramVariables(script))
+            script = self._script
             if any(isinstance(x, Grid) and x.kind == "asset" for x in script.declared.values()):
                 problem: Problem = EulerProblem(script, list(self.numbers))
             elif script.bests or script.searches:
@@ -74,15 +73,25 @@ class Program(Economy):
             _PROBLEMS[key] = problem
         return _PROBLEMS[key]
 
+    @cached_property
+    def _script(self) -> Script:
+        script = Script()
+        with_symbols(self, dated_parameter).equations(ProgramVariables(script))
+        return script
+
     def trace(self) -> list[Equation]:
-        """All that `equations` wrote, as equations. A sweep's checkpoint knows the program by them."""
-        script = self.problem.script
-        parts: list[Any] = [script.declared, script.by_age, script.pinned, script.bests, script.searches]
-        parts.append(script.splits)
-        return [
-            *script.equations,
-            *(Equation(name, part, "") for each in parts for name, part in each.items()),
+        """All that `equations` wrote, as equations. Two programs are told apart by them."""
+        script = self._script
+        bests = {x: (*options.items(), taste) for x, (options, taste) in script.bests.items()}
+        parts: list[Any] = [
+            script.declared,
+            script.by_age,
+            script.pinned,
+            bests,
+            script.searches,
+            script.splits,
         ]
+        return [*script.equations, *(Equation(*entry, "") for each in parts for entry in each.items())]
 
     # What `solve`, sweeps, commands and the verdict ask of any economy
 
@@ -120,13 +129,6 @@ class Program(Economy):
         return np.array([*[space.ages[0]] * bool(problem.ages), *medians, *held])
 
     @property
-    def logs(self) -> Flags:
-        return np.zeros(len(self.states), bool)
-
-    def named(self, frame: Array) -> dict[str, Array]:
-        return dict(zip((*self.states, *self.variables), frame, strict=False))
-
-    @property
     def usual_method(self) -> str:
         return "DynamicProgramming"
 
@@ -149,27 +151,15 @@ class Program(Economy):
         rule.frames(one_state(solution.model, start))  # refuses a start that is not among the states
         return simulated(rule.plans, 1, periods, seed, start).loc[0]
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> None:
-            """Other methods and analyses ask for a model's equations. Tell their user what to use instead."""
-            if name.startswith("_") or not hasattr(Model, name) or hasattr(type(self), name):
-                return object.__getattribute__(self, name)
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"{self.title} is one agent's program on a grid, so it has no steady state to start from.",
-                Advice(
-                    "Solve it with DynamicProgramming, and see the solution's statistics and distribution.",
-                    {"method": "DynamicProgramming"},
-                ),
-            )
-
-
-def structure_of(economy: Economy) -> Hashable:
-    """What two economies must share to have the same equations."""
-    real = economy.ranges()
-    fixed = [value for name, value in economy.__getstate__().items() if name not in real]
-    return cast(Hashable, (type(economy), *fixed, *economy.numbers))
+    def _refusal(self) -> Failure:
+        return Failure(
+            Status.UNSUPPORTED,
+            f"{self.title} is one agent's program on a grid, so it has no steady state to start from.",
+            Advice(
+                "Solve it with DynamicProgramming, and see the solution's statistics and distribution.",
+                {"method": "DynamicProgramming"},
+            ),
+        )
 
 
 def flattened(statistics: Mapping[str, Any]) -> dict[str, float]:

@@ -93,7 +93,7 @@ class SequenceSpace(OnGrids):
 
     def iterates(self, model: Any, start: Start) -> Iterator[Iterate]:
         if model.usual_method != "SequenceSpace":
-            raise self.unfit(model, "models that hold populations")
+            raise self.unsuited(model, "models that hold populations")
         require_room(self._dated_states(model))
         first = start.equilibrium if isinstance(start, EquilibriumRule) else None
         for found, final in model.task.iterates(self.fineness, first):

@@ -66,11 +66,7 @@ class HermiteProjection(Method):
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         if not isinstance(model, Market):
-            raise Failure(
-                Status.UNSUPPORTED,
-                f"HermiteProjection solves markets that meet once, but {type(model).__name__} is dynamic.",
-                Advice(f"Use {model.usual_method}.", {"method": model.usual_method}),
-            )
+            raise self.unsuited(model, "markets that meet once")
         self._check_size(model)
         scenarios = Scenarios.grid(model, model.state_nodes(self.nodes, self.degree))
         if start is None:

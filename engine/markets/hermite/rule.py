@@ -47,7 +47,7 @@ class MarketRule(Rule):
         return [
             (quantity, term)
             for quantity, names, basis in zip(self.model.variables, arguments, self.bases, strict=True)
-            for term in monomials(names, basis)
+            for term in basis.labels(names)
         ]
 
     @classmethod
@@ -67,11 +67,3 @@ def standard_basis(x: Array, chances: Array, degree: int) -> Polynomial:
     return Polynomial(
         np.zeros(len(x), bool), center, np.diag(1 / np.maximum(spread, 1e-12)), complete(len(x), degree)
     )
-
-
-def monomials(names: Sequence[str], basis: Polynomial) -> list[str]:
-    """The name of each term of a basis, such as "p*y1^2"."""
-    return [
-        "*".join(x if n == 1 else f"{x}^{n}" for x, n in zip(names, power, strict=True) if n) or "constant"
-        for power in basis.powers
-    ]

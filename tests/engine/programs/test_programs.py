@@ -346,3 +346,24 @@ def test_a_program_is_a_value_and_can_be_swept():
     assert pickle.loads(pickle.dumps(model)) == model
     table = engine.sweep(model, DynamicProgramming(), {"benefit": [0.4, 0.6]})
     assert table["reservation_wage"].iloc[1] == pytest.approx(1.111775275)
+
+
+def test_a_global_name_that_changes_is_read_again():
+    """As when a notebook's cell that sets it is run again."""
+
+    @dataclass(frozen=True, kw_only=True)
+    class Seller(engine.Program):
+        def equations(p, v):
+            v.w = v.chain([1, outside["high"]], [[0.5, 0.5]] * 2)
+            v.V = v.best(sell=v.w, keep=outside["use"])
+
+    @dataclass(frozen=True, kw_only=True)
+    class Sellers(engine.HeterogeneousModel):
+        def equations(p, v):
+            h = v.population(Seller())
+            v.total = outside["number"] * h.mean(h.V)
+
+    for high, use, number in (3, 2, 1), (5, 2, 1), (5, 4, 1), (5, 4, 10):
+        outside = {"high": high, "use": use, "number": number}
+        assert engine.solve(Seller()).statistics["mean_V"] == pytest.approx((high + use) / 2)
+        assert engine.solve(Sellers()).statistics["total"] == pytest.approx(number * (high + use) / 2)
