@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from engine.core.economy import Economy
 from engine.equations.notation import Term
@@ -33,4 +33,4 @@ def structure_of(economy: Economy, trace: Callable[[], Sequence[Equation]]) -> H
         for equation in trace():
             formulas = (equation.chain.values, equation.chain.transition) if equation.chain else ()
             fixed += [equation.left, equation.right, *(formula.arguments for formula in formulas)]
-    return type(economy), *fixed, *economy.numbers
+    return cast(Hashable, (type(economy), *fixed, *economy.numbers))

@@ -91,7 +91,7 @@ class Program(WithoutEquations):
             script.searches,
             script.splits,
         ]
-        return [*script.equations, *(Equation(*entry, "") for each in parts for entry in each.items())]
+        return [*script.equations, *(Equation(name, x, "") for each in parts for name, x in each.items())]
 
     # What `solve`, sweeps, commands and the verdict ask of any economy
 
