@@ -24,6 +24,7 @@ from engine.programs.forward import rebinned, stationary_savers
 
 POINTS, BINS, TOPS = Range(20, 20_000, whole=True), Range(20, 50_000, whole=True), Range(1.5, 1e6)
 NARROWEST = 1e-10  # the least gap that is tried between the interest rate and its ceiling
+CLEARED = 2e-5  # the relative gap between the supply of capital and the demand that counts as none
 MOST_ON_TOP = 0.2  # of all wealth. With more than this on the last grid point, the answer is the grid's
 
 
@@ -181,16 +182,19 @@ class Savers:
     def clear_the_market(self) -> float:
         """The interest rate. In logs, excess supply is nearly linear in the gap below the ceiling."""
 
+        tried = []
+
         @cache
         def excess(log_gap: float) -> float:
-            r = self.ceiling - np.exp(log_gap)
-            return float(np.log(max(self.supply(r), 1e-100) / self.model.demand(r)))
+            r = self.ceiling - float(np.exp(log_gap))
+            gap = float(np.log(max(self.supply(r), 1e-100) / self.model.demand(r)))
+            tried.append(r)
+            return gap if abs(gap) > CLEARED else 0.0  # at which Brent's method stops
 
         widest = np.log(0.99 * (self.ceiling + 1 - self.model.mu))  # beyond which capital would be free
         first = min(np.log(0.01 * self.ceiling * self.model.gamma), widest)
-        r = self.ceiling - float(np.exp(brentq(excess, *self._bracket(excess, first, widest), xtol=1e-4)))
-        self.supply(r)
-        return r
+        brentq(excess, *self._bracket(excess, first, widest), xtol=1e-4)
+        return tried[-1]  # whose rule and histogram are at hand
 
     def _bracket(self, excess: Callable[[float], float], at: float, widest: float) -> tuple[float, float]:
         while True:

@@ -1,14 +1,27 @@
-"""The fixed point of a backward step that has been made linear. Arrays are (rows, chains, grid).
+"""The fixed point of a backward step that has been made linear. Arrays are (rows, chains, grid)."""
 
-The chains come as `moves`, which holds each one's matrix in turn, and `sizes`, their numbers of values.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Integers
 from engine.kernels.compiling import kernel
+from engine.kernels.krylov import linear_fixed_point
 
 MOST_ROUNDS = 400
+
+
+class LinearStep(NamedTuple):
+    """From a change x tomorrow to Σₙ slopes[n] × (the forecasts of units × x, at the places reads[n])."""
+
+    units: Array
+    slopes: Array
+    reads: Integers
+    #: For each forecast, the row of which it is the mean.
+    sources: Integers
+    #: Each chain's transition matrix in turn, flattened, and each chain's number of values.
+    moves: Array
+    sizes: Integers
 
 
 @kernel
@@ -27,48 +40,21 @@ def _expectations(carried: Array, sources: Integers, moves: Array, sizes: Intege
 
 
 @kernel
-def linear_fixed_point(
-    gap: Array,
-    units: Array,
-    slopes: Array,
-    reads: Integers,
-    sources: Integers,
-    moves: Array,
-    sizes: Integers,
-    tolerance: float,
-) -> Array:
-    """The x = gap + Σₙ slopes[n] × (the expectations of units × x, at the places `reads[n]`), by BiCGSTAB."""
-    size, shape, scale = gap.size, gap.shape, units.ravel()
-    cells, scaled = reads.shape[1], np.empty(size)
+def _linear_step(given: LinearStep, change: Array) -> Array:
+    """The change in what is carried today, from a `change` in what is carried tomorrow."""
+    scaled, units, out = change.flatten(), given.units.ravel(), np.zeros(change.shape)
+    for i in range(len(scaled)):
+        scaled[i] *= units[i]
+    expected = _expectations(scaled.reshape(change.shape), given.sources, given.moves, given.sizes).ravel()
+    for n in range(len(given.reads)):
+        for row in range(len(out)):
+            own, slope, read = out[row].ravel(), given.slopes[n, row], given.reads[n]
+            for i in range(len(own)):
+                own[i] += slope[i] * expected[np.uint64(read[i])]
+    return out
 
-    def one_minus_step(x: Array, out: Array) -> None:
-        for i in range(size):
-            scaled[i], out[i] = scale[i] * x[i], x[i]
-        expected = _expectations(scaled.reshape(shape), sources, moves, sizes).ravel()
-        for n in range(len(reads)):
-            for row in range(len(gap)):
-                own, slope, read = out[row * cells :], slopes[n, row], reads[n]
-                for i in range(cells):
-                    own[i] -= slope[i] * expected[np.uint64(read[i])]
 
-    x, first, left, direction = np.zeros(size), gap.ravel(), gap.flatten(), gap.flatten()
-    image, second = np.empty(size), np.empty(size)
-    overlap = np.dot(first, first)
-    enough = tolerance**2 * overlap
-    for _ in range(MOST_ROUNDS):
-        one_minus_step(direction, image)
-        alpha = overlap / np.dot(first, image)
-        for i in range(size):
-            left[i] -= alpha * image[i]
-        one_minus_step(left, second)
-        omega = np.dot(second, left) / (np.dot(second, second) + 1e-300)
-        for i in range(size):
-            x[i] += alpha * direction[i] + omega * left[i]
-            left[i] -= omega * second[i]
-        if not np.dot(left, left) > enough:
-            break
-        last, overlap = overlap, np.dot(first, left)
-        beta = overlap / last * alpha / omega
-        for i in range(size):
-            direction[i] = left[i] + beta * (direction[i] - omega * image[i])
-    return x.reshape(shape)
+@kernel
+def newton_change(given: LinearStep, gap: Array, tolerance: float) -> Array:
+    """The change in what is carried that closes the `gap` that one backward step leaves."""
+    return linear_fixed_point(_linear_step, given, gap, tolerance, MOST_ROUNDS)

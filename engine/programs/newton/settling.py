@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Array, Integers
 from engine.core.status import Failure, Status
 from engine.numerics.updates import OutOfDomain
-from engine.programs.newton.kernels import linear_fixed_point
+from engine.programs.newton.kernels import LinearStep, newton_change
 from engine.programs.problem import DOOMED, Progress
 from engine.programs.space import brackets
 
@@ -109,7 +109,7 @@ class Settling:
         units, factors = self.units(at)
         slopes = slopes[:, :-1] * factors.take(reads)[:, None]
         slopes /= np.where(self.logs, at.new, 1.0).reshape(len(at.new), -1)
-        change = linear_fixed_point(at.gap, units, slopes, reads, *self.chains, ROUGHLY)
+        change = newton_change(LinearStep(units, slopes, reads, *self.chains), at.gap, ROUGHLY)
         change /= max(np.abs(change * self.logs).max(), 1.0)
         return np.where(self.logs, at.old * np.exp(change), at.old + change)
 
