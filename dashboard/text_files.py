@@ -9,24 +9,19 @@ from engine.toolkit.files import (
     MOST_FILES,
     STEADY_STATE_FILE,
     Files,
+    decode,
     excerpt,
     join,
     steady_state_file,
     to_text,
 )
-from engine.toolkit.files import decode as decode_mod
 
 LEFTOVER = "_steadystate2.m"  # Dynare 4 wrote such a file from steady_state_model, and nothing reads it
 INCLUDED = re.compile(r'^\s*@#\s*include\s*"(?:[^"\n]*[/\\])?([^"\n]*)"', re.MULTILINE)
 
 
-def decode(data: bytes) -> str:
-    """Text with plain newlines, from any of the usual encodings."""
-    return to_text(data)
-
-
 def read_text(path: Path) -> str:
-    return decode(path.read_bytes())
+    return to_text(path.read_bytes())
 
 
 def from_uploads(files: Mapping[str, bytes]) -> str:
@@ -40,7 +35,7 @@ def from_uploads(files: Mapping[str, bytes]) -> str:
         if name.endswith(STEADY_STATE_FILE):
             raise steady_state_file(name)
     files = {name: data for name, data in files.items() if not name.endswith(LEFTOVER)}
-    texts = {" ".join(name.split()): decode_mod(data) for name, data in files.items()}
+    texts = {" ".join(name.split()): decode(data) for name, data in files.items()}
     included = {name for each in texts.values() for name in INCLUDED.findall(each)}
     mains = [name for name in texts if name not in included] if len(texts) > 1 else list(texts)
     if len(mains) > 1:  # a name may be built by a macro, so that it cannot be seen here
@@ -52,4 +47,4 @@ def from_uploads(files: Mapping[str, bytes]) -> str:
         raise ValueError(f"Upload one model with the files that it includes. Of these files, {found}.")
     main = texts.pop(mains[0])
     held = {posixpath.basename(name) for name in Files(main).joined}
-    return decode_mod(join(main, {name: each for name, each in texts.items() if name not in held}))
+    return decode(join(main, {name: each for name, each in texts.items() if name not in held}))

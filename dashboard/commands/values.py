@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.toolkit.files import typed_number
 from engine.toolkit.solving import MOST_POINTS
 
-WORDS = {"true": True, "false": False, "none": None}
+WORDS = {"true": True, "false": False, "none": None, "inf": math.inf, "-inf": -math.inf}
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:
@@ -35,14 +36,8 @@ def value(text: str, current: Any = None) -> Any:
         if re.search(r"(^|,|\[) ?[-−]?(0|[1-9]\d*),0\d", text):  # no one writes 1 as 01
             raise _ambiguous(text)
         return tuple(value(part) for part in text.strip("[]").split(",") if part.strip())
-    digits = text.replace("−", "-")
-    thousands = not isinstance(current, float) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", digits)
-    for kind in (int, float):
-        try:
-            return kind(digits.replace(",", "" if thousands else "."))
-        except ValueError:
-            continue
-    return WORDS.get(text.lower(), text)
+    number = typed_number(text, whole=not isinstance(current, float))
+    return WORDS.get(text.lower(), text) if number is None else number
 
 
 def axis(text: str) -> list[Any]:

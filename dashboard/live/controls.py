@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 from dashboard.plots.axes import number
+from engine.toolkit.files import typed_number
 
 __all__ = [
     "Button",
@@ -98,16 +98,12 @@ class Slider(Control):
     def read(self, raw: Any) -> float:
         if raw is None:
             return self._typed(self.default)
-        try:
-            x = float(str(raw).strip().replace("−", "-").replace(",", "."))
-        except ValueError:
-            x = math.nan
-        if not math.isfinite(x):
+        if (x := typed_number(str(raw), self.whole)) is None:
             raise BadValue(f"{quoted(raw)} is not a number", self.read(None))
         if not self.low <= x <= self.high:
             problem = f"{quoted(raw)} is outside {number(self.low)} to {number(self.high)}"
             raise BadValue(problem, self._typed(min(max(x, self.low), self.high)))
-        if self.whole and not x.is_integer():
+        if self.whole and x != round(x):
             raise BadValue(f"{quoted(raw)} is not a whole number", round(x))
         return self._typed(x)
 

@@ -17,7 +17,7 @@ from dashboard.plots.spreadsheet import to_csv
 from dashboard.server import typeset
 from dashboard.teaching import tours
 from dashboard.teaching.course import lesson_files
-from dashboard.text_files import decode
+from engine.toolkit.files import to_text
 
 
 def _card(report: Report, position: int) -> Staged:
@@ -58,7 +58,7 @@ def _upload(report: Report, upload: dict[str, Any]) -> str:
     files = {name: base64.b64decode(data) for name, data in upload["files"]}
     if editor.unpack is None and len(files) != 1:
         raise ValueError("Open one file at a time.")
-    text = editor.unpack(files) if editor.unpack else decode(*files.values())
+    text = editor.unpack(files) if editor.unpack else to_text(*files.values())
     if len(text) > editor.longest:
         raise ValueError(f"{', '.join(files)}: too large. The limit is {editor.longest:,} characters.")
     return text
@@ -81,5 +81,5 @@ SERVICES: dict[str, Service] = {
     "equations": _equations,
     "lesson": _lesson,
     "tours": lambda *_: tours.all_tours(),
-    "tour": lambda _, data: tours.read_tour(decode(base64.b64decode(data))),
+    "tour": lambda _, data: tours.read_tour(to_text(base64.b64decode(data))),
 }

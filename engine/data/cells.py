@@ -5,14 +5,13 @@ from __future__ import annotations
 import io
 import math
 import re
-import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from engine.modfile.text import to_text
+from engine.core.text import plain, to_number, to_text
 
 MOST_BYTES, MOST_UNPACKED, MOST_CELLS = 10_000_000, 50_000_000, 1_000_000
 GAPS = {"", ".", "..", "...", ":", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "nd", "null", "none"}
@@ -91,7 +90,7 @@ def _tidy(sheet: pd.DataFrame) -> pd.DataFrame:
     def tidy(cell: object) -> Cell:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return "" if math.isnan(cell) else float(cell)
-        return " ".join(re.sub("[−–—]", "-", unicodedata.normalize("NFKC", str(cell))).split())
+        return plain(str(cell))
 
     cells = [[tidy(cell) for cell in row] for row in sheet.to_numpy(object)]
     return pd.DataFrame(cells, range(1, len(cells) + 1), dtype=object)
@@ -106,27 +105,11 @@ def looks_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?", cell))
 
 
-_NUMBER = {
-    mark: re.compile(
-        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{other} '’]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
-
-
-def number(cell: Cell, decimal: str) -> float | None:
-    """NaN for a gap, and None for what is no number with this decimal mark.
-
-    >>> number("1.234,5", ","), number("1.234,5", "."), number(".", ".")
-    (1234.5, None, nan)
-    """
+def _number(cell: Cell, decimal: str) -> float | None:
+    """NaN for a gap, and None for what is no number with this decimal mark."""
     if not isinstance(cell, str):
         return cell
-    if not _NUMBER[decimal].fullmatch(cell):
-        return math.nan if cell.lower() in GAPS else None
-    value = float(re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", "."))
-    return value if math.isfinite(value) else None
+    return math.nan if cell.lower() in GAPS else to_number(cell, decimal)
 
 
 def numbers_of(
@@ -134,7 +117,7 @@ def numbers_of(
 ) -> dict[str, list[float]]:
     """The columns as numbers. Unless `decimal` is given, the cells themselves must show which mark it is."""
     cells = [(row, name, cell) for name, column in columns.items() for row, cell in column.items()]
-    readings = [[number(cell, mark) for _, _, cell in cells] for mark in decimal or ".,"]
+    readings = [[_number(cell, mark) for _, _, cell in cells] for mark in decimal or ".,"]
     best, other = sorted(readings, key=lambda reading: reading.count(None))[0], readings[-1]
     for (row, name, cell), value in zip(cells, best, strict=True):
         if value is None:

@@ -17,6 +17,7 @@ from tqdm import tqdm
 from engine.arrays import Array
 from engine.automatic import default_method
 from engine.core.economy import Economy
+from engine.core.executors import as_executor
 from engine.core.method import Method
 from engine.core.pausing import finished, repeating
 from engine.core.settings import Choice, Range
@@ -111,10 +112,8 @@ def estimating(
         method = solve(economy, method).method
     Choice(WEIGHTS).check("weights", weights)
     starts, seed = int(Range(0, 1000, whole=True).check("starts", starts)), int(SEEDS.check("seed", seed))
-    if executor is not None and hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not isinstance(executor, Executor):
-        raise ValueError(f"executor must be an Executor or a Dask Client, but it is {executor!r}.")
+    executor = as_executor(executor)
+
     parameters = Parameters.of(economy, free)
     wanted = targets_of(
         economy,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.settings import Choice
+from engine.core.text import read_bytes
 from engine.data.cells import MOST_BYTES, as_text, is_workbook, looks_numeric, numbers_of, sheets_of
 from engine.data.dates import EXAMPLES, by_period, date_parts, periods_of
 
@@ -36,11 +37,9 @@ def read_data(
         return _read(file, sheet, decimal)
     if not isinstance(file, str | os.PathLike) or "\n" in str(file):
         raise ValueError("file must be the path of a CSV or Excel file, or its contents as bytes.")
+    content = read_bytes(Path(file), MOST_BYTES + 1)
     try:
-        with Path(file).expanduser().open("rb") as stream:
-            return _read(stream.read(MOST_BYTES + 1), sheet, decimal)
-    except OSError as error:
-        raise ValueError(f"{file} cannot be read: {error.strerror}.") from error
+        return _read(content, sheet, decimal)
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None
 

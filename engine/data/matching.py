@@ -8,10 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from engine.analysis.dynamics.moments import check_filter
+from engine.analysis.dynamics.series import usual_output
 from engine.core.economy import Economy
 from engine.core.settings import Choice, Range
 from engine.data.dates import FREQUENCIES, periods_per_year
-from engine.data.moments import checked_smoothing, shared_sample, usual_output
+from engine.data.moments import shared_sample, usual_smoothing
 from engine.data.statistics import AGAINST_OUTPUT, STATISTICS
 from engine.data.targets import UNITS, Measure, Series, Targets, listed, parts_of
 
@@ -67,7 +69,8 @@ def targets_of(
     usual = max(5000, 10 * len(sample)) if len(sample) else 20_000
     periods = int(Range(max(len(sample), 100), 2_000_000, whole=True).check("periods", periods or usual))
     length = len(sample) or periods
-    smoothing = checked_smoothing(filter, smoothing, per_year)
+    smoothing = usual_smoothing(per_year) if smoothing is None else smoothing
+    check_filter(filter, smoothing)
     return Targets(
         sample, tuple(from_data), given, means, measure, unit_of, output, filter, smoothing,
         length, round(periods / length), seed, notes,

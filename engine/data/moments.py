@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.analysis.dynamics.moments import FILTERS
-from engine.arrays import Array
-from engine.core.settings import Choice, Range
+from engine.analysis.dynamics.moments import check_filter, moment_table
+from engine.analysis.dynamics.series import usual_output
+from engine.core.settings import Choice
 from engine.data.dates import by_period, periods_per_year
 from engine.data.statistics import STATISTICS, Samples, errors_of_means
 
@@ -34,20 +34,17 @@ def data_moments(
     >>> engine.data_moments(engine.us_data(), "hp")[["sd", "sd_se"]].loc["gdp"].round(1).tolist()
     [1.6, 0.2]
     """
-    Choice(("percent", "level")).check("units", units)
     sample = shared_sample(data)
+    smoothing = usual_smoothing(periods_per_year(sample)) if smoothing is None else smoothing
+    check_filter(filter, smoothing, units)
     names = list(sample.columns)
     output = usual_output(names) if output is None else Choice(tuple(names)).check("output", output)
-    levels = sample.to_numpy().T
-    percent = (levels > 0).all(axis=1) & (units == "percent")
-    smoothing = checked_smoothing(filter, smoothing, periods_per_year(sample))
-    samples = Samples(levels, in_percent(levels, percent), filter, smoothing, names.index(output))
-
-    table = pd.DataFrame(samples.statistics, pd.Index(names, name="variable"))
-    table["unit"] = np.where(percent, "percent", "level")
+    percent = [units == "percent" and (sample[name] > 0).all() for name in names]
+    samples = Samples(names, sample.to_numpy().T, percent, filter, smoothing, output)
+    table = moment_table(names, output, samples.statistics, ["percent" if x else "level" for x in percent])
     for statistic in STATISTICS:
         table[f"{statistic}_se"] = errors_of_means(samples.influences[statistic])
-    table.attrs = {"output": output, "smoothing": smoothing, "sample": span_of(sample)}
+    table.attrs |= {"smoothing": smoothing, "sample": f"{sample.index[0]} to {sample.index[-1]}"}
     return table
 
 
@@ -79,27 +76,6 @@ def shared_sample(data: pd.DataFrame | pd.Series, columns: Sequence[str] | None 
     return data
 
 
-def span_of(sample: pd.DataFrame) -> str:
-    """Such as "1959Q2 to 2009Q3"."""
-    return f"{sample.index[0]} to {sample.index[-1]}"
-
-
-def usual_output(names: Sequence[str]) -> str:
-    """The series that marks the business cycle: one that is named as output is, or else the first."""
-    return next((name for name in names if str(name).lower() in ("y", "output", "gdp")), names[0])
-
-
-def checked_smoothing(filter: str, smoothing: float | None, per_year: int | None) -> float:
-    """By default 1600 for quarters, and for other periods that times the fourth power of their ratio."""
-    Choice(FILTERS).check("filter", filter)
-    usual = 1600 * ((per_year or 4) / 4) ** 4
-    return Range(0, 1e10, above=True).check("smoothing", usual if smoothing is None else smoothing)
-
-
-def in_percent(levels: Array, percent: Sequence[bool] | Array) -> Array:
-    """100 times the log of the chosen series. One that reaches zero is taken in percent of its mean."""
-    values = levels.copy()
-    for i in np.flatnonzero(percent):
-        mean = levels[i].mean()
-        values[i] = 100 * (np.log(levels[i]) if levels[i].min() > 1e-10 * abs(mean) else levels[i] / mean)
-    return values
+def usual_smoothing(per_year: int | None) -> float:
+    """1600 for quarters, and for other periods that times the fourth power of their ratio."""
+    return 1600 * ((per_year or 4) / 4) ** 4

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from engine.analysis.dynamics.moments import hodrick_prescott
+from engine.analysis.dynamics.moments import filtered, sample_statistics
+from engine.analysis.dynamics.series import Measured
 from engine.arrays import Array
 
 STATISTICS = ("mean", "sd", "relative_sd", "autocorrelation", "correlation")
@@ -17,40 +19,34 @@ AGAINST_OUTPUT = ("relative_sd", "correlation")
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Arrays (series, ..., periods): the `levels`, and the same as `values` in the units asked for."""
+    """One or more samples of some series."""
 
+    names: Sequence[str]
+    #: An array (series, ..., periods), and for each series whether it is to be measured in percent.
     levels: Array
-    values: Array
+    percent: Sequence[bool]
     filter: str
     smoothing: float
-    #: The position of output among the series.
-    output: int
+    output: str
 
     @cached_property
     def cycle(self) -> Array:
-        """The filtered values, less their mean. A constant series is exactly zero."""
-        cycle = self.values - self.values.mean(axis=-1, keepdims=True)
-        if self.filter == "growth":
-            cycle = np.diff(cycle)
-        elif self.filter == "hp":
-            cycle = hodrick_prescott(cycle.reshape(-1, cycle.shape[-1]), self.smoothing).reshape(cycle.shape)
-        cycle = cycle - cycle.mean(axis=-1, keepdims=True)
-        size = np.abs(self.values).max(axis=-1, keepdims=True)
+        """The filtered values, less their mean. A constant series is exactly zero.
+
+        Percent means 100 times the log or, for a series that reaches zero, percent of its mean.
+        """
+        means = np.abs(self.levels.reshape(len(self.names), -1).mean(axis=1))
+        series = Measured(self.names, self.levels, means * self.percent, ["level"] * len(means))
+        values = series.in_units("percent").values
+        cycle = filtered(values, self.filter, self.smoothing)
+        size = np.abs(values).max(axis=-1, keepdims=True)
         return np.where(cycle.std(axis=-1, keepdims=True) <= 1e-12 * size, 0.0, cycle)
 
     @cached_property
+    @np.errstate(all="ignore")
     def statistics(self) -> dict[str, Array]:
-        """Each statistic as an array (series, ...). A constant has no correlations: they are NaN."""
-        sd = self.cycle.std(axis=-1)
-        with np.errstate(all="ignore"):
-            z = self.cycle / sd[..., None]
-            return {
-                "mean": self.levels.mean(axis=-1),
-                "sd": sd,
-                "relative_sd": sd / sd[self.output],
-                "autocorrelation": (z[..., 1:] * z[..., :-1]).sum(axis=-1) / z.shape[-1],
-                "correlation": (z * z[self.output]).mean(axis=-1).clip(-1, 1),
-            }
+        """Each statistic as an array (series, ...)."""
+        return sample_statistics(self.levels.mean(axis=-1), self.cycle, self.names.index(self.output))
 
     @cached_property
     def influences(self) -> dict[str, Array]:
@@ -61,7 +57,8 @@ class Samples:
         at = {name: values[..., None] for name, values in self.statistics.items()}
         with np.errstate(all="ignore"):
             z = self.cycle / at["sd"]
-        output, lagged = z[self.output], np.concatenate([np.zeros_like(z[..., :1]), z[..., :-1]], axis=-1)
+        output = z[self.names.index(self.output)]
+        lagged = np.concatenate([np.zeros_like(z[..., :1]), z[..., :-1]], axis=-1)
         influences = {
             "mean": self.levels,
             "sd": at["sd"] * z**2 / 2,

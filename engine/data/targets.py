@@ -16,7 +16,6 @@ from scipy.linalg import block_diag
 from engine.arrays import Array
 from engine.core.solution import Solution
 from engine.core.status import Failure
-from engine.data.moments import in_percent
 from engine.data.statistics import STATISTICS, Samples, covariance_of_means, errors_of_means
 
 #: For a variable that is a log already: what a change of 1% in its level adds to it.
@@ -157,10 +156,8 @@ class Targets:
 
     def _samples(self, table: pd.DataFrame, count: int) -> Samples:
         levels = np.ascontiguousarray(table.to_numpy(float).T).reshape(table.shape[1], count, -1)
-        with np.errstate(all="ignore"):
-            values = in_percent(levels, [self.units[name] != "level" for name in table])
-        output = table.columns.get_loc(self.output)
-        return Samples(levels, values, self.filter, self.smoothing, output)
+        percent = [self.units[name] != "level" for name in table]
+        return Samples(list(table), levels, percent, self.filter, self.smoothing, self.output)
 
     def _own_series(self, name: str, table: pd.DataFrame) -> Array:
         series = np.asarray(self.means[name](table), float)

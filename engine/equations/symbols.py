@@ -202,7 +202,7 @@ class Equation:
     def pair(self) -> tuple[Expr, Expr] | None:
         """The a and b of an equation that says minimum(a, b) = 0, or maximum(-a, -b) = 0."""
         for side, other in ((self.left, self.right), (self.right, self.left)):
-            if other.is_zero and isinstance(side, Minimum | Maximum):
+            if isinstance(side, Minimum | Maximum) and other.is_zero:  # the second test is slow
                 a, b = side.args
                 return (a, b) if isinstance(side, Minimum) else (-a, -b)
         return None

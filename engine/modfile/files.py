@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from engine.core.text import read_bytes
 from engine.modfile.errors import MOST_BYTES, STEADY_STATE_FILE, ModFileError, steady_state_file
 from engine.modfile.includes import Folder, join
 from engine.modfile.macros import expand
@@ -26,11 +27,7 @@ def read_mod(path: str | os.PathLike[str]) -> ModFile:
     if not isinstance(path, str | os.PathLike) or "\n" in str(path):
         raise ValueError("path must name a .mod file. For a model's text, use engine.parse_mod(text).")
     path = Path(path).expanduser()
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
+    data = read_bytes(path, MOST_BYTES + 1)
     if (other := path.with_name(path.stem + STEADY_STATE_FILE)).exists():
         raise steady_state_file(other.name)
     text = decode(data)

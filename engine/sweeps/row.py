@@ -50,9 +50,8 @@ def _graded(found: Verdict) -> Row:
 
 
 def failed(status: str, reason: str) -> Row:
-    return {"converged": False, "status": status, "reason": reason, "iterations": 0} | _graded(
-        Verdict(math.nan, "", "unreliable", reason)
-    )
+    outcome = {"converged": False, "status": status, "reason": reason, "iterations": 0}
+    return outcome | {"grade": "unreliable", "error": math.nan, "grade_reason": reason}
 
 
 def packed(model: Model, method: Method, measure: Measure) -> bytes:

@@ -13,6 +13,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from engine.core.executors import as_executor
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.solve import iterate
@@ -58,10 +59,7 @@ def sweep(
     require_settable(model, method, points.axes)
     if taken := [name for name in points.axes if name in ("converged", "status", "reason", "iterations")]:
         raise ValueError(f"A sweep has a column {taken[0]!r} of its own. Rename that parameter.")
-    if executor is not None and hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not isinstance(executor, Executor):
-        raise ValueError(f"executor must be an Executor or a Dask Client, but it is {executor!r}.")
+    executor = as_executor(executor)
     if not callable(measure):
         raise ValueError(f"measure must be a function of a solution, but it is {measure!r}.")
     task = partial(row_at, packed(model, method, measure))

@@ -1,5 +1,6 @@
-"""A Dynare file as a model: its includes, its errors and its limits."""
+"""Text and numbers as people save and type them; and a Dynare file's includes, errors and limits."""
 
+from engine.core.text import to_text, typed_number
 from engine.modfile.errors import (
     MOST_BYTES,
     MOST_FILES,
@@ -11,7 +12,7 @@ from engine.modfile.errors import (
 from engine.modfile.includes import Files, join
 from engine.modfile.model import ModFile
 from engine.modfile.options import OTHER_FILTERS
-from engine.modfile.text import decode, to_text
+from engine.modfile.text import decode
 
 __all__ = [
     "MOST_BYTES",
@@ -26,4 +27,5 @@ __all__ = [
     "join",
     "steady_state_file",
     "to_text",
+    "typed_number",
 ]

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.analysis.dynamics.long_run import may_reach_zero
-from engine.analysis.dynamics.moments import FILTERS, filter_weights, moment_table
+from engine.analysis.dynamics.moments import check_filter, filter_weights, moment_table, statistics_of
 from engine.analysis.dynamics.series import output_of
 from engine.core.model import Model
-from engine.core.settings import Choice, Range
 from engine.core.status import Failure, Status
 from engine.methods.known_linear import known_linear
 from engine.methods.linear_process import LinearProcess
@@ -29,9 +28,7 @@ def linear_moments(
     >>> round(float(engine.linear_moments(engine.Growth(rho=0.6), units="percent").loc["theta", "sd"]), 6)
     12.5
     """
-    Choice(FILTERS).check("filter", filter)
-    Choice(("percent", "level")).check("units", units)
-    Range(0, 1e10, above=True).check("smoothing", smoothing)
+    check_filter(filter, smoothing, units)
     if model.chains:
         raise Failure(
             Status.UNSUPPORTED,
@@ -47,12 +44,12 @@ def linear_moments(
     labels = np.where(linear.logs[rows], "percent", "level").astype(object)
     if units == "percent":  # to first order the two kinds of percent are the same
         labels[np.isin(model.variables, may_reach_zero(model))] = "percent of steady state"
-    return moment_table(
-        model,
-        output,
+    anchor = model.variables.index(output)
+    statistics = statistics_of(
         np.where(process.wanders()[rows], np.nan, model.steady_frame[rows]),
         np.where(process.wanders(weights)[rows], np.nan, np.sqrt(covariance.diagonal().clip(0))),
         lagged[rows] * factors**2,
-        covariance[model.variables.index(output)],
-        labels.tolist(),
+        covariance[anchor],
+        anchor,
     )
+    return moment_table(model.variables, output, statistics, labels.tolist())

@@ -12,7 +12,6 @@ from engine.analysis.dynamics.long_run import may_reach_zero, require_chains_to_
 from engine.analysis.dynamics.own_responses import Responses
 from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
-from engine.core.model import Model
 from engine.core.settings import Choice, Range
 from engine.core.shocks import Stream
 from engine.core.simulation import MOST_PERIODS
@@ -46,9 +45,7 @@ def moments(
     [10.0, 6.0]
     """
     model = solution.model
-    Choice(FILTERS).check("filter", filter)
-    Choice(("percent", "level")).check("units", units)
-    Range(0, 1e10, above=True).check("smoothing", smoothing)
+    check_filter(filter, smoothing, units)
     periods = int(Range(10, MOST_PERIODS, whole=True).check("periods", periods))
     if filter == "raw":
         model.require_stationary("A raw moment", "Use filter='growth' or 'hp'.")
@@ -60,47 +57,64 @@ def moments(
         waves = np.apply_along_axis(np.convolve, 2, found.values, filter_weights(filter, smoothing))
         sd, lagged = np.sqrt((waves**2).sum(axis=(0, 2))), (waves[..., 1:] * waves[..., :-1]).sum(axis=(0, 2))
         with_output = (waves * waves[:, [anchor]]).sum(axis=(0, 2))
-        return moment_table(model, output, found.steady, sd * (sd > 1e-12), lagged, with_output, found.units)
+        statistics = statistics_of(found.steady, sd * (sd > 1e-12), lagged, with_output, anchor)
+        return moment_table(model.variables, output, statistics, found.units)
 
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER)
     require_feasible(model, frames)
     levels = variables_of(model, frames[:, :, 0])
     series = levels.in_units(units, may_reach_zero(model) if units == "percent" else ())
-    cycle = series.values - series.values.mean(axis=1, keepdims=True)
-    if filter != "raw":
-        cycle = np.diff(cycle) if filter == "growth" else hodrick_prescott(cycle, smoothing)
-        cycle -= cycle.mean(axis=1, keepdims=True)
-
-    sd = np.where(levels.spreads > 0, cycle.std(axis=1), 0.0)
-    sd[np.isin(model.variables, wandering_variables(solution, filter_weights(filter, smoothing)))] = np.nan
+    cycle = filtered(series.values, filter, smoothing)
+    cycle[levels.spreads == 0] = 0
+    cycle[np.isin(model.variables, wandering_variables(solution, filter_weights(filter, smoothing)))] = np.nan
     means = levels.values.mean(axis=1)
     means[np.isin(model.variables, wandering_variables(solution))] = np.nan
-    lagged, with_output = (cycle[:, 1:] * cycle[:, :-1]).sum(axis=1), cycle @ cycle[anchor]
-    count = cycle.shape[1]
-    return moment_table(model, output, means, sd, lagged / count, with_output / count, series.units)
+    return moment_table(model.variables, output, sample_statistics(means, cycle, anchor), series.units)
+
+
+def check_filter(filter: str, smoothing: float, units: str = "level") -> None:
+    Choice(FILTERS).check("filter", filter)
+    Choice(("percent", "level")).check("units", units)
+    Range(0, 1e10, above=True).check("smoothing", smoothing)
+
+
+def filtered(values: Array, filter: str, smoothing: float) -> Array:
+    """The cycle of each series (series, ..., periods): its values after the filter, less their mean."""
+    cycle = values - values.mean(axis=-1, keepdims=True)
+    if filter != "raw":
+        cycle = np.diff(cycle) if filter == "growth" else hodrick_prescott(cycle, smoothing)
+        cycle -= cycle.mean(axis=-1, keepdims=True)
+    return cycle
+
+
+def sample_statistics(means: Array, cycle: Array, output: int) -> dict[str, Array]:
+    """The same as `statistics_of`, from the cycles (series, ..., periods) of a simulation or of data."""
+    pairs = (cycle, cycle), (cycle[..., 1:], cycle[..., :-1]), (cycle, cycle[output])
+    variance, lagged, with_output = (np.einsum("...t,...t", *pair) / cycle.shape[-1] for pair in pairs)
+    return statistics_of(means, np.sqrt(variance), lagged, with_output, output)
+
+
+def statistics_of(
+    means: Array, sd: Array, lagged: Array, with_output: Array, output: int
+) -> dict[str, Array]:
+    """Each statistic by name, from each series' covariance with its own lag and with output.
+
+    `output` is the position of output among the series. A constant has no correlations: they are NaN.
+    """
+    divisor = np.where(sd > 0, sd, np.nan)
+    return {
+        "mean": means,
+        "sd": sd,
+        "relative_sd": sd / divisor[output],
+        "autocorrelation": lagged / divisor**2,
+        "correlation": (with_output / divisor / divisor[output]).clip(-1, 1),
+    }
 
 
 def moment_table(
-    model: Model,
-    output: str,
-    means: Array,
-    sd: Array,
-    lagged: Array,
-    with_output: Array,
-    units: Sequence[str],
+    names: Sequence[str], output: str, statistics: dict[str, Array], units: Sequence[str]
 ) -> pd.DataFrame:
-    """The table of `moments`, from each variable's covariance with its own lag and with output."""
-    divisor = np.where(sd > 0, sd, np.nan)
-    output_sd = divisor[model.variables.index(output)]
-    columns = {
-        "mean": means,
-        "sd": sd,
-        "relative_sd": sd / output_sd,
-        "autocorrelation": lagged / divisor**2,
-        "correlation": (with_output / divisor / output_sd).clip(-1, 1),
-        "unit": units,
-    }
-    table = pd.DataFrame(columns, pd.Index(model.variables, name="variable"))
+    table = pd.DataFrame({**statistics, "unit": units}, pd.Index(names, name="variable"))
     table.attrs["output"] = output
     return table
 
@@ -116,9 +130,10 @@ def filter_weights(filter: str, smoothing: float) -> Array:
 
 def hodrick_prescott(values: Array, smoothing: float) -> Array:
     """Each row less its trend, which solves (I + smoothing D'D) trend = row for second differences D."""
-    bands = np.zeros((3, values.shape[1]))
-    ones = np.ones(values.shape[1] - 2)
+    bands = np.zeros((3, values.shape[-1]))
+    ones = np.ones(values.shape[-1] - 2)
     bands[0] = 1 + smoothing * np.convolve(ones, [1, 4, 1])
     bands[1, :-1] = smoothing * np.convolve(ones, [-2, -2])
     bands[2, :-2] = smoothing
-    return np.asarray(values - solveh_banded(bands, values.T, lower=True).T)
+    trends = solveh_banded(bands, values.reshape(-1, values.shape[-1]).T, lower=True)
+    return np.asarray(values - trends.T.reshape(values.shape))

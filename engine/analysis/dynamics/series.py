@@ -51,6 +51,9 @@ def variables_of(model: Model, frames: Array) -> Measured:
 
 
 def output_of(model: Model) -> str:
-    """The variable that marks the business cycle: y, or else the first."""
-    usual = (name for name in model.variables if name.lower() in ("y", "output", "gdp"))
-    return next(usual, model.variables[0])
+    return usual_output(model.variables)
+
+
+def usual_output(names: Sequence[str]) -> str:
+    """The series that marks the business cycle: one called y, output or gdp, or else the first."""
+    return next((name for name in names if str(name).lower() in ("y", "output", "gdp")), names[0])

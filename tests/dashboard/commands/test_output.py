@@ -11,6 +11,7 @@ import pytest
 
 import engine
 from dashboard.commands.values import axis, value
+from dashboard.live.controls import Slider
 
 
 def test_a_failed_write_keeps_the_old_file_and_the_sweeps_rows_and_names_the_file(pealab, monkeypatch):
@@ -138,3 +139,18 @@ def test_the_responses_give_the_impulse_and_each_unit_after_the_released_columns
     assert "No log difference" not in pealab("solve a.mod --csv --units level").err
     scaled = pd.read_csv(io.StringIO(pealab("solve a.mod --set shock_scale=0.5 --csv").out)).iloc[0]
     assert (scaled["impulse(shock)"], scaled["z"]) == ("1 standard deviation = 0.01", pytest.approx(0.01))
+
+
+@pytest.mark.parametrize(
+    ("text", "whole", "number"),
+    [
+        ("10,000", True, 10_000),
+        ("10,000", False, 10),
+        ("1 500", True, 1500),
+        ("1,234.5", False, 1234.5),
+        ("–0,5", False, -0.5),
+    ],
+)
+def test_a_command_and_a_link_read_a_number_alike(text, whole, number):
+    slider = Slider("x", "a setting", 0, -1e6, 1e6, whole=whole)
+    assert value(text, current=0 if whole else 0.0) == slider.read(text) == number

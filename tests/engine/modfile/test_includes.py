@@ -3,7 +3,8 @@ import pickle
 import pytest
 
 import engine
-from dashboard.text_files import decode, from_uploads
+from dashboard.text_files import from_uploads
+from engine.core.text import to_text
 from tests.engine.modfile.files import BASE, base
 
 HEAD, TAIL = BASE.split("model;\n")
@@ -92,4 +93,4 @@ def test_comments_in_other_encodings_do_no_harm(comment, encoding):
 @pytest.mark.parametrize("words", ["∂S/∂β", "α β γ δ ρ σ", "Galí’s φπ ≥ 1 → “determinacy”", "é"])
 def test_valid_utf_8_is_never_read_as_anything_else(words):
     for text in words, f"// {words}\n{BASE}", f"{BASE * 9}% {words}":
-        assert decode(text.encode()) == text
+        assert to_text(text.encode()) == text
