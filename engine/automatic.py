@@ -32,6 +32,7 @@ from engine.methods.ergodic import ErgodicProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
+from engine.methods.search.grid_method import GridMethod
 from engine.methods.time_iteration.method import TimeIteration
 
 USUAL_ERROR = 1e-4
@@ -208,7 +209,10 @@ class _Search:
         widenings = WIDENINGS
         while steps and setbacks < SETBACKS and (method := steps[-1]) not in self._tried:
             self._tried.add(method)
-            solution = yield from (self._climb(below, steps) if below else self._solve(method))
+            if below:
+                solution = yield from self._climb(below, steps)
+            else:
+                solution = yield from plainly.watched(model, method, self._start, every=self._every)
             if not solution.converged:
                 self._failures.append(solution)
                 self._notes.append(f"{_with_nodes(method)} failed. {solution.cause}")
@@ -242,12 +246,6 @@ class _Search:
                 below = solution
         return solution
 
-    def _solve(self, method: Method) -> Generator[Solution[Any], None, Solution[Any]]:
-        for solution in plainly.iterate(self._model, method, self._start, every=self._every):
-            if solution.status is Status.RUNNING:
-                yield solution
-        return solution
-
     def _finer(self, method: Method, verdict: Verdict | None = None) -> list[Method]:
         """Up to two steps: more nodes if the verdict blames them, and otherwise finer in every respect."""
         good = verdict is not None and verdict.grade == "good" and self._goal >= USUAL_ERROR
@@ -267,7 +265,7 @@ class _Search:
 def _on_wider_box(solution: Solution) -> Method | None:
     """If a unit root takes the economy out of the method's box: the method, on a box that holds it longer."""
     model, method, box = solution.model, solution.method, dict(solution.rule.box)
-    if not (model.unit_root and isinstance(method, Projection | TimeIteration)):
+    if not (model.unit_root and isinstance(method, GridMethod)):
         return None
     if CheckSample.of(solution).outside <= STRAYING:
         return None

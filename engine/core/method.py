@@ -120,6 +120,17 @@ class Method(Settings, ABC):
         return ""
 
 
+class Iterative(Method):
+    """A method whose `limits` are two of its own settings. Each subclass declares them, with its defaults."""
+
+    tolerance: float
+    max_iterations: int
+
+    @property
+    def limits(self) -> tuple[float, int]:
+        return self.tolerance, self.max_iterations
+
+
 def method_named(name: str) -> Method:
     """At its defaults, the method that an economy's `usual_method` or a piece of advice names."""
     return _KINDS[name]()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,6 +61,16 @@ def iterate(
     if isinstance(method, Chooser):
         return method.solutions(model, start, every)
     return _solutions(model, method, checked, every)
+
+
+def watched(
+    model: EconomyT, method: Method, start: Solution[Economy] | ArrayLike | None = None, *, every: float = 0.0
+) -> Generator[Solution[EconomyT], None, Solution[EconomyT]]:
+    """`iterate` for `yield from`: it yields the solutions that are still running, and returns the last."""
+    for solution in iterate(model, method, start, every=every):
+        if solution.status is Status.RUNNING:
+            yield solution
+    return solution
 
 
 def _read_start(model: Economy, start: Solution[Economy] | ArrayLike | None) -> Start:

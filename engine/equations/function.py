@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sympy
 
-from engine.arrays import Array, plain
+from engine.arrays import Array, Integers, plain
 from engine.equations.assembler import assemble
 from engine.equations.steps import Step, differentiate
 from engine.equations.symbols import Expr
@@ -37,6 +38,16 @@ class Function:
     @cached_property
     def derivative(self) -> Function:
         return Function(self.groups, self.constants, *differentiate(self.steps, self.results, self.inputs))
+
+    def with_slopes(self, by: Sequence[Expr]) -> tuple[Function, Integers]:
+        """The function whose results are followed by those of their derivatives that are not always zero.
+
+        With it comes an array (derivatives, 2): the place of each one's result, and of its symbol in `by`.
+        """
+        steps, slopes = differentiate(self.steps, self.results, by)
+        kept = [k for k, slope in enumerate(slopes) if slope is not sympy.S.Zero]
+        both = Function(self.groups, self.constants, steps, [*self.results, *(slopes[k] for k in kept)])
+        return both, np.array([divmod(k, len(by)) for k in kept], np.int64).reshape(-1, 2)
 
     def __call__(self, constants: Array, a: Array, b: Array = _UNUSED, c: Array = _UNUSED) -> Array:
         """An array (results, points). A group with fewer points than the others repeats."""

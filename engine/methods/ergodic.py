@@ -8,7 +8,6 @@ says how far each choice is off, and the polynomials move until those steps are 
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.method import Iterate, Method, Start, require_affordable
+from engine.core.method import Iterate, Iterative, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
 from engine.core.rule import FittedRule, Rule
@@ -36,7 +35,7 @@ from engine.methods.search.starts import Starts
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import orthonormaliser
 from engine.numerics.polynomials import restore, transform
-from engine.numerics.updates import Guess, OutOfDomain, Stalled, nearly_newton
+from engine.numerics.updates import Guess, OutOfDomain, Stalled, nearly_newton, unless_stalled
 
 PERIODS, PATHS = 10_000, 10
 BLUR = 0.05  # standard deviations by which the fitted states are scattered, since many states move together
@@ -50,7 +49,7 @@ UNDEFINED = "an equation is undefined at one of the fitted states"
 
 
 @dataclass(frozen=True, kw_only=True)
-class ErgodicProjection(Method):
+class ErgodicProjection(Iterative):
     """Make every choice a polynomial, and all equations hold on average at the states that are visited.
 
     It suits a smooth model with many variables, such as a New Keynesian one, where PEA finds no solution
@@ -70,10 +69,6 @@ class ErgodicProjection(Method):
     #: On the root-mean-square relative step that the choices still have to take.
     tolerance: float = parameter(1e-9, above=0, below=1)
     max_iterations: int = whole(300, 1, 100_000)
-
-    @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
 
     @property
     def label(self) -> str:
@@ -126,14 +121,10 @@ class ErgodicProjection(Method):
 
         def on(cloud: Cloud, first: Rule, provisional: bool = False) -> Iterator[Iterate]:
             conditions = _Conditions(linear, cloud, self.degree, quadrature, first)
-            recent: deque[float] = deque(maxlen=PATIENCE)
-            for guess in conditions.guesses():
+            for guess in unless_stalled(conditions.guesses(), PATIENCE):
                 yield Iterate(conditions.rule(guess.point), guess.distance, provisional=provisional)
                 if provisional and guess.distance <= max(ROUGHLY, self.tolerance):
                     return
-                recent.append(guess.distance)
-                if len(recent) == PATIENCE and min(recent) > recent[0] / 2:
-                    raise Stalled
 
         starts, fitted = Starts(), _scattered(experiment.linear_cloud(linear.linear), points, linear.linear)
         rule = (yield from starts.run(on(fitted, start or linear, provisional=True))).rule

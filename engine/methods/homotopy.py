@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
@@ -13,7 +13,7 @@ from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.settings import Range
 from engine.core.solution import Solution
-from engine.core.solve import iterate
+from engine.core.solve import watched
 from engine.core.status import Status
 from engine.numerics.continuation import Stages
 
@@ -63,25 +63,16 @@ def homotopy(
 def _walk(
     first: Model, last: Model, method: Method, steps: int, start: Solution | ArrayLike | None
 ) -> Iterator[Solution]:
-    solution = yield from _watched(first, method, start)
+    solution = yield from watched(first, method, start)
     yield solution
     stages, attempt = Stages(steps if solution.converged else 0), solution
     for position in stages:
-        attempt = yield from _watched(_between(first, last, position / steps), method, solution)
+        attempt = yield from watched(_between(first, last, position / steps), method, solution)
         if attempt.converged:
             stages.passed()
             yield (solution := attempt)
     if attempt is not solution:
         yield attempt
-
-
-def _watched(
-    model: Model, method: Method, start: Solution | ArrayLike | None
-) -> Generator[Solution, None, Solution]:
-    for solution in iterate(model, method, start):
-        if solution.status is Status.RUNNING:
-            yield solution
-    return solution
 
 
 def _between(first: Model, last: Model, share: float) -> Model:

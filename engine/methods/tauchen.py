@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from engine.arrays import Array, Flags, Integers
+from engine.arrays import Array, Flags, Integers, in_batches
 from engine.core.method import Iterate, Method, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
@@ -152,9 +153,10 @@ class NystromRule(EndowmentRule):
     values: Array
 
     def beliefs(self, states: Array) -> Array:
-        size = max(1, BATCH // len(self.chain.weights) ** self.chain.depth)
-        batches = np.split(states, range(size, states.shape[1], size), axis=1)
-        return np.concatenate([self._extend(batch, self.chain.depth) for batch in batches], axis=1)
+        depth = self.chain.depth
+        return in_batches(
+            partial(self._extend, depth=depth), states, BATCH // len(self.chain.weights) ** depth
+        )
 
     def _extend(self, states: Array, depth: int) -> Array:
         if depth == 0:

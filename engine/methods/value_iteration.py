@@ -10,25 +10,22 @@ import numpy as np
 
 from engine.approximation.forms import Polynomials, Splines
 from engine.arrays import Array
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Start
 from engine.core.model import Model
-from engine.core.reporting import core_of
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import Advice, Status
 from engine.methods.bellman import Bellman, Planner
-from engine.methods.projection.size import grid_size, require_grid
+from engine.methods.projection.base import BasisMethod
 from engine.methods.projection.space import Layout, Space
-from engine.methods.projection.start import OnBox
 from engine.methods.projection.unknowns import Unknowns
-from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
-from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.box import Ends
 
 HIGHEST_DEGREE = 60
 
 
 @dataclass(frozen=True, kw_only=True)
-class ValueIteration(Method):
+class ValueIteration(BasisMethod):
     """Iterate on Bellman's equation V(x) = max u + delta E V(x'), with a continuous choice.
 
     The model needs `utility`, one endogenous state, and one expectation: that of the marginal
@@ -54,14 +51,6 @@ class ValueIteration(Method):
     tolerance: float = parameter(1e-9, above=0, below=1)
     max_iterations: int = whole(5000, 1, 100_000)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "box", read_ends(self.box))
-
-    @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
-
     @property
     def approximation(self) -> str:
         return "The basis is too coarse, or the box too narrow, for this value function."
@@ -73,35 +62,26 @@ class ValueIteration(Method):
         on = f"on {self.degree + 1} splines a state" if self.basis == "spline" else f"of degree {self.degree}"
         return f"ValueIteration {on}"
 
-    def size(self, model: Model) -> int:
-        model = core_of(model)
-        return grid_size(self._layout(model), model.system, len(Quadrature.of(model, self.nodes)))
+    def finer_approximation(self, model: Model) -> Mapping[str, Any]:
+        degree = self._degree + (self._degree // 2 + 1 if self.basis == "spline" else 2)
+        return {"degree": degree, "howard": True} if degree <= HIGHEST_DEGREE else {}
 
-    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
-        model, splines = core_of(model), self.basis == "spline"
-        degree = max(self._layout(model).sides, default=0) - 1
-        degree += degree // 2 + 1 if splines else 2
-        return {
-            "approximation": {"degree": degree, "howard": True} if 3 <= degree <= HIGHEST_DEGREE else {},
-            **finer_nodes(model, self.nodes),
-            **finer_width(model, self.box, self.width or (SPLINE_WIDTH if splines else WIDTH)),
-        }
+    @property
+    def _degree(self) -> int:
+        return self.degree or (19 if self.basis == "spline" else 8)
 
-    def _layout(self, model: Model) -> Layout:
-        kinked, count = bool(model.system.kinks.results), len(model.states)
-        degree = self.degree or (19 if self.basis == "spline" else 8)
-        sides = (degree + 1,) * count
+    def layout(self, model: Model) -> Layout:
+        degrees, sides = ((n,) * len(model.states) for n in (self._degree, self._degree + 1))
         if self.basis == "spline":
             return Layout(Splines(counts=sides), "knots", sides)
-        return Layout(
-            Polynomials(kind="tensor", degrees=(degree,) * count, tangents=kinked), "chebyshev", sides
-        )
+        form = Polynomials(kind="tensor", degrees=degrees, tangents=bool(model.system.kinks.results))
+        return Layout(form, "chebyshev", sides)
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         model.refuse_chains("ValueIteration")
         planner, unknowns = Planner.of(model), Unknowns.of(model, "expectation", logs=True)
-        layout, quadrature = self._layout(model), Quadrature.of(model, self.nodes)
-        require_grid(layout, self.size(model))
+        self.layout(model).require_affordable(self.size(model))
+        quadrature = Quadrature.of(model, self.nodes)
 
         def search(space: Space, first: Array) -> Iterator[Iterate]:
             bellman, index = Bellman(planner, space, quadrature), first[0]
@@ -112,7 +92,7 @@ class ValueIteration(Method):
                 yield Iterate(unknowns.rule(space, space.fit(index[None])), distance)
                 index, values = best, bellman.for_ever(best) if self.howard else bellman.once(best, values)
 
-        yield from OnBox(unknowns, layout, self.box, self.width, True, True, search).iterates(start)
+        yield from self.from_each_start(search, unknowns, start)
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         if status is Status.ITERATION_LIMIT and not self.howard:

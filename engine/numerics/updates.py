@@ -73,20 +73,46 @@ def anderson(evaluate: Map, guess: Guess, damping: float, memory: int = 30) -> I
             past = deque([past[-1]], maxlen=past.maxlen)
 
 
-def newton(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
-    """Newton's step, halved until the residual falls, and then scaled by `damping`."""
-    crawled = 0
+def _dense_step(guess: Guess) -> Array:
+    """Newton's step, or the least-squares step if the Jacobian is singular."""
+    jacobian = guess.jacobian()
+    if not math.isfinite(np.vdot(jacobian, jacobian)):
+        raise Stalled
+    step = solve_square(jacobian, -guess.residual)
+    return least_squares(jacobian.T, -guess.residual) if math.isnan(step @ step) else step
+
+
+def newton(
+    evaluate: Map,
+    guess: Guess,
+    damping: float = 1.0,
+    step_from: Callable[[Guess], Array] = _dense_step,
+    setback: float = 1.0,
+) -> Iterator[Guess]:
+    """Newton's step, halved until the residual falls, and then scaled by `damping`.
+
+    A Jacobian that is sparse, or in blocks, needs its own `step_from`. Where a kink can make the residual
+    worse on the way to the solution, a step may raise it to `setback` times the least so far.
+    """
+    crawled, least = 0, math.inf
     while True:
         yield guess
-        jacobian = guess.jacobian()
-        if crawled >= CRAWL or not math.isfinite(np.vdot(jacobian, jacobian)):
+        if crawled >= CRAWL:
             raise Stalled
-        step = solve_square(jacobian, -guess.residual)
-        if math.isnan(step @ step):
-            step = least_squares(jacobian.T, -guess.residual)
-        better, share = _backtrack(evaluate, guess, step, ceiling=guess.distance)
+        step, least = step_from(guess), min(least, guess.distance)
+        better, share = _backtrack(evaluate, guess, step, ceiling=max(guess.distance, setback * least))
         crawled = crawled + 1 if share <= 1 / 16 else 0
         guess = better if damping == 1 else evaluate(guess.point + damping * share * step)
+
+
+def unless_stalled(guesses: Iterator[Guess], patience: int) -> Iterator[Guess]:
+    """The same guesses, until `patience` of them in a row fail to halve the distance."""
+    recent: deque[float] = deque(maxlen=patience)
+    for guess in guesses:
+        yield guess
+        recent.append(guess.distance)
+        if len(recent) == patience and min(recent) > recent[0] / 2:
+            raise Stalled
 
 
 def nearly_newton(

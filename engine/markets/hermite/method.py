@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Iterative, Start
 from engine.core.model import Model
 from engine.core.settings import parameter, whole
 from engine.core.status import LOST, Advice, Failure, Status
@@ -22,7 +22,7 @@ LARGEST_ARRAY = 20_000_000  # numbers: 160 MB, of which a few copies are alive a
 
 
 @dataclass(frozen=True, kw_only=True)
-class HermiteProjection(Method):
+class HermiteProjection(Iterative):
     """Solve a market with private information: the price and the demands are Hermite polynomials.
 
     The degree rises one at a time, and `history["round"]` is the degree that has been reached.
@@ -47,10 +47,6 @@ class HermiteProjection(Method):
         super().__post_init__()
         if self.nodes <= self.degree:
             raise ValueError(f"nodes must be above the degree, {self.degree}, but it is {self.nodes}.")
-
-    @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
 
     @property
     def label(self) -> str:

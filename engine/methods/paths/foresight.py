@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from engine.arrays import Array, Flags, plain
+from engine.arrays import Array, Flags, in_batches, plain
 from engine.core.model import Model
 from engine.core.rule import Rule
 from engine.equations.system import System
@@ -40,10 +40,8 @@ class ForesightRule(Rule):
         return self._today(states)[len(self.model.system.frame) :]
 
     def _today(self, states: Array) -> Array:
-        size = max(1, BATCH // (self.horizon * len(self.linear.steady)))
-        today = np.empty((len(self.linear.steady), states.shape[1]))
-        for first in range(0, states.shape[1], size):
-            today[:, first : first + size] = self.plans(states[:, first : first + size])[:, 0]
+        size = BATCH // (self.horizon * len(self.linear.steady))
+        today = in_batches(lambda some: self.plans(some)[:, 0].copy(), states, size)
         today[: len(states)] = states
         return today
 
@@ -119,23 +117,14 @@ def carrying(model: Model, states: Flags) -> Flags:
 @lru_cache(maxsize=32)
 def _layout(system: System) -> Layout:
     """The residuals after the laws of motion, with only those derivatives that are not always zero."""
-    residuals, count = system.residuals, len(system.states)
-    today = system.frame + system.psi
-    rows = [*range(count, len(today)), *system.moved]
-    width, entries, slopes = len(residuals.inputs), [], []
-    for i in range(count, len(today)):
-        for j, row in enumerate(rows):
-            for ahead in range(2 if row < len(system.frame) else 1):
-                if (slope := residuals.derivative.results[i * width + ahead * len(today) + row]) != 0:
-                    entries.append((i - count, j, ahead))
-                    slopes.append(slope)
-    function = system.function(
-        [today, system.tomorrow(today)], [*residuals.results[count:], *slopes], residuals.derivative.steps
-    )
+    count, today = len(system.states), system.frame + system.psi
+    tomorrow, rows = system.tomorrow(today), [*range(count, len(today)), *system.moved]
+    residuals = system.function([today, tomorrow], system.residuals.results[count:])
+    function, entries = residuals.with_slopes([date[row] for row in rows for date in (today, tomorrow)])
     inherits = [rows.index(system.carried[i]) for i in system.moved]
     return (
         function.program,
-        np.array(entries, np.int64).reshape(-1, 3),
+        np.column_stack([entries[:, 0], *np.divmod(entries[:, 1], 2)]),
         np.array(rows, np.int64),
         np.array(inherits, np.int64),
     )

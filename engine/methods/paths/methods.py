@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -30,6 +29,11 @@ PROBES, PROBE_GAP = 12, 40
 
 @dataclass(frozen=True, kw_only=True)
 class LookAhead(Method):
+    """At each state, follow the future up to a horizon: along one foreseen path, or along many drawn ones."""
+
+    #: Whether the drawn paths all hold the same expectation at each date, as in `SampledRule`.
+    averaged: ClassVar[bool]
+
     #: The periods looked ahead. By default it grows until today's answer settles.
     horizon: int | None = whole(None, 1, 10_000)
     #: What is expected beyond the horizon. "zero" needs `draws`.
@@ -37,49 +41,67 @@ class LookAhead(Method):
     #: On the relative change in today's variables when the horizon grows by half.
     tolerance: float = parameter(1e-6, above=0, below=1)
     seed: int = whole(0, 0, 2**32 - 1)
+    #: The number of futures that are drawn. With none, agents expect no further shocks.
+    draws: int | None = whole(None, 2, 100_000)
 
-    @abstractmethod
-    def rule(self, first: TaylorRule, horizon: int) -> Rule: ...
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.terminal == "zero" and self.draws is None:
+            raise ValueError("terminal='zero' needs draws. Without them use 'linear' or 'steady_state'.")
+
+    @property
+    def approximation(self) -> str:
+        if self.draws:
+            return "A mean over drawn futures carries their sampling noise."
+        return "Agents treat the future as certain, so every effect of risk is missed."
 
     @property
     def limits(self) -> tuple[float, int]:
         return (0.0, 0) if self.horizon else (self.tolerance, len(HORIZONS) - 2)
 
     def size(self, model: Model) -> int:
-        return len(model.system.frame) * (self.horizon or HORIZONS[8]) * (getattr(self, "draws", None) or 1)
+        return len(model.system.frame) * (self.horizon or HORIZONS[8]) * (self.draws or 1)
 
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
         """A horizon that is not given finds its own length."""
         settings: dict[str, dict[str, int]] = {}
         if self.horizon:
             settings["approximation"] = {"horizon": 2 * self.horizon} if self.horizon <= 5000 else {}
-        if draws := getattr(self, "draws", None):
-            settings["quadrature"] = {"draws": 4 * draws} if draws <= 25_000 else {}
+        if self.draws:
+            settings["quadrature"] = {"draws": 4 * self.draws} if self.draws <= 25_000 else {}
         return settings
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         """Fair and Taylor's Type III iteration, at a few of the states that the economy visits."""
+        if self.draws:
+            name = "The stochastic extended path" if self.averaged else "MonteCarlo"
+            require_endowment(model, name, constant_slope=self.averaged)
         model.refuse_chains(type(self).__name__)
         first = TaylorRule.of(model, linearise(model, all_logs(model) & ~carrying(model, ~model.logs)))
         if self.horizon:
-            rule = self.rule(first, self.horizon)
+            rule = self._rule(first, self.horizon)
             _decisions(rule, nearby_states(model, 2))
             yield Iterate(rule)
             return
         shocks = draw_shocks(model, PROBES * PROBE_GAP, self.seed, Stream.REGION)
         visited = first.path(nearby_states(model, 1), shocks)[: len(model.states), ::PROBE_GAP, 0]
         units = natural_units(model, first.linear.logs)[: len(model.system.frame), None]
-        before = _decisions(self.rule(first, HORIZONS[0]), visited)
+        before = _decisions(self._rule(first, HORIZONS[0]), visited)
         shortest = _memory(first) if model.system.kinked else 0
         for horizon in HORIZONS[1:]:
-            rule = self.rule(first, horizon)
+            rule = self._rule(first, horizon)
             after = _decisions(rule, visited)
             changes = np.abs(after - before) / np.maximum(units, np.abs(after))
             distance = float(np.nanmax(changes[:, np.isfinite(after).all(axis=0)], initial=0))
             yield Iterate(rule, distance, provisional=horizon < shortest)
             before = after
 
-    def _sampled(self, first: TaylorRule, horizon: int, draws: int, averaged: bool) -> SampledRule:
+    def _rule(self, first: TaylorRule, horizon: int) -> Rule:
+        model, draws = first.model, self.draws
+        if not draws:
+            return ForesightRule(
+                model, first.linear, first.linear.slopes * (self.terminal == "linear"), horizon
+            )
         if draws * horizon > MOST_DRAWN:
             raise Failure(
                 Status.UNSUPPORTED,
@@ -87,10 +109,9 @@ class LookAhead(Method):
                 f"limit is {MOST_DRAWN:,}.",
                 "Use fewer draws, a shorter horizon, or Tauchen.",
             )
-        model = first.model
         ending = first if self.terminal == "linear" else model.steady_psi * (self.terminal != "zero")
         shocks = draw_shocks(model, horizon, self.seed, Stream.SOLVER, draws)
-        return SampledRule(model, shocks, ending, averaged)
+        return SampledRule(model, shocks, ending, self.averaged)
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         if status not in (Status.ITERATION_LIMIT, Status.DIVERGED):
@@ -130,29 +151,7 @@ class ExtendedPath(LookAhead):
     [152, 157, 157]
     """
 
-    draws: int | None = whole(None, 2, 100_000)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.terminal == "zero" and self.draws is None:
-            raise ValueError("terminal='zero' needs draws. Without them use 'linear' or 'steady_state'.")
-
-    @property
-    def approximation(self) -> str:
-        if self.draws:
-            return "A mean over drawn futures carries their sampling noise."
-        return "Agents treat the future as certain, so every effect of risk is missed."
-
-    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
-        if self.draws:
-            require_endowment(model, "The stochastic extended path", constant_slope=True)
-        yield from super().iterates(model, start)
-
-    def rule(self, first: TaylorRule, horizon: int) -> Rule:
-        if self.draws:
-            return self._sampled(first, horizon, self.draws, averaged=True)
-        ending = first.linear.slopes * (self.terminal == "linear")
-        return ForesightRule(first.model, first.linear, ending, horizon)
+    averaged = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,15 +163,6 @@ class MonteCarlo(LookAhead):
     19.0
     """
 
+    averaged = False
+
     draws: int = whole(50, 2, 100_000)
-
-    @property
-    def approximation(self) -> str:
-        return "A mean over drawn futures carries their sampling noise."
-
-    def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
-        require_endowment(model, "MonteCarlo")
-        yield from super().iterates(model, start)
-
-    def rule(self, first: TaylorRule, horizon: int) -> Rule:
-        return self._sampled(first, horizon, self.draws, averaged=False)

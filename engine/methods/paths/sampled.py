@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, in_batches
 from engine.methods.endowment import EndowmentRule
 from engine.methods.perturbation import TaylorRule
 
@@ -29,9 +29,8 @@ class SampledRule(EndowmentRule):
         return int(self.shocks.shape[1])
 
     def beliefs(self, states: Array) -> Array:
-        size = max(1, BATCH // self.shocks[0].size) if len(self.shocks) else BATCH
-        batches = np.split(states, range(size, states.shape[1], size), axis=1)
-        return np.concatenate([self.outcomes(batch, self.averaged).mean(axis=2) for batch in batches], axis=1)
+        size = BATCH // self.shocks[0].size if len(self.shocks) else BATCH
+        return in_batches(lambda some: self.outcomes(some, self.averaged).mean(axis=2), states, size)
 
     def outcomes(self, states: Array, averaged: bool = False) -> Array:
         """What each path makes of today's expectations, shaped (expectations, states, draws).

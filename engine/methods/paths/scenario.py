@@ -9,7 +9,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from engine.arrays import Array, Integers
-from engine.equations.algebra import slope
 from engine.equations.function import Function
 from engine.equations.symbols import Equation, Expr, Parameter, Shock, Variable, in_order
 from engine.equations.system import System
@@ -49,23 +48,20 @@ class Dated:
     def shifts(self) -> Integers:
         return np.array([symbol.shift for symbol in self.symbols], np.int64)
 
-    @cached_property
+    @property
     def entries(self) -> Integers:
         """For each derivative, its expression and its symbol: an array (2, derivatives)."""
-        place = {symbol: j for j, symbol in enumerate(self.symbols)}
-        pairs = [(i, place[x]) for i, expr in enumerate(self.exprs) for x in in_order(expr.atoms(Variable))]
-        return np.array(pairs, np.int64).reshape(-1, 2).T
+        return self._with_slopes[1].T
 
     @cached_property
-    def _function(self) -> Function:
+    def _with_slopes(self) -> tuple[Function, Integers]:
         parameters = in_order({symbol for expr in self.exprs for symbol in expr.atoms(Parameter)})
-        slopes = [slope(self.exprs[i], self.symbols[j]) for i, j in self.entries.T]
-        return Function([self.symbols], parameters, (), [*self.exprs, *slopes])
+        return Function([self.symbols], parameters, (), self.exprs).with_slopes(self.symbols)
 
     def __call__(self, numbers: Mapping[str, float], points: Array) -> tuple[Array, Array]:
         """The expressions and their derivatives, from the symbols' values (symbols, periods)."""
-        constants = np.array([numbers[symbol.name] for symbol in self._function.constants], float)
-        results = self._function(constants, points)
+        function = self._with_slopes[0]
+        results = function(np.array([numbers[symbol.name] for symbol in function.constants], float), points)
         return results[: len(self.exprs)], results[len(self.exprs) :]
 
 

@@ -5,6 +5,7 @@ The Jacobian is sparse and banded, so the work grows in proportion to the number
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -14,12 +15,12 @@ from scipy.sparse.linalg import splu
 from engine.arrays import Array
 from engine.core.pausing import Pausing
 from engine.core.status import Failure, Status
+from engine.methods.paths.kernels import MOST_STEPS, SETBACK
 from engine.methods.paths.scenario import Scenario, miss_in_words
 from engine.numerics.continuation import Stages
+from engine.numerics.updates import Guess, Stalled, newton
 
 TOLERANCE = 1e-11  # on each residual, relative to the size of its equation
-MOST_STEPS = 60
-SETBACK = 100.0  # a kink can make the residuals worse on the way to the solution
 MOST_STAGES = 40
 RIDGE = 1e-10
 
@@ -35,12 +36,12 @@ def foreseen_path(scenario: Scenario) -> Pausing[tuple[Array, bool]]:
         np.repeat(x[:count, None], scenario.periods, 1) for x in (scenario.after, scenario.before)
     )
     for guess in (final, initial)[: 1 + bool((final != initial).any())]:
-        if (path := (yield from whole.newton(guess))) is not None:
+        if (path := (yield from whole.solve(guess))) is not None:
             return path, not whole.singular
     stages, guess = Stages(2, halvings=7), final
     for position in islice(stages, MOST_STAGES):
         stage = _Stack(scenario.scaled(position / 2))
-        if (path := (yield from stage.newton(guess))) is not None:
+        if (path := (yield from stage.solve(guess))) is not None:
             if position == 2:
                 return path, not stage.singular
             stages.passed()
@@ -78,59 +79,49 @@ class _Stack:
         self.trouble = "Newton's method does not settle"
         #: Whether the last step left some value undetermined.
         self.singular = False
+        self._units: Array | None = None
 
-    def evaluate(self, path: Array) -> tuple[Array, Array, Array]:
-        """The residuals, their derivatives, and the size of each equation's largest term."""
-        self.table[: self.count, self.inside] = path
-        points = self.table[self.dated.rows[:, None], self.dates]
-        residuals, slopes = self.dated(self.scenario.numbers, points)
-        equation, symbol = self.dated.entries
-        sizes = np.zeros(self.count)
-        terms = np.abs(slopes) * np.maximum(np.abs(points[symbol]), 1e-3)
-        np.maximum.at(sizes, equation, np.where(np.isfinite(terms), terms, 0).mean(axis=1))
-        return residuals, slopes, np.where(sizes > 0, sizes, 1.0)[:, None]
-
-    def newton(self, path: Array) -> Pausing[Array | None]:
-        """The path that solves the equations, or None."""
-        with np.errstate(all="ignore"):
-            residuals, slopes, sizes = self.evaluate(path)
-        limit = np.inf
-        for _ in range(MOST_STEPS):
-            yield
-            with np.errstate(all="ignore"):
-                misses = np.abs(residuals / sizes)
-                if misses.max() < TOLERANCE:
-                    return path
-                self._blame(residuals, misses)
-                if not np.isfinite(misses).all() or (step := self._step(residuals, slopes, sizes)) is None:
-                    return None
-                limit = min(limit, SETBACK * np.linalg.norm(misses))
-                for length in 0.5 ** np.arange(12):
-                    residuals, slopes, new_sizes = self.evaluate(trial := path + length * step)
-                    if np.linalg.norm(residuals / sizes) < limit:
-                        break
-                else:
-                    return None
-            path, sizes = trial, new_sizes
+    def solve(self, path: Array) -> Pausing[Array | None]:
+        """The path that solves the equations, from this guess at it; or None."""
+        self._units = None
+        with suppress(Stalled):
+            guesses = newton(self._evaluate, self._evaluate(path), step_from=self._step, setback=SETBACK)
+            for guess in islice(guesses, MOST_STEPS):
+                yield
+                if np.abs(guess.residual).max() < TOLERANCE:
+                    return guess.point
+                self._blame(guess.residual)
         return None
 
-    def _step(self, residuals: Array, slopes: Array, sizes: Array) -> Array | None:
-        values = (slopes / sizes[self.dated.entries[0]])[self.free]
-        if not np.isfinite(values).all():
-            return None
-        jacobian = sparse.csc_array((values, self.places), (residuals.size, residuals.size))
-        right = -(residuals / sizes).T.ravel()
+    @np.errstate(all="ignore")
+    def _evaluate(self, path: Array) -> Guess:
+        """Each residual is relative to the largest term of its equation.
+
+        The distance takes those terms where the last step began: beside its own, a wild trial looks close.
+        """
+        self.table[: self.count, self.inside] = path
+        points, (equation, symbol) = self.table[self.dated.rows[:, None], self.dates], self.dated.entries
+        residuals, slopes = self.dated(self.scenario.numbers, points)
+        terms, sizes = np.abs(slopes) * np.maximum(np.abs(points[symbol]), 1e-3), np.zeros(self.count)
+        np.maximum.at(sizes, equation, np.where(np.isfinite(terms), terms, 0).mean(axis=1))
+        self._sizes = sizes = np.where(sizes > 0, sizes, 1.0)[:, None]
+        distance = float(np.linalg.norm(residuals / (sizes if self._units is None else self._units)))
+        return Guess(path, residuals / sizes, distance, lambda: (slopes / sizes[equation])[self.free])
+
+    @np.errstate(all="ignore")
+    def _step(self, guess: Guess) -> Array:
+        self._units, values, right = self._sizes, guess.jacobian(), -guess.residual.T.ravel()
+        if not (np.isfinite(values).all() and np.isfinite(right).all()):
+            raise Stalled
+        jacobian = sparse.csc_array((values, self.places), (len(right), len(right)))
         try:
-            step = splu(jacobian).solve(right)
+            step, self.singular = splu(jacobian).solve(right), False
         except RuntimeError:  # it is singular, so take the least-squares step, which leaves free values alone
-            ridge = RIDGE * sparse.eye_array(len(right))
-            step = splu(sparse.csc_array(jacobian.T @ jacobian + ridge)).solve(jacobian.T @ right)
-            self.singular = True
-        else:
-            self.singular = False
+            normal = sparse.csc_array(jacobian.T @ jacobian + RIDGE * sparse.eye_array(len(right)))
+            step, self.singular = splu(normal).solve(jacobian.T @ right), True
         return np.asarray(step.reshape(-1, self.count).T)
 
-    def _blame(self, residuals: Array, misses: Array) -> None:
-        period, row = divmod(int(np.nan_to_num(misses, nan=np.inf).T.argmax()), self.count)
-        fault = miss_in_words(residuals[row, period])
+    def _blame(self, misses: Array) -> None:
+        period, row = divmod(int(np.nan_to_num(np.abs(misses), nan=np.inf).T.argmax()), self.count)
+        fault = miss_in_words(misses[row, period] * self._sizes[row, 0])
         self.trouble = f"{self.scenario.dynamics.equations[row].label} {fault} in period {period + 1:,}"

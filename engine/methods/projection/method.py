@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,16 +18,15 @@ from engine.core.reporting import core_of
 from engine.core.settings import Range, choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Failure, Status
+from engine.methods.projection.base import BasisMethod
 from engine.methods.projection.conditions import Conditions
 from engine.methods.projection.residual import Problem
-from engine.methods.projection.size import grid_size, require_grid
 from engine.methods.projection.space import Layout, Space
-from engine.methods.projection.start import OnBox
 from engine.methods.projection.unknowns import Unknowns
-from engine.methods.search.box import SPLINE_WIDTH, WIDTH, Ends, finer_width, read_ends
-from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.box import Ends
+from engine.methods.search.grid_method import continuous_states
 from engine.methods.search.walk import global_method
-from engine.numerics.updates import UPDATES, Stalled
+from engine.numerics.updates import UPDATES, unless_stalled
 
 BASES = ("complete", "tensor", "smolyak", "spline")
 PATIENCE = 15  # Newton steps within which the distance must halve
@@ -36,7 +34,7 @@ DEGREES = {"polynomial": (1, 40), "smolyak": (1, 6), "spline": (3, 400)}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Projection(Method):
+class Projection(BasisMethod):
     """Make the Euler equation hold on a grid over a box of states. Every choice below is independent.
 
     Judd's own method is `Projection(basis="tensor", logs=False, nodes=8)`.
@@ -78,7 +76,6 @@ class Projection(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "box", read_ends(self.box))
         kind = str(self.basis) if self.basis in DEGREES else "polynomial"
         degree = _counts(f"degree of a {kind} basis", self.degree, *DEGREES[kind])
         object.__setattr__(self, "degree", degree)
@@ -95,10 +92,6 @@ class Projection(Method):
             raise ValueError("extrapolate='tangent' needs polynomials='chebyshev'.")
         if self.basis == "spline" and self.polynomials != "chebyshev":
             raise ValueError(f"polynomials={self.polynomials!r} has no meaning for basis='spline'.")
-
-    @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
 
     def layout(self, model: Model) -> Layout:
         degrees = _for_each_state(model, "degree", self.degree)
@@ -135,25 +128,19 @@ class Projection(Method):
 
     def size(self, model: Model) -> int:
         model = core_of(model)
-        layout, count = self.layout(model), len(model.system.psi)
-        size = grid_size(layout, model.system, len(Quadrature.of(model, self.nodes)))
+        layout, count, size = self.layout(model), len(model.system.psi), super().size(model)
         if self.weighting == "least_squares":
             return size + 4 * count**2 * layout.terms * layout.points
         return size + 2 * (count * layout.terms) ** 2 * (self.update == "newton")
 
-    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
-        model = core_of(model)
-        width = self.width or (SPLINE_WIDTH if self.basis == "spline" else WIDTH)
-        settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, width)}
-        if not (degrees := _for_each_state(model, "degree", self.degree)):
-            return settings
+    def finer_approximation(self, model: Model) -> Mapping[str, Any]:
+        degrees = _for_each_state(model, "degree", self.degree)
         if isinstance(self.basis, Approximation):
-            finer = self.basis.finer()
-            return {"approximation": {"basis": finer, "points": None} if finer else {}, **settings}
+            return {"basis": finer, "points": None} if (finer := self.basis.finer()) else {}
         slowly = self.basis == "smolyak" or len(degrees) > 2
         step = max(degrees) + 1 if self.basis == "spline" else 1 if slowly else 2
         higher = next(_higher(replace(self, points=None), [step]), None)
-        return {"approximation": {"degree": higher.degree, "points": None} if higher else {}, **settings}
+        return {"degree": higher.degree, "points": None} if higher else {}
 
     def finer(self, model: Model, respect: str | None = None) -> Self | None:
         """It takes Newton's steps if they fit, since they reach the same answer soonest."""
@@ -171,23 +158,19 @@ class Projection(Method):
         squares = self.weighting == "least_squares" and len(unknowns) > 0
         newton = self.update == "newton"
         way_out = "Galerkin weighting" if squares else "update='anderson', which needs no Jacobian"
-        grid_fits = grid_size(layout, model.system, len(quadrature)) <= LARGEST_SIZE
-        require_grid(layout, self.size(model), way_out * grid_fits)
+        grid_fits = layout.size(model.system, len(quadrature)) <= LARGEST_SIZE
+        layout.require_affordable(self.size(model), way_out if grid_fits else "")
+        update = UPDATES["damped" if self.update == "time" else self.update]
 
         def search(space: Space, index: Array) -> Iterator[Iterate]:
-            conditions = Conditions(
-                Problem(unknowns, space, quadrature.at(space.states)), squares, self.update == "time"
-            )
-            update = UPDATES["damped" if self.update == "time" else self.update]
-            recent: deque[float] = deque(maxlen=PATIENCE)
-            for guess in update(conditions, conditions(space.fit(index).ravel()), self.damping):
+            problem = Problem(unknowns, space, quadrature.at(space.states))
+            conditions = Conditions(problem, squares, time_iteration=self.update == "time")
+            guesses = update(conditions, conditions(space.fit(index).ravel()), self.damping)
+            for guess in unless_stalled(guesses, PATIENCE) if newton and self.damping >= 1 else guesses:
                 coordinates = guess.point.reshape(len(unknowns), len(space.basis))
                 yield Iterate(unknowns.rule(space, coordinates), guess.distance)
-                recent.append(guess.distance)
-                if newton and self.damping >= 1 and len(recent) == PATIENCE and recent[-1] > recent[0] / 2:
-                    raise Stalled
 
-        yield from OnBox(unknowns, layout, self.box, self.width, self.logs, newton, search).iterates(start)
+        yield from self.from_each_start(search, unknowns, start, self.logs, persist=newton)
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if isinstance(self.basis, Approximation):
@@ -234,7 +217,7 @@ def _counts(name: str, value: object, least: int, most: int) -> int | tuple[int,
 
 
 def _for_each_state(model: Model, name: str, value: int | Sequence[int]) -> tuple[int, ...]:
-    names = [name for name in model.states if name not in model.system.chains]
+    names = continuous_states(model)
     if isinstance(value, int):
         return (value,) * len(names)
     if len(value) != len(names):

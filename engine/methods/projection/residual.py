@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -12,9 +14,9 @@ from engine.core.shocks import Nodes
 from engine.core.simulation import check, feasible
 from engine.methods.projection.space import Space, sum_over_nodes
 from engine.methods.projection.unknowns import Unknowns
-from engine.numerics.updates import OutOfDomain
+from engine.numerics.updates import Guess, OutOfDomain, Stalled, newton
 
-NEWTON_STEPS, HALVINGS = 30, 20
+NEWTON_STEPS = 30
 AT_ONCE = 4096  # points times nodes whose derivatives stay in the processor's cache
 
 
@@ -111,22 +113,24 @@ class Residual:
 
     def best_response(self) -> Array:
         """The index that closes the gap at each point while tomorrow's rule stays as it is."""
-        current = self
-        for _ in range(NEWTON_STEPS):
-            size = np.abs(current.gap).max(axis=0, initial=0)
-            slopes = current.slopes[0].transpose(2, 0, 1)
-            if not (np.abs(np.linalg.det(slopes)) > 0).all():
-                break
-            step = -np.linalg.solve(slopes, current.gap.T[:, :, None])[:, :, 0].T
-            if np.abs(step).max(initial=0) < 1e-7:  # the error left is the square of this
-                return np.asarray(current.today + step)
-            for _ in range(HALVINGS):
-                trial = Residual(self.problem, current.today + step, self.weights)
-                worse = ~(trial.defined & (np.abs(trial.gap).max(axis=0) < size + 1e-12))
-                if not worse.any():
-                    break
-                step[:, worse] /= 2
-            else:
-                break
-            current = trial
+
+        def as_guess(residual: Residual) -> Guess:
+            residual.require_defined()
+            gap = residual.gap
+            return Guess(residual.today, gap, float(np.linalg.norm(gap)), lambda: residual.slopes[0])
+
+        def evaluate(today: Array) -> Guess:
+            return as_guess(Residual(self.problem, today, self.weights))
+
+        with suppress(OutOfDomain, Stalled, np.linalg.LinAlgError):
+            for guess in islice(
+                newton(evaluate, as_guess(self), step_from=_step_at_each_point), NEWTON_STEPS
+            ):
+                if np.abs(guess.residual).max(initial=0) < 1e-7:  # one more step leaves the square of this
+                    return np.asarray(guess.point + _step_at_each_point(guess))
         raise OutOfDomain("no choice today satisfies the Euler equation at a point of the grid")
+
+
+def _step_at_each_point(guess: Guess) -> Array:
+    """Newton's step, where the Jacobian is one small matrix a point: (unknowns, unknowns, points)."""
+    return -np.linalg.solve(guess.jacobian().transpose(2, 0, 1), guess.residual.T[:, :, None])[:, :, 0].T

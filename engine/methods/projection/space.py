@@ -11,13 +11,13 @@ import numpy as np
 from scipy import linalg, sparse
 
 from engine.approximation.basis import Basis, dense
-from engine.approximation.chains import at_every_value
-from engine.approximation.forms import Approximation, basis_of
+from engine.approximation.forms import Approximation, Splines, basis_of
 from engine.approximation.polynomial import Polynomial
 from engine.approximation.table import spline_points
 from engine.arrays import Array
-from engine.core.model import Model
+from engine.core.method import require_affordable, spelt
 from engine.core.status import Failure, Status
+from engine.equations.system import System
 from engine.methods.search.box import Box
 from engine.numerics import grids
 
@@ -37,22 +37,40 @@ class Layout:
     #: The number of states of the Markov chains together, each of which gets a basis and a grid.
     copies: int = 1
 
-    @property
+    @cached_property
     def terms(self) -> int:
         return self.copies * (self.form.size(len(self.sides)) if self.sides else 1)
 
-    @property
+    @cached_property
     def points(self) -> int:
         sparse = self.grid == "smolyak"
         return self.copies * (grids.sparse_size(self.sides, nested=True) if sparse else prod(self.sides))
 
-    def on(self, model: Model, box: Box) -> Space:
+    def size(self, system: System, nodes: int) -> int:
+        """The numbers that it takes to find the residual and its slopes at each point."""
+        states, count = len(system.states), len(system.psi)
+        live_terms = 2 * 4**states if isinstance(self.form, Splines) else self.terms
+        slopes = 2 * count * (len(system.frame) + states + count)
+        return self.points * (4 * self.terms + nodes * (3 * live_terms + slopes))
+
+    def require_affordable(self, size: int, way_out: str = "") -> None:
+        """Refuse a solve of this size if it is too large. By default the advice is a smaller grid."""
+        states, terms, points = len(self.sides), spelt(self.terms), spelt(self.points)
+        sparse_helps = states >= 3 and self.grid != "smolyak"
+        smaller = "basis='smolyak' at degree 1 or 2" if sparse_helps else "a lower degree or fewer points"
+        require_affordable(
+            size,
+            f"in {states} states this basis has {terms} terms on a grid of {points} points",
+            f"Use {way_out}." if way_out else f"Use {smaller}, or PEA, which needs no grid.",
+        )
+
+    def on(self, box: Box) -> Space:
         if self.grid == "smolyak" and self.sides:
             unit = grids.smolyak_grid(self.sides)
         else:
             unit = grids.product_grid([LINES[self.grid](count) for count in self.sides])
-        states = at_every_value(box.continuous.states(unit), box.chains)
-        space = Space(basis_of(self.form, box.logs, box.low, box.high, box.chains), states, box.named(model))
+        states = box.states_at(unit)
+        space = Space(basis_of(self.form, box.logs, box.low, box.high, box.chains), states, box.named)
         if self.square and self.points > self.terms:  # pivoting picks points that interpolate well
             order = linalg.qr(space.orthonormal, mode="r", pivoting=True)[1]
             return replace(space, states=states[:, np.sort(order[: self.terms])])
@@ -104,7 +122,8 @@ class Space:
         basis = self.basis
         if type(basis) is not Polynomial or basis.family != "chebyshev":
             return np.asarray(weights @ basis.derivative(x, terms, variable))
-        # A polynomial's derivative lies in the same basis, so the grid alone gives its weights.
+        # A polynomial's derivative lies in the same basis, so the grid alone gives its weights. That saves a
+        # fifth of a solve on a large grid.
         on_grid = weights @ basis.derivative(self.states, self.terms, variable)
         if basis.logs[variable]:
             return np.asarray(self.fit(on_grid * self.states[variable]) @ self.span @ terms / x[variable])

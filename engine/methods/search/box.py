@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
+from engine.approximation.chains import at_every_value
 from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.rule import FittedRule, Rule
@@ -20,14 +22,13 @@ from engine.numerics.polynomials import restore, transform
 Ends = Mapping[str, tuple[float, float]] | Sequence[tuple[str, tuple[float, float]]]
 
 WIDTH = 3.0  # standard deviations on each side of the steady state
-SPLINE_WIDTH = 4.0  # splines extrapolate worse than polynomials, and lose less by a wide box
 LEAST_SPREAD = 0.0025  # so that a state that never moves still has a range
-UNKNOWN_SPREAD = 0.025  # for a state that choices move, where no linear solution says how far
-#: The same for several that rest on their limits. Beyond a narrow box, all would be extrapolated at once.
+#: The standard deviation that is assumed for a state that choices move, where no linear solution gives one.
+UNKNOWN_SPREAD = 0.025
+#: It is larger if several such states rest on their limits, or all would leave their ranges at once.
 SPREAD_OF_ASSETS = 0.15
-HORIZON = 1000
+HORIZON = 1000  # periods of the impulse responses that give a standard deviation
 CLEARANCE = 1e-4  # between a natural limit and the end of a box, as a share of its range
-WIDEST = 7.0  # that `finer_width` goes to
 
 
 def read_ends(box: Ends) -> tuple[tuple[str, tuple[float, float]], ...]:
@@ -48,27 +49,19 @@ def has_free_states(model: Model, given: Ends) -> bool:
     return not {*model.box(), *dict(given), *model.chains} >= set(model.states)
 
 
-def finer_width(model: Model, given: Ends, width: float) -> dict[str, Mapping[str, float]]:
-    """The entry "region" of `Method.finer_settings`."""
-    if not has_free_states(model, given):
-        return {}
-    return {"region": {"width": width + 1} if width + 1 <= WIDEST else {}}
-
-
 @dataclass(frozen=True, eq=False)
 class Box:
-    """From `low` to `high` in each state, or in its log where flagged."""
+    """From `low` to `high` in each state of a model, or in its log where flagged."""
 
+    model: Model
     logs: Flags
     low: Array
     high: Array
     #: (states, 2): the nearest values below and above that are known to have no solution, or else ±inf.
     walls: Array
-    #: For the row of each state that is a Markov chain, its rising values, in levels.
-    chains: Mapping[int, Array] = field(default_factory=dict)
 
-    @classmethod
-    def around(cls, linear: Rule, given: Ends, width: float, logs: bool) -> Box:
+    @staticmethod
+    def around(linear: Rule, given: Ends, width: float, logs: bool) -> Box:
         """The ranges that are given, else the model's own, else `width` deviations of the linear rule.
 
         A range of the last kind stops at the model's constraints, and short of a natural limit.
@@ -83,36 +76,44 @@ class Box:
         if set(ranges) != set(model.states):
             ends, unknown = _automatic(linear, width)
         for name, pair in ranges.items():
-            ends[_row(model, name, pair[0])] = pair
-        flags = model.logs & logs
-        low, high = transform(ends, flags).T
-        box = cls(flags, low, high, np.tile([-np.inf, np.inf], (len(ends), 1)), chain_levels(model))
-        return box.within_natural_limits(model, unknown & ~np.isin(model.states, list(ranges)))
+            row = _row(model, name, pair[0])
+            ends[row], unknown[row] = pair, False
+        low, high = transform(ends, flags := model.logs & logs).T
+        box = Box(model, flags, low, high, np.tile([-np.inf, np.inf], (len(ends), 1)))
+        return box.within_natural_limits(unknown)
 
-    def within_natural_limits(self, model: Model, rows: Flags) -> Box:
+    @property
+    def ends(self) -> Array:
+        """`low` and `high` side by side: an array (states, 2)."""
+        return np.column_stack([self.low, self.high])
+
+    @property
+    def chains(self) -> Mapping[int, Array]:
+        """For the row of each state that is a Markov chain, its rising values, in levels."""
+        return chain_levels(self.model)
+
+    @property
+    def named(self) -> dict[str, tuple[float, float]]:
+        """The range, in levels, of each state that is not a Markov chain."""
+        ranges = zip(self.model.states, restore(self.ends, self.logs).tolist(), strict=True)
+        return {name: (low, high) for name, (low, high) in ranges if name not in self.model.chains}
+
+    def within_natural_limits(self, rows: Flags) -> Self:
         """The box, with these states' ranges cut short of any natural limit."""
-        limits = natural_limits(model, restore(np.column_stack([self.low, self.high]), self.logs), rows)
+        limits = natural_limits(self.model, restore(self.ends, self.logs), rows)
         if not (found := np.isfinite(limits)).any():
             return self
         walls = np.where(found, transform(np.where(found, limits, 1), self.logs), self.walls)
         gap = CLEARANCE * (self.high - self.low)
-        low, high = np.where(found, walls + np.outer(gap, [1, -1]), np.column_stack([self.low, self.high])).T
+        low, high = np.where(found, walls + np.outer(gap, [1, -1]), self.ends).T
         return replace(self, low=low, high=high, walls=walls)
 
-    @property
-    def continuous(self) -> Box:
-        """The box of the states that are not Markov chains."""
-        rows = [row for row in range(len(self.logs)) if row not in self.chains]
-        return Box(self.logs[rows], self.low[rows], self.high[rows], self.walls[rows])
-
-    def states(self, points: Array) -> Array:
-        """The states, in levels, that stand for points of [-1, 1]^n."""
-        return restore(self.low[:, None] + (points + 1) / 2 * (self.high - self.low)[:, None], self.logs)
-
-    def named(self, model: Model) -> dict[str, tuple[float, float]]:
-        ends = restore(np.column_stack([self.low, self.high]), self.logs).tolist()
-        ranges = zip(model.states, ends, strict=True)
-        return {name: (low, high) for name, (low, high) in ranges if name not in model.chains}
+    def states_at(self, points: Array) -> Array:
+        """The states, in levels, that stand for points of [-1, 1]^n, at every value of the chains."""
+        chains = self.chains
+        rows = [row for row in range(len(self.logs)) if row not in chains]
+        low, high = self.low[rows, None], self.high[rows, None]
+        return at_every_value(restore(low + (points + 1) / 2 * (high - low), self.logs[rows]), chains)
 
 
 def _row(model: Model, name: str, low: float) -> int:
@@ -148,9 +149,8 @@ def _automatic(linear: Rule, width: float) -> tuple[Array, Flags]:
         # Such a state may go anywhere between two limits. One that rests on a limit of debt may save as much.
         (low, high), rest = limits[i], level[i, 0]
         if np.isinf(high - low) and (np.isclose(rest, limits[i]).any() or not _has_steady_state(model)):
-            reach = np.nan_to_num(np.r_[limits[i], -limits[i]], posinf=rest, neginf=rest)[
-                : 2 if model.logs[i] else 4
-            ]
+            mirrored = limits[i] if model.logs[i] else np.r_[limits[i], -limits[i]]
+            reach = np.where(np.isfinite(mirrored), mirrored, rest)
             low, high = min(*reach, ends[i, 0]), max(*reach, ends[i, 1])
         if np.isfinite(high - low) and not (model.logs[i] and low <= 0):
             ends[i] = low, high

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from engine.approximation.table import CUBIC, LINEAR, NEAREST, Grid
 from engine.arrays import Array
 from engine.core.shocks import Stream, draw_shocks
+from engine.methods.bases import chain_values
 from engine.methods.search.region import Region
 from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import compiled
@@ -19,27 +18,23 @@ EVEN = 0.2  # the share of the knots that is spread evenly, whether or not the e
 
 
 def grid_on(
-    region: Region,
-    counts: Sequence[int],
-    order: int,
-    last: TableRule | None = None,
-    visited: Array | None = None,
+    region: Region, count: int, order: int, last: TableRule | None = None, visited: Array | None = None
 ) -> Grid:
-    """`counts` knots along each state: even ones or, for straight lines, where the `last` rule bends."""
-    box, knots = region.box, []
-    for axis, count in enumerate(counts):
-        if axis in box.chains:
-            knots.append(np.log(box.chains[axis]) if box.logs[axis] else box.chains[axis])
+    """`count` knots along each state: even ones or, for straight lines, where the `last` rule bends."""
+    chains, knots = chain_values(region.model), []
+    for axis in range(len(region.logs)):
+        if axis in chains:
+            knots.append(chains[axis])
         elif last is None or visited is None or order == CUBIC:
             knots.append(region.spread(axis, count))
         else:
             knots.append(_placed(last, region, axis, visited[axis], count))
-    walls = np.where(box.walls == region.limits, [-np.inf, np.inf], box.walls)  # a constraint needs none
+    walls = np.where(region.walls == region.limits, [-np.inf, np.inf], region.walls)  # none at a constraint
     orders = [
-        NEAREST if axis in box.chains else LINEAR if np.isfinite(ends).any() else order
+        NEAREST if axis in chains else LINEAR if np.isfinite(ends).any() else order
         for axis, ends in enumerate(walls)
     ]
-    return Grid(knots, box.logs, orders, walls)
+    return Grid(knots, region.logs, orders, walls)
 
 
 def visits(rule: TableRule, briefly: bool = False) -> Array:
@@ -47,7 +42,7 @@ def visits(rule: TableRule, briefly: bool = False) -> Array:
     model, count = rule.model, len(rule.model.states)
     periods = PERIODS // 10 if briefly else PERIODS
     shocks = draw_shocks(model, periods, 0, Stream.SOLVER, PATHS)
-    frames = rule.rough_path(np.repeat(rule.resting_state, PATHS, axis=1), shocks)
+    frames = rule.rough.path(np.repeat(rule.resting_state, PATHS, axis=1), shocks)
     return transform(frames[:count].reshape(count, PATHS * periods), rule.grid.logs)
 
 
@@ -68,7 +63,6 @@ def _placed(last: TableRule, region: Region, axis: int, visited: Array, count: i
     need = np.r_[0, np.cbrt(seen * (edges[1:] + edges[:-1]) * widths).cumsum()]
     even = region.spread(axis, count)
     places = np.union1d(even, old[(old > even[0]) & (old < even[-1])])
-    shares = (1 - EVEN) * np.interp(places, old, need / (need[-1] + 1e-300)) + EVEN * region.shares(
-        axis, places
-    )
+    by_need = np.interp(places, old, need / (need[-1] + 1e-300))
+    shares = (1 - EVEN) * by_need + EVEN * region.shares(axis, places)
     return np.asarray(np.interp(np.linspace(shares[0], shares[-1], count), shares, places))

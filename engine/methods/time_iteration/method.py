@@ -8,15 +8,15 @@ from math import prod
 from typing import Any
 
 from engine.approximation.table import CUBIC, LINEAR
-from engine.core.method import Iterate, Method, Start, require_affordable
+from engine.core.method import Iterate, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
 from engine.core.rule import Rule
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Status
-from engine.methods.search.box import Ends, finer_width, read_ends
-from engine.methods.search.nodes import finer_nodes
+from engine.methods.search.box import Ends
+from engine.methods.search.grid_method import GridMethod, continuous_states
 from engine.methods.search.walk import global_method
 from engine.methods.time_iteration.rounds import Rounds
 
@@ -26,7 +26,7 @@ MOST_KNOTS = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class TimeIteration(Method):
+class TimeIteration(GridMethod):
     """Solve all of today's equations at each node of a grid, given tomorrow's rule, until the two agree.
 
     It needs no stable linear solution, and no way to find today's variables from the expectations.
@@ -55,13 +55,9 @@ class TimeIteration(Method):
     tolerance: float = parameter(1e-11, above=0, below=1)
     max_iterations: int = whole(10_000, 1, 100_000)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "box", read_ends(self.box))
-
     @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
+    def first_width(self) -> float:
+        return self.width
 
     @property
     def approximation(self) -> str:
@@ -73,11 +69,10 @@ class TimeIteration(Method):
             raise ValueError("TimeIteration has no coefficients, so its start must be a solution.")
         require_affordable(
             self.size(model),
-            f"there are {self.knots_for(model)} knots along each of {_continuous(model)} states",
+            f"there are {self.knots_for(model)} knots along each of {len(continuous_states(model))} states",
             Advice("Use fewer knots or nodes, or PEA, which needs no grid.", {"method": "PEA"}),
         )
-        knots = [self.knots_for(model)] * len(model.states)
-        quadrature, order = Quadrature.of(model, self.nodes), self._order(model)
+        quadrature, knots, order = Quadrature.of(model, self.nodes), self.knots_for(model), self._order(model)
         rounds = Rounds(quadrature, knots, order, self.box, self.width, self.tolerance, self.accelerate)
         yield from rounds.iterates(start)
 
@@ -90,31 +85,26 @@ class TimeIteration(Method):
         model = core_of(model)
         chains = prod(len(chain) for chain in model.system.chains.values())
         nodes = len(Quadrature.of(model, self.nodes))
-        return int(4 * (self.knots_for(model) * self._order(model)) ** _continuous(model) * chains * nodes)
+        return int(
+            4 * (self.knots_for(model) * self._order(model)) ** len(continuous_states(model)) * chains * nodes
+        )
 
-    def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
-        model = core_of(model)
-        settings = {**finer_nodes(model, self.nodes), **finer_width(model, self.box, self.width)}
-        if not _continuous(model):
-            return settings
+    def finer_approximation(self, model: Model) -> Mapping[str, Any]:
         knots = self.knots_for(model)
-        knots += knots if _continuous(model) < 2 else knots // 2
-        return {
-            "approximation": {"knots": knots, "accelerate": True} if knots <= MOST_KNOTS else {},
-            **settings,
-        }
+        knots += knots if len(continuous_states(model)) < 2 else knots // 2
+        return {"knots": knots, "accelerate": True} if knots <= MOST_KNOTS else {}
 
     def _order(self, model: Model) -> int:
-        smooth = not model.system.kinked and _continuous(model) < len(KNOTS[CUBIC])
+        smooth = not model.system.kinked and len(continuous_states(model)) < len(KNOTS[CUBIC])
         return {"linear": LINEAR, "cubic": CUBIC, None: CUBIC if smooth else LINEAR}[self.interpolation]
 
     def knots_for(self, model: Model) -> int:
         """The knots along each continuous state of this model: `knots`, or else the default."""
         usual = KNOTS[self._order(model)]
-        return self.knots or usual[min(max(_continuous(model), 1), len(usual)) - 1]
+        return self.knots or usual[min(max(len(continuous_states(model)), 1), len(usual)) - 1]
 
     def improvements(self, model: Model) -> Sequence[Advice]:
-        if not _continuous(model):
+        if not continuous_states(model):
             return []
         knots, wider = min(2 * self.knots_for(model), MOST_KNOTS), min(2 * self.width, 20)
         return [
@@ -130,7 +120,3 @@ class TimeIteration(Method):
         if closest is not None and not closest.rule.box:
             return [Advice("Try smaller shocks.")]
         return [Advice("Try smaller shocks, or a box without the states that fail.")]
-
-
-def _continuous(model: Model) -> int:
-    return len(model.states) - len(model.system.chains)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import cast
@@ -51,7 +51,7 @@ class Rounds:
     """One solve. The fields that `TimeIteration` also has mean the same here."""
 
     quadrature: Quadrature
-    knots: Sequence[int]
+    knots: int
     order: int
     box: Ends
     width: float
@@ -86,7 +86,7 @@ class Rounds:
         model = self.quadrature.model
         if not (isinstance(start, TableRule) and start.model == model and len(start.box) > 1):
             return None
-        region = Region.around(_first_rules(model)[0], self.box, self.width).covering(
+        region = Region.first(_first_rules(model)[0], self.box, self.width).covering(
             start.box, start.grid.axes.walls
         )
         visited = visits(start, briefly=not region.free.any())
@@ -94,7 +94,7 @@ class Rounds:
 
     def _coarse(self, region: Region, last: TableRule | None = None, visited: Array | None = None) -> Grid:
         """The grid with which the box is found."""
-        knots = [min(count, max(4, count // 2 if count < 100 else count // 5)) for count in self.knots]
+        knots = max(4, self.knots // 2 if self.knots < 100 else self.knots // 5)
         return grid_on(region, knots, self.order, last, visited)
 
     def _tries(self, start: Rule | None) -> Iterator[Try]:
@@ -102,7 +102,7 @@ class Rounds:
         model = self.quadrature.model
         firsts = _first_rules(model)
         for share in (1.0, *(NARROWER if has_free_states(model, self.box) else ())):
-            region = Region.around(firsts[0], self.box, share * self.width)
+            region = Region.first(firsts[0], self.box, share * self.width)
             grid = self._coarse(region)
             if isinstance(start, TableRule) and start.model == model and share == 1:
                 region = region.covering(start.box, start.grid.axes.walls)
@@ -110,7 +110,9 @@ class Rounds:
             if start is not None and share == 1:
                 yield Try("the start", self._first_round(region, grid, start))
             where = f" on a box of {share * self.width:g} standard deviations" * (share < 1)
-            for first in [*region.prudent, *firsts][: None if share == 1 and len(grid) < SMALL else 1]:
+            for first in [*filter(None, [region.prudent]), *firsts][
+                : None if share == 1 and len(grid) < SMALL else 1
+            ]:
                 yield Try(name_of(first) + where, self._first_round(region, grid, first))
 
     def _first_round(self, region: Region, grid: Grid, first: Rule) -> Iterator[Iterate]:
@@ -135,7 +137,7 @@ class Rounds:
         for trial in self._region.steps_towards(wider):
             try:
                 if trial.prudent and not self._region.prudent:
-                    found = yield from starts.run(self._round(self._coarse(trial), trial.prudent[0]))
+                    found = yield from starts.run(self._round(self._coarse(trial), trial.prudent))
                 else:
                     found = yield from starts.run(self._round(self._coarse(trial, rule, visited), rule))
             except Breakdown as failure:

@@ -9,17 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from engine.approximation.table import NEAREST, Grid
-from engine.arrays import Array, Flags, plain
-from engine.core.rule import BATCH, Rule
+from engine.arrays import Array, in_batches, plain
+from engine.core.rule import BATCH, FittedRule, Rule
 from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.equations.ordering import Unsolvable
 from engine.kernels.interpolation import walk_on_grid
-from engine.methods.time_iteration.today import Today, logged_choices
+from engine.methods.time_iteration.today import Today, interpolating
 from engine.numerics.polynomials import restore, transform
 
-PROBES, PROBE_GAP = 60, 5
-SWEEPS = 40
-_NO_SHIFTS = np.empty((0, 0, 0))
+PROBES, PROBE_GAP = 60, 5  # simulated states at which two ways to interpolate are compared, and periods apart
+SWEEPS = 40  # corrections of a path, after which it is found period by period
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +42,34 @@ class TableRule(Rule):
         states = zip(self.model.states, ends.tolist(), self.grid.orders, strict=True)
         return {name: (low, high) for name, (low, high), order in states if order != NEAREST}
 
+    @cached_property
+    def rough(self) -> FittedRule:
+        """Each choice simply interpolated. It is quick, but its equations hold only roughly."""
+        return interpolating(self.model, self.grid, self.choices)
+
+    def indices(self, states: Array) -> Array:
+        """The rows of `choices`, interpolated to these states."""
+        return self.grid.combine(self.choices, states)
+
     def frames(self, states: Array) -> Array:
-        if not self._by_expectations:
-            return self._solved(states)[0]
-        frames = self._from_expectations(states)
+        size = len(self.model.system.frame)
+        if self._from_expectations is None:
+            return self._solved(states)[:size]
+        frames = self._from_expectations.frames(states)
         if (lost := ~np.isfinite(frames).all(axis=0) & np.isfinite(states).all(axis=0)).any():
-            frames[:, lost] = self._solved(states[:, lost])[0]
+            frames[:, lost] = self._solved(states[:, lost])[:size]
         return frames
 
     def beliefs(self, states: Array) -> Array:
-        return self._expectations(states) if self._by_expectations else self._solved(states)[1]
+        if self._from_expectations is None:
+            return self._solved(states)[len(self.model.system.frame) :]
+        return self._from_expectations.beliefs(states)
 
     def path(self, start: Array, shocks: Array) -> Array:
         if not self.box:  # every state is a node
-            return self.rough_path(start, shocks)
-        if self._by_expectations:
-            frames = self._walk("expectations", *self._psi_table, start, shocks)
+            return self.rough.path(start, shocks)
+        if self._from_expectations is not None:
+            frames = self._from_expectations.path(start, shocks)
             if np.isfinite(frames).all():
                 return frames
         return self._corrected_path(start, shocks)
@@ -69,11 +80,12 @@ class TableRule(Rule):
         Follow the interpolated choices, find the true ones at all the visited states together, and follow
         the path again with those corrections, until it stops moving.
         """
-        count, logs = len(start), logged_choices(self.model)
+        count, logs = len(start), self.rough.exponential
+        rule = self.rough.closure.period.program, self.model.constants, self.grid.axes, self.choices, logs
         shifts: Array = np.zeros((len(logs), *shocks.shape[1:]))
         for _ in range(SWEEPS):
-            states = self._walk("everything", self.choices, logs, start, shocks, shifts)[:count]
-            frames = self.frames(states := states.reshape(count, -1))
+            states = walk_on_grid(*rule, plain(start), plain(shocks), shifts)[:count].reshape(count, -1)
+            frames = self.frames(states)
             wanted = (transform(frames[count:], logs) - self.indices(states)).reshape(shifts.shape)
             wanted[~np.isfinite(wanted)] = 0  # the frames are NaN there, which the caller will see
             if np.allclose(wanted, shifts, rtol=1e-10, atol=1e-10):
@@ -81,64 +93,32 @@ class TableRule(Rule):
             shifts = plain(wanted)
         return super().path(start, shocks)
 
-    def indices(self, states: Array) -> Array:
-        """The rows of `choices`, interpolated to these states."""
-        return self.grid.combine(self.choices, states)
+    def _solved(self, states: Array) -> Array:
+        """The frames with psi below them, from one more step of time iteration. NaN where that fails."""
 
-    def rough_path(self, start: Array, shocks: Array) -> Array:
-        """A path on which each choice is simply interpolated, so that the equations hold only roughly."""
-        return self._walk("everything", self.choices, logged_choices(self.model), start, shocks)
-
-    def _walk(
-        self, given: str, table: Array, logs: Flags, start: Array, shocks: Array, shifts: Array = _NO_SHIFTS
-    ) -> Array:
-        period = self.model.system.closure(given).period.program
-        return walk_on_grid(
-            period,
-            self.model.constants,
-            self.grid.axes,
-            plain(table),
-            logs,
-            plain(start),
-            plain(shocks),
-            shifts,
-        )
-
-    @cached_property
-    def _psi_table(self) -> tuple[Array, Flags]:
-        logs = self.model.positive_psi & (self.psi > 0).all(axis=1)
-        return transform(self.psi, logs), logs
-
-    def _expectations(self, states: Array) -> Array:
-        table, logs = self._psi_table
-        return restore(self.grid.combine(table, states), logs)
-
-    def _from_expectations(self, states: Array) -> Array:
-        return self.model.frames_given(states, self._expectations(states))
-
-    def _solved(self, states: Array) -> tuple[Array, Array]:
-        """The frames and psi, from one more step of time iteration at these states. NaN where it fails."""
-        size, frames, psi = max(1, BATCH // (len(self.quadrature) * max(self.grid.orders, default=1))), [], []
-        for part in np.split(states, range(size, states.shape[1], size), axis=1):
-            today = Today(self.quadrature, part)
-            answers = today.solve(self.grid, self.choices, self.indices(part), 1e-8)
+        def solve(states: Array) -> Array:
+            today = Today(self.quadrature, states)
+            answers = today.solve(self.grid, self.choices, self.indices(states), 1e-8)
             levels = np.where(answers.solved, restore(answers.choices, today.logs), np.nan)
-            frames.append(np.vstack([part, levels]))
-            psi.append(answers.psi)
-        return np.hstack(frames), np.hstack(psi)
+            return np.vstack([states, levels, answers.psi])
+
+        return in_batches(solve, states, BATCH // (len(self.quadrature) * max(self.grid.orders, default=1)))
 
     @cached_property
     @np.errstate(all="ignore")
-    def _by_expectations(self) -> bool:
-        """Whether interpolated expectations give the choices, and about as well as interpolating those."""
-        model, count = self.model, len(self.model.states)
+    def _from_expectations(self) -> FittedRule | None:
+        """The rule that interpolates the expectations, if it gives the choices about as well as `rough`."""
+        model, logs = self.model, self.model.positive_psi & (self.psi > 0).all(axis=1)
+        rule = FittedRule(model, "expectations", self.grid, transform(self.psi, logs), logs)
         shocks = draw_shocks(model, PROBES * PROBE_GAP, 0, Stream.REGION)
-        rough = self.rough_path(self.resting_state, shocks)[:, ::PROBE_GAP, 0]
+        rough = self.rough.path(self.resting_state, shocks)[:, ::PROBE_GAP, 0]
+        states = rough[: len(model.states)]
         try:
-            quick = self._from_expectations(rough[:count])
+            quick = rule.frames(states)
         except Unsolvable:
-            return False
-        exact = self._solved(rough[:count])[0]
+            return None
+        exact = self._solved(states)[: len(rough)]
         known = np.isfinite(exact).all(axis=0)
         ours, theirs = (np.abs(frames - exact)[:, known].sum(axis=1) for frames in (quick, rough))
-        return bool((ours <= 2 * theirs + 1e-3 * np.abs(exact[:, known]).sum(axis=1) + 1e-9).all())
+        slack = 1e-3 * np.abs(exact[:, known]).sum(axis=1) + 1e-9
+        return rule if (ours <= 2 * theirs + slack).all() else None

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache
 from math import prod
 
 import numpy as np
 
 from engine.approximation.table import Grid
-from engine.arrays import Array, Flags, Integers, plain
+from engine.arrays import Array, Flags, plain
 from engine.core.model import Model
+from engine.core.rule import FittedRule, expected_by
 from engine.core.shocks import Quadrature
 from engine.equations.ordering import Unsolvable
-from engine.equations.steps import differentiate
-from engine.equations.symbols import Expr
 from engine.equations.system import System
-from engine.kernels.instructions import Program
 from engine.methods.bases import steady_frames
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
 from engine.numerics.polynomials import restore, transform
@@ -33,18 +30,15 @@ def compiled(system: System) -> Equations:
     later = system.tomorrow([system.choices[i] for i in forecast])
     moved = system.tomorrow([system.states[i] for i in system.moved])
 
-    def with_slopes(
-        second: Sequence[Expr], results: Sequence[Expr], by: list[Expr]
-    ) -> tuple[Program, Integers]:
-        steps, slopes = differentiate((), results, by)
-        kept = [k for k, slope in enumerate(slopes) if slope != 0]
-        function = system.function([system.frame, second], [*results, *(slopes[k] for k in kept)], steps)
-        return function.program, np.array([divmod(k, len(by)) for k in kept], np.int64).reshape(-1, 2)
-
-    residuals = [equation.residual for equation in system.equations]
+    ahead = system.function([system.frame, system.tomorrow(system.states) + later], system.phi)
+    today = system.function([system.frame, system.psi], [equation.residual for equation in system.equations])
+    ahead, ahead_entries = ahead.with_slopes(system.choices + moved + later)
+    today, today_entries = today.with_slopes(system.choices + system.psi)
     return Equations(
-        *with_slopes(system.tomorrow(system.states) + later, system.phi, system.choices + moved + later),
-        *with_slopes(system.psi, residuals, system.choices + system.psi),
+        ahead.program,
+        ahead_entries,
+        today.program,
+        today_entries,
         np.array(system.moved, np.int64),
         system.carried[system.moved],
         np.array(forecast, np.int64),
@@ -54,6 +48,11 @@ def compiled(system: System) -> Equations:
 def logged_choices(model: Model) -> Flags:
     """The choices that are solved for and interpolated in logs, since they must stay positive."""
     return model.stays_positive[len(model.states) :]
+
+
+def interpolating(model: Model, grid: Grid, indices: Array) -> FittedRule:
+    """The rule that interpolates each choice on its own, so that the equations hold only at the nodes."""
+    return FittedRule(model, "everything", grid, indices, logged_choices(model))
 
 
 class Today:
@@ -97,11 +96,8 @@ class Today:
 
     def _from_expectations(self, grid: Grid, tomorrow: Array, start: Array) -> Array:
         """The choices on the expectations that `start` leads to. They are exactly on one side of a kink."""
-        model, nodes = self.model, self.quadrature.at(self.states)
-        frames = np.vstack([self.states, restore(start, self.logs)])
-        arrivals = model.system.advance(model.constants, frames, nodes.shocks)
-        later = np.vstack([arrivals, restore(grid.combine(tomorrow, arrivals), self.logs)])
-        psi = nodes.mean(model.system.integrand(model.constants, frames, later))
+        model, frames = self.model, np.vstack([self.states, restore(start, self.logs)])
+        psi = expected_by(interpolating(model, grid, tomorrow), self.quadrature, frames)
         try:
             return transform(model.frames_given(self.states, psi)[len(self.states) :], self.logs)
         except Unsolvable:

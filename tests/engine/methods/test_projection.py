@@ -28,7 +28,7 @@ def parts(model, method):
     rule = solve(model, method).rule
     unknowns, space = (
         Unknowns.of(model, method.approximate, method.logs),
-        method.layout(model).on(model, Box.around(rule, rule.box, 3, method.logs)),
+        method.layout(model).on(Box.around(rule, rule.box, 3, method.logs)),
     )
     problem = Problem(unknowns, space, Quadrature.of(model, method.nodes).at(space.states))
     return problem, space.fit(unknowns.index(unknowns.under(rule, space.states)))
