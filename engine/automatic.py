@@ -202,10 +202,11 @@ class _Search:
         model = cast(Model, self._model)
         return not good or (method.keeps_constraints and method.size(model) <= LARGEST_ONCE_GOOD)
 
-    def _refine(self, first: Method) -> Generator[Solution, None, bool]:
+    def _refine(self, first: Method) -> Generator[Solution[Any], None, bool]:
         """Climb from this setting. It returns whether the search is over."""
         model, setbacks, least, steps = self._model, 0, math.inf, [first]
         below: Solution | None = None
+        solution: Solution[Any]
         widenings = WIDENINGS
         while steps and setbacks < SETBACKS and (method := steps[-1]) not in self._tried:
             self._tried.add(method)
@@ -275,7 +276,7 @@ def _on_wider_box(solution: Solution) -> Method | None:
         floor = low / 4 if low > 0 else -math.inf
         ends = max(least - spare, floor) if least < low else low, most + spare if most > high else high
         box[name] = (float(f"{ends[0]:.4g}"), float(f"{ends[1]:.4g}"))
-    return replace(method, box=box)
+    return replace(method, box=box)  # type: ignore[call-arg]
 
 
 def _rank(verdict: Verdict) -> tuple[int, float]:
