@@ -202,11 +202,10 @@ class _Search:
         model = cast(Model, self._model)
         return not good or (method.keeps_constraints and method.size(model) <= LARGEST_ONCE_GOOD)
 
-    def _refine(self, first: Method) -> Generator[Solution[Any], None, bool]:
+    def _refine(self, first: Method) -> Generator[Solution, None, bool]:
         """Climb from this setting. It returns whether the search is over."""
-        model, setbacks, least, steps = self._model, 0, math.inf, [first]
+        model, setbacks, least, steps = cast(Model, self._model), 0, math.inf, [first]
         below: Solution | None = None
-        solution: Solution[Any]
         widenings = WIDENINGS
         while steps and setbacks < SETBACKS and (method := steps[-1]) not in self._tried:
             self._tried.add(method)

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csgraph
+from scipy.sparse import csgraph, csr_array
 from scipy.special import ndtri
 
 from engine.arrays import Array, Integers
@@ -72,7 +72,7 @@ class MarkovChain:
     def _long_runs(self) -> Array:
         """A row for each group of states that the chain never leaves: its stationary distribution."""
         possible = self.transition > 0
-        count, groups = csgraph.connected_components(possible, connection="strong")
+        count, groups = csgraph.connected_components(csr_array(possible, dtype=float), connection="strong")
         members = sorted((groups == group for group in range(count)), key=np.argmax)
         closed = [inside for inside in members if not possible[inside][:, ~inside].any()]
         rows = np.zeros((len(closed), len(self.values)))

@@ -17,7 +17,6 @@ from engine.methods.time_iteration.kernels import Answers, add_up
 from engine.methods.time_iteration.today import Today
 
 NEWTON_TOLERANCE = 1e-4  # on the last step at a node, whose own error is about the square of this
-LINEAR_STEPS, LINEAR_TOLERANCE = 60, 1e-3
 NEGLIGIBLE = 1e-3  # the least size against which a gap is measured, as a share of the choice's natural size
 GROWTH = 5  # of the horizon, after a leap that helped
 
@@ -77,10 +76,12 @@ def leap(today: Today, step: Step, horizon: float) -> Array:
     """The rule after about `horizon` more iterations, if each responded to the last as this one does."""
     forecast, answers, units = today.equations.forecast, step.today, step.units
     change = (answers.choices - step.tomorrow)[forecast] / units
+    fading = 1 - 1 / horizon  # each later iteration counts for this share of the one before
     scaled = answers._replace(
-        by_psi=plain(answers.by_psi[:, forecast] / units), by_tomorrow=answers.by_tomorrow * units[:, 0]
+        by_psi=plain(answers.by_psi[:, forecast] * (fading / units)),
+        by_tomorrow=answers.by_tomorrow * units[:, 0],
     )
-    total = add_up(scaled, plain(change), 1 - 1 / horizon, LINEAR_STEPS, LINEAR_TOLERANCE)
+    total = add_up(scaled, plain(change))
     rule = answers.choices.copy()
     rule[forecast] += (total - change) * units
     return rule

@@ -14,11 +14,13 @@ from engine.kernels.compiling import inline, kernel
 from engine.kernels.elimination import eliminate
 from engine.kernels.instructions import Program, evaluate
 from engine.kernels.interpolation import Axes, combine, stencils
+from engine.kernels.krylov import linear_fixed_point
 
 NEWTON_STEPS = 80
 CYCLING = 12  # steps after which a point is taken to be jumping to and fro across a kink
 HALVINGS, HALVINGS_UPHILL = 14, 3  # of a step that leads to undefined values, or to a larger residual
 LONGEST_STEP = 1.0  # in the log of a choice
+LINEAR_ROUNDS, LINEAR_TOLERANCE = 30, 1e-3  # of the Krylov solver in a leap
 
 
 class Equations(NamedTuple):
@@ -187,7 +189,7 @@ def _expect(
             for j in range(len(moved)):
                 total = 0.0
                 for s in range(places.shape[1]):
-                    total += weights[1 + j, p, s] * table[c, places[p, s]]
+                    total += weights[1 + j, p, s] * table[c, np.uint64(places[p, s])]
                 by_state[j, c, p] = total
     phi = evaluate(equations.ahead, constants, (frames, later, np.empty((0, 0))))
 
@@ -238,12 +240,18 @@ def _solve_scaled(work: Array, scales: Array) -> float:
 
 
 @kernel
-def pass_back(answers: Answers, change: Array) -> Array:
+def _pass_back(answers: Answers, change: Array) -> Array:
     """To first order, the change in today's forecast indices from a `change` in tomorrow's.
 
     Both are arrays (forecast choices, nodes of the grid), and `answers.by_psi` holds only those choices.
     """
-    points, nodes, expectations, forecast = answers.by_tomorrow.shape
+    by_psi, by_tomorrow, places, weights = (
+        answers.by_psi,
+        answers.by_tomorrow,
+        answers.places,
+        answers.weights,
+    )
+    points, nodes, expectations, forecast = by_tomorrow.shape
     result, psi = np.zeros(change.shape), np.empty(expectations)
     for n in range(points):
         for e in range(expectations):
@@ -251,45 +259,17 @@ def pass_back(answers: Answers, change: Array) -> Array:
         for q in range(nodes):
             for c in range(forecast):
                 total = 0.0
-                for s in range(answers.places.shape[2]):
-                    total += answers.weights[n, q, s] * change[c, answers.places[n, q, s]]
+                for s in range(places.shape[2]):  # an unsigned index spares the test for a negative one
+                    total += weights[n, q, s] * change[c, np.uint64(places[n, q, s])]
                 for e in range(expectations):
-                    psi[e] += answers.by_tomorrow[n, q, e, c] * total
+                    psi[e] += by_tomorrow[n, q, e, c] * total
         for c in range(forecast):
             for e in range(expectations):
-                result[c, n] += answers.by_psi[n, c, e] * psi[e]
+                result[c, n] += by_psi[n, c, e] * psi[e]
     return result
 
 
 @kernel
-def add_up(answers: Answers, change: Array, fading: float, most: int, tolerance: float) -> Array:
-    """The sum of a `change` and all its echoes in later iterations, each `fading` times the one before.
-
-    That is the x with x = change + fading * pass_back(x), found by the generalised conjugate residual
-    method in at most `most` steps.
-    """
-    residual, total = change.copy().ravel(), np.zeros(change.size)
-    directions, images = np.empty((most, change.size)), np.empty((most, change.size))
-    target = tolerance**2 * np.dot(residual, residual)
-    for k in range(most):
-        direction, image = directions[k], images[k]
-        echo = pass_back(answers, residual.reshape(change.shape)).ravel()
-        for i in range(len(echo)):
-            direction[i], image[i] = residual[i], residual[i] - fading * echo[i]
-        for j in range(k):
-            overlap = np.dot(images[j], image)
-            for i in range(len(echo)):
-                image[i] -= overlap * images[j, i]
-                direction[i] -= overlap * directions[j, i]
-        length = np.sqrt(np.dot(image, image))
-        if not length > 0:
-            break
-        share = np.dot(image, residual) / length
-        for i in range(len(echo)):
-            image[i] /= length
-            direction[i] /= length
-            total[i] += share * direction[i]
-            residual[i] -= share * image[i]
-        if np.dot(residual, residual) <= target:
-            break
-    return total.reshape(change.shape)
+def add_up(answers: Answers, change: Array) -> Array:
+    """The sum of a `change` in the rule and of all that it changes in later iterations, to first order."""
+    return linear_fixed_point(_pass_back, answers, change, LINEAR_TOLERANCE, LINEAR_ROUNDS)

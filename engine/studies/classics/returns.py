@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.analysis.prices.pricing import Outlook
+from engine.arrays import Array
 from engine.core.model import Frame
 from engine.core.solution import Solution, analysis, one_state
 from engine.models.epstein_zin import EpsteinZin
@@ -38,24 +39,23 @@ def mean_returns(solution: Solution) -> Returns:
     0.29
     """
     model = require_model(solution.model, MehraPrescott, "mean_returns")
-    return _averaged(model, solution.policy(g=model.chains["g"].values))
+    chain = model.chains["g"]
+    return _averaged(chain.stationary, solution.policy(g=chain.values))
 
 
 def puzzle_curve(model: MehraPrescott, gammas: Iterable[float]) -> pd.DataFrame:
     """The exact `mean_returns`, with a row for each risk aversion. NaN where the stock has no price."""
-    require_model(model, MehraPrescott, "puzzle_curve")
-    rows = {}
+    chain, rows = require_model(model, MehraPrescott, "puzzle_curve").chains["g"], {}
     for gamma in gammas:
         other = replace(model, gamma=float(gamma))
         if other.spectral_radius < 1:
-            rows[gamma] = _averaged(other, other.closed_form({"g": other.chains["g"].values}))
+            rows[gamma] = _averaged(chain.stationary, other.closed_form({"g": chain.values}))
         else:
             rows[gamma] = Returns(np.nan, np.nan)
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="gamma"), list(Returns._fields))
 
 
-def _averaged(model: MehraPrescott, prices: Frame) -> Returns:
-    weights = model.chains["g"].stationary
+def _averaged(weights: Array, prices: Frame) -> Returns:
     return Returns(float(weights @ prices["rf"] - 1), float(weights @ (prices["re"] - prices["rf"])))
 
 
