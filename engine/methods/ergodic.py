@@ -20,7 +20,7 @@ from engine.arrays import Array
 from engine.core.method import Iterate, Iterative, Start, require_affordable
 from engine.core.model import Model
 from engine.core.reporting import core_of
-from engine.core.rule import FittedRule, Rule
+from engine.core.rule import FittedRule, Rule, expected_by
 from engine.core.settings import parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import LOST, Advice, Status
@@ -40,8 +40,8 @@ from engine.numerics.updates import Guess, OutOfDomain, Stalled, nearly_newton, 
 PERIODS, PATHS = 10_000, 10
 BLUR = 0.05  # standard deviations by which the fitted states are scattered, since many states move together
 LEAST_BLUR = 1e-3  # for a state that the linear solution never moves, as it does not the dispersion of prices
-BLURRED_PERIODS = 20
-RAREST = 3.5  # standard deviations
+BLURRED_PERIODS = 20  # for which those small shocks go on
+RAREST = 3.5  # standard deviations from the centre, beyond which a state is not fitted
 ROUGHLY = 1e-6  # the distance at which the economy is simulated, to see if it has left the fitted states
 PATIENCE = 20  # steps within which the distance must halve
 PROBES = 64  # states at which Jacobians are taken at once
@@ -162,7 +162,7 @@ class _Conditions:
     ) -> None:
         self.model, self.logs = (model := linear.model), linear.exponential
         self.states, self.basis = restore(cloud.points, model.logs), basis_on(model, cloud, degree)
-        self.nodes, count = quadrature.at(self.states), len(self.states)
+        self.quadrature, count = quadrature, len(self.states)
         self.quiet = np.zeros((len(model.system.shocks), 1))
         terms = self.basis(self.states)
         self.span = orthonormaliser(terms)
@@ -196,9 +196,8 @@ class _Conditions:
 
     def _with_expectations(self, rule: Rule) -> Array:
         """The frames at the fitted states, with the true expectations below them."""
-        model, frames = self.model, rule.frames(self.states)
-        phi = model.system.integrand(model.constants, frames, rule.tomorrow(frames, self.nodes))
-        return np.vstack([frames, self.nodes.mean(phi)])
+        frames = rule.frames(self.states)
+        return np.vstack([frames, expected_by(rule, self.quadrature, frames)])
 
     def _evaluate(self, point: Array) -> Guess:
         model, today = self.model, self._with_expectations(self.rule(point))
@@ -233,8 +232,8 @@ class _Conditions:
 
     def _slopes(self, point: Array) -> tuple[Array, Array, Array]:
         """As `nearly_newton` takes them. The last regresses tomorrow's expected polynomials on today's."""
-        rule, shocks = self.rule(point), self.nodes.split(self.nodes.shocks)
+        rule, quadrature = self.rule(point), self.quadrature
         frames, expected = rule.frames(self.states), np.zeros((len(self.basis), self.states.shape[1]))
-        for node, weight in enumerate(self.nodes.weights):
-            expected += weight * self.basis(rule.advance(frames, shocks[:, node]))
+        for shocks, weight in zip(quadrature.points.T, quadrature.weights, strict=True):
+            expected += weight * self.basis(rule.advance(frames, shocks[:, None]))
         return np.zeros(self.feedback.shape), self.feedback, self.span @ (expected @ self.regressors.T)

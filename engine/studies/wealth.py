@@ -16,15 +16,9 @@ from engine.core.solution import SEEDS, Solution, analysis, require_feasible
 from engine.core.solve import solve
 from engine.methods.projection.method import Projection
 from engine.models.many_agents import ManyAgents
+from engine.studies.checks import require_model
 
 TILTS = Range(-1, 1, about="the first type's extra wealth, as a share of the mean")
-
-
-def agents_of(solution: Solution) -> ManyAgents:
-    """The model of a solution of `ManyAgents`. Any other solution is refused."""
-    if not isinstance(solution, Solution) or not isinstance(solution.model, ManyAgents):
-        raise ValueError(f"This needs a solution of engine.ManyAgents, but got {solution!r}.")
-    return solution.model
 
 
 def tilted(model: ManyAgents, tilt: float, capital: float = 1.0) -> dict[str, float]:
@@ -40,15 +34,10 @@ def tilted(model: ManyAgents, tilt: float, capital: float = 1.0) -> dict[str, fl
 
 def representative(solution: Solution) -> Solution:
     """The model's `representative` agent, solved far more accurately than the many can be."""
-
-    def compute() -> Solution:
-        model = agents_of(solution)
-        box = model.box()
-        method = Projection(degree=10, box={"k_lag": box["k1_lag"], "theta": box["theta"]})
-        return solve(model.representative, method)
-
-    agents_of(solution)
-    return solution.remember("representative", compute)
+    model = require_model(solution.model, ManyAgents, "representative")
+    box = model.box()
+    method = Projection(degree=10, box={"k_lag": box["k1_lag"], "theta": box["theta"]})
+    return solution.remember("representative", lambda: solve(model.representative, method))
 
 
 @analysis
@@ -58,7 +47,7 @@ def type_responses(solution: Solution, tilt: float = 0.0, periods: int = 60) -> 
     Capital's is a percent of its steady state. `c` and `k` are per head, and `c_one` and `k_one`
     are the representative agent's.
     """
-    model = agents_of(solution)
+    model = require_model(solution.model, ManyAgents, "type_responses")
 
     def respond(solution: Solution, state: dict[str, Any]) -> pd.DataFrame:
         percent = impulse_response(solution, periods, **state).filter(regex=r"^c\d?$")
@@ -82,7 +71,7 @@ def wealth_shares(solution: Solution, tilt: float = 0.0, periods: int = 500, see
     >>> engine.wealth_shares(solution, tilt=0.2).iloc[0].round(1).tolist()
     [60.0, 40.0]
     """
-    model = agents_of(solution)
+    model = require_model(solution.model, ManyAgents, "wealth_shares")
     periods = int(Range(1, MOST_PERIODS, whole=True).check("periods", periods))
     frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER, start=tilted(model, tilt))
     excursion = solution.rule.excursion(frames[:, :, 0])
@@ -114,7 +103,7 @@ def aggregation_gap(
     >>> bool(engine.aggregation_gap(solution).abs().max().max() < 0.01)
     True
     """
-    model, one = agents_of(solution), representative(solution)
+    model, one = require_model(solution.model, ManyAgents, "aggregation_gap"), representative(solution)
     index = pd.Index(np.linspace(-0.25, 0.25, 21) if tilts is None else tilts, name="tilt")
     gaps = {}
     for capital in capitals:

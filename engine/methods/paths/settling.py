@@ -37,23 +37,26 @@ class Path:
     unsettled: str = ""
 
     @property
+    def target(self) -> Array:
+        """The final values that the scenario gives the unknowns."""
+        return self.scenario.after[: len(self.values)]
+
+    @property
     def final(self) -> Array:
         """Where the unknowns come to rest. After a unit root, that is not where the scenario says."""
-        after = self.scenario.after[: len(self.values)]
         if self.unsettled:
-            return after
+            return self.target
         moved = (self._gaps > ROUGHLY * self.movement) & (self._unrest <= ROUGHLY * self.movement)
-        return np.where(moved, self.values[:, -1], after)
+        return np.where(moved, self.values[:, -1], self.target)
 
     @property
     def movement(self) -> Array:
         """The range of each unknown, with a floor at the rounding error."""
-        after = self.scenario.after[: len(self.values)]
-        return np.ptp(np.column_stack([self.values, after]), axis=1) + 1e-6 * np.abs(after) + 1e-8
+        return np.ptp(np.column_stack([self.values, self.target]), axis=1) + 1e-6 * np.abs(self.target) + 1e-8
 
     @property
     def _gaps(self) -> Array:
-        return np.abs(self.values[:, -1] - self.scenario.after[: len(self.values)])
+        return np.abs(self.values[:, -1] - self.target)
 
     @property
     def _unrest(self) -> Array:
@@ -72,8 +75,7 @@ class Path:
 
     def runaway(self) -> str:
         """An unknown that has not settled, and is further from its final value than ever. It may explode."""
-        after = self.scenario.after[: len(self.values), None]
-        furthest = np.abs(self.values - after).argmax(axis=1) == self.values.shape[1] - 1
+        furthest = np.abs(self.values - self.target[:, None]).argmax(axis=1) == self.values.shape[1] - 1
         shares = self.remaining(False) * furthest
         return self.scenario.dynamics.unknowns[int(shares.argmax())] if shares.max() > ROUGHLY else ""
 

@@ -37,8 +37,10 @@ def step_back(today: Today, grid: Grid, tomorrow: Array) -> Step:
     answers = today.solve(grid, tomorrow, tomorrow, NEWTON_TOLERANCE)
     forecast = today.equations.forecast
     rule = answers.choices[forecast]
-    least = NEGLIGIBLE * (1 if today.logs[forecast].all() else _sizes_in_expectations(answers))
-    units = np.where(today.logs[forecast], 1.0, np.maximum(np.abs(rule).mean(axis=1), least))[:, None]
+    units: Array = np.ones((len(rule), 1))  # a gap in logs is relative already
+    if (levels := ~today.logs[forecast]).any():
+        sizes = np.maximum(np.abs(rule).mean(axis=1), NEGLIGIBLE * _sizes_in_expectations(answers))
+        units[levels, 0] = sizes[levels]
     gaps = ((rule - tomorrow[forecast]) / units).ravel()
     return Step(tomorrow, answers, float(np.sqrt(gaps @ gaps / max(len(gaps), 1))), units)
 
@@ -51,7 +53,8 @@ def _sizes_in_expectations(answers: Answers) -> Array:
     some = np.flatnonzero(answers.solved)[:: 1 + len(answers.solved) // 50]
     slopes = np.abs(answers.by_tomorrow[some].sum(axis=1)).sum(axis=0)
     sizes = np.abs(answers.psi[:, some]).sum(axis=1)[:, None] / slopes
-    return np.asarray(np.nan_to_num(np.fmin.reduce(sizes, initial=np.inf), posinf=1).clip(1))
+    least = np.fmin.reduce(sizes, initial=np.inf)
+    return np.where(np.isfinite(least), np.maximum(least, 1), 1)
 
 
 def steps(today: Today, grid: Grid, first: Array, horizon: float) -> Iterator[Step]:

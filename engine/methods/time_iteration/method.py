@@ -85,9 +85,8 @@ class TimeIteration(GridMethod):
         model = core_of(model)
         chains = prod(len(chain) for chain in model.system.chains.values())
         nodes = len(Quadrature.of(model, self.nodes))
-        return int(
-            4 * (self.knots_for(model) * self._order(model)) ** len(continuous_states(model)) * chains * nodes
-        )
+        knots_read = (self.knots_for(model) * self._order(model)) ** len(continuous_states(model))
+        return int(4 * knots_read * chains * nodes)
 
     def finer_approximation(self, model: Model) -> Mapping[str, Any]:
         knots = self.knots_for(model)

@@ -15,7 +15,7 @@ from engine.core.model import Frame
 from engine.core.solution import Solution, analysis, one_state
 from engine.models.epstein_zin import EpsteinZin
 from engine.models.mehra_prescott import MehraPrescott
-from engine.studies.classics.checks import require_model
+from engine.studies.checks import require_model
 
 
 class Returns(NamedTuple):

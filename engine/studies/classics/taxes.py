@@ -12,7 +12,7 @@ from scipy import optimize
 from engine.arrays import Array
 from engine.core.solution import Solution, analysis, one_state, require_feasible
 from engine.models.ramsey import Ramsey
-from engine.studies.classics.checks import require_model
+from engine.studies.checks import require_model
 from engine.studies.classics.limits import ROUNDING
 
 

@@ -12,7 +12,7 @@ from engine.core.solution import Solution, analysis
 from engine.core.solve import solve
 from engine.methods.time_iteration.method import TimeIteration
 from engine.models.new_keynesian import NewKeynesian
-from engine.studies.classics.checks import require_model
+from engine.studies.checks import require_model
 
 LARGEST, STEPS = 0.05, 20  # the shocks that a curve covers
 HALVINGS = 7  # of a step, to place the kink and the end within 0.00002

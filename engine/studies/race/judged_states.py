@@ -17,10 +17,10 @@ from engine.methods.time_iteration.method import TimeIteration
 from engine.numerics.cloud import Cloud
 from engine.numerics.polynomials import restore, transform
 
-INSIDE, OUTSIDE, ALONG = 100, 20, 41
-THINNING = 40
+INSIDE, OUTSIDE, ALONG = 100, 20, 41  # the numbers of states inside, outside and along the line
+THINNING = 40  # periods between the states inside
 STRETCH = 1.5  # how much further from the centre than the furthest visited states "outside" lies
-FEW_STATES = 4
+FEW_STATES = 4  # beyond which the history comes from perturbation, since a global solve takes long
 
 
 class JudgedStates:

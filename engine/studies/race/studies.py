@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from engine.analysis.accuracy.accumulation import accumulated_errors, has_many_states
+from engine.analysis.accuracy.checks import exact_solution
 from engine.analysis.accuracy.euler import ROUNDING, errors_at
 from engine.core.method import LARGEST_SIZE, Method
 from engine.core.model import Model
-from engine.core.pausing import repeating
+from engine.core.pausing import Pausing, repeating
 from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.core.status import Failure, Status
-from engine.methods.closed_form import ClosedForm
 from engine.methods.paths.methods import ExtendedPath
 from engine.studies.race.contenders import FOR_MANY_STATES, refinements_of
 from engine.studies.race.judged_states import JudgedStates
@@ -25,8 +25,9 @@ from engine.studies.race.trial import run_trial
 
 HORIZONS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 DRAWS = (4, 16, 64, 256, 1024, 4096)
-SEEDS, STATES = 6, 3
+SEEDS, STATES = 6, 3  # over which the error of each number of draws is averaged
 LARGEST_TRIAL = 20_000_000  # in `Method.size`: beyond this, one solve takes longer than all the others
+SIZE_COLUMNS = ["size", "method", "seconds", "error", "answer", "reason"]
 TRUSTED = 1e-4  # the largest mean Euler error of a solution that stands for the truth
 
 
@@ -39,36 +40,37 @@ def cost_of_size(
     refuses one size, or would take too long, is not asked for the next.
     """
     rows: list[list[object]] = []
-    table, left = (
-        pd.DataFrame(columns=["size", "method", "seconds", "error", "answer", "reason"]),
-        dict(methods),
-    )
+    table, left = pd.DataFrame(columns=SIZE_COLUMNS), dict(methods)
     for size, model in models.items():
         yield table
         course = JudgedStates(model)
         for name, method in list(left.items()):
-            if has_many_states(model) and LARGEST_TRIAL < (numbers := method.size(model)) <= LARGEST_SIZE:
-                why = f"Not run, since each iteration would work with {numbers:,} numbers."
-                rows.append([size, name, math.nan, math.nan, math.nan, why])
+            *figures, refused = yield from repeating(table, _cost(course, name, method))
+            rows.append([size, name, *figures])
+            yield (table := pd.DataFrame(rows, columns=SIZE_COLUMNS))
+            if refused:
                 del left[name]
-                yield (table := pd.DataFrame(rows, columns=table.columns))
-                continue
-            trial = yield from repeating(table, run_trial(course, name, "", method, line=False))
-            errors = None
-            if trial.solution.converged:
-                errors = yield from repeating(table, accumulated_errors(trial.solution.rule, course.inside))
-            answer = math.nan if errors is None else errors.max()
-            rows.append([size, name, trial.seconds, trial.inside, answer, trial.solution.reason])
-            table = pd.DataFrame(rows, columns=table.columns)
-            yield table
-            if trial.solution.status is Status.UNSUPPORTED:
-                del left[name]
+
+
+def _cost(course: JudgedStates, name: str, method: Method) -> Pausing[tuple[float, float, float, str, bool]]:
+    """The `seconds`, `error`, `answer` and `reason` of one method, and whether the model was too large."""
+    if has_many_states(course.model) and LARGEST_TRIAL < (size := method.size(course.model)) <= LARGEST_SIZE:
+        why = f"Not run, since each iteration would work with {size:,} numbers."
+        return math.nan, math.nan, math.nan, why, True
+    trial = yield from run_trial(course, name, "", method, line=False)
+    solution = trial.solution
+    errors = (yield from accumulated_errors(solution.rule, course.inside)) if solution.converged else None
+    answer = math.nan if errors is None else float(errors.max())
+    return trial.seconds, trial.inside, answer, solution.reason, solution.status is Status.UNSUPPORTED
 
 
 def benchmark_solution(course: JudgedStates) -> Solution:
-    """The closed form or, without one, the most accurate of the global methods' finest settings."""
+    """The exact solution or, without one, the most accurate of the global methods' finest settings.
+
+    The race's own truth is checked twice over, which takes twice as long at a kink.
+    """
     model = course.model
-    if (exact := solve(model, ClosedForm())).converged:
+    if exact := exact_solution(model, course.inside):
         return exact
     methods = [m for name in ("PEA", "Projection") for m in list(refinements_of(name, model).values())[-3:]]
     solutions = [solution for method in methods if (solution := solve(model, method)).converged]

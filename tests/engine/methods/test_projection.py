@@ -1,6 +1,6 @@
 import pickle
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -19,8 +19,9 @@ GROWTH = engine.Growth(gamma=2, sigma=0.03)
 STATES = {"k_lag": [2.6, 3.2, 3.9], "theta": [0.9, 1.0, 1.15]}
 
 
-def consumption(method, start=None):
-    return solve(GROWTH, method, start).policy(**STATES)["c"]
+@cache
+def consumption(method):
+    return solve(GROWTH, method).policy(**STATES)["c"]
 
 
 def parts(model, method):

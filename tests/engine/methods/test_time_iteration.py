@@ -119,6 +119,15 @@ def test_it_starts_from_any_solution_and_can_be_pickled():
         engine.solve(engine.Growth(), TimeIteration(), [1, 2, 3])
 
 
+def test_a_cycle_at_a_jump_is_given_up_soon():
+    """The planner's policy jumps. On some grids a knot takes each side of the jump in turn, for ever."""
+    model = engine.SuddenStop(gamma=2.01, planner=True)
+    coarse = engine.solve(model, TimeIteration())
+    solutions = [engine.solve(model, TimeIteration(knots=knots), coarse) for knots in (400, 800, 900)]
+    assert any("Did not settle" in solution.cause for solution in solutions)
+    assert max(solution.iterations for solution in solutions) < 60
+
+
 def test_a_grid_that_is_too_large_is_refused_at_once():
     solution = engine.solve(engine.Growth(), TimeIteration(knots=5000))
     assert solution.status is engine.Status.UNSUPPORTED and "Too large" in solution.cause

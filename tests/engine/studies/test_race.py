@@ -132,6 +132,22 @@ def test_without_a_closed_form_the_benchmark_is_a_fine_global_solution():
     assert engine.accuracy(studies.benchmark_solution(JudgedStates(Growth()))).mean < -10
 
 
+class TaxedOutput(Growth):
+    """It inherits a closed form that does not solve its own equations."""
+
+    def equations(p, v):
+        v.theta = engine.exp(p.rho * engine.log(v.theta(-1)) + p.sigma * v.shock("eps"))
+        v.y = v.theta * v.k(-1) ** p.alpha
+        v.c = 1 / (p.delta * engine.E(0.8 * p.alpha * v.y(+1) / v.k / v.c(+1)))
+        v.k = v.y - v.c
+        v.i = v.y - v.c
+
+
+def test_an_inherited_closed_form_is_no_benchmark_for_other_equations():
+    policy = studies.benchmark_solution(JudgedStates(TaxedOutput(mu=0))).policy()
+    assert policy["k"] / policy["y"] == pytest.approx(0.8 * 0.33 * 0.95)
+
+
 def test_errors_do_not_depend_on_the_speed_of_the_machine(monkeypatch):
     def heats(tick):
         ticks = itertools.count()

@@ -46,7 +46,7 @@ def test_a_history_that_breaks_down_blames_the_box():
 
 def test_bad_input_is_named():
     for study in aggregation_gap, type_responses, wealth_shares:
-        with pytest.raises(ValueError, match=r"solution of engine\.ManyAgents"):
+        with pytest.raises(ValueError, match="is for the model ManyAgents"):
             study(engine.solve(engine.Growth(), engine.Perturbation()))
     with pytest.raises(ValueError, match="tilt"):
         tilted(ManyAgents(), 2)

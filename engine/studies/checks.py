@@ -1,4 +1,4 @@
-"""Each of these studies is of one model, and says so if it is given another."""
+"""A study of one model says so if it is given another."""
 
 from typing import TypeVar
 
