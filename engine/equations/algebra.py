@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import sympy
+from scipy import special
 
 from engine.equations import symbols
 from engine.equations.symbols import Equation, Expr, Variable
 
-OPERATIONS: dict[type, Callable[..., float]] = {
+OPERATIONS: dict[type, Callable[..., Any]] = {
     sympy.Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: math.prod(factors),
     sympy.Pow: np.power,
@@ -19,29 +21,37 @@ OPERATIONS: dict[type, Callable[..., float]] = {
     sympy.log: np.log,
     symbols.Maximum: np.maximum,
     symbols.Minimum: np.minimum,
-    symbols.Step: lambda x: float(x >= 0),
-    symbols.Select: lambda test, a, b: a if test >= 0 else b,
+    symbols.Step: lambda x: 1.0 * (x >= 0),
+    symbols.Select: lambda test, a, b: np.where(test >= 0, a, b),
     symbols.Sine: np.sin,
     symbols.Cosine: np.cos,
     symbols.Arctangent: np.arctan,
-    symbols.Erfc: math.erfc,
+    symbols.Erfc: special.erfc,
     symbols.Expect: lambda integrand: integrand,
 }
 
 
 @np.errstate(all="ignore")
-def value(expr: Expr, known: Mapping[str, float]) -> float:
-    """An expression in floating point, with a variable the same at every date. NaN if undefined."""
+def evaluate(expr: Expr, value_of: Callable[[Expr], Any]) -> Any:
+    """An expression in floating point, from a number or an array for each symbol. NaN if undefined.
 
-    def walk(node: Expr) -> float:
+    It compiles nothing, so it suits an expression that is used a few times. `Function` suits the others.
+    """
+
+    def walk(node: Expr) -> Any:
         if node.is_Symbol:
-            return known[node.label if isinstance(node, Variable) else node.name]
+            return value_of(node)
         if node.is_Atom:
             return float(node) if node.is_extended_real else math.nan
         parts = node.args[:1] if isinstance(node, symbols.Expect) else node.args
-        return float(OPERATIONS[node.func](*map(walk, parts)))
+        return OPERATIONS[node.func](*map(walk, parts))
 
     return walk(expr)
+
+
+def value(expr: Expr, known: Mapping[str, float]) -> float:
+    """The same from numbers by name, where a variable has one value at every date."""
+    return float(evaluate(expr, lambda x: known[x.label if isinstance(x, Variable) else x.name]))
 
 
 def slope(expr: Expr, symbol: Expr) -> Expr:

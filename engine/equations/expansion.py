@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from functools import reduce
+from functools import cache, reduce
+from itertools import accumulate
 
 import numpy as np
 import sympy
 
 from engine.arrays import Array
 from engine.equations import series, symbols
+from engine.equations.algebra import slope, value
 from engine.equations.function import Function
 from engine.equations.symbols import Expr
 
@@ -64,16 +65,13 @@ def _apply(expr: Expr, parts: list[Array]) -> Array:
             return a if x >= parts[1][0, 0] else parts[1]
         case symbols.Minimum:
             return a if x <= parts[1][0, 0] else parts[1]
-        case symbols.Step:
-            return series.constant(float(x >= 0))
-        case symbols.Sine:
-            return series.compose([np.sin(x), np.cos(x), -np.sin(x), -np.cos(x)], a)
-        case symbols.Cosine:
-            return series.compose([np.cos(x), -np.sin(x), -np.cos(x), np.sin(x)], a)
-        case symbols.Arctangent:
-            slope = 1 / (1 + x * x)
-            return series.compose([np.arctan(x), slope, -2 * x * slope**2, (6 * x * x - 2) * slope**3], a)
-        case symbols.Erfc:
-            slope = -2 / math.sqrt(math.pi) * np.exp(-x * x)
-            return series.compose([math.erfc(x), slope, -2 * x * slope, (4 * x * x - 2) * slope], a)
+        case symbols.Step | symbols.Sine | symbols.Cosine | symbols.Arctangent | symbols.Erfc:
+            return series.compose([value(each, {"x": x}) for each in _derivatives(expr.func)], a)
     raise ValueError(f"The equations use {expr}, which the engine cannot expand.")
+
+
+@cache
+def _derivatives(function: type) -> list[Expr]:
+    """function(x), and its first three derivatives."""
+    x = sympy.Symbol("x")
+    return list(accumulate([x, x, x], slope, initial=function(x)))

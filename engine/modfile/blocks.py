@@ -11,10 +11,10 @@ from engine.equations.symbols import Equation, Expr, Parameter, Variable
 from engine.modfile.constraints import Version
 from engine.modfile.errors import MOST_EQUATIONS, MOST_TERMS, ModFileError, closest, excerpt, unsupported
 from engine.modfile.experiments import Experiments
-from engine.modfile.expressions import build, measure
-from engine.modfile.grammar import Parser, options_of
+from engine.modfile.expressions import build, count_terms
+from engine.modfile.grammar import options_of
 from engine.modfile.names import Names
-from engine.modfile.source import Assignment, Command, Moment, Source
+from engine.modfile.source import Assignment, Command, Moment
 from engine.modfile.statements import Statement
 from engine.modfile.vocabulary import ON_THE_FLY, REFUSED_FUNCTIONS
 
@@ -34,10 +34,12 @@ def _check_tags(tags: Mapping[str, str], line: int) -> None:
 
 
 class Blocks:
-    def __init__(self, source: Source, names: Names, parse: Parser) -> None:
-        self.source, self.names, self.parse = source, names, parse
+    """Each method reads the statements of one kind of block into the source."""
+
+    def __init__(self, names: Names) -> None:
+        self.source, self.names, self.parse = names.source, names, names.parse
         self.terms = 0
-        self.experiments = Experiments(source, names, parse)
+        self.experiments = Experiments(names)
 
     def model(self, statements: Iterable[Statement]) -> None:
         source, scope = self.source, self.names.in_model()
@@ -96,7 +98,7 @@ class Blocks:
         self.names.locals[name] = expr
 
     def _count(self, expr: Expr, line: int) -> None:
-        self.terms += measure(expr, MOST_TERMS, line)
+        self.terms += count_terms(expr, MOST_TERMS, line)
         if self.terms > MOST_TERMS:
             raise ModFileError(f"the equations have more than {MOST_TERMS:,} terms, the limit.", line)
         if expr.has(sympy.nan) or expr in (sympy.oo, -sympy.oo):
@@ -109,20 +111,17 @@ class Blocks:
             if statement.bare.startswith("["):
                 function = re.search(r"=\s*(\w+)|$", statement.bare)[1] or "[…] = …"  # type: ignore[index]
                 raise unsupported(excerpt(function), "an external steady-state function", statement.line)
-            name, tree = self.parse(statement, "assignment").children
-            if self.names.kinds.get(name) == "varexo":
-                raise ModFileError(f"{name} is a shock, so only initval can give its value.", statement.line)
-            expr = build(tree, statement, self.names.outside(temporaries))
-            steps.append(Assignment(str(name), expr, statement.line))
-            temporaries.add(str(name))
+            step = self.names.assignment(statement, self.names.outside(temporaries))
+            if self.names.kinds.get(step.name) == "varexo":
+                raise ModFileError(f"{step.name} is a shock, so only initval can give its value.", step.line)
+            steps.append(step)
+            temporaries.add(step.name)
 
     def initval(self, statements: Iterable[Statement]) -> None:
-        for statement in statements:
-            name, tree = self.parse(statement, "assignment").children
-            if self.names.kind(str(name), statement.line) == "parameters":
-                raise ModFileError(f"{name} is a parameter. Assign it outside this block.", statement.line)
-            expr = build(tree, statement, self.names.outside())
-            self.source.script.append(Assignment(str(name), expr, statement.line))
+        for step in map(self.names.assignment, statements):
+            if self.names.kind(step.name, step.line) == "parameters":
+                raise ModFileError(f"{step.name} is a parameter. Assign it outside this block.", step.line)
+            self.source.script.append(step)
 
     def shocks(self, statements: Iterator[Statement], surprise: bool = False) -> None:
         for statement in statements:
@@ -170,7 +169,7 @@ def _first_word(statement: Statement) -> str:
         raise ModFileError(
             f"{found[1]} takes no `=`. Write `{found[1]} {excerpt(found[2])};`.", statement.line
         )
-    return re.split(r"\W", statement.bare, maxsplit=1)[0].lower()
+    return statement.first_word
 
 
 def _not_a_shock(statement: Statement) -> ModFileError:

@@ -44,15 +44,16 @@ def calibrate(source: Source, settings: Mapping[str, float], levels: Mapping[str
     workspace.run()
     workspace.known.update(levels)
     workspace.given.update(levels)
-    undefined = workspace.settle()
+    undefined = workspace.run_steady_state_model()
     numbers = workspace.numbers()
-    lines = {step.name: step.line for step in source.script if isinstance(step, Assignment)}
     for name in source.first_use:
         if name in source.settable and math.isnan(numbers[name]):
-            raise ModFileError(f"the value of the parameter {name} is not a number.", lines[name])
+            raise ModFileError(
+                f"the value of the parameter {name} is not a number.", source.assigned_on[name]
+            )
     check_exponentials(source, numbers)
     sizes, factor = workspace.covariance.factored(settings)
-    return Calibration(numbers, sizes, factor, undefined or workspace.spoilt, workspace.experiment)
+    return Calibration(numbers, sizes, factor, undefined or workspace.failure_relied_on, workspace.experiment)
 
 
 class _Workspace:
@@ -64,7 +65,7 @@ class _Workspace:
         self.given: set[str] = set()
         #: The failure of a `steady` command, and the same once a later value has relied on that command.
         self.failure: Failure | None = None
-        self.spoilt: Failure | None = None
+        self.failure_relied_on: Failure | None = None
         #: The values before `endval`, those of `histval`, and the dated values of the shocks.
         self.initial: dict[str, float] | None = None
         #: The line of an endval block that no `steady` has followed, and whether one came before it.
@@ -89,7 +90,7 @@ class _Workspace:
                 case History(name, date) if self.history is not None:
                     self.history[name, date] = self.evaluate(step)
                 case Command("steady" | "resid" as name) if index < source.last_need_of_values:
-                    failure = self.settle(keep_variables=name == "steady")
+                    failure = self.run_steady_state_model(keep_variables=name == "steady")
                     if name == "steady" and not self.failure:
                         self.failure = failure or self.find_steady_state()
                 case Command():
@@ -108,7 +109,9 @@ class _Workspace:
                 self.history = {}
             case "setup" if self.source.experiment and self.experiment is None:
                 declared = self.source.steady_state_model is not None
-                failure = self.failure or self.settle() or (self.find_steady_state() if declared else None)
+                failure = self.failure or self.run_steady_state_model()
+                if declared and not failure:
+                    failure = self.find_steady_state()
                 self.experiment = failure or self.scenario(command.line)
             case "simulate" if isinstance(self.experiment, Scenario):
                 numbers = {**self.experiment.numbers, **self.numbers()}
@@ -120,15 +123,15 @@ class _Workspace:
     ) -> float:
         known = known or self.known
         if self.failure and self.source.uses_variables(step.expr) and known is self.known:
-            self.spoilt = self.failure
+            self.failure_relied_on = self.failure
         try:
             return value(step.expr, known)
         except KeyError:
             name = next(x.name for x in in_order(step.expr.free_symbols) if x.name not in known)
             raise _no_value(self.source, name, step.line) from None
 
-    def settle(self, keep_variables: bool = True) -> Failure | None:
-        """Run `steady_state_model`, whose temporaries do not outlive it. Returns what it leaves undefined."""
+    def run_steady_state_model(self, keep_variables: bool = True) -> Failure | None:
+        """Its temporaries do not outlive it. Returns a failure if it leaves a value undefined."""
         source, known, failure = self.source, dict(self.known), None
         for step in source.steady_state_model or ():
             known[step.name] = self.evaluate(step, known)
@@ -197,9 +200,8 @@ class _Workspace:
         """A file may choose final values that are no steady state. One that starts from a steady state, or
         whose endval moves only shocks, has forgotten the command."""
         source, count = self.source, len(self.source.variables)
-        if self.endval is None or not any(
-            max(source.dates[x]) > 0 for x in {*source.variables} - {*source.flat_ended}
-        ):
+        looks_ahead = (max(source.dates[x]) > 0 for x in {*source.variables} - {*source.flat_ended})
+        if self.endval is None or not any(looks_ahead):
             return None
         unchanged = np.array_equal(scenario.before[:count], scenario.after[:count])
         if not ((self.steadied or unchanged) and scenario.imbalance(1e-3)):
@@ -213,9 +215,7 @@ class _Workspace:
 
 
 def _no_value(source: Source, name: str, line: int) -> ModFileError:
-    steps = [
-        step for step in (*source.script, *(source.steady_state_model or ())) if isinstance(step, Assignment)
-    ]
+    steps = [step for step in source.formulas if isinstance(step, Assignment)]
     if later := next((step for step in steps if step.name == name), None):
         problem = f"the parameter {name} has no value yet: it is assigned only on line {later.line}."
         inside = later in (source.steady_state_model or ())

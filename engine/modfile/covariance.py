@@ -11,6 +11,8 @@ from engine.arrays import Array
 from engine.modfile.errors import ModFileError
 from engine.modfile.source import Moment, Source
 
+ALMOST = 1 - 1e-13  # correlations are multiplied by this, so that Cholesky's method can take perfect ones
+
 
 class Covariance:
     def __init__(self, source: Source) -> None:
@@ -50,15 +52,14 @@ class Covariance:
             if abs(x) > 1 + 1e-12:
                 names = " and ".join(moment.shocks)
                 raise ModFileError(f"{names} have a correlation of {x:.4g}, outside -1 to 1.", moment.line)
-            correlation[rows, rows[::-1]], line = x, moment.line
+            correlation[rows, rows[::-1]], line = np.clip(x, -1, 1) * ALMOST, moment.line
         settable = self.source.sizes.values()
         sizes = np.array([settings.get(name, x) for name, x in zip(settable, self.sizes, strict=True)])
-        correlation *= np.outer(sizes > 0, sizes > 0)
-        factor = np.zeros_like(correlation)
-        for j in range(len(factor)):  # Cholesky's method, with a perfect correlation allowed
-            column = correlation[j:, j] - factor[j:, :j] @ factor[j, :j]
-            if column[0] > 1e-12:
-                factor[j:, j] = column / math.sqrt(column[0])
-        if not np.allclose(factor @ factor.T, correlation, atol=1e-9):
-            raise ModFileError("no shocks can have these correlations all at once.", line)
-        return sizes, sizes[:, None] * factor
+        try:
+            factor = np.linalg.cholesky(
+                np.where(np.outer(sizes > 0, sizes > 0), correlation, np.eye(len(sizes)))
+            )
+        except np.linalg.LinAlgError:
+            raise ModFileError("no shocks can have these correlations all at once.", line) from None
+        # A shock that the earlier ones determine has no innovation of its own.
+        return sizes, sizes[:, None] * factor * (factor.diagonal() > 1e-5)

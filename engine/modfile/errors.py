@@ -18,7 +18,7 @@ MOST_IN_ONE = 2_000  # the same, in one expression
 MOST_WORK = 300_000  # the same, counted again in each sum, product and function that holds them
 MOST_EQUATIONS = 300
 MOST_DATED = 600  # variables, with one more for each lag and two for each lead beyond the first
-MOST_SETTLINGS = 20  # steady, check and resid commands
+MOST_STEADY_COMMANDS = 20  # steady, check and resid
 MOST_NAME = 100  # characters
 STEADY_STATE_FILE = "_steadystate.m"  # how its name ends
 
@@ -34,6 +34,10 @@ class ModFileError(ValueError):
         if self.line is None:
             return self.problem
         return f"Line {self.line}: {self.problem}"
+
+
+class PastLimit(ModFileError):
+    """A file that is too large in some respect. Unlike other errors, it counts in skipped lines too."""
 
 
 def unsupported(name: str, what: str, line: int, advice: str = "") -> ModFileError:

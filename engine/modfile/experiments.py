@@ -21,9 +21,8 @@ from engine.modfile.constraints import (
 )
 from engine.modfile.errors import MOST_DATED, ModFileError, excerpt, unsupported
 from engine.modfile.expressions import build
-from engine.modfile.grammar import Parser
 from engine.modfile.names import Names
-from engine.modfile.source import Command, History, Source, Stretch
+from engine.modfile.source import Command, History, Stretch
 from engine.modfile.statements import Statement
 
 MOST_CONSTRAINTS = 4
@@ -37,8 +36,10 @@ def count_of_periods(text: str, line: int, least: int = 1) -> int:
 
 
 class Experiments:
-    def __init__(self, source: Source, names: Names, parse: Parser) -> None:
-        self.source, self.names, self.parse = source, names, parse
+    """Collects these while the file is read. `finish` then writes them into its equations."""
+
+    def __init__(self, names: Names) -> None:
+        self.source, self.names, self.parse = names.source, names, names.parse
         #: The `mcp` tags, by the place of their equations.
         self.bounds: dict[int, Bound] = {}
         #: By name tag: the versions of each equation that has regimes, and the place of the usual one.
@@ -101,9 +102,8 @@ class Experiments:
             if self.names.kind(found[1], statement.line) == "parameters":
                 raise ModFileError(f"{found[1]} is a parameter. Assign it outside histval.", statement.line)
             text = statement.text.replace(found[2], re.sub(r"\S", " ", found[2]), 1)
-            undated = Statement(text, text, statement.lines)
-            expr = build(self.parse(undated, "assignment").children[1], undated, self.names.outside())
-            self.source.script.append(History(found[1], date, expr, statement.line))
+            step = self.names.assignment(Statement(text, text, statement.lines))
+            self.source.script.append(History(step.name, date, step.expr, step.line))
 
     def tags(self, tags: Mapping[str, str], version: Version) -> None:
         """Note the bound or the regime of the equation that is about to be added."""
@@ -129,7 +129,7 @@ class Experiments:
         parts: dict[str, dict[str, Condition]] = {}
         lines: dict[str, int] = {}
         for statement in statements:
-            word, line = re.split(r"\W", statement.bare, maxsplit=1)[0].lower(), statement.line
+            word, line = statement.first_word, statement.line
             if word == "name" and (found := re.fullmatch(r"\w+\s*'(\w{1,100})'\s*", statement.text)):
                 current = parts[found[1]] = {}
                 lines[found[1]] = line

@@ -18,27 +18,28 @@ from engine.modfile.errors import (
     MOST_NESTING,
     MOST_WORK,
     ModFileError,
+    PastLimit,
     excerpt,
     unsupported,
 )
-from engine.modfile.functions import FUNCTIONS, number
+from engine.modfile.functions import FUNCTIONS, literal, number
 from engine.modfile.statements import Statement
 
 
 class Budget:
-    """A short file can stand for a huge expression, where each # local uses the last one twice."""
+    """Limits the work on a file's expressions, which doubles with each # local that uses the last twice."""
 
     def __init__(self) -> None:
         self.work = 0
 
-    def __call__(self, expr: Expr, line: int) -> None:
-        size = measure(expr, MOST_IN_ONE, line)
+    def spend(self, expr: Expr, line: int) -> None:
+        size = count_terms(expr, MOST_IN_ONE, line)
         self.work += size
         if size > MOST_IN_ONE:
-            raise ModFileError(f"an expression has more than {MOST_IN_ONE:,} terms, the limit.", line)
+            raise PastLimit(f"an expression has more than {MOST_IN_ONE:,} terms, the limit.", line)
         if self.work > MOST_WORK:
             problem = f"the parts of all expressions have more than {MOST_WORK:,} terms, the limit."
-            raise ModFileError(problem, line)
+            raise PastLimit(problem, line)
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Scope:
     #: The meaning of a name that is used on a line. It raises if there is none.
     meaning: Callable[[str, int], Expr]
     declared: Callable[[str], bool]
-    charge: Budget
+    budget: Budget
     #: Whether this is the model block, where names take dates.
     dated: bool = False
 
@@ -57,7 +58,7 @@ def build(tree: Any, statement: Statement, scope: Scope) -> Expr:
     return _Builder(statement, scope).expr(tree, 0)
 
 
-def measure(expr: Expr, most: int, line: int) -> int:
+def count_terms(expr: Expr, most: int, line: int) -> int:
     """The names and numbers in an expression. Counting stops soon after `most`."""
     count, stack = 0, [(expr, 0)]
     while stack and count <= most:
@@ -71,7 +72,7 @@ def measure(expr: Expr, most: int, line: int) -> int:
 
 def _too_deep(line: int) -> ModFileError:
     advice = "Give a part of it a variable of its own."
-    return ModFileError(f"an expression nests more than {MOST_NESTING} deep, the limit. {advice}", line)
+    return PastLimit(f"an expression nests more than {MOST_NESTING} deep, the limit. {advice}", line)
 
 
 @dataclass(frozen=True)
@@ -84,16 +85,15 @@ class _Builder:
             raise _too_deep(self.statement.line)
         first = node.children[0]
         if node.data == "number":
-            return number(float(first.lower().replace("d", "e")))
+            return number(literal(first))
         if node.data == "name":
             if first.lower() in ("inf", "nan") and not self.scope.declared(first):
                 return number(float(first))
-            return self.scope.meaning(str(first), self.line(first))
-        parts = [x if isinstance(x, str) else None for x in node.children]
+            return self.scope.meaning(str(first), self.statement.line_of(first))
         if node.data == "call":
             return self.call(first, node.children[1:], depth + 1)
         values = [self.expr(x, depth + 1) for x in node.children if not isinstance(x, str)]
-        signs = [sign for sign in parts if sign]
+        signs = [x for x in node.children if isinstance(x, str)]
         if node.data == "signed":
             return -values[0] if first == "-" else values[0]
         if node.data == "comparison":
@@ -103,14 +103,8 @@ class _Builder:
         pairs = list(zip(["", *signs], values, strict=True))
         if node.data == "sum":
             return self.tidy(sympy.Add(*(-x if sign == "-" else x for sign, x in pairs)))
-        return self.tidy(
-            sympy.Mul(
-                *(self.apply(sympy.Pow, [x, sympy.S.NegativeOne]) if sign == "/" else x for sign, x in pairs)
-            )
-        )
-
-    def line(self, token: Any) -> int:
-        return int(self.statement.lines[token.line - 1])
+        factors = (self.apply(sympy.Pow, [x, sympy.S.NegativeOne]) if sign == "/" else x for sign, x in pairs)
+        return self.tidy(sympy.Mul(*factors))
 
     def apply(self, function: Callable[..., Expr], arguments: list[Expr]) -> Expr:
         """Numbers alone are worked out in floating point, where a huge power is just infinite."""
@@ -122,7 +116,7 @@ class _Builder:
 
     def tidy(self, expr: Expr) -> Expr:
         """Keep every number that SymPy has formed within the range of floating point."""
-        self.scope.charge(expr, self.statement.line)
+        self.scope.budget.spend(expr, self.statement.line)
         wild = [
             x
             for x in expr.atoms(sympy.Number)
@@ -134,7 +128,7 @@ class _Builder:
         return number(math.nan) if expr.has(sympy.zoo, sympy.I, sympy.AccumBounds) else expr
 
     def call(self, token: Any, nodes: list[Any], depth: int) -> Expr:
-        name, line = token.lower(), self.line(token)
+        name, line = token.lower(), self.statement.line_of(token)
         if self.scope.declared(token) and (self.scope.dated or name not in FUNCTIONS):
             self.check_no_t(token, nodes)
             return self.at_date(token, [self.expr(node, depth) for node in nodes])
@@ -164,11 +158,12 @@ class _Builder:
         if written and len(nodes) == 1 and not self.scope.declared("t"):
             right = f"{token}({''.join(written[1].split())})" if written[1] else token
             raise ModFileError(
-                f"write {right} for {excerpt(written[0])}: dates count from today.", self.line(token)
+                f"write {right} for {excerpt(written[0])}: dates count from today.",
+                self.statement.line_of(token),
             )
 
     def at_date(self, token: Any, dates: list[Expr]) -> Expr:
-        line, date = self.line(token), dates[0]
+        line, date = self.statement.line_of(token), dates[0]
         if len(dates) != 1 or not date.is_Number or not value(date, {}).is_integer():
             problem = f"{token}(…) needs a whole number as its date, as in {token}(-1). Is a * missing?"
             raise ModFileError(problem, line)

@@ -21,6 +21,9 @@ from engine.equations.symbols import (
     normal_cdf,
 )
 
+#: A number as a file writes it. Its exponent may follow a d, as in Fortran.
+LITERAL = r"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?"
+
 
 def _sign(x: Expr) -> Expr:
     return Step(x) - Step(-x)
@@ -68,6 +71,11 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     "normcdf": (normal_cdf, (1, 3)),
     "normpdf": (_normpdf, (1, 3)),
 }
+
+
+def literal(text: str) -> float:
+    """The value of a `LITERAL`."""
+    return float(text.lower().replace("d", "e"))
 
 
 def number(x: float) -> Expr:

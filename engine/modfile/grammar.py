@@ -9,10 +9,11 @@ from typing import Any
 
 from lark import Lark, UnexpectedCharacters, UnexpectedInput
 
-from engine.modfile.errors import MOST_NAME, MOST_TOKENS, ModFileError, excerpt
+from engine.modfile.errors import MOST_NAME, MOST_TOKENS, ModFileError, PastLimit, excerpt
+from engine.modfile.functions import LITERAL
 from engine.modfile.statements import Statement
 
-GRAMMAR = r"""
+GRAMMAR = rf"""
 command: NAME [options] (symbol ","?)*
 symbol: NAME [TEX] [options]
 options: "(" [option ("," option)*] ")"
@@ -44,7 +45,7 @@ SIGN: "+" | "-"
 PRODUCT: "*" | "/"
 POWER: "^"
 NAME: /[^\W\d]\w*/
-NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?/
+NUMBER: /{LITERAL}/
 STRING: /'[^'\n]*'|"[^"\n]*"/
 TEX: /\$[^$]*\$/
 %ignore /\s+/
@@ -76,7 +77,7 @@ class Parser:
         self.tokens += len(tokens) + 2
         if self.tokens > MOST_TOKENS:
             problem = f"the file has more than {MOST_TOKENS:,} names, numbers and signs, which is the limit."
-            raise ModFileError(problem, statement.line)
+            raise PastLimit(problem, statement.line)
         if any(len(token) > MOST_NAME and token[0] != "$" for token in tokens):
             raise ModFileError(f"a name or number is longer than {MOST_NAME} characters.", statement.line)
         try:

@@ -12,7 +12,7 @@ import sympy
 from engine.equations.algebra import lead, value
 from engine.equations.symbols import Equation, Expr, Parameter, Variable
 from engine.modfile.errors import ModFileError
-from engine.modfile.source import Command, Source
+from engine.modfile.source import Source
 
 ALTERNATIVES = 4  # each costs a reading of the file and a solve
 
@@ -50,8 +50,7 @@ def check_exponentials(source: Source, numbers: Mapping[str, float]) -> None:
     """Refuse e^a where e is a shock that rests at zero. Its author meant exp(a)."""
     if "e" not in source.shocks or numbers.get("e"):
         return
-    steps = [x for x in (*source.script, *(source.steady_state_model or ())) if not isinstance(x, Command)]
-    places = [(f"line {step.line}", step.expr, Parameter("e")) for step in steps]
+    places = [(f"line {step.line}", step.expr, Parameter("e")) for step in source.formulas]
     places += [(e.label, e.residual, Variable.at("e")) for e in source.equations]
     for place, expr, shock in places:
         for exponent in (power.exp for power in expr.atoms(sympy.Pow) if power.base == shock):

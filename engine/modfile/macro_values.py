@@ -9,13 +9,16 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 from typing import Any
 
 from lark import Lark, Token, Tree
+from scipy.special import ndtr
 
 from engine.modfile.errors import MOST_MACRO_STEPS, MOST_NESTING, ModFileError
+from engine.modfile.functions import LITERAL, literal
 
-GRAMMAR = r"""
+GRAMMAR = rf"""
 define: NAME ["(" names ")"] ["=" value]
 loop: pattern "in" union ["when" value]
 names: NAME ("," NAME)*
@@ -52,7 +55,7 @@ NOT: "!"
 TIMES: "*" | "/"
 POWER: "^"
 NAME: /[A-Za-z_][A-Za-z0-9_]*/
-NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?/
+NUMBER: /{LITERAL}/
 STRING: /"[^"]*"/
 %ignore /\s+/ | /(\/\/|%).*/
 """
@@ -82,8 +85,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": max,
     "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
     "sign": lambda x: (x > 0) - (x < 0),
-    "normpdf": lambda x, mean=0, sd=1: math.exp(-(((x - mean) / sd) ** 2) / 2) / sd / math.sqrt(2 * math.pi),
-    "normcdf": lambda x, mean=0, sd=1: math.erfc((mean - x) / sd / math.sqrt(2)) / 2,
+    "normpdf": lambda x, mean=0, sd=1: NormalDist(mean, sd).pdf(x),
+    "normcdf": lambda x, mean=0, sd=1: float(ndtr((x - mean) / sd)),
     "isempty": lambda x: not len(x),
     "isboolean": lambda x: type(x) is bool,
     "isreal": lambda x: type(x) is float,
@@ -120,7 +123,7 @@ def truth(x: Any) -> bool:
 
 
 class Evaluator:
-    """Every operation and every element that it builds is paid for, from one budget."""
+    """Works out macro expressions. It counts its steps, so that an endless macro ends in an error."""
 
     def __init__(self) -> None:
         self.names: dict[str, Any] = {"true": True, "false": False}
@@ -148,22 +151,23 @@ class Evaluator:
         if not self.spent <= MOST_MACRO_STEPS:
             raise ModFileError(f"the macros take more than {MOST_MACRO_STEPS:,} steps, which is the limit.")
 
-    def weigh(self, x: Any, depth: int = 0) -> None:
+    def pay_for(self, x: Any, depth: int = 0) -> None:
+        """Spend a step for each element of a value."""
         if depth > MOST_NESTING:
             raise ModFileError(f"an array is nested more than {MOST_NESTING} deep, which is the limit.")
         self.spend(1 + len(x) / 10 if isinstance(x, str) else 1)
         for item in x if isinstance(x, list | tuple) else ():
-            self.weigh(item, depth + 1)
+            self.pay_for(item, depth + 1)
 
     def value(self, node: Any, local: Mapping[str, Any], depth: int = 0) -> Any:
         if depth > 2 * MOST_NESTING:
             raise ModFileError(f"a macro nests or calls itself more than {2 * MOST_NESTING} deep.")
         result = self._value(node, local, depth + 1)
         result = float(result) if type(result) is int else result
-        self.weigh(result)
+        self.pay_for(result)
         return result
 
-    def rounds(self, loop: Tree, local: Mapping[str, Any], depth: int = 0) -> Iterator[dict[str, Any]]:
+    def passes(self, loop: Tree, local: Mapping[str, Any], depth: int = 0) -> Iterator[dict[str, Any]]:
         """The values of a loop's names, for each element that passes its `when`."""
         pattern, items, condition = loop.children
         names = [str(pattern)] if isinstance(pattern, Token) else [_name(x) for x in pattern.children]
@@ -185,7 +189,7 @@ class Evaluator:
         parts: list[Any] = [child for child in node.children if child is not None]
         match node.data:
             case "number":
-                return float(parts[0].lower().replace("d", "e"))
+                return literal(parts[0])
             case "string":
                 return self.fill(parts[0][1:-1], local, depth + 1)
             case "name":
@@ -216,13 +220,13 @@ class Evaluator:
             case "array" | "tuple":
                 return (list if node.data == "array" else tuple)(map(of, parts))
             case "comprehension":
-                return [self.value(parts[0], bound, depth) for bound in self.rounds(parts[1], local, depth)]
+                return [self.value(parts[0], bound, depth) for bound in self.passes(parts[1], local, depth)]
             case "selection":  # [x in items when condition]
                 if parts[0].data != "member":
                     raise ValueError("`when` must follow `name in array`")
                 pattern, items = parts[0].children
                 loop = Tree("loop", [pattern, items, parts[1]])
-                return [self.value(pattern, bound, depth) for bound in self.rounds(loop, local, depth)]
+                return [self.value(pattern, bound, depth) for bound in self.passes(loop, local, depth)]
         name, arguments = str(parts[0]), parts[1:]
         if name == "defined":
             return _name(*arguments) in local or _name(*arguments) in self.names
@@ -239,7 +243,7 @@ class Evaluator:
         if isinstance(a, list) and sign == "^" and b >= 1:
             product = a
             for _ in range(int(b) - 1):
-                self.weigh(product := self._binary(product, "*", a))
+                self.pay_for(product := self._binary(product, "*", a))
             return product
         if isinstance(a, list) and isinstance(b, list) and sign in "-*|&":
             self.spend(len(a) * len(b) / (1 if sign == "*" else 20))

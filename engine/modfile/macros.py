@@ -74,11 +74,11 @@ class _Expander(Evaluator):
                 elif depth >= MOST_NESTING:
                     raise ModFileError(f"directives are nested more than {MOST_NESTING} deep, the limit.")
                 else:
-                    marks = self.marks(lines, at - 1, "endfor" if word == "for" else "endif")
+                    marks = self.branches(lines, at - 1, "endfor" if word == "for" else "endif")
                     self.block(lines, marks, depth + 1)
                     at = marks[-1] + 1
 
-    def marks(self, lines: Sequence[Line], first: int, closer: str) -> list[int]:
+    def branches(self, lines: Sequence[Line], first: int, closer: str) -> list[int]:
         """The places of a block's opening, of each `elseif` or `else`, and of its end."""
         marks, level = [first], 0
         for at in range(first + 1, len(lines)):
@@ -101,7 +101,7 @@ class _Expander(Evaluator):
             word, rest = match[1].lower(), match[2]
             with _located(number, text):
                 if word == "for":
-                    for _ in self.rounds(self.parse(rest, "loop"), {}):
+                    for _ in self.passes(self.parse(rest, "loop"), {}):
                         self.run(body, depth)
                 elif word == "else" or self.holds(word, rest):
                     return self.run(body, depth)

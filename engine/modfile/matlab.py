@@ -5,9 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from engine.modfile.errors import ModFileError, closest, excerpt, foreign_letter, unsupported
-from engine.modfile.expressions import build
-from engine.modfile.grammar import Parser
+from engine.modfile.errors import ModFileError, PastLimit, closest, excerpt, foreign_letter, unsupported
 from engine.modfile.matlab_names import COMMANDS, HARMLESS
 from engine.modfile.names import Names
 from engine.modfile.options import COMPLEMENTARITY_SOLVERS, ESTIMATION_FIELDS, HARMLESS_FIELDS
@@ -41,8 +39,10 @@ NAMED_IN_STRING = re.compile(r"\b(fzero|fsolve|fminsearch|fminbnd)\s*\(\s*\$")
 
 
 class Matlab:
-    def __init__(self, names: Names, parse: Parser) -> None:
-        self.names, self.parse = names, parse
+    """Reads the lines that Dynare would hand to MATLAB, and refuses any that might change the model."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
         #: Each `if`, `switch` or `try` that is still open, with its line.
         self.branches: list[tuple[str, int]] = []
 
@@ -98,7 +98,7 @@ class Matlab:
         assignment = None if self.branches else self._number(part)
         for name in targets:
             self.names.numbers.discard(name)
-            self.names.opaque[name] = line
+            self.names.matlab_only[name] = line
         if assignment:
             self.names.numbers.add(assignment.name)
         else:
@@ -119,7 +119,7 @@ class Matlab:
         if found := NAMED_IN_STRING.search(code):
             raise unsupported(f"the function that {found[1]} calls", SETS_PARAMETERS, part.line)
         arguments = NAME.findall(" ".join(re.findall(r"@\s*\([^()]*\)|[(,]\s*\w+\s*=(?!=)", code)))
-        known = {*arguments, *self.names.kinds, *self.names.opaque}
+        known = {*arguments, *self.names.kinds, *self.names.matlab_only}
         for name in NAME.findall(MODEL_FUNCTION.sub("", code)):
             if name not in HARMLESS and name not in known:
                 opened = self.branches and self.branches[-1][1] == part.line
@@ -131,20 +131,19 @@ class Matlab:
             raise ModFileError(f"set_param_value sets {call[1]}, which is not a parameter.", part.line)
         text = f"{call[1]} = {call[2]}"
         assignment = self._number(Statement(text, text, part.lines))
-        self.names.stale.add(call[1])
+        self.names.stale_in_matlab.add(call[1])
         return assignment
 
     def _number(self, part: Statement) -> Assignment | None:
+        """The assignment, if it is plain arithmetic on numbers that are known here."""
         if not re.match(r"\w+\s*=[^\[{$]*\Z", part.bare):
             return None
         text = re.sub(r"\.(?=[*/^])", " ", part.text)
-        plain = Statement(text, text, part.lines)
         try:
-            name, tree = self.parse(plain, "assignment").children
-            return Assignment(str(name), build(tree, plain, self.names.in_matlab()), part.line)
-        except ModFileError as error:
-            if "limit" in error.problem:
-                raise
+            return self.names.assignment(Statement(text, text, part.lines), self.names.in_matlab())
+        except PastLimit:
+            raise
+        except ModFileError:
             return None
 
 

@@ -16,7 +16,7 @@ from engine.core.status import Advice, Failure, Status
 from engine.core.steady_state import steady_point
 from engine.equations.algebra import lead
 from engine.equations.statics import must_be_positive
-from engine.equations.symbols import Equation, Expect, Expr, Maximum, Minimum, Parameter, Variable, steady
+from engine.equations.symbols import Equation, Expect, Maximum, Minimum, Parameter, Variable, steady
 from engine.equations.system import System
 from engine.methods.linearisation import RootFailure, all_logs, linearise
 from engine.methods.paths.scenario import Dynamics, Scenario
@@ -25,21 +25,10 @@ from engine.modfile.calibration import calibrate
 from engine.modfile.hints import late_stocks
 from engine.modfile.preferences import WithPreferences
 from engine.modfile.source import Source
-from engine.modfile.spreads import (
-    WILD,
-    contributions,
-    most_strained,
-    moves_by_itself,
-    wildest,
-)
+from engine.modfile.spreads import TOO_VOLATILE, contributions, most_strained, most_volatile, moves_by_itself
 from engine.modfile.steady import steady_state
 from engine.modfile.stoch_simul import StochSimul
 from engine.modfile.translation import Controls, Translation, loading, translate
-
-
-def _is_kink(expr: Expr) -> bool:
-    """The reader swaps the arguments of max and min, for the sake of ties."""
-    return isinstance(expr, Maximum | Minimum)
 
 
 @lru_cache(maxsize=32)
@@ -152,8 +141,8 @@ class ModFile(WithPreferences):
         sizes = self.calibration.sizes
         if not sizes.any() or np.median(sizes[sizes > 0]) < 0.1:
             return None
-        name, spread = wildest(self)
-        if spread < (1.0 if self.unit_root or sizes.max() < 0.2 else WILD):
+        name, spread = most_volatile(self)
+        if spread < (1.0 if self.unit_root or sizes.max() < 0.2 else TOO_VOLATILE):
             return None
         return Advice(
             f"The shocks may be meant in percent: as written, {name} has a standard deviation of "
@@ -218,10 +207,9 @@ class ModFile(WithPreferences):
         names = {Parameter(step.name): sympy.Symbol(step.name.strip("#")) for step in source.locals}
         equations = []
         for equation in source.equations:
-            sides = (
-                x.replace(_is_kink, lambda kink: kink.func(*kink.args[::-1]))
-                for x in (equation.left, equation.right)
-            )
+            sides = [equation.left, equation.right]
+            for kink in (Maximum, Minimum):  # the reader swapped their arguments, for the sake of ties
+                sides = [side.replace(kink, lambda a, b, kink=kink: kink(b, a)) for side in sides]
             left, right = (Expect(x) if lead(x) else x for x in sides)
             equations.append(Equation(left, right, equation.label).replaced(names))
         return equations
@@ -246,8 +234,7 @@ class ModFile(WithPreferences):
     @cached_property
     def _translated(self) -> tuple[Translation, dict[str, float]]:
         source, factor = self.source, self.loadings
-        known = dict.fromkeys(source.shocks, 0.0) | self.calibration.numbers | self.steady_state
-        known |= {steady(name).name: known[name] for name in source.variables}
+        known = self._by_name(self._values, self.calibration.numbers)
         stated = {name for moment in source.moments for name in moment.shocks}
         pattern = []
         for i, shock in enumerate(source.shocks):
@@ -298,19 +285,19 @@ class ModFile(WithPreferences):
         """Every parameter and steady-state value, if these shocks keep these levels for ever."""
         source = self.source
         self._check_timing()
-        if exogenous:
-            numbers = calibrate(source, dict(self.changes), dict(exogenous)).numbers
-            if source.steady_state_model is None:
-                numbers |= self.steady_state
-            values = steady_state(source, numbers, [self._values], searching=True)  # formulas may omit shocks
-        else:
-            numbers, values = self.calibration.numbers, self._values
-        known = (
-            dict.fromkeys(source.shocks, 0.0)
-            | numbers
-            | dict(zip(self.variables, values.tolist(), strict=True))
-        )
-        return known | {steady(name).name: known[name] for name in self.dynamics.names}
+        if not exogenous:
+            return self._by_name(self._values, self.calibration.numbers)
+        numbers = calibrate(source, dict(self.changes), dict(exogenous)).numbers
+        if source.steady_state_model is None:
+            numbers |= self.steady_state
+        values = steady_state(source, numbers, [self._values], searching=True)  # formulas may omit shocks
+        return self._by_name(values, numbers)
+
+    def _by_name(self, values: Array, numbers: Mapping[str, float]) -> dict[str, float]:
+        """The value of every symbol in the equations, at the steady state that has these `values`."""
+        known = dict.fromkeys(self.source.shocks, 0.0) | dict(numbers)
+        known.update(zip(self.variables, values.tolist(), strict=True))
+        return known | {steady(name).name: known[name] for name in (*self.variables, *self.source.shocks)}
 
     @cached_property
     def logs(self) -> Flags:

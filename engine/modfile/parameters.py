@@ -56,8 +56,7 @@ class Parameterised(Model):
     @property
     def calibrated(self) -> dict[str, float]:
         """The parameters that `steady_state_model` works out from the others."""
-        results = {step.name for step in self.source.steady_state_model or ()}
-        return {name: self.calibration.numbers[name] for name in self.source.parameters if name in results}
+        return {name: self.calibration.numbers[name] for name in self.source.calibrated}
 
     def ranges(self) -> dict[str, Range]:  # type: ignore[override]
         """A file gives no ranges, so a slider goes some way to each side of the file's value."""
@@ -96,10 +95,7 @@ class Parameterised(Model):
     @property
     def scale_name(self) -> str:
         """The name by which `with_values` scales the shocks. It yields to any name of the file's own."""
-        name = SCALE
-        while name in self.source.labels or name in self.source.settable:
-            name += "_"
-        return name
+        return self.source.unused_name(SCALE)
 
     @property
     def shock_scale(self) -> float:

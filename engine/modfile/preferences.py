@@ -13,7 +13,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.core.model import Frame
 from engine.core.status import Failure, Status
-from engine.equations.function import Function
+from engine.equations.algebra import evaluate
 from engine.equations.symbols import Expr, Parameter, Variable, in_order
 from engine.modfile.errors import ModFileError, did_you_mean, excerpt
 from engine.modfile.expressions import Budget, Scope, build
@@ -94,40 +94,30 @@ class WithPreferences(Parameterised):
         return {**frame, found["log"]: frame[found["log"]] + np.log(factor)}
 
     def _evaluated(self, name: str, *frames: Frame) -> Array:
+        """One of the expressions, from today's variables and then tomorrow's. They broadcast."""
         if (text := dict(self.preferences).get(name)) is None:
             raise self._not_given(name)
-        return _formula(self.source, name, text)(self.calibration.numbers, *frames)
+        numbers = self.calibration.numbers
+        found = evaluate(
+            _formula(self.source, name, text),
+            lambda x: frames[x.shift][x.label] if isinstance(x, Variable) else numbers[x.name],
+        )
+        shape = np.broadcast_shapes(*(np.shape(x) for frame in frames for x in frame.values()))
+        return np.full(shape, found, float)
 
     def _not_given(self, name: str) -> Failure:
         advice = f"Use model.with_preferences({EXAMPLES[name]}), or the like, to give it."
         return Failure(Status.UNSUPPORTED, f"A Dynare file does not state its {name}.", advice)
 
 
-@dataclass(frozen=True, eq=False)
-class Formula:
-    """An expression in a file's parameters and variables, today and perhaps tomorrow."""
-
-    function: Function
-
-    def __call__(self, numbers: Mapping[str, float], *frames: Mapping[str, Array]) -> Array:
-        """Its value, from today's variables by name and then tomorrow's. They broadcast."""
-        inputs = [frames[symbol.shift][symbol.label] for symbol in self.function.inputs]
-        shape = np.broadcast_shapes(*(np.shape(x) for frame in frames for x in frame.values()))
-        points = np.array([np.broadcast_to(x, shape).ravel() for x in inputs], float)
-        constants = np.array([numbers[symbol.name] for symbol in self.function.constants], float)
-        return self.function(constants, points)[0].reshape(shape)
-
-
 @lru_cache(maxsize=64)
-def _formula(source: Source, argument: str, text: str) -> Formula:
+def _formula(source: Source, argument: str, text: str) -> Expr:
     """Read the expression that was given for this argument."""
-
-    calibrated = {step.name for step in source.steady_state_model or ()} & set(source.parameters)
 
     def meaning(name: str, line: int) -> Expr:
         if name in source.variables:
             return Variable.at(name, -1 if name in source.predetermined else 0)
-        if name in source.settable or name in calibrated:
+        if name in source.settable or name in source.calibrated:
             return Parameter(name)
         raise ModFileError(
             f"{name} is no variable, nor a parameter with a value.{did_you_mean(name, source.labels)}"
@@ -135,18 +125,16 @@ def _formula(source: Source, argument: str, text: str) -> Formula:
 
     most_lead = int(argument == "discount_factor")
     plain = " ".join(decode(text).split()).rstrip(";")
-    statement, scope = (
-        Statement(plain, plain, [1]),
-        Scope(meaning, source.labels.__contains__, Budget(), True),
-    )
+    statement = Statement(plain, plain, [1])
+    scope = Scope(meaning, source.labels.__contains__, Budget(), dated=True)
     try:
         expr = build(Parser()(statement, "condition").children[0], statement, scope)
     except ModFileError as error:
         raise ValueError(f"In {argument}, `{excerpt(text)}`: {error.problem}") from None
-    variables = in_order(expr.atoms(Variable))
-    if misdated := [symbol for symbol in variables if not 0 <= symbol.shift <= most_lead]:
+    if misdated := [
+        symbol for symbol in in_order(expr.atoms(Variable)) if not 0 <= symbol.shift <= most_lead
+    ]:
         dates = "today's and tomorrow's variables" if most_lead else "today's variables"
         advice = "Give that a variable of its own in the file."
         raise ValueError(f"{argument} takes only {dates}, but it has {misdated[0]}. {advice}")
-    inputs = variables or [Variable.at(source.variables[0])]
-    return Formula(Function([inputs], in_order(expr.atoms(Parameter)), (), [expr]))
+    return expr

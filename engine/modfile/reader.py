@@ -9,17 +9,25 @@ from typing import Any
 from engine.equations.symbols import Variable
 from engine.modfile import vocabulary
 from engine.modfile.blocks import Blocks
-from engine.modfile.errors import MOST_DATED, MOST_SETTLINGS, ModFileError, did_you_mean, excerpt, unsupported
+from engine.modfile.errors import (
+    MOST_DATED,
+    MOST_STEADY_COMMANDS,
+    ModFileError,
+    did_you_mean,
+    excerpt,
+    unsupported,
+)
 from engine.modfile.experiments import count_of_periods
-from engine.modfile.expressions import build
-from engine.modfile.grammar import Parser, options_of
+from engine.modfile.grammar import options_of
 from engine.modfile.macros import expand
 from engine.modfile.matlab import Matlab
 from engine.modfile.names import Names
 from engine.modfile.options import COMPLEMENTARITY_SOLVERS, keeps_bounds, passed_over
-from engine.modfile.source import Assignment, Command, Moment, Source
+from engine.modfile.source import Command, Moment, Source
 from engine.modfile.statements import Scanner, Statement, outside_brackets
 
+#: After a parameter's name: a dot, as in `alpha.prior(…)`, or a new line that does not go on with `=`.
+NO_ASSIGNMENT = r"\w+(\.|[ \t]*\n\s*[^=\s])"
 LATER_SOLVE = r"(?is).*?\b(stoch_simul|estimation)\b(?![ \t]*=)"
 
 
@@ -33,13 +41,14 @@ def read_source(text: str, predetermined: tuple[str, ...] = ()) -> Source:
 
 
 class _Reader:
+    """Hands each statement to the code for its kind, which adds to `source`."""
+
     def __init__(self, scanner: Scanner) -> None:
-        self.scanner, self.source, self.parse = scanner, Source(), Parser()
+        self.scanner, self.source = scanner, Source()
         self.names = Names(self.source)
-        self.blocks = Blocks(self.source, self.names, self.parse)
-        self.matlab = Matlab(self.names, self.parse)
+        self.blocks, self.matlab = Blocks(self.names), Matlab(self.names)
         self.model_line: int | None = None
-        self.settlings, self.has_priors = 0, False
+        self.steady_commands, self.has_priors = 0, False
         #: The last row of the text on which MATLAB code began. Dynare hands all of that row to MATLAB.
         self.matlab_row = -1
         #: Why no solution may be asked for from here on, if a command has moved the parameters.
@@ -49,9 +58,7 @@ class _Reader:
         scanner = self.scanner
         while (word := scanner.peek()) is not None:
             keyword, assigned = word.lower(), scanner.follows(r"\w+\s*=(?!=)")
-            if self.names.kinds.get(word) == "parameters" and not scanner.follows(
-                r"\w+(\.|[ \t]*\n\s*[^=\s])"
-            ):
+            if self.names.kinds.get(word) == "parameters" and not scanner.follows(NO_ASSIGNMENT):
                 self.matlab.check_unconditional()
                 self.assign(scanner.row == self.matlab_row, scanner.statement())
             elif word == "Sigma_e" or (keyword in vocabulary.KEYWORDS and not assigned):
@@ -71,16 +78,15 @@ class _Reader:
                     self.source.skipped.append((statement.line, excerpt(statement.text)))
 
     def assign(self, after_matlab: bool, statement: Statement) -> None:
-        name, tree = self.parse(statement, "assignment").children
-        if after_matlab and any(isinstance(x, Assignment) and x.name == name for x in self.source.script):
+        name = (step := self.names.assignment(statement)).name
+        if after_matlab and name in self.source.assigned_on:
             raise ModFileError(
                 f"Dynare hands this whole line to MATLAB, because of how it starts, so {name} would keep its "
                 f"earlier value. Put `{excerpt(statement.text)};` on a line of its own.",
                 statement.line,
             )
-        expr = build(tree, statement, self.names.outside())
-        self.source.script.append(Assignment(str(name), expr, statement.line))
-        self.names.stale.discard(name)
+        self.source.script.append(step)
+        self.names.stale_in_matlab.discard(name)
 
     def command(self, keyword: str, statement: Statement) -> None:
         source, line = self.source, statement.line
@@ -94,9 +100,9 @@ class _Reader:
             periods = count_of_periods(statement.bare[len(keyword) :], line, least=0)
             source.periods = source.periods if source.experiment else periods
             return None
-        if keyword in vocabulary.BLOCKS | vocabulary.SETTLING:
+        if keyword in vocabulary.BLOCKS | vocabulary.STEADY_COMMANDS:
             self.check_ends_on_its_line(statement)
-        _, node, *symbols = self.parse(statement, "command").children
+        _, node, *symbols = self.names.parse(statement, "command").children
         options = options_of(node, statement)
         if harmless := passed_over(keyword, options, line):
             source.skipped.append((line, f"the options of {keyword}: {excerpt(', '.join(harmless), 200)}"))
@@ -115,8 +121,8 @@ class _Reader:
             raise statement.unfinished(symbols[0].children[0].start_pos)
         elif keyword in vocabulary.BLOCKS:
             self.block(keyword, options, statement)
-        elif keyword in vocabulary.SETTLING:
-            self.settle(keyword, options, line)
+        elif keyword in vocabulary.STEADY_COMMANDS:
+            self.steady_command(keyword, options, line)
         elif keyword != "model_options":
             self.path(keyword, options, statement)
 
@@ -144,21 +150,21 @@ class _Reader:
         source, line = self.source, statement.line
         source.options, source.ending = options, "stoch_simul"
         for name in listed:
-            if self.names.kind(str(name), statement.lines[name.line - 1]) != "var":
+            if self.names.kind(str(name), statement.line_of(name)) != "var":
                 raise ModFileError(f"stoch_simul lists {name}, which is not declared by var.", line)
             source.listed.append(str(name))
         for name in re.findall(r"\w+", options.get("irf_shocks", "")):
             if self.names.kind(name, line) != "varexo":
                 raise ModFileError(f"irf_shocks lists {name}, which is not declared by varexo.", line)
 
-    def settle(self, keyword: str, options: dict[str, str], line: int) -> None:
+    def steady_command(self, keyword: str, options: dict[str, str], line: int) -> None:
         """`steady`, `check` or `resid`."""
         source = self.source
         source.script.append(Command(keyword, line))
-        self.names.stale |= {step.name for step in source.steady_state_model or ()} & set(source.parameters)
-        self.settlings += 1
-        if self.settlings > MOST_SETTLINGS:
-            raise ModFileError(f"the limit is {MOST_SETTLINGS} steady, check and resid commands.", line)
+        self.names.stale_in_matlab |= set(source.calibrated)
+        self.steady_commands += 1
+        if self.steady_commands > MOST_STEADY_COMMANDS:
+            raise ModFileError(f"the limit is {MOST_STEADY_COMMANDS} steady, check and resid commands.", line)
         if "nocheck" in options:
             source.checked = False
             source.skipped.append((line, "the check of steady_state_model, as the file asks"))
@@ -224,7 +230,7 @@ class _Reader:
 
     def declare(self, keyword: str, symbol: Any, statement: Statement) -> None:
         source, (token, _, node) = self.source, symbol.children
-        name, line = str(token), statement.lines[token.line - 1]
+        name, line = str(token), statement.line_of(token)
         if name in vocabulary.DECLARATIONS | vocabulary.BLOCKS:
             raise statement.unfinished(token.start_pos)
         if keyword == "predetermined_variables":
@@ -243,13 +249,8 @@ class _Reader:
     def list_unused_numbers(self) -> None:
         """`alhpa = 0.5;` is valid MATLAB, and leaves alpha as it was."""
         source = self.source
-        unused = {
-            step.name: step.line
-            for step in source.script
-            if isinstance(step, Assignment)
-            and step.name not in source.labels
-            and step.name not in source.used
-        }
+        known = {*source.labels, *source.used}
+        unused = {name: line for name, line in source.assigned_on.items() if name not in known}
         for n, (name, line) in enumerate(unused.items()):
             hint = did_you_mean(name, source.parameters) if n < 100 else ""
             source.skipped.append(

@@ -50,7 +50,7 @@ class History:
 
 @dataclass(frozen=True)
 class Command:
-    """A point at which Dynare acts on the values so far. `Calibration` knows the names."""
+    """A point at which Dynare acts on the values so far, such as "steady". See `calibration.py`."""
 
     name: str
     line: int
@@ -127,22 +127,35 @@ class Source:
             notes=[self.unused_bounds] if self.unused_bounds else [],
         )
 
+    @property
+    def assigned_on(self) -> dict[str, int]:
+        """For each name that `script` assigns, in the order of first assignment: the line of its last."""
+        return {step.name: step.line for step in self.script if isinstance(step, Assignment)}
+
+    @property
+    def formulas(self) -> list[Assignment | Moment | Stretch | History]:
+        """Every step outside the model block that has an expression."""
+        return [x for x in (*self.script, *(self.steady_state_model or ())) if not isinstance(x, Command)]
+
+    @property
+    def calibrated(self) -> list[str]:
+        """The parameters that `steady_state_model` works out from the others."""
+        results = {step.name for step in self.steady_state_model or ()}
+        return [name for name in self.parameters if name in results]
+
     def uses_variables(self, expr: Expr) -> bool:
         return any(symbol.name in self.variables for symbol in expr.free_symbols)
 
     @cached_property
     def last_need_of_values(self) -> int:
         """The last place in `script` that a `steady` command before it could affect."""
-        needs = [
-            isinstance(step, Assignment)
-            or (
-                step.name in ("endval", "setup")
-                if isinstance(step, Command)
-                else bool(step.expr.free_symbols)
-            )
-            for step in self.script
-        ]
-        return max((index for index, need in enumerate(needs) if need), default=0)
+        last = 0
+        for index, step in enumerate(self.script):
+            if isinstance(step, Command):
+                last = index if step.name in ("endval", "setup") else last
+            elif isinstance(step, Assignment) or step.expr.free_symbols:
+                last = index
+        return last
 
     @cached_property
     def superseded(self) -> set[int]:
@@ -161,8 +174,7 @@ class Source:
     @cached_property
     def used(self) -> set[str]:
         """The names on whose values the assignments and the shocks draw."""
-        steps = [x for x in (*self.script, *(self.steady_state_model or ())) if not isinstance(x, Command)]
-        return {symbol.name for step in steps for symbol in step.expr.atoms(Parameter)}
+        return {symbol.name for step in self.formulas for symbol in step.expr.atoms(Parameter)}
 
     @cached_property
     def moments(self) -> list[Moment]:
@@ -174,18 +186,16 @@ class Source:
 
         One that `steady_state_model` sets is a result, and cannot be set.
         """
-        used = self.used - set(self.labels)
-        results = {step.name for step in self.steady_state_model or ()} & set(self.labels)
-        assigned = dict.fromkeys(step.name for step in self.script if isinstance(step, Assignment))
-        parameters = set(self.parameters)
-        return [x for x in assigned if x not in results and (x in parameters or x in used)]
+        allowed = (self.used - set(self.labels)) | (set(self.parameters) - set(self.calibrated))
+        return [name for name in self.assigned_on if name in allowed]
 
     @cached_property
     def sizes(self) -> dict[str, str]:
         """For each shock, the name by which its standard deviation is set."""
-        names = {}
-        for shock in self.shocks:
-            names[shock] = f"stderr_{shock}"
-            while names[shock] in self.labels or names[shock] in self.settable:
-                names[shock] += "_"
-        return names
+        return {shock: self.unused_name(f"stderr_{shock}") for shock in self.shocks}
+
+    def unused_name(self, name: str) -> str:
+        """This name, followed by underscores if the file has a use of its own for it."""
+        while name in self.labels or name in self.settable:
+            name += "_"
+        return name

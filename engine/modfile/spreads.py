@@ -15,7 +15,7 @@ from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import Linear, all_logs, steady_jacobian
 
 HORIZON = 40  # periods over which shocks add up, so that a unit root has a spread too
-WILD = 0.4  # a standard deviation of 40%
+TOO_VOLATILE = 0.4  # a standard deviation of 40%
 
 
 def in_levels(model: Model) -> Linear | None:
@@ -70,7 +70,7 @@ def most_strained(model: Model) -> tuple[str, float]:
     return max(ratios.items(), key=lambda entry: entry[1])
 
 
-def wildest(model: Model) -> tuple[str, float]:
+def most_volatile(model: Model) -> tuple[str, float]:
     """What moves most in relative terms, of all that the equations need to be positive, and by how much.
 
     That is a variable under a log or a power, or an exp(…). A linear model has no such thing.

@@ -7,12 +7,13 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any
 
 from engine.modfile.errors import ModFileError, excerpt
 from engine.modfile.macros import Expansion
 from engine.modfile.vocabulary import BLOCKS, DECLARATIONS, LAST, SETUPS, SOLVERS
 
-ASIDE = re.compile(
+COMMENT_OR_STRING = re.compile(
     r"""(?P<comment>/\*.*?\*/|(?://|%)[^\n]*)
     | (?P<open>/\*.*)
     | (?<![\w)\]}.'])(?:'[^'\n]*')+ | "[^"\n]*" | \$[^$\n]*\$  # a quote after a name is MATLAB's transpose
@@ -23,6 +24,7 @@ GAP = re.compile(r"[\s;]*")
 WORD = re.compile(r"[A-Za-z_]\w*|")
 END = re.compile(r"end\b", re.IGNORECASE)
 COMMANDS = DECLARATIONS | BLOCKS | LAST | SETUPS | SOLVERS
+NEVER_IN_A_BLOCK = BLOCKS | LAST | SETUPS | {"steady", "check"}
 NEXT_COMMAND = re.compile(
     rf"\n[ \t]*({'|'.join(sorted(COMMANDS))}|steady|check)\b(?![ \t]*=)",
     re.IGNORECASE,
@@ -52,6 +54,15 @@ class Statement:
     def line(self) -> int:
         return self.lines[0]
 
+    @property
+    def first_word(self) -> str:
+        """In small letters, since Dynare's keywords may have capitals."""
+        return re.split(r"\W", self.bare, maxsplit=1)[0].lower()
+
+    def line_of(self, token: Any) -> int:
+        """The line of a token from the parser."""
+        return self.lines[int(token.line) - 1]
+
     def line_at(self, offset: int) -> int:
         return self.lines[self.text.count("\n", 0, offset)]
 
@@ -69,13 +80,15 @@ class Statement:
 
 
 class Scanner:
+    """Goes through the text once its macros are expanded, and hands out one statement at a time."""
+
     def __init__(self, expansion: Expansion) -> None:
         self.fault, self.at = expansion.fault, 0
         self.numbers = [number for number, _ in expansion.lines] or [1]
         self.starts = list(accumulate((len(line) + 1 for _, line in expansion.lines), initial=0))
         whole = "\n".join(line for _, line in expansion.lines)
-        self.text = ASIDE.sub(self._without_comment, whole)
-        self.bare = ASIDE.sub(lambda match: self._without_comment(match, "$"), whole)
+        self.text = COMMENT_OR_STRING.sub(self._without_comment, whole)
+        self.bare = COMMENT_OR_STRING.sub(lambda match: self._without_comment(match, "$"), whole)
 
     def _without_comment(self, match: re.Match[str], filler: str = "") -> str:
         if match["open"] and not self.fault:
@@ -139,10 +152,7 @@ class Scanner:
             if not END.match(statement.bare):
                 if swallowed := re.search(r"\bend\s*\Z", statement.bare):
                     raise statement.unfinished(swallowed.start())
-                if statement.bare.split("(")[0].strip().lower() in BLOCKS | LAST | SETUPS | {
-                    "steady",
-                    "check",
-                }:
+                if statement.bare.split("(")[0].strip().lower() in NEVER_IN_A_BLOCK:
                     break
                 yield statement
             elif statement.bare[3:].strip():

@@ -15,7 +15,7 @@ BLOCKS = words("model steady_state_model initval endval histval shocks occbin_co
 #: The model is the file as it stands at the first of these.
 LAST = words("stoch_simul estimation")
 #: Each of these works on the steady state.
-SETTLING = words("steady check resid")
+STEADY_COMMANDS = words("steady check resid")
 #: These prepare a foreseen path, and those find it. Reading stops there, unless a `stoch_simul` follows.
 SETUPS = words("perfect_foresight_setup occbin_setup simul")
 SOLVERS = words("perfect_foresight_solver occbin_solver simul")
@@ -65,5 +65,5 @@ REFUSED_FUNCTIONS = reasons(
         "an auxiliary forecasting model": "var_expectation pac_expectation pac_target_nonstationary adl",
     }
 )
-READ = DECLARATIONS | BLOCKS | SETTLING | SETUPS | SOLVERS | words("stoch_simul model_options periods")
+READ = DECLARATIONS | BLOCKS | STEADY_COMMANDS | SETUPS | SOLVERS | words("stoch_simul model_options periods")
 KEYWORDS = READ | LAST | SKIPPED_BLOCKS | SKIPPED | frozenset(REFUSED)

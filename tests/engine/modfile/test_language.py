@@ -283,3 +283,8 @@ def test_files_as_editors_save_them(tmp_path, encoding, newline):
 
 def test_text_pasted_from_a_pdf():
     assert_is_base(engine.parse_mod(BASE.replace("-", "−").replace(" ", "\xa0").replace("*", "∗")))
+
+
+def test_a_matlab_line_is_skipped_even_if_a_name_in_it_has_the_word_limit():
+    model = engine.parse_mod(base("model;", "upper_limit = zeros(3, 1);\nscaled = 2*upper_limit;\nmodel;"))
+    assert [line for line, _ in model.skipped] == [5, 6]
