@@ -3,15 +3,16 @@
 import argparse
 import dataclasses
 import sys
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 import engine
-from dashboard.commands import output
 from dashboard.commands.executors import add_executor_arguments, executor_of
+from dashboard.commands.output import Output, add_output_arguments
 from dashboard.commands.problem import add_problem_arguments, problem
-from dashboard.commands.values import assignments, value
+from dashboard.commands.values import add_list, assignments, value
 
 US = {"us": "quarter", "us-annual": "year"}
 #: Options that go to `engine.estimate` under their own names, if they are given.
@@ -25,10 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--observed y=gdp c=consumption --free sigma gamma"
     )
     add_problem_arguments(parser)
-
-    def several(flag: str, metavar: str, about: str) -> None:
-        parser.add_argument(flag, metavar=metavar, nargs="+", action="extend", help=about)
-
+    several = partial(add_list, parser)
     several("--free", "NAME", "the parameters to estimate; NAME=LOW:HIGH gives one its bounds")
     parser.add_argument("--data", metavar="FILE", help="a CSV or Excel file, or us (quarterly) or us-annual")
     parser.add_argument("--sheet", help="of a workbook that has data in several")
@@ -55,40 +53,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--periods", type=int, help="to simulate for each solve")
     parser.add_argument("--seed", type=int, help="of the simulations (default: 0)")
     add_executor_arguments(parser)
-    output.add_output_arguments(parser, as_json="the report", as_csv="the --table")
+    add_output_arguments(parser, as_json="the report", as_csv="the --table")
     parser.add_argument(
         "--table", choices=("parameters", "moments"), default="parameters", help="(default: parameters)"
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    files = output.files(arguments)
+    output = Output(arguments)
     model, method = problem(arguments)
     # A file's own method, perturbation, would ignore its constraints.
     chosen = arguments.method or set(assignments(arguments.set)) - {*model.__getstate__(), *model.adjustable}
     data = _data(arguments)
-    output.require_unread(files)
-    options = {name: x for name in PASSED_ON if (x := getattr(arguments, name)) is not None}
-    free = {word: None for word in arguments.free or () if "=" not in word}
-    bounded = assignments(word for word in arguments.free or () if "=" in word)
+    output.require_unread()
+    options = {name: x for name in PASSED_ON if (x := getattr(arguments, name)) not in (None, [])}
+    free = {word: None for word in arguments.free if "=" not in word}
+    bounded = assignments(word for word in arguments.free if "=" in word)
     with executor_of(arguments) as executor:
         fit = engine.estimate(
             model,
             data,
             free | {name: _numbers(text) for name, text in bounded.items()},
-            assignments(arguments.observed) if arguments.observed else None,
+            assignments(arguments.observed) or None,
             method=method if chosen else None,
-            targets={name: _numbers(text) for name, text in assignments(arguments.target or ()).items()},
-            units=_units(arguments.units or [], model),
+            targets={name: _numbers(text) for name, text in assignments(arguments.target).items()},
+            units=_units(arguments.units, model),
             executor=executor,
             progress=sys.stderr.isatty(),
             **options,
         )
-    if arguments.csv:
-        output.write_csv(arguments.csv, getattr(fit, arguments.table).reset_index())
-    if arguments.json:
-        output.write_json(arguments.json, _report(arguments, fit))
-    output.say(arguments, str(fit))
+    output.write(getattr(fit, arguments.table).reset_index(), _report(arguments, fit))
+    output.say(str(fit))
     return 0 if fit.converged or arguments.starts == 0 else 1
 
 

@@ -13,7 +13,7 @@ from urllib.parse import parse_qsl, urlsplit
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from dashboard.commands.values import axis
+from dashboard.commands.values import add_list, axis
 from dashboard.live.page import FORMAT, FORMATS
 from dashboard.pages import all_pages
 from dashboard.saved_files import require_writable, write_whole
@@ -34,15 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "link", metavar="LINK", nargs="?", help="a link from the dashboard, in quotes; or a page's name"
     )
-    parser.add_argument(
-        "--vary",
-        metavar="NAME",
-        nargs="+",
-        action="extend",
-        default=[],
-        help=f"up to {MOST_VARIED} settings that the reader can move. To choose their values, write "
-        "gamma=1,2,5 or FIRST:LAST:COUNT as in gamma=1:5:9",
+    about = (
+        f"up to {MOST_VARIED} settings that the reader can move. To choose their values, write "
+        "gamma=1,2,5 or FIRST:LAST:COUNT as in gamma=1:5:9"
     )
+    add_list(parser, "--vary", "NAME", about)
     parser.add_argument(
         "--tour", metavar="TITLE", help="a built-in tour's title or its beginning, or a tour's file"
     )

@@ -5,7 +5,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -40,30 +40,46 @@ def _target(name: str) -> str:
     return SCREEN if descriptor(Path(name).expanduser()) == 1 else name
 
 
-def files(arguments: argparse.Namespace) -> list[Path]:
-    """The files to be written. They are checked before any work is done, so that none is wasted."""
-    paths = [
-        Path(name).expanduser() for name in (arguments.csv, arguments.json) if name not in (None, SCREEN)
-    ]
-    if arguments.json == arguments.csv == SCREEN or (len(paths) == 2 and same_file(*paths)):
-        raise ValueError("--json and --csv cannot both go to the same place. Give each its own file.")
-    for path in paths:
-        if any(each.suffix.lower() in SOURCES for each in (path, Path(os.path.realpath(path)))):
-            raise ValueError(
-                f"{path} looks like a model or code, so it was left alone. Name a .csv or .json file."
-            )
-        require_writable(path)
-    if paths:
-        _note_files_read()
-    _read.clear()
-    return paths
+class Output:
+    """Where a command's --json and --csv go. Make it first: a bad file name then wastes no work."""
 
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.csv, self.json = arguments.csv, arguments.json
+        self.files = [Path(name).expanduser() for name in (self.csv, self.json) if name not in (None, SCREEN)]
+        if self.json == self.csv == SCREEN or (len(self.files) == 2 and same_file(*self.files)):
+            raise ValueError("--json and --csv cannot both go to the same place. Give each its own file.")
+        for path in self.files:
+            if any(each.suffix.lower() in SOURCES for each in (path, Path(os.path.realpath(path)))):
+                raise ValueError(
+                    f"{path} looks like a model or code, so it was left alone. Name a .csv or .json file."
+                )
+            require_writable(path)
+            _note_files_read()
+        _read.clear()
 
-def require_unread(paths: Iterable[Path]) -> None:
-    """Refuse to write over an input: a file that the model includes, say, or the data that it loads."""
-    for path in paths:
-        if path.is_file() and not is_stream(path) and any(same_file(path, Path(x)) for x in tuple(_read)):
-            raise ValueError(f"This command reads {path}, so it was left alone. Name another file.")
+    def require_unread(self) -> None:
+        """Refuse to write over an input: a file that the model includes, say, or the data that it loads."""
+        for path in self.files:
+            if path.is_file() and not is_stream(path) and any(same_file(path, Path(x)) for x in tuple(_read)):
+                raise ValueError(f"This command reads {path}, so it was left alone. Name another file.")
+
+    def say(self, text: str) -> None:
+        """Print a message: on standard error if data go to standard output, and there otherwise."""
+        print(text, file=sys.stderr if SCREEN in (self.json, self.csv) else sys.stdout)
+
+    def write(self, table: pd.DataFrame | None, report: Any, spared: Collection[Path] = ()) -> None:
+        """The table goes to --csv and the report to --json, but not into a file that is to be `spared`."""
+        self.require_unread()
+        texts = {}
+        if self.csv and table is not None:
+            texts[self.csv] = to_csv(table, index=False)
+        if self.json:
+            texts[self.json] = json.dumps(_plain(report), indent=2, allow_nan=False, default=repr) + "\n"
+        for target, text in texts.items():
+            if target == SCREEN:
+                sys.stdout.write(text)
+            elif (path := Path(target).expanduser()) not in spared:
+                write_whole(path, text.encode())
 
 
 @cache
@@ -75,27 +91,6 @@ def _note_files_read() -> None:
             _read.add(os.path.abspath(os.fsdecode(details[0])))
 
     sys.addaudithook(note)
-
-
-def say(arguments: argparse.Namespace, text: str) -> None:
-    """Print a message: on standard error if data go to standard output, and there otherwise."""
-    print(text, file=sys.stderr if SCREEN in (arguments.json, arguments.csv) else sys.stdout)
-
-
-def write_csv(target: str, table: pd.DataFrame) -> None:
-    _write(target, to_csv(table, index=False))
-
-
-def write_json(target: str, data: Any) -> None:
-    _write(target, json.dumps(_plain(data), indent=2, allow_nan=False, default=repr) + "\n")
-
-
-def _write(target: str, text: str) -> None:
-    if target == SCREEN:
-        sys.stdout.write(text)
-    else:
-        require_unread([path := Path(target).expanduser()])
-        write_whole(path, text.encode())
 
 
 def _plain(data: Any) -> Any:

@@ -4,12 +4,13 @@ import argparse
 import inspect
 import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import engine
 from dashboard.commands.model_files import load_models
-from dashboard.commands.values import assignments, value
+from dashboard.commands.values import add_list, assignments, value
 from engine import Method
 from engine.toolkit.files import ModFile
 from engine.toolkit.solving import Economy, at, require_settable
@@ -27,28 +28,24 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"one of {', '.join(built_in(Method))} (default: automatic; the model's usual method if one of "
         "its settings is given; perturbation at its own order for a .mod file)",
     )
-    parser.add_argument(
-        "--set",
-        metavar="NAME=VALUE",
-        nargs="+",
-        action="extend",
-        default=[],
-        help="parameters of the model and settings of the method, such as gamma=2 degree=3. In the "
-        "built-in models delta is the discount factor and mu is one minus depreciation",
+    about = (
+        "parameters of the model and settings of the method, such as gamma=2 degree=3. In the "
+        "built-in models delta is the discount factor and mu is one minus depreciation"
     )
+    add_list(parser, "--set", "NAME=VALUE", about)
 
 
-def problem(arguments: argparse.Namespace) -> tuple[engine.Model, Method]:
+def problem(arguments: argparse.Namespace, varied: Iterable[str] = ()) -> tuple[engine.Model, Method]:
+    """With the values of --set. `varied` names the further parameters or settings that a sweep will set."""
     model = _model(arguments.model)
     for line, text in getattr(model, "skipped", ()):
         print(f"Skipped line {line}: {text!r}", file=sys.stderr)
     texts = assignments(arguments.set)
-    named = {*texts, *assignments(getattr(arguments, "grid", None) or [])}
-    for_method = named - {*model.__getstate__(), *model.adjustable, *engine.Automatic().__getstate__()}
-    fixed = for_method or model.declares_grids or isinstance(model, ModFile)
-    method = _pick(
-        built_in(Method), arguments.method or (model.usual_method if fixed else "automatic"), "method"
-    )()
+    settings = {*texts, *varied} - {*model.__getstate__(), *model.adjustable}
+    automatic = settings <= engine.Automatic().__getstate__().keys()
+    automatic &= not (model.declares_grids or isinstance(model, ModFile))
+    name = arguments.method or ("automatic" if automatic else model.usual_method)
+    method = _pick(built_in(Method), name, "method")()
     if isinstance(model, ModFile) and isinstance(method, engine.Perturbation):
         method = model.stoch_simul.method
     require_settable(model, method, texts)

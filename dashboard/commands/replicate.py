@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 from tqdm import tqdm
 
-from dashboard.commands import output
+from dashboard.commands.output import Output, add_output_arguments
 from engine.toolkit.papers import PAPERS, Exhibit, Paper, exhibits, tabulate
 
 WIDTH = 100
@@ -18,23 +18,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "papers", nargs="*", metavar="PAPER", help=f"any of {', '.join(PAPERS)} (default: all)"
     )
-    output.add_output_arguments(parser, as_json="every comparison", as_csv="every comparison")
+    add_output_arguments(parser, as_json="every comparison", as_csv="every comparison")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    output.files(arguments)
+    output = Output(arguments)
     tables = []
     for paper, exhibit in tqdm(exhibits(*arguments.papers), unit=" exhibits", leave=False, disable=None):
         tables.append(tabulate(paper, exhibit, exhibit.findings()))
         with tqdm.external_write_mode():
-            output.say(arguments, "\n".join(_lines(paper, exhibit, tables[-1])) + "\n")
+            output.say("\n".join(_lines(paper, exhibit, tables[-1])) + "\n")
     table = pd.concat(tables, ignore_index=True)
-    if arguments.csv:
-        output.write_csv(arguments.csv, table)
-    if arguments.json:
-        output.write_json(arguments.json, table)
+    output.write(table, table)
     match, differ, fail = (int((table["verdict"] == word).sum()) for word in ("matches", "differs", "fails"))
-    output.say(arguments, f"Match: {match}. Differ, for the reasons given: {differ}. Fail: {fail}.")
+    output.say(f"Match: {match}. Differ, for the reasons given: {differ}. Fail: {fail}.")
     return 1 if fail else 0
 
 

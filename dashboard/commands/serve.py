@@ -54,14 +54,8 @@ def serve(arguments: argparse.Namespace) -> None:
         tours.add_folder(arguments.tours)
     sys.argv = [
         *("panel", "serve", str(Path(__file__).parents[1])),
-        *(
-            "--port",
-            str(arguments.port),
-            "--address",
-            arguments.address,
-            "--num-procs",
-            str(arguments.processes),
-        ),
+        *("--address", arguments.address, "--port", str(arguments.port)),
+        *("--num-procs", str(arguments.processes)),
         *(f"--allow-websocket-origin={origin}" for origin in allowed),
         *([] if arguments.no_show or arguments.processes > 1 else ["--show"]),
     ]

@@ -11,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import engine
-from dashboard.commands import output
+from dashboard.commands.output import Output, add_output_arguments
 from dashboard.commands.problem import add_problem_arguments, problem
 from engine import Solution
 from engine.toolkit.files import ModFile
@@ -72,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s MODEL [options]"
     parser.epilog = "Example: pealab solve growth --set gamma=2 degree=3 --csv responses.csv"
     add_problem_arguments(parser)
-    output.add_output_arguments(parser, as_json="the report", as_csv="the --table")
+    add_output_arguments(parser, as_json="the report", as_csv="the --table")
     parser.add_argument(
         "--table",
         choices=TABLES,
@@ -95,11 +95,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    files = output.files(arguments)
+    output = Output(arguments)
     if arguments.periods is not None and arguments.periods < 1:
         raise ValueError(f"--periods must be at least 1, but it is {arguments.periods}.")
     model, method = problem(arguments)
-    output.require_unread(files)
+    output.require_unread()
     with tqdm(desc="Solving", unit=" iterations", leave=False, disable=None) as bar:
         for solution in engine.iterate(model, method):  # noqa: B007  (the last one is the result)
             bar.update()
@@ -111,15 +111,11 @@ def run(arguments: argparse.Namespace) -> int:
     name, table = arguments.table or (arguments.csv and usual), None
     if name and (solution.converged or name == "history"):
         table = TABLES[name](solution, arguments).reset_index(allow_duplicates=True)
-    if arguments.csv and table is not None:
-        output.write_csv(arguments.csv, table)
-    if arguments.json:
-        output.write_json(arguments.json, report | ({name: table} if arguments.table else {}))
-
+    output.write(table, report | ({name: table} if arguments.table else {}))
     if not solution.converged:
         print(f"pealab: {solution.reason}", file=sys.stderr)
     elif arguments.csv or arguments.json:
-        output.say(arguments, "\n".join([*_judgement(report), solution.reason, *report["notes"]]))
+        output.say("\n".join([*_judgement(report), solution.reason, *report["notes"]]))
     else:
         print(_in_words(report), *([] if table is None else [table.to_string(index=False)]), sep="\n\n")
     verdict = engine.verdict(solution)
@@ -146,14 +142,9 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
         "verdict": _verdict(solution),
     }
     if solution.converged:
-        parts = {"steady_state": _steady_state, "coefficients": _coefficients, "accuracy": _accuracy}
-        if (own := solution.model.own_errors(solution)) is not None:
-            parts = {"coefficients": _coefficients, "mean_errors": lambda solution: dict(own)}
-        if statistics := solution.model.own_statistics(solution):
-            parts = {"statistics": lambda solution: dict(statistics)}
-        for key, find in parts.items():
+        for key, find in _parts(solution).items():
             try:
-                report[key] = find(solution)
+                report[key] = find()
             except ValueError as error:
                 report["notes"].append(f"No {key}: {error}")  # type: ignore[attr-defined]
     return report
@@ -162,16 +153,15 @@ def _report(name: str, solution: Solution) -> dict[str, Any]:
 def _verdict(solution: Solution) -> dict[str, Any]:
     """`cure` holds the method and the values for --set that were tried and help, if any."""
     verdict = engine.verdict(solution)
-    tried = solution.converged and verdict.grade != "good" and isinstance(solution.model, engine.Model)
-    changes = [
-        dict(advice.changes) for advice in verdict.advice[:1] if tried and not solution.model.declares_grids
-    ]
+    has_equations = isinstance(solution.model, engine.Model) and not solution.model.declares_grids
+    tried = solution.converged and verdict.grade != "good" and has_equations
+    cure = next((dict(advice.changes) for advice in verdict.advice[:1]), None) if tried else None
     return {
         "grade": verdict.grade,
         "error": verdict.error,
         "variable": verdict.variable,
         "reasons": list(verdict.reasons),
-        "cure": next(iter(changes), None) or None,
+        "cure": cure or None,
     }
 
 
@@ -185,17 +175,23 @@ def _judgement(report: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _steady_state(solution: Solution) -> dict[str, float]:
-    return solution.model.steady_state
+def _parts(solution: Solution) -> dict[str, Callable[[], dict[str, float]]]:
+    """The tables of numbers that suit this kind of economy, each as the function that finds it."""
+    model = solution.model
 
+    def coefficients() -> dict[str, float]:
+        values = solution.coefficients
+        return {": ".join(label) if isinstance(label, tuple) else label: x for label, x in values.items()}
 
-def _coefficients(solution: Solution) -> dict[str, float]:
-    values = solution.coefficients
-    return {": ".join(label) if isinstance(label, tuple) else label: x for label, x in values.items()}
-
-
-def _accuracy(solution: Solution) -> dict[str, float]:
-    return dataclasses.asdict(engine.accuracy(solution))
+    if statistics := model.own_statistics(solution):
+        return {"statistics": lambda: dict(statistics)}
+    if (errors := model.own_errors(solution)) is not None:
+        return {"coefficients": coefficients, "mean_errors": lambda: dict(errors)}
+    return {
+        "steady_state": lambda: model.steady_state,
+        "coefficients": coefficients,
+        "accuracy": lambda: dataclasses.asdict(engine.accuracy(solution)),
+    }
 
 
 def _in_words(report: dict[str, Any]) -> str:

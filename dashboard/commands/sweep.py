@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 import engine
-from dashboard.commands import output
 from dashboard.commands.executors import add_executor_arguments, executor_of
+from dashboard.commands.output import Output, add_output_arguments
 from dashboard.commands.problem import add_problem_arguments, problem
-from dashboard.commands.values import assignments, axis
+from dashboard.commands.values import add_list, assignments, axis
 from dashboard.saved_files import is_stream, same_file
 from engine.toolkit.accuracy import GRADES
 
@@ -22,16 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s MODEL --grid NAME=VALUES ... [options]"
     parser.epilog = "Example: pealab sweep growth --grid gamma=1,2,5 sigma=0.01:0.1:10 --csv sweep.csv"
     add_problem_arguments(parser)
-    parser.add_argument(
-        "--grid",
-        metavar="NAME=VALUES",
-        nargs="+",
-        action="extend",
-        required=True,
-        help="a list such as gamma=1,2,5, or FIRST:LAST:COUNT such as rho=0:0.9:10. "
-        "Every combination is solved",
+    about = (
+        "a list such as gamma=1,2,5, or FIRST:LAST:COUNT such as rho=0:0.9:10. Every combination is solved"
     )
-    output.add_output_arguments(parser, as_json="the table", as_csv="the table")
+    add_list(parser, "--grid", "NAME=VALUES", about, required=True)
+    add_output_arguments(parser, as_json="the table", as_csv="the table")
     add_executor_arguments(parser)
     parser.add_argument(
         "--checkpoint",
@@ -43,15 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    files = output.files(arguments)
-    model, method = problem(arguments)
-    output.require_unread(files)
+    output = Output(arguments)
+    model, method = problem(arguments, assignments(arguments.grid))
+    output.require_unread()
     grid = {name: axis(text) for name, text in assignments(arguments.grid).items()}
     if both := [name for name in assignments(arguments.set) if name in grid]:
         raise ValueError(f"{both[0]} is in both --set and --grid. Give it in one of them.")
-    on_disk = [path for path in files if not is_stream(path)]
+    on_disk = [path for path in output.files if not is_stream(path)]
     checkpoint = arguments.checkpoint or (Path(f"{on_disk[0]}.partial") if on_disk else None)
-    if checkpoint and any(same_file(checkpoint, path) for path in files):
+    if checkpoint and any(same_file(checkpoint, path) for path in output.files):
         raise ValueError(f"{checkpoint} cannot be both the checkpoint and the output. Name another file.")
     try:
         with _exit_on_sigterm(), executor_of(arguments) as executor:
@@ -64,18 +59,16 @@ def run(arguments: argparse.Namespace) -> int:
 
     failures = table[table["status"] != "converged"]
     spared = [path for path in on_disk if path.exists() and len(failures) == len(table)]
-    for target, write in ((arguments.csv, output.write_csv), (arguments.json, output.write_json)):
-        if target and Path(target).expanduser() in spared:
-            print(f"pealab: No point was solved, so {target} was left as it was.", file=sys.stderr)
-        elif target:
-            write(target, table)
+    for path in spared:
+        print(f"pealab: No point was solved, so {path} was left as it was.", file=sys.stderr)
+    output.write(table, table, spared)
     if not (arguments.csv or arguments.json):
         brief = [*grid, "status", "iterations", "grade", "error", *table.filter(like="_error_")]
         print(table[brief].to_string(index=False, float_format="{:.4g}".format, na_rep=""))
     if checkpoint and not arguments.checkpoint:
         checkpoint.unlink()
 
-    output.say(arguments, f"{len(table) - len(failures):,} of {len(table):,} points solved.{_grades(table)}")
+    output.say(f"{len(table) - len(failures):,} of {len(table):,} points solved.{_grades(table)}")
     for row in failures.head(5).to_dict("records"):
         print(f"pealab: {' '.join(f'{name}={row[name]}' for name in grid)}: {row['reason']}", file=sys.stderr)
     return 1 if len(failures) else 0

@@ -1,5 +1,6 @@
 """Read NAME=VALUE as people type it. Nothing is evaluated."""
 
+import argparse
 import math
 import re
 from collections.abc import Iterable
@@ -11,6 +12,11 @@ from engine.toolkit.files import typed_number
 from engine.toolkit.solving import MOST_POINTS
 
 WORDS = {"true": True, "false": False, "none": None, "inf": math.inf, "-inf": -math.inf}
+
+
+def add_list(parser: argparse.ArgumentParser, flag: str, metavar: str, about: str, **more: Any) -> None:
+    """An option that takes one or more words, and that may be given again to add to them."""
+    parser.add_argument(flag, metavar=metavar, nargs="+", action="extend", default=[], help=about, **more)
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from numpy.typing import ArrayLike
@@ -105,5 +105,4 @@ def figure(
     judged = claim(
         item, f"{published:.{digits}f}", ours, abs(computed - published) <= within, unless=unless, note=note
     )
-    numbers = (float(published), float(computed), float(within))
-    return Result(item, judged.published, ours, judged.verdict, judged.reason, numbers)
+    return replace(judged, numbers=(float(published), float(computed), float(within)))

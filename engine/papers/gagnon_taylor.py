@@ -57,11 +57,10 @@ def entries(model: LucasTree, method: Method) -> Array:
 
 def runs_of(model: LucasTree) -> Iterator[Array]:
     """The entries from many runs of the paper's method. One solve holds the draws of ten runs."""
-    today = model.system.closure("expectations").today
     for seed in range(RUNS // 10):
         rule = cast(SampledRule, solve(model, replace(THEIRS, draws=10 * DRAWS, seed=seed)).rule)
         for draws in np.split(rule.outcomes(DIVIDENDS[None]), 10, axis=-1):
-            yield _entries(model.named(today(model.constants, DIVIDENDS[None], draws.mean(axis=-1)))["p"])
+            yield _entries(model.named(model.frames_given(DIVIDENDS[None], draws.mean(axis=-1)))["p"])
 
 
 def _entries(p: Array) -> Array:

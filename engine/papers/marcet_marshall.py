@@ -54,9 +54,7 @@ def constraint() -> Findings:
     for name, kind in (("equation 20", IrreversibleGrowth), ("equation 22", TimesConsumption)):
         model: Model = kind(gamma=0.5)
         state = model.steady_frame[: len(model.states), None]
-        frames = model.system.closure("expectations").today(
-            model.constants, state, model.steady_psi * beliefs[None]
-        )
+        frames = model.frames_given(state, model.steady_psi * beliefs[None])
         lowest.append(model.named(frames)["multiplier"].min())
         yield Curve(name, beliefs, model.named(frames)["multiplier"])
     yield claim(
