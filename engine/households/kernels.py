@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Array, Integers
 from engine.kernels.compiling import kernel
-from engine.programs.kernels import deal, split_saving
+from engine.programs.kernels import NOBODY
 
 REACH = 1.5  # a polynomial in aggregate capital is trusted this many half-widths from its centre
 CUBIC = np.linspace(-1, 1, 4)  # the nodes between which prices are interpolated
@@ -24,6 +24,41 @@ def node_weights(x: float, nodes: Array, weights: Array) -> None:
         for other in range(len(nodes)):
             if other != j:
                 weights[j] *= (x - nodes[other]) / (nodes[j] - nodes[other])
+
+
+@kernel
+def split_saving(held: Array, saving: Array, grid: Array, per_width: Array, out: Array) -> None:
+    """Send the households `held[i]` to the two grid points around their saving, so as to keep its mean.
+
+    This is `locate` and `scatter` of `engine.programs.kernels` in one pass. Apart, they take a third longer.
+    """
+    one, last = np.uint64(1), np.uint64(len(grid) - 2)  # an unsigned index is not checked for its sign
+    n, top = np.uint64(0), grid[-1]
+    out[:] = 0.0
+    for i in range(len(held)):
+        n = min(n + one, last)  # where the next saving usually falls
+        if held[i] > NOBODY:
+            k = min(max(saving[i], grid[0]), top)
+            while n < last and grid[n + one] <= k:
+                n += one
+            while n >= one and grid[n] > k:
+                n -= one
+            upper = held[i] * (k - grid[n]) * per_width[n]
+            out[n] += held[i] - upper
+            out[n + one] += upper
+
+
+@kernel
+def deal(saved: Array, moves: Array, mass: Array) -> None:
+    """Overwrite `mass` with the households `saved[s, i]` after they have gone from s to s'."""
+    for s1 in range(len(mass)):
+        arriving = mass[s1]
+        arriving[:] = 0.0
+        for s in range(len(mass)):
+            chance, leaving = moves[s, s1], saved[s]
+            if chance > 0:
+                for i in range(len(arriving)):
+                    arriving[i] += chance * leaving[i]
 
 
 @kernel

@@ -192,7 +192,7 @@ class BellmanProblem(Problem):
         return first.carried if np.isfinite(first.carried).all() and not first.doomed.all() else zeros + 1
 
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
-        period, least, since = Period(self, space, constants, 0), np.inf, 0
+        period, least, since, last = Period(self, space, constants, 0), np.inf, 0, 0.0
         carried = self._first_carried(period) if start is None else start
         for iteration in count(1):
             known = period.choose(self.expected(space, carried, 0))
@@ -207,8 +207,10 @@ class BellmanProblem(Problem):
             yield Progress(new.copy(), distance, decisions)
             least, since = (distance, 0) if distance < least and since < PATIENCE else (least, since + 1)
             if since < PATIENCE:
-                new[self.places] = period.evaluated(known, carried[self.places], new[self.places], distance)
-            carried = new
+                # Where rounds gain little, as while prices move, exact values are wasted (Eisenstat-Walker).
+                tolerance = float(np.clip((distance / max(last, distance)) ** 2, 1e-4, 0.05))
+                new[self.places] = period.evaluated(known, carried[self.places], new[self.places], tolerance)
+            carried, last = new, distance
 
 
 def _distance(new: Array, old: Array) -> float:
@@ -287,7 +289,7 @@ class Period:
                 chances[n][doomed[status]] = n == statuses.index(status)
         return Decisions(carried, variables, chances, np.array(targets), doomed, rows[-1] < -DOOMED)
 
-    def evaluated(self, known: Array, old: Array, new: Array, distance: float) -> Array:
+    def evaluated(self, known: Array, old: Array, new: Array, tolerance: float) -> Array:
         """Howard's step: the values of keeping today's decisions and prices for ever."""
         problem, space = self.problem, self.space
         slopes = problem._slopes(self.constants, self.points, known).reshape(len(new), -1, *space.shape)
@@ -304,7 +306,7 @@ class Period:
 
         gap, operator = np.where(live, new - old, 0.0).ravel(), one_minus(step, new)
         size = np.abs(gap).max() or 1.0
-        change, _ = bicgstab(operator, gap / size, rtol=0.05 if distance > 1e-5 else 1e-4, maxiter=200)
+        change, _ = bicgstab(operator, gap / size, rtol=tolerance, maxiter=200)
         if not np.abs(operator @ change - gap / size).max() < 1:  # the solver broke down
             return new
         return np.where(live, old + size * change.reshape(new.shape), new)

@@ -99,7 +99,7 @@ def stationary_savers(
     largest = np.abs(saving - grid).max(axis=0)[:-1]
     steps = np.minimum(1, 6 * np.diff(grid) / np.maximum(largest, 1e-300))
     blocks = np.concatenate([[0], np.floor(steps.cumsum() + 1e-9)]).astype(np.int64)
-    return stationary_histogram(start, saving, grid, brackets(grid, saving)[0], moves, blocks, tolerance)
+    return stationary_histogram(start, *brackets(grid, saving), grid, moves, blocks, tolerance)
 
 
 def require_feasible(decisions: Sequence[Decisions], mass: Array, when: str = "") -> None:

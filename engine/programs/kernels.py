@@ -177,50 +177,17 @@ def scatter(mass: Array, lower: Integers, upper: Array) -> Array:
 
 
 @kernel
-def split_saving(held: Array, saving: Array, grid: Array, per_width: Array, out: Array) -> None:
-    """Send the households `held[i]` to the two grid points around their saving, so as to keep its mean."""
-    one, last = np.uint64(1), np.uint64(len(grid) - 2)  # an unsigned index is not checked for its sign
-    n, top = np.uint64(0), grid[-1]
-    out[:] = 0.0
-    for i in range(len(held)):
-        n = min(n + one, last)  # where the next saving usually falls
-        if held[i] > NOBODY:
-            k = min(max(saving[i], grid[0]), top)
-            while n < last and grid[n + one] <= k:
-                n += one
-            while n >= one and grid[n] > k:
-                n -= one
-            upper = held[i] * (k - grid[n]) * per_width[n]
-            out[n] += held[i] - upper
-            out[n + one] += upper
-
-
-@kernel
-def deal(saved: Array, moves: Array, mass: Array) -> None:
-    """Overwrite `mass` with the households `saved[s, i]` after they have gone from s to s'."""
-    for s1 in range(len(mass)):
-        arriving = mass[s1]
-        arriving[:] = 0.0
-        for s in range(len(mass)):
-            chance, leaving = moves[s, s1], saved[s]
-            if chance > 0:
-                for i in range(len(arriving)):
-                    arriving[i] += chance * leaving[i]
-
-
-@kernel
 def stationary_histogram(
-    start: Array, saving: Array, grid: Array, lower: Integers, moves: Array, block: Integers, tolerance: float
+    start: Array, lower: Integers, upper: Array, grid: Array, moves: Array, block: Integers, tolerance: float
 ) -> tuple[Array, bool]:
     """The histogram that repeats itself, and whether it was found.
 
-    `lower[s, i]` is the grid point just below `saving[s, i]`. Neighbouring points with the same `block`
+    Agents go to the places `lower + upper`, as in `scatter`. Neighbouring points with the same `block`
     are merged, the smaller chain is solved exactly, and plain steps then mend the shape within blocks.
     So the work grows in proportion to the grid, where a direct solve would grow with its cube.
     """
     kinds, bins = start.shape
-    mass, saved, band = start.copy(), np.empty_like(start), 0
-    per_width, above = 1 / (grid[1:] - grid[:-1]), np.zeros(bins)
+    mass, above, band = start.copy(), np.zeros(bins), 0
     for s in range(kinds):
         for i in range(bins):
             band = max(band, block[lower[s, i] + 1] - block[i], block[i] - block[lower[s, i]])
@@ -234,12 +201,11 @@ def stationary_histogram(
         for s in range(kinds):
             for i in range(bins):
                 row, n = block[i] * kinds + s, lower[s, i]
-                upper = (saving[s, i] - grid[n]) * per_width[n]
                 mass[s, i] /= totals[row]
                 for s1 in range(kinds):
                     flow, shift = mass[s, i] * moves[s, s1], s1 - row + band
-                    chain[row, block[n] * kinds + shift] += flow * (1 - upper)
-                    chain[row, block[n + 1] * kinds + shift] += flow * upper
+                    chain[row, block[n] * kinds + shift] += flow * (1 - upper[s, i])
+                    chain[row, block[n + 1] * kinds + shift] += flow * upper[s, i]
         totals = _banded_stationary(chain, band)
         for s in range(kinds):
             for i in range(bins):
@@ -247,15 +213,13 @@ def stationary_histogram(
         if size == mass.size:
             return mass, True
         for _ in range(PLAIN_STEPS):
-            for s in range(kinds):
-                split_saving(mass[s], saving[s], grid, per_width, saved[s])
-            deal(saved, moves, mass)
+            mass = np.dot(moves.T, scatter(mass, lower, upper))
         moved, mean, richer = 0.0, 0.0, 0.0  # the area between this distribution function and the last
         for i in range(bins - 1, 0, -1):
             for s in range(kinds):
                 richer += mass[s, i]
-            moved += abs(richer - above[i]) / per_width[i - 1]
-            mean, above[i] = mean + richer / per_width[i - 1], richer
+            moved += abs(richer - above[i]) * (grid[i] - grid[i - 1])
+            mean, above[i] = mean + richer * (grid[i] - grid[i - 1]), richer
         if moved <= tolerance * mean:
             return mass, True
     return mass, False
