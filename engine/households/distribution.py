@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Array
 from engine.households.fundamentals import Fundamentals
-from engine.households.grids import interpolated
 from engine.programs.cross_section import gini_of
+from engine.programs.lines import interpolated
 
 PATIENCE = ("impatient", "middling", "patient")
 

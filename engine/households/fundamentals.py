@@ -13,7 +13,7 @@ from engine.arrays import Array, Flags
 from engine.core.settings import choice, parameter
 from engine.core.status import Advice, Failure, Status
 from engine.core.without_equations import WithoutEquations
-from engine.households.shocks import SWITCH
+from engine.households.shocks import TIMES_MOVES
 
 SPELLS = np.array([2.5, 1.5])  # mean quarters of unemployment, in bad and in good times
 #: On a switch of the times (from row to column), the chance of staying unemployed is scaled by this.
@@ -141,8 +141,7 @@ class Fundamentals(WithoutEquations):
     @cached_property
     def chances(self) -> Array:
         """`chances[z, s, z', s']`: the joint chance of the times z' and the household's state s'."""
-        times = np.array([[1 - SWITCH, SWITCH], [SWITCH, 1 - SWITCH]])
-        return np.asarray(self.moves * times[:, None, :, None])
+        return np.asarray(self.moves * TIMES_MOVES[:, None, :, None])
 
     @cached_property
     def stationary_moves(self) -> Array:

@@ -5,7 +5,6 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Array
-from engine.programs.space import brackets
 
 TOP = 1000.0  # the richest grid point, in multiples of the insured economy's capital
 IN_THE_BULK = 0.75  # the share of points that go where most households are
@@ -27,9 +26,3 @@ def _unit_grid(points: int, top: float) -> Array:
     k = NEAR_THE_LIMIT * np.expm1(logs)
     below = IN_THE_BULK * np.arctan(k) / np.arctan(top) + (1 - IN_THE_BULK) * logs / logs[-1]
     return np.asarray(NEAR_THE_LIMIT * np.expm1(np.interp(np.linspace(0, 1, points), below, logs)))
-
-
-def interpolated(values: Array, grid: Array, k: Array) -> Array:
-    """`values[..., i]` at the wealths k, by straight lines."""
-    lower, upper = brackets(grid, k)
-    return np.ascontiguousarray(values[..., lower] * (1 - upper) + values[..., lower + 1] * upper)

@@ -12,7 +12,7 @@ from scipy.optimize import root
 
 from engine.arrays import Array, Integers
 from engine.households.fundamentals import Fundamentals
-from engine.households.shocks import SWITCH
+from engine.households.shocks import SWITCH, TIMES_MOVES
 
 DEGREE = 5
 
@@ -70,7 +70,6 @@ def _collocation(model: Fundamentals, linear: LinearLaw, reach: float) -> Array:
     """For bad and good times, log(K'/K*) as a polynomial in log(K/K*) / reach, the highest power first."""
     steady, nodes = model.insured_capital, chebpts1(DEGREE + 1)
     z, u = model.productivity[:, None], np.array(model.unemployment)[:, None]
-    chances = np.array([[1 - SWITCH, SWITCH], [SWITCH, 1 - SWITCH]])
 
     def quarter(law: Array, x: Array) -> tuple[Array, Array, Array]:
         """The return, consumption and tomorrow's x, with a row for each state of the times."""
@@ -82,7 +81,7 @@ def _collocation(model: Fundamentals, linear: LinearLaw, reach: float) -> Array:
         _, c, x = quarter(law := flat.reshape(2, -1), nodes)
         gross, later, _ = quarter(law, x.ravel())
         values = (gross * (later / c.ravel()) ** -model.gamma).reshape(2, *c.shape)
-        return np.asarray(model.delta * np.einsum("ab,bai->ai", chances, values) - 1).ravel()
+        return np.asarray(model.delta * np.einsum("ab,bai->ai", TIMES_MOVES, values) - 1).ravel()
 
     start = np.zeros((2, DEGREE + 1))
     start[:, -2], start[:, -1] = linear.slope * reach, [-linear.shift, linear.shift]

@@ -14,11 +14,10 @@ from engine.core.rule import Rule
 from engine.core.solution import Solution
 from engine.households.distribution import Distribution
 from engine.households.fundamentals import Fundamentals
-from engine.households.grids import interpolated
 from engine.households.kernels import node_weights, simulate_histogram
 from engine.households.saving import best_consumption
 from engine.numerics.updates import OutOfDomain
-from engine.programs.forward import rebinned
+from engine.programs.lines import interpolated, rebinned
 
 TIMES = ("bad times", "good times")
 
@@ -74,9 +73,9 @@ class Households:
         return Households(model, grids, c)
 
     def on(self, grids: Grids) -> Households:
-        """The same rule on other grids."""
+        """The same rule at other nodes of aggregate capital."""
         c = np.einsum("nj,zjsi->znsi", self.grids.weights(grids.nodes), self.c)
-        return Households(self.model, grids, interpolated(c, self.grids.rule, grids.rule))
+        return Households(self.model, grids, c)
 
     def simulate(self, mass: Array, times: Integers, burn_in: int = 0) -> tuple[Array, Array]:
         """Move the histogram `mass` from the first of `times` to the last, in place.

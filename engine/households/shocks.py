@@ -6,6 +6,7 @@ from engine.arrays import Integers
 from engine.core.shocks import Stream
 
 SWITCH = 1 / 8  # the chance each quarter that the times change
+TIMES_MOVES = np.array([[1 - SWITCH, SWITCH], [SWITCH, 1 - SWITCH]])
 
 
 def random_times(periods: int, seed: int, stream: Stream, first: int | None = None) -> Integers:

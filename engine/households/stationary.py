@@ -16,11 +16,12 @@ from engine.core.evidence import Estimate
 from engine.core.settings import Range
 from engine.core.status import Failure, Status
 from engine.households.distribution import Distribution, wealth_on_top
-from engine.households.grids import TOP, interpolated, wealth_grid
+from engine.households.grids import TOP, wealth_grid
 from engine.households.judging import top_doubts
 from engine.households.model import KrusellSmith
 from engine.households.saving import best_consumption
-from engine.programs.forward import rebinned, stationary_savers
+from engine.programs.forward import stationary_savers
+from engine.programs.lines import interpolated, rebinned
 
 POINTS, BINS, TOPS = Range(20, 20_000, whole=True), Range(20, 50_000, whole=True), Range(1.5, 1e6)
 NARROWEST = 1e-10  # the least gap that is tried between the interest rate and its ceiling
@@ -56,21 +57,16 @@ class Stationary:
 
     def verdict(self) -> Verdict:
         """How far to trust K, judged by grids twice as fine and by the wealth on the last grid point."""
-        points, bins = (
-            min(2 * len(self.grid), int(POINTS.high)),
-            min(2 * len(self.distribution.wealth), int(BINS.high)),
-        )
+        points = min(2 * len(self.grid), int(POINTS.high))
+        bins = min(2 * len(self.distribution.wealth), int(BINS.high))
         top = float(np.clip(self.grid[-1] / self.model.insured_capital, TOPS.low, TOPS.high))
-        error, doubts = (
-            abs(aiyagari(self.model, points, bins, top).K / self.K - 1),
-            top_doubts(self.wealth_on_top, top),
-        )
+        error = abs(aiyagari(self.model, points, bins, top).K / self.K - 1)
         basis = f"Grids twice as fine move capital by {error:.3%}."
-        return Verdict.of(Estimate({"K": error}, basis, doubts))
+        return Verdict.of(Estimate({"K": error}, basis, top_doubts(self.wealth_on_top, top)))
 
     def capital_market(self) -> pd.DataFrame:
         """Households' long-run `supply` of capital and firms' `demand`, at interest rates around r."""
-        savers = Savers(self.model, self.grid, self.distribution.wealth, self.c, self.distribution.mass)
+        savers = Savers(self.model, self.grid, self.distribution.wealth)
         gap, supply = savers.ceiling - self.r, {self.r: self.K}
         for factors in ([1.4, 2, 3, 4.5, 7], [0.75, 0.55]) if gap > 0 else ():
             savers.c, savers.mass = self.c, self.distribution.mass
@@ -119,14 +115,7 @@ def piled_up(share: float) -> Failure:
 class Savers:
     """Households at a constant interest rate. Each rate starts from the rule and histogram of the last."""
 
-    def __init__(
-        self,
-        model: KrusellSmith,
-        grid: Array,
-        wealth: Array,
-        c: Array | None = None,
-        mass: Array | None = None,
-    ) -> None:
+    def __init__(self, model: KrusellSmith, grid: Array, wealth: Array) -> None:
         self.model, self.grid, self.wealth = model, grid, wealth
         self.pay, moves = model.pay(model.mean_unemployment), model.stationary_moves
         self.discounted = np.repeat(model.discount_factors, 2)[:, None] * moves
@@ -135,10 +124,7 @@ class Savers:
         # To begin: consume the interest and one's pay, or the mean pay as far as wealth allows.
         income = wage * self.pay[:, None]
         self.c = (gross - 1) * grid + income + (income.max() - income) * grid / (grid + 4 * income.max())
-        self.c, self.mass = (
-            self.c if c is None else c,
-            np.ones((len(moves), len(wealth))) if mass is None else mass,
-        )
+        self.mass: Array = np.ones((len(moves), len(wealth)))
 
     def prices(self, r: float) -> tuple[float, float]:
         gross, wage = self.model.prices(self.model.demand(r), 1.0, self.model.mean_unemployment)
@@ -220,8 +206,8 @@ class Savers:
                 "Set spread to 0, or unemployment above 0.",
             )
         self.choose(self.ceiling)
-        employed = np.outer([0, 1], np.full(len(self.wealth), 1 / len(self.wealth)))
-        self.mass = rebinned(employed, np.full(len(self.wealth), self.model.insured_capital), self.wealth)
+        employed = np.array([[0.0], [1.0]])
+        self.mass = rebinned(employed, np.array([self.model.insured_capital]), self.wealth)
         return self.ceiling
 
 

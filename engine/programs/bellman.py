@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from scipy.sparse.linalg import bicgstab
 
-from engine.arrays import Array, Integers
+from engine.arrays import Array, plain
 from engine.core.status import Failure, Status
 from engine.equations import symbols
 from engine.equations.function import Function
@@ -19,11 +19,12 @@ from engine.equations.steps import Step, assign, differentiate, needed
 from engine.equations.symbols import Expr, Maximum, Select, Variable
 from engine.programs.kernels import gather
 from engine.programs.layout import Route, downstream
+from engine.programs.lines import brackets
 from engine.programs.notation import LEFT, Script
 from engine.programs.problem import DOOMED, HUGE, SETTLED, Decisions, Problem, Progress
 from engine.programs.routes import Flows
 from engine.programs.search import Search
-from engine.programs.space import Space, brackets, one_minus
+from engine.programs.space import Space, one_minus
 
 #: In a cell that is split, the share of agents who take the first option.
 SHARE = sympy.Symbol("#share")
@@ -63,8 +64,8 @@ class BellmanProblem(Problem):
         named = [x for x in formulas if isinstance(x, Variable) and not x.label.startswith("#")]
         named = [self.chosen, *named] if script.searches else named
         self.variables = tuple(x.label for x in named)
-        plain = [step for step in steps if not set(step.unknowns) & (values | set(script.searches))]
-        self.of_choosers = frozenset(x.label for x in named if x in downstream(plain, chosen))
+        others = [step for step in steps if not set(step.unknowns) & (values | set(script.searches))]
+        self.of_choosers = frozenset(x.label for x in named if x in downstream(others, chosen))
         second = [self.chosen, *psi, *[SHARE] * len(script.splits)]
         self._targets = self.function([], steps, targets)
         results = [*self.carried, *named, *chances, *(script.searches or [sympy.S.Zero])]
@@ -192,7 +193,9 @@ class BellmanProblem(Problem):
         return first.carried if np.isfinite(first.carried).all() and not first.doomed.all() else zeros + 1
 
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
-        period, least, since, last = Period(self, space, constants, 0), np.inf, 0, 0.0
+        """Policy iteration: choose the best decisions, and then find the values of keeping to them."""
+        period, distances = Period(self, space, constants, 0), [1.0, 1.0]
+        least, no_closer = np.inf, 0  # the least distance so far, and the rounds since then
         carried = self._first_carried(period) if start is None else start
         for iteration in count(1):
             known = period.choose(self.expected(space, carried, 0))
@@ -200,17 +203,19 @@ class BellmanProblem(Problem):
             if _distance(decisions.carried, carried) <= SETTLED or iteration == 3 * PATIENCE:
                 known, unchecked = period.checked(known), known
                 if known is not unchecked:
-                    decisions, least, since = period.decisions(known), np.inf, 0
+                    decisions, least, no_closer = period.decisions(known), np.inf, 0
             new, distance = decisions.carried.copy(), _distance(decisions.carried, carried)
             if np.isnan(distance):
                 raise Failure(Status.INFEASIBLE, "The Bellman equation is undefined at some state.")
             yield Progress(new.copy(), distance, decisions)
-            least, since = (distance, 0) if distance < least and since < PATIENCE else (least, since + 1)
-            if since < PATIENCE:
-                # Where rounds gain little, as while prices move, exact values are wasted (Eisenstat-Walker).
-                tolerance = float(np.clip((distance / max(last, distance)) ** 2, 1e-4, 0.05))
+            distances.append(distance)
+            if no_closer < PATIENCE:
+                least, no_closer = (distance, 0) if distance < least else (least, no_closer + 1)
+            if no_closer < PATIENCE:
+                # While rounds gain little, as when prices keep moving, exact values would be wasted.
+                tolerance = float(np.clip(distance / max(distances[-3:]), 1e-4, 0.05))
                 new[self.places] = period.evaluated(known, carried[self.places], new[self.places], tolerance)
-            carried, last = new, distance
+            carried = new
 
 
 def _distance(new: Array, old: Array) -> float:
@@ -235,27 +240,24 @@ class Period:
         self.problem, self.space, self.constants, self.age = problem, space, constants, age
         self.points = space.points(age)
         self.targets = problem._targets(constants, self.points).reshape(-1, *space.shape)
-        self.places = [brackets(space.grid, target) for target in self.targets]
         self.search = problem._objective and Search(
             problem._objective, constants, space, age, problem.by_choice
         )
-        self.index: Integers = np.zeros(space.shape, np.int64)
-
-    def read(self, k: int, expected: Array) -> Array:
-        """A forecast at today's states, from the same by tomorrow's point of the grid."""
-        if self.problem.by_choice[k]:
-            return gather(expected, self.index, np.zeros(self.index.shape))
-        return gather(expected, *self.places[k]) if self.problem.grid else expected
+        #: For each forecast, where on tomorrow's grid each state reads it. `choose` moves those `by_choice`.
+        self.reads = [brackets(space.grid, target) for target in self.targets]
 
     def choose(self, expected: Array) -> Array:
-        """The choice on the grid at each state, and each forecast there."""
-        by_choice, self.expected = self.problem.by_choice, expected
-        rows = [x if by_choice[k] else self.read(k, x) for k, x in enumerate(expected)]
+        """Rows over the states: the best choice on the grid, each forecast given it, and any `SHARE`."""
+        by_choice, shape, self.expected = self.problem.by_choice, self.space.shape, expected
+        rows = [x if by_choice[k] else gather(x, *self.reads[k]) for k, x in enumerate(expected)]
+        index = np.zeros(shape, np.int64)
         if self.search:
-            self.index = self.search(np.array(rows).reshape(len(rows), self.index.size))
-            rows = [self.read(k, x) if by_choice[k] else x for k, x in enumerate(rows)]
-        rows += [np.zeros(self.space.shape)] * len(self.problem.script.splits)  # for `SHARE`
-        return np.array([self.space.grid[self.index], *rows]).reshape(1 + len(rows), -1)
+            index = self.search(np.array(rows).reshape(len(rows), index.size))
+        for k in np.flatnonzero(by_choice):
+            self.reads[k] = index, np.zeros(shape)
+            rows[k] = gather(rows[k], *self.reads[k])
+        rows += [np.zeros(shape)] * len(self.problem.script.splits)  # `decisions` fills this in
+        return np.array([self.space.grid[index], *rows]).reshape(1 + len(rows), -1)
 
     def checked(self, known: Array) -> Array:
         """What `choose` last gave or, if the best choice turns out not to rise, what it should have."""
@@ -295,13 +297,17 @@ class Period:
         slopes = problem._slopes(self.constants, self.points, known).reshape(len(new), -1, *space.shape)
         live = (new > -DOOMED) & (old > -DOOMED)
         slopes = np.where(live[:, None], np.nan_to_num(slopes), 0.0)
-        forecasts = [(k, problem.forecasts[k]) for k in problem._forecasts_of_values]
+        terms = []
+        for n, k in enumerate(problem._forecasts_of_values):
+            forecast, (lower, upper) = problem.forecasts[k], self.reads[k]
+            read = slice(lower.min(), lower.max() + 2)  # no mean is needed at the grid's other points
+            row = problem.places.index(forecast.carried)
+            terms.append((slopes[:, n], row, read, forecast.pins, lower - read.start, upper))
 
         def step(change: Array) -> Array:
             total = np.zeros(change.shape)
-            for n, (k, each) in enumerate(forecasts):
-                tomorrow = change[problem.places.index(each.carried)]
-                total += slopes[:, n] * self.read(k, space.expect(tomorrow, 0, each.pins))
+            for slope, row, read, pins, lower, upper in terms:
+                total += slope * gather(plain(space.expect(change[row, :, read], 0, pins)), lower, upper)
             return total
 
         gap, operator = np.where(live, new - old, 0.0).ravel(), one_minus(step, new)

@@ -50,11 +50,9 @@ class CrossSection:
 
     def __init__(self, space: Space, decisions: Sequence[Decisions], mass: Array) -> None:
         self._space, self._problem, self._decisions, self._by_status = space, space.problem, decisions, mass
-        kept = [bool(self._problem.ages), *(True for _ in space.chains), bool(self._problem.grid)]
-        axes = [axis for axis, keep in zip(space.axes, kept, strict=True) if keep]
         #: The values that each state takes.
-        self.states: dict[str, Array] = dict(zip(self._problem.states, axes, strict=True))
-        self._shape = tuple(map(len, axes))
+        self.states: dict[str, Array] = dict(space.states)
+        self._shape = tuple(map(len, self.states.values()))
         #: The share of all agents in each cell.
         self.mass: Array = mass.sum(axis=1).reshape(self._shape)
         self._known: dict[str, Array] = {}

@@ -6,6 +6,7 @@ A distribution is an array (ages, statuses, chains, grid) that sums to 1.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -14,8 +15,9 @@ from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.programs.kernels import gather, scatter, stationary_histogram
 from engine.programs.layout import Forecast
+from engine.programs.lines import brackets
 from engine.programs.problem import Decisions
-from engine.programs.space import Space, brackets, limit_of
+from engine.programs.space import Space, limit_of
 
 MOST_JOINT_VALUES = 40  # of the chains, for which the histogram's own solver is the quicker
 
@@ -39,7 +41,8 @@ class Motion:
         after = np.zeros(mass.shape)
         for forecast, (status, lower, upper) in self.ends.items():
             leaving = mass[0] if self.sure else (self.chances[forecast] * mass).sum(axis=0)
-            after[status] += self.space.deal(scatter(leaving, lower, upper), self.age, forecast.pins)
+            saved = scatter(leaving, lower, upper, len(self.space.grid))
+            after[status] += self.space.deal(saved, self.age, forecast.pins)
         if None in self.chances and not self.space.problem.ages:  # else they are born at the first age
             after[0] += np.vdot(self.chances[None], mass) * self.space.newcomers
         return after
@@ -51,12 +54,6 @@ class Motion:
             mean = self.space.expect(later[status], self.age, forecast.pins)
             now += self.chances[forecast] * gather(mean, lower, upper)
         return now
-
-
-def rebinned(mass: Array, held: Array, grid: Array) -> Array:
-    """The agents `mass[..., i]`, who have `held[i]`, split between grid points so as to keep the mean."""
-    rows = mass.reshape(-1, len(held))
-    return scatter(rows, *brackets(grid, np.tile(held, (len(rows), 1)))).reshape(mass.shape)
 
 
 def advance(space: Space, decisions: Sequence[Decisions], mass: Array) -> Array:
@@ -79,9 +76,7 @@ def long_run(space: Space, decisions: Sequence[Decisions], start: Array | None =
             cohorts.append(Motion(space, decisions[age], age)(cohorts[-1]) * alive)
         return np.array(cohorts) / np.sum(cohorts)
     if problem.grid and problem.grid.kind == "asset" and space.shape[0] <= MOST_JOINT_VALUES:
-        moves: Array = np.ones((1, 1))
-        for chain in space.chains.values():
-            moves = np.kron(moves, chain.transition)
+        moves = reduce(np.kron, [chain.transition for chain in space.chains.values()], np.ones((1, 1)))
         if len(moves) > 1 and connected_components(moves, connection="strong")[0] == 1:
             saving = decisions[0].targets[0].clip(space.grid[0], space.grid[-1])
             first = np.ones(space.shape) if start is None else start[0, 0]

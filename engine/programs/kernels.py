@@ -164,9 +164,9 @@ def gather(values: Array, lower: Integers, upper: Array) -> Array:
 
 
 @kernel
-def scatter(mass: Array, lower: Integers, upper: Array) -> Array:
+def scatter(mass: Array, lower: Integers, upper: Array, points: int) -> Array:
     """The transpose of `gather`: agents are split between the points around their place (Young, 2010)."""
-    out = np.zeros(lower.shape)
+    out = np.zeros((len(mass), points))
     for s in range(lower.shape[0]):
         for i in range(lower.shape[1]):
             j, moved = lower[s, i], mass[s, i] * upper[s, i]
@@ -213,7 +213,7 @@ def stationary_histogram(
         if size == mass.size:
             return mass, True
         for _ in range(PLAIN_STEPS):
-            mass = np.dot(moves.T, scatter(mass, lower, upper))
+            mass = np.dot(moves.T, scatter(mass, lower, upper, bins))
         moved, mean, richer = 0.0, 0.0, 0.0  # the area between this distribution function and the last
         for i in range(bins - 1, 0, -1):
             for s in range(kinds):

@@ -13,8 +13,9 @@ from engine.core.shocks import Stream
 from engine.core.solution import SEEDS, Solution, analysis
 from engine.programs.cross_section import variable
 from engine.programs.layout import CHOOSES
+from engine.programs.lines import brackets
 from engine.programs.plans import Plans, plans_of
-from engine.programs.space import Space, brackets
+from engine.programs.space import Space
 
 MOST_ROWS = 5_000_000
 

@@ -15,9 +15,10 @@ from engine.programs.aggregates import Moment
 from engine.programs.cross_section import CrossSection
 from engine.programs.equilibrium import NEARLY_CLEARED, PATIENCE, Equilibrium
 from engine.programs.euler import EulerProblem
-from engine.programs.forward import advance, rebinned, require_feasible
+from engine.programs.forward import advance, require_feasible
 from engine.programs.jacobians import require_dynamics
 from engine.programs.judging import edge_doubts
+from engine.programs.lines import rebinned
 from engine.programs.problem import Decisions
 from engine.programs.sequences import Linearised, still_value
 from engine.programs.space import Space

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.approximation.table import LINEAR, NEAREST, Grid
+from engine.arrays import Array, plain
 from engine.core.rule import Rule
+from engine.kernels.interpolation import combine, stencils
 from engine.programs.cross_section import CrossSection, variable
 from engine.programs.plans import Plans
-from engine.programs.space import brackets
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +28,22 @@ class PlansRule(Rule):
 
 def policy(plans: Plans, states: Array) -> Array:
     """The states, and every variable there, by straight lines between the points that were solved."""
-    space, problem = plans.space, plans.problem
-    axes = space.axes[0 if problem.ages else 1 : None if problem.grid else -1]
-    ends = []
-    for name, axis, x in zip(problem.states, axes, states, strict=True):
-        order, slack = np.argsort(axis), 1e-7 * np.abs(axis).max()
+    space, axes = plans.space, plans.space.states
+    for (name, axis), x in zip(axes.items(), states, strict=True):
+        slack = 1e-7 * np.abs(axis).max()
         if (outside := (x < axis.min() - slack) | (x > axis.max() + slack)).any():
             raise ValueError(
                 f"{name} is solved from {axis.min():.6g} to {axis.max():.6g}, "
                 f"but it is given {x[outside][0]:g}."
             )
-        lower, upper = brackets(axis[order], x) if np.ptp(axis) else brackets(axis[:1], x)
-        upper = np.where(np.abs(upper - upper.round()) < 1e-9, upper.round(), upper)
-        ends.append([(order[lower], 1 - upper), (order[np.minimum(lower + 1, len(axis) - 1)], upper)])
-    shape, total = tuple(map(len, axes)), np.zeros((len(problem.variables), states.shape[1]))
-    for row, name in zip(total, problem.variables, strict=True):
-        values = variable(space, plans.decisions, name).reshape(shape)
-        for corner in product(*ends):
-            weight = np.prod([weight for _, weight in corner], axis=0)
-            row += weight * np.where(weight > 0, values[tuple(index for index, _ in corner)], 0.0)
-    return np.vstack([states, total])
+    orders = [LINEAR if np.ptp(axis) else NEAREST for axis in axes.values()]
+    grid = Grid([*map(np.sort, axes.values())], np.zeros(len(axes), bool), orders)
+    order, rows = np.ix_(*map(np.argsort, axes.values())), [*states]
+    corners, (weights,) = stencils(grid.axes, plain(states), np.empty(0, np.int64))
+    # A corner with next to no weight may have no feasible plan, and must not spread its NaN.
+    corners[weights < 1e-9], weights[weights < 1e-9] = len(grid), 0.0
+    weights /= weights.sum(axis=1, keepdims=True)
+    for name in plans.problem.variables:
+        values = variable(space, plans.decisions, name).reshape(grid.shape)[order]
+        rows.append(combine(np.append(values, 0.0)[None], corners, weights)[0])
+    return np.array(rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -19,6 +20,7 @@ from engine.programs.jacobians import jacobians_of, require_slopes
 from engine.programs.notation import Input
 
 FREQUENCIES = 4096
+UNDETERMINED = "The equations leave some variable undetermined at some date."
 
 
 def still_value(symbol: Expr, steady: Equilibrium) -> float:
@@ -68,7 +70,7 @@ class Linearised:
             if not each.assigned or n in reports or labels_in(each.right) & set(model.means):
                 continue
             name = each.left.label
-            own = {x.shift: abs(self.slopes[n, m]) for m, x in self._places([name])}
+            own = {shift: abs(slope.item()) for shift, slope in self._by_shift([n], [name]).items()}
             trial = needs | {name: labels_in(each.right) - {name}}
             try:
                 TopologicalSorter(trial).prepare()
@@ -78,21 +80,22 @@ class Linearised:
                 found[n], needs = name, trial
         return found
 
-    def _places(self, labels: list[str]) -> list[tuple[int, Expr]]:
-        return [
-            (m, x) for m, x in enumerate(self.model.symbols) if isinstance(x, Variable) and x.label in labels
-        ]
+    def _by_shift(self, rows: list[int], labels: list[str]) -> dict[int, Array]:
+        """For each lead or lag, the slopes of these equations or feeds in these variables or means."""
+        found: dict[int, Array] = defaultdict(lambda: np.zeros((len(rows), len(labels))))
+        for x, slopes in zip(self.model.symbols, self.slopes[rows].T, strict=True):
+            if isinstance(x, Variable) and x.label in labels and slopes.any():
+                found[x.shift][:, labels.index(x.label)] = slopes
+        return found
 
     def _block(self, rows: list[int], labels: list[str]) -> sparse.csr_array:
-        """The slopes of these equations or feeds at each date, in these variables or means at each date."""
+        """The same slopes, of each row at each date in each variable at each date."""
         horizon, entries = self.horizon, [np.zeros((3, 0))]
-        for m, x in self._places(labels):
-            dates = np.arange(max(-x.shift, 0), horizon - max(x.shift, 0))
-            for i in np.flatnonzero(self.slopes[rows, m]):
-                columns = labels.index(x.label) * horizon + dates + x.shift
-                entries.append(
-                    np.array([np.full(len(dates), self.slopes[rows[i], m]), i * horizon + dates, columns])
-                )
+        for shift, slopes in self._by_shift(rows, labels).items():  # sparse.kron would cost a tenth more
+            dates = np.arange(max(-shift, 0), horizon - max(shift, 0))
+            for i, j in np.argwhere(slopes):
+                slope = np.full(len(dates), slopes[i, j])
+                entries.append(np.array([slope, i * horizon + dates, j * horizon + dates + shift]))
         data, *places = np.hstack(entries)
         shape = len(rows) * horizon, len(labels) * horizon
         return sparse.csr_array((data, tuple(x.astype(int) for x in places)), shape)
@@ -140,11 +143,10 @@ class Linearised:
         size = max(FREQUENCIES, 4 * horizon)
         lag = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
 
-        def symbol(rows: list[int], labels: list[str]) -> Array:
-            total = np.zeros((len(lag), len(rows), len(labels)), complex)
-            for m, x in self._places(labels):
-                total[:, :, labels.index(x.label)] += np.outer(lag**-x.shift, self.slopes[rows, m])
-            return total
+        def transform(rows: list[int], labels: list[str]) -> Array:
+            """The slopes at each frequency."""
+            terms = (lag[:, None, None] ** -shift * x for shift, x in self._by_shift(rows, labels).items())
+            return sum(terms, np.zeros((len(lag), len(rows), len(labels)), complex))
 
         # The last date but one has seen all leads and lags: its column holds leads, and its row lags.
         waves, fade = np.zeros((size, len(model.means), len(self.moving))), _fade(horizon - 1)
@@ -153,9 +155,8 @@ class Linearised:
             np.vstack([leads, lags.transpose(2, 0, 1)]) * fade[:, None, None]
         )
         feeds = [len(model.equations) + n for n in self.moving]
-        whole = symbol(rows, names) + symbol(rows, model.means) @ np.fft.rfft(waves, axis=0) @ symbol(
-            feeds, names
-        )
+        through_agents = transform(rows, model.means) @ np.fft.rfft(waves, axis=0) @ transform(feeds, names)
+        whole = transform(rows, names) + through_agents
         angles = np.unwrap(np.angle(np.linalg.det(whole)))
         if (turns := round((angles[0] - angles[-1]) / np.pi)) < 0:
             raise Failure(
@@ -192,9 +193,7 @@ class Factors:
         )
         factors, pivots, singular = linalg.lapack.dgetrf(dense) if kept else (dense, np.zeros(0, np.int32), 0)
         if singular:
-            raise Failure(
-                Status.INDETERMINATE, "The equations leave some variable undetermined at some date."
-            )
+            raise Failure(Status.INDETERMINATE, UNDETERMINED)
         self.dense = factors, pivots
         self.order = np.argsort([model.variables.index(x) for x in ours + theirs + reported])
 
@@ -224,6 +223,4 @@ def _solver(matrix: sparse.csr_array) -> Callable[[Array], Array]:
     try:
         return splu(matrix.tocsc()).solve if matrix.shape[0] else lambda right: right
     except RuntimeError:
-        raise Failure(
-            Status.INDETERMINATE, "The equations leave some variable undetermined at some date."
-        ) from None
+        raise Failure(Status.INDETERMINATE, UNDETERMINED) from None

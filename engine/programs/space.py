@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from threading import Lock
 from typing import NamedTuple
 
@@ -16,13 +16,13 @@ import numpy as np
 from cachetools import LRUCache, cached
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from engine.arrays import Array, Integers, plain
+from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.equations.algebra import value
 from engine.equations.chains import MarkovChain
 from engine.equations.symbols import Expr, Variable
-from engine.programs.kernels import locate
 from engine.programs.layout import Layout
+from engine.programs.lines import interpolated, rebinned
 from engine.programs.notation import MOST_CHAIN_POINTS, MOST_GRID_POINTS, Chain, Grid, Pins
 
 MOST_STATES = 2_500_000  # ages times the chains' values times the points of the grid
@@ -132,6 +132,12 @@ class Space:
         """The values along each axis of `full_shape`."""
         return [self.ages, *(chain.values for chain in self.chains.values()), self.grid]
 
+    @cached_property
+    def states(self) -> dict[str, Array]:
+        """The values that each state takes. These are the `axes`, less those that the program lacks."""
+        axes = self.axes[0 if self.problem.ages else 1 : None if self.problem.grid else -1]
+        return dict(zip(self.problem.states, axes, strict=True))
+
     def points(self, age: int) -> Array:
         """At one age, a row for each of the problem's exogenous variables, and then the grid."""
         if age not in self._points:
@@ -147,14 +153,10 @@ class Space:
     @cached_property
     def newcomers(self) -> Array:
         """Their distribution: each chain's long run, and the grid's `start` or the nearest end."""
-        mass = np.ones(1)
-        for shares in self.long_runs:
-            mass = np.outer(mass, shares).ravel()
-        own: np.ndarray = np.ones(1)
+        own: Array = np.ones(1)
         if self.problem.grid:
-            lower, upper = brackets(self.grid, np.array([self.numbers[self.problem.grid.start]]))
-            own = np.bincount(np.r_[lower, lower + 1], np.r_[1 - upper, upper], len(self.grid))
-        return np.outer(mass, own)
+            own = rebinned(own, np.array([self.numbers[self.problem.grid.start]]), self.grid)
+        return reduce(np.outer, [*self.long_runs, own], np.ones(1))
 
     def moves(self, age: int, pins: Pins = ()) -> list[tuple[int, Array]]:
         """For each chain that moves between this age and the next, its place and its transition matrix."""
@@ -193,7 +195,7 @@ class Space:
     def _along(self, place: int, matrix: Array, values: Array) -> Array:
         if len(self.chains) == 1:
             return matrix @ values
-        after = math.prod(self.full_shape[place + 2 :])
+        after = math.prod(self.full_shape[place + 2 : -1]) * values.shape[-1]
         return (matrix @ values.reshape(-1, len(matrix), after)).reshape(values.shape)
 
     def regridded(self, values: Array, old: Space) -> Array:
@@ -201,18 +203,8 @@ class Space:
         values = values.reshape(len(values), *old.full_shape[1:])
         for axis, (ours, theirs) in enumerate(zip(self.axes[1:], old.axes[1:], strict=True), start=1):
             if len(ours) != len(theirs):
-                lower, upper = brackets(theirs, ours)
-                upper = upper.reshape(-1, *[1] * (values.ndim - axis - 1))
-                values = values.take(lower, axis) * (1 - upper) + values.take(lower + 1, axis) * upper
+                values = interpolated(values.swapaxes(axis, -1), theirs, ours).swapaxes(axis, -1)
         return values.reshape(len(values), *self.shape)
-
-
-def brackets(grid: Array, x: Array) -> tuple[Integers, Array]:
-    """For each x, the grid point below it, and how far it lies towards the next, from 0 to 1."""
-    if len(grid) == 1:
-        return np.zeros(x.shape, np.int64), np.zeros(x.shape)
-    lower, upper = locate(plain(grid), plain(x).ravel())
-    return lower.reshape(x.shape), upper.reshape(x.shape)
 
 
 def one_minus(step: Callable[[Array], Array], like: Array) -> LinearOperator:

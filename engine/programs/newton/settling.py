@@ -11,9 +11,9 @@ import numpy as np
 from engine.arrays import Array, Integers
 from engine.core.status import Failure, Status
 from engine.numerics.updates import OutOfDomain
+from engine.programs.lines import brackets
 from engine.programs.newton.kernels import LinearStep, newton_change
 from engine.programs.problem import DOOMED, Progress
-from engine.programs.space import brackets
 
 STRIDE = 24  # plain steps, where Newton's brings it no closer. A distance is the move over so many
 NUDGE = 1e-6  # relative, for a finite difference

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import engine
 from engine import KrusellSmith, aiyagari
 from engine.households.distribution import means_by_rank
-from engine.programs.space import brackets
+from engine.programs.lines import brackets
 
 economies = st.builds(
     KrusellSmith,
