@@ -85,7 +85,7 @@ def estimate(solution: Solution) -> Estimate:
     )
     advice = [Advice("Use finer grids.", changes)] if gap >= GOOD else []
     if min(dynamic, law_accuracy(finer).mean) >= GOOD:
-        basis += " No grid cures the first: a log-linear law in mean capital leaves that much out."
+        basis += " No grid mends the law's own error, since it forecasts from mean capital alone."
     return Estimate({"K": max(dynamic, gap)}, basis, doubts, advice, [finer])
 
 
@@ -94,13 +94,10 @@ def top_doubts(share: float, top: float) -> list[Doubt]:
     if share <= NONE_ON_TOP:
         return []
     higher = min(float(f"{100 * top:.3g}"), 1e6)
-    return [
-        Doubt(
-            f"Households on the last grid point hold {percent(share)} of all wealth, and want more.",
-            "unreliable" if share > MUCH_ON_TOP else "rough",
-            [Advice(f"Raise the top of the grid to {higher:,.0f}.", {"top": higher})] * (higher > 1.01 * top),
-        )
-    ]
+    reason = f"Households on the last grid point hold {percent(share)} of all wealth, and want more."
+    advice = Advice(f"Raise the top of the grid to {higher:,.0f}.", {"top": higher})
+    ceiling = "unreliable" if share > MUCH_ON_TOP else "rough"
+    return [Doubt(reason, ceiling, [advice] if higher > 1.01 * top else [])]
 
 
 def _doubts(rule: BelievedLaw, method: Any) -> list[Doubt]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.economy import Economy
-from engine.core.method import Iterate, Method, Start
+from engine.core.method import Iterate, Iterative, Start
 from engine.core.settings import choice, parameter, whole
 from engine.core.status import Advice, Failure, Status
 from engine.households.distribution import wealth_on_top
@@ -27,7 +27,7 @@ LARGEST_RULE = 2_000_000  # numbers. The search for it keeps about 25 such array
 
 
 @dataclass(frozen=True, kw_only=True)
-class LawOfMotion(Method):
+class LawOfMotion(Iterative):
     """Find a law log K' = A + B log K, for bad times and for good, that households' saving confirms.
 
     Households solve their problem by endogenous grids, and their wealth is a histogram, so the only
@@ -62,25 +62,22 @@ class LawOfMotion(Method):
     max_iterations: int = whole(100, 1, 2000)
 
     @property
-    def limits(self) -> tuple[float, int]:
-        return self.tolerance, self.max_iterations
-
-    @property
     def approximation(self) -> str:
-        return "Mean capital alone cannot quite stand for the distribution of wealth."
+        return "Households forecast from mean capital alone, and ignore how wealth is distributed."
 
     def iterates(self, model: Economy, start: Start) -> Iterator[Iterate]:
-        search, update = Search(self, self._accepted(model), start), UPDATES[self.update]
+        refit, update = Refit(self, self._accepted(model), start), UPDATES[self.update]
         for round_ in range(1, MOST_ROUNDS + 1):
-            for guess in _while_improving(update(search, search(search.point(search.law)), self.damping)):
-                rule, settled = search.latest, guess.distance <= self.tolerance
-                if settled and (share := wealth_on_top(rule.seen, search.grids.histogram)) > MOST_ON_TOP:
+            first = refit(refit.point(refit.law))
+            for guess in _while_improving(update(refit, first, self.damping)):
+                rule, settled = refit.latest, guess.distance <= self.tolerance
+                if settled and (share := wealth_on_top(rule.seen, refit.grids.histogram)) > MOST_ON_TOP:
                     raise piled_up(share)
                 strays = settled and self.width is None and rule.quarters_outside > 0
                 yield Iterate(rule, guess.distance, round_, provisional=strays)
                 if strays:
                     break
-            search.move_nodes()
+            refit.move_nodes()
         raise Failure(
             Status.DIVERGED, f"Capital left its nodes, though they were moved {MOST_ROUNDS - 1} times."
         )
@@ -104,9 +101,8 @@ class LawOfMotion(Method):
                 "Bad and good times are alike, so capital stands still and has no law of motion to fit.",
                 "Use engine.aiyagari.",
             )
-        if (
-            size := 4 * len(model.discount_factors) * self.nodes * max(self.points, self.bins)
-        ) > LARGEST_RULE:
+        size = 4 * len(model.discount_factors) * self.nodes * max(self.points, self.bins)
+        if size > LARGEST_RULE:
             raise Failure(
                 Status.UNSUPPORTED,
                 f"The households' rule would hold {size:,} numbers, and the limit is {LARGEST_RULE:,}.",
@@ -115,7 +111,7 @@ class LawOfMotion(Method):
         return model
 
 
-class Search:
+class Refit:
     """The map from a believed law to its refit, which remembers the households' last rule as a start.
 
     The updates work on a point: for bad and good times, log K' at the centre of the nodes, and its rise
@@ -175,17 +171,17 @@ class Search:
 
 
 def _while_improving(guesses: Iterator[Guess]) -> Iterator[Guess]:
-    least, since = np.inf, 0
-    residual: Array = np.zeros(4)
+    """The same guesses, until `PATIENCE` of them in a row come no closer."""
+    least, no_closer = np.inf, 0
+    last_residual: Array = np.zeros(4)
     for guess in guesses:
         yield guess
-        least, since = (guess.distance, 0) if guess.distance < least else (least, since + 1)
-        if since >= PATIENCE:
-            swings = "beliefs overshoot and swing from side to side, and " * bool(
-                guess.residual @ residual < 0
-            )
+        least, no_closer = (guess.distance, 0) if guess.distance < least else (least, no_closer + 1)
+        if no_closer >= PATIENCE:
+            overshoots = guess.residual @ last_residual < 0
+            swings = "beliefs overshoot and swing from side to side, and " if overshoots else ""
             raise Failure(Status.DIVERGED, f"Did not settle: {swings}{PATIENCE} iterations came no closer.")
-        residual = guess.residual
+        last_residual = guess.residual
 
 
 def _law_of(start: Start) -> Array:

@@ -116,7 +116,7 @@ class Households:
 
 @lru_cache(maxsize=16)
 def _price_table(model: Fundamentals) -> tuple[Array, Array]:
-    """Log capital over all that a simulation can reach, and the model's own `prices` there in each times."""
+    """Every log capital that a simulation can reach, and the model's `prices` there in bad and good times."""
     logs = np.log(model.insured_capital) + np.linspace(-14, 14, 2801)
     prices = model.prices(np.exp(logs), model.productivity[:, None], np.array(model.unemployment)[:, None])
     return logs, np.array([np.broadcast_to(price, (2, len(logs))) for price in prices])

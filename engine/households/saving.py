@@ -24,7 +24,11 @@ MOST_ROUNDS = 300
 
 @dataclass(frozen=True, kw_only=True)
 class Saver(Program):
-    """`best_consumption` supplies its states, and weights on tomorrow that hold the discounting and R(+1)."""
+    """The household's Euler equation and budget. Only its backward step is used.
+
+    The states declared here are placeholders, since `best_consumption` passes in the real ones. It also
+    puts the discount factor and tomorrow's return into the weights of the expectation.
+    """
 
     gamma: float = parameter(1.0)
 
@@ -39,14 +43,16 @@ _SAVER = Saver()
 
 
 class _AtNodes(Settling):
-    """Between nodes of capital it interpolates consumption, which is far smoother than marginal utility."""
+    """The search for the saving rule at each node of aggregate capital.
+
+    Between the nodes it interpolates consumption, which is far smoother than marginal utility.
+    """
 
     def __init__(self, step: Step, grid: Array, gamma: float, between_nodes: Array, weights: Array) -> None:
         self.gamma, self.between_nodes, self.weights = gamma, between_nodes, weights
         self.shape = (*weights.shape[:3], len(grid))
-        self.moves = np.einsum("zjsZS,zjJ->zjsZJS", weights, between_nodes).reshape(
-            weights[..., 0, 0].size, -1
-        )
+        moves = np.einsum("zjsZS,zjJ->zjsZJS", weights, between_nodes)
+        self.moves = moves.reshape(weights[..., 0, 0].size, -1)
         super().__init__(self._expected, step, grid, [0], [self.moves])
 
     def _expected(self, marginal: Array) -> Array:

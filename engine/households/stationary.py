@@ -24,7 +24,7 @@ from engine.programs.forward import stationary_savers
 from engine.programs.lines import interpolated, rebinned
 
 POINTS, BINS, TOPS = Range(20, 20_000, whole=True), Range(20, 50_000, whole=True), Range(1.5, 1e6)
-NARROWEST = 1e-10  # the least gap that is tried between the interest rate and its ceiling
+NARROWEST_GAP = 1e-10  # the least that is tried between the interest rate and its ceiling
 CLEARED = 2e-5  # the relative gap between the supply of capital and the demand that counts as none
 MOST_ON_TOP = 0.2  # of all wealth. With more than this on the last grid point, the answer is the grid's
 
@@ -68,6 +68,7 @@ class Stationary:
         """Households' long-run `supply` of capital and firms' `demand`, at interest rates around r."""
         savers = Savers(self.model, self.grid, self.distribution.wealth)
         gap, supply = savers.ceiling - self.r, {self.r: self.K}
+        # Lower rates and then higher ones, each time outward from the equilibrium.
         for factors in ([1.4, 2, 3, 4.5, 7], [0.75, 0.55]) if gap > 0 else ():
             savers.c, savers.mass = self.c, self.distribution.mass
             rates = [savers.ceiling - gap * factor for factor in factors]
@@ -183,9 +184,10 @@ class Savers:
         return tried[-1]  # whose rule and histogram are at hand
 
     def _bracket(self, excess: Callable[[float], float], at: float, widest: float) -> tuple[float, float]:
+        """Two log gaps between which excess supply changes sign, found by stepping from `at`."""
         while True:
             step = np.sign(excess(at)) * np.clip(1.5 * abs(excess(at)), 0.2, 2)
-            beyond = float(np.clip(at + step, np.log(NARROWEST), widest))
+            beyond = float(np.clip(at + step, np.log(NARROWEST_GAP), widest))
             if excess(at) * excess(beyond) <= 0:
                 return at, beyond
             if beyond == at:

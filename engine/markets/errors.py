@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from numpy.polynomial import polynomial
 from scipy import linalg
 
-from engine.arrays import Array
+from engine.arrays import Array, in_batches
 from engine.core.solution import Solution, analysis
 from engine.markets.hermite.rule import MarketRule
 from engine.markets.market import Market
@@ -39,11 +41,11 @@ def market_errors(solution: Solution[Market], draws: int = 200, seed: int = 0) -
     states = draw_states(market, draws, seed)
     price, *holdings = rule.frames(states)[len(states) :]
     gaps, moves = np.empty((2, market.traders, len(price)))
-    size = max(1, BATCH // NODES ** (len(states) - 2))
+    batch = BATCH // NODES ** (len(states) - 2)
     for j, holding in enumerate(holdings):
-        for part in (slice(first, first + size) for first in range(0, len(price), size)):
-            value, by_holding, worth = _expected_margin(rule, j, price[part], states[j, part], holding[part])
-            gaps[j, part], moves[j, part] = value / (market.safe_return * worth), -value / by_holding
+        seen = np.array([price, states[j], holding])
+        value, by_holding, worth = in_batches(partial(_expected_margin, rule, j), seen, batch)
+        gaps[j], moves[j] = value / (market.safe_return * worth), -value / by_holding
     excess = sum(holdings) - market.supply(states)
     errors = {
         "optimality": np.abs(gaps).max(axis=0) / np.abs(price).mean(),
@@ -54,11 +56,13 @@ def market_errors(solution: Solution[Market], draws: int = 200, seed: int = 0) -
     return pd.DataFrame({name: np.where(np.isfinite(e), e, 1.0) for name, e in errors.items()}, index)
 
 
-def _expected_margin(rule: MarketRule, trader: int, price: Array, signal: Array, holding: Array) -> Array:
+def _expected_margin(rule: MarketRule, trader: int, seen: Array) -> Array:
     """A trader's first-order condition, its slope and E[u'], given only the price and their signal.
 
-    Each is summed over the unseen states that fit that price, weighted by their density.
+    The rows of `seen` are the price, the signal and the holding. Each result is summed over the unseen
+    states that fit that price, weighted by their density.
     """
+    price, signal, holding = seen
     market, total = rule.model, np.zeros((3, len(price)))
     for w, chance in zip(*market.variances(VARIANCE_NODES), strict=True):
         states, density = _states_behind(rule, trader, w, price, signal)
@@ -85,11 +89,8 @@ def _states_behind(
     uphill = rule.weights[0][1 : len(order) + 1] @ basis.scale @ root[:, 1:]
     uphill /= np.linalg.norm(uphill)
     z, weights = gauss_hermite(len(order) - 2, NODES)
-    sideways = (
-        root[:, 1:]
-        @ linalg.null_space(np.nan_to_num(uphill)[None])[:, : len(z)]
-        @ z.reshape(-1, len(weights))
-    )
+    level = linalg.null_space(np.nan_to_num(uphill)[None])[:, : len(z)]  # the directions across the slope
+    sideways = root[:, 1:] @ level @ z.reshape(-1, len(weights))
     base = (market.steady_frame[:, None] + np.outer(root[:, 0], seen))[:, None] + sideways[:, :, None]
     direction = (root[:, 1:] @ uphill)[:, None, None]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.arrays import Array
+from engine.arrays import Array, in_batches
 from engine.core.solution import state_array
 from engine.markets.market import Market
 from engine.markets.trading import Margin, Scenarios
@@ -32,8 +32,7 @@ def pooled_scenarios(market: Market, states: Array) -> Scenarios:
 
 def pooled_forecast(market: Market, states: Array) -> Array:
     """The expected payoff given every signal."""
-    parts = np.array_split(states, 1 + states.shape[1] // 2000, axis=1)
-    return np.concatenate([pooled_scenarios(market, part).forecast for part in parts])
+    return in_batches(lambda part: pooled_scenarios(market, part).forecast, states, 2000)
 
 
 @np.errstate(all="ignore")

@@ -23,12 +23,12 @@ from engine.programs.lines import brackets
 from engine.programs.notation import LEFT, Script
 from engine.programs.problem import DOOMED, HUGE, SETTLED, Decisions, Problem, Progress
 from engine.programs.routes import Flows
-from engine.programs.search import Search
+from engine.programs.search import GridSearch
 from engine.programs.space import Space, one_minus
 
 #: In a cell that is split, the share of agents who take the first option.
 SHARE = sympy.Symbol("#share")
-PATIENCE = 15  # rounds of policy iteration that come no closer, after which the steps are plain
+PATIENCE = 15  # rounds of policy iteration that come no closer, after which it iterates on values alone
 
 
 class BellmanProblem(Problem):
@@ -67,9 +67,10 @@ class BellmanProblem(Problem):
         others = [step for step in steps if not set(step.unknowns) & (values | set(script.searches))]
         self.of_choosers = frozenset(x.label for x in named if x in downstream(others, chosen))
         second = [self.chosen, *psi, *[SHARE] * len(script.splits)]
+        #: Where on the grid each forecast is read, unless that is at the point that is chosen.
         self._targets = self.function([], steps, targets)
         results = [*self.carried, *named, *chances, *(script.searches or [sympy.S.Zero])]
-        self._all = self.function(second, [*steps, *flows.steps], results)
+        self._outcomes = self.function(second, [*steps, *flows.steps], results)
         self._steps, self._second = steps, second
         self._forecasts_of_values = [k for k, x in enumerate(psi) if x in values]
         self._objective = None
@@ -240,7 +241,7 @@ class Period:
         self.problem, self.space, self.constants, self.age = problem, space, constants, age
         self.points = space.points(age)
         self.targets = problem._targets(constants, self.points).reshape(-1, *space.shape)
-        self.search = problem._objective and Search(
+        self.search = problem._objective and GridSearch(
             problem._objective, constants, space, age, problem.by_choice
         )
         #: For each forecast, where on tomorrow's grid each state reads it. `choose` moves those `by_choice`.
@@ -260,12 +261,13 @@ class Period:
         return np.array([self.space.grid[index], *rows]).reshape(1 + len(rows), -1)
 
     def checked(self, known: Array) -> Array:
-        """What `choose` last gave or, if the best choice turns out not to rise, what it should have."""
+        """`known`, from `choose`, if trying every choice confirms it. Otherwise it chooses again."""
         return self.choose(self.expected) if self.search and not self.search.is_confirmed() else known
 
     def decisions(self, known: Array) -> Decisions:
+        """Everything else that follows, given the rows that `choose` made `known`."""
         problem, shape = self.problem, self.space.shape
-        rows = problem._all(self.constants, self.points, known).reshape(-1, *shape)
+        rows = problem._outcomes(self.constants, self.points, known).reshape(-1, *shape)
         for symbol, along in problem.script.splits.items():
             first, second = (
                 rows[len(problem.carried) + problem.variables.index(f"value_{name}")]
@@ -273,7 +275,7 @@ class Period:
             )
             gain = (first - second).reshape(self.space.full_shape[1:])
             known[-1] = _share_of_cell(gain, list(problem.chains).index(along)).ravel()
-            rows = problem._all(self.constants, self.points, known).reshape(-1, *shape)
+            rows = problem._outcomes(self.constants, self.points, known).reshape(-1, *shape)
         carried, variables, chances = np.split(
             rows[:-1], np.cumsum([len(problem.carried), len(problem.variables)])
         )

@@ -136,9 +136,8 @@ class CrossSection:
         """The mean of x tomorrow, by today's chains and tomorrow's point of the grid."""
         if self._problem.ages:
             raise ValueError("expected is for agents who live for ever.")
-        return self._space.expect(self._weighted(x, None)[0].reshape(self._space.shape), 0).reshape(
-            self._shape
-        )
+        values = self._weighted(x, None)[0].reshape(self._space.shape)
+        return self._space.expect(values, 0).reshape(self._shape)
 
     @property
     def newcomers(self) -> Array:

@@ -35,8 +35,8 @@ MOST_STEPS = 40
 FIRST_POINTS = 50  # of the grid on which the search begins
 PILED_UP = 0.5  # with this share of all wealth on the top of the grid, agents would save without bound
 NUDGE, WIDE_NUDGE = 2e-5, 0.02  # of an unknown, for a finite difference; the second where choices jump
-#: If the guess is no use, each unknown in turn is scaled by these.
-RESCUES = (0.99, 1.01, 0.95, 1.05, 0.8, 1.25, 0.5, 2, 0.2, 5, 0.04, 25, -1)
+#: If agents' problem has no solution at the guess, each unknown in turn is scaled by these.
+OTHER_STARTS = (0.99, 1.01, 0.95, 1.05, 0.8, 1.25, 0.5, 2, 0.2, 5, 0.04, 25, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,9 @@ class Unknowns:
     def __init__(
         self, aggregates: Aggregates, free: Sequence[str], fixed: Sequence[str], guessed: Sequence[str]
     ):
-        still = {x: self._still(x, free, fixed) for x in aggregates.symbols}
-        equations = [each.replaced(still) for each in aggregates.equations]
-        feeds = [x.xreplace(still) for *_, x in aggregates.feeds]
+        at_rest = {x: self._at_rest(x, free, fixed) for x in aggregates.symbols}
+        equations = [each.replaced(at_rest) for each in aggregates.equations]
+        feeds = [x.xreplace(at_rest) for *_, x in aggregates.feeds]
         #: A free parameter is an unknown, under its name with a mark.
         self.names = [*(x for x in aggregates.variables if x not in fixed), *(f"#{x}" for x in free)]
         reports = reporting([each.residual for each in equations], feeds, self.names)
@@ -95,7 +95,8 @@ class Unknowns:
         self.rest = Function(groups, constants, steps, [*map(Variable.at, self.names), *sides])
 
     @staticmethod
-    def _still(symbol: Expr, free: Sequence[str], fixed: Sequence[str]) -> Expr:
+    def _at_rest(symbol: Expr, free: Sequence[str], fixed: Sequence[str]) -> Expr:
+        """What a dated symbol is in the steady state. Free parameters and fixed variables swap roles."""
         if isinstance(symbol, Shock):
             return sympy.S.Zero
         if isinstance(symbol, Input):
@@ -117,22 +118,25 @@ class Task:
     fixed: Mapping[str, float]
 
     def iterates(self, fineness: Fineness, start: Equilibrium | None) -> Iterator[tuple[Equilibrium, bool]]:
-        """Each with whether it is on the grids that were asked for. The last clears the markets."""
+        """Ever closer equilibria, the last of which clears the markets.
+
+        The first ones may be on a coarse grid. With each comes whether it is on the grid that was asked for.
+        """
         problems = [each.program.problem for each in self.aggregates.populations]
         points = max(shape_of(problem, fineness)[-1] for problem in problems)
         if start is not None and start.aggregates is not self.aggregates:
             start = None
         if start is None and points > 2 * FIRST_POINTS and not self.aggregates.jumps:
-            coarse = Search(self, fineness._replace(grid=fineness.grid * FIRST_POINTS / points), None)
+            coarse = MarketClearing(self, fineness._replace(grid=fineness.grid * FIRST_POINTS / points), None)
             with suppress(Failure):
                 for found in coarse.iterates(ROUGHLY_CLEARED):
                     yield found, False
                 start = found
-        for found in Search(self, fineness, start).iterates(CLEARED):
+        for found in MarketClearing(self, fineness, start).iterates(CLEARED):
             yield found, True
 
 
-class Search:
+class MarketClearing:
     """Newton's method, with slopes by finite differences at first and by Broyden's update afterwards."""
 
     def __init__(self, task: Task, fineness: Fineness, start: Equilibrium | None) -> None:
@@ -147,7 +151,8 @@ class Search:
         self.slopes = start.slopes[1] if start and start.slopes and start.slopes[0] is ours else None
         self.last: Guess | None = None
         self.closest: Equilibrium | None = None
-        self.trials = 0  # since one came much closer
+        #: The number of trials since one came much closer to clearing.
+        self.trials = 0
         #: For each market, the size that its gap is measured against; 0 if its sides are compared in logs.
         self.sizes: Array | None = None
 
@@ -156,7 +161,7 @@ class Search:
         guess, obstacle = self._usable_start(), ""
         for attempt in range(2):
             try:
-                for step, guess in enumerate(newton(self._trial, guess, 1.0)):  # noqa: B020
+                for step, guess in enumerate(newton(self._trial, guess)):  # noqa: B020
                     assert self.latest is not None
                     found = self.latest
                     yield replace(found, slopes=None if self.slopes is None else (self.unknowns, self.slopes))
@@ -204,7 +209,7 @@ class Search:
             return self(self.first)
         except OutOfDomain as error:
             obstacle = error
-        for factor in RESCUES:
+        for factor in OTHER_STARTS:
             for moved in np.eye(len(self.first), dtype=bool):
                 with suppress(OutOfDomain):
                     return self(np.where(moved, factor * self.first + (factor - 1) * 0.01, self.first))
@@ -215,6 +220,7 @@ class Search:
         )
 
     def __call__(self, point: Array) -> Guess:
+        """Solve the agents' problems at these values of the unknowns, and measure the markets' gaps."""
         task, ours, column = self.task, self.unknowns, point.reshape(-1, 1)
         fed = ours.feeds(self.constants, column)[:, 0].tolist()
         plans = [self._plans(n, fed) for n in range(len(task.aggregates.populations))]
@@ -234,7 +240,8 @@ class Search:
         distance = float(np.linalg.norm(gaps))
         self.latest = Equilibrium(task.aggregates, numbers, values, plans, distance)
         if self.closest is None or distance < self.closest.distance:
-            self.trials *= self.closest is not None and distance > 0.7 * self.closest.distance
+            if self.closest is None or distance <= 0.7 * self.closest.distance:
+                self.trials = 0
             self.closest = self.latest
         guess: Guess = Guess(point, gaps, distance, lambda: self._slopes_at(guess))
         return guess
@@ -261,11 +268,11 @@ class Search:
         return plans
 
     def _slopes_at(self, guess: Guess) -> Array:
+        """By finite differences at first and after a step that gained little, else by Broyden's update."""
         last, self.last = self.last, guess
         if self.slopes is None or (last and guess.distance > 0.7 * last.distance):
-            nudges = (WIDE_NUDGE if self.task.aggregates.jumps else NUDGE) * np.maximum(
-                np.abs(guess.point), 0.1
-            )
+            share = WIDE_NUDGE if self.task.aggregates.jumps else NUDGE
+            nudges = share * np.maximum(np.abs(guess.point), 0.1)
             columns = [self._difference(guess, nudge) for nudge in np.diag(nudges)]
             self.slopes = np.transpose(columns) / nudges
         elif last:

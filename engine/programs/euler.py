@@ -62,6 +62,7 @@ class EulerProblem(Problem):
         known = [self.chosen, *linked, *in_order(read)]
         ones = {steady(x.label): sympy.S.One for x in unknowns}
         guesses = {**ones, steady(self.grid_name): self.chosen}
+        #: From a saving and the forecasts to the wealth behind it, where the limit is slack.
         self._free = Function(
             [[*self.exogenous, self.chosen], psi],
             self.inputs,
@@ -70,6 +71,7 @@ class EulerProblem(Problem):
         )
         starts = [steady(x.label) if x in linked else x for x in known]
         others_at_one = {guess: one for guess, one in ones.items() if guess not in starts}
+        #: The same quantities for an agent who is at the borrowing limit.
         self._bound = self.function(starts, [step.replaced(others_at_one) for step in bound], known)
         steps, carried, least = self._guarded([step.replaced(ones) for step in rest], euler)
         self._carried = self.function(known, steps, [*carried, self.chosen])
@@ -106,6 +108,7 @@ class EulerProblem(Problem):
     def _step(
         self, wanted: Function, points: Array, grid: Array, constants: Array, expected: Array | None
     ) -> Array:
+        """The results of `wanted` at each state, as an array (rows, chains, grid)."""
         if expected is None:  # nothing is left, and no debt either
             start = [[0.0 if isinstance(x, Psi) else 1.0] for x in self._bound.groups[1]]
             start[0] = [0.0 if self.ages else grid[0]]
@@ -126,10 +129,8 @@ class EulerProblem(Problem):
     def decide(
         self, space: Space, constants: Array, expected: Array | None, age: int, checked: bool = True
     ) -> Decisions:
-        rows, count = (
-            self._step(self._all, space.points(age), space.grid, constants, expected),
-            len(self.carried),
-        )
+        rows = self._step(self._all, space.points(age), space.grid, constants, expected)
+        count = len(self.carried)
         variables, stuck = rows[count + 1 :], ~(rows[count] >= 0)
         return Decisions(rows[:count], variables, SURELY, variables[:1], stuck[None], stuck)
 
@@ -138,10 +139,8 @@ class EulerProblem(Problem):
         return partial(self._step, self._carried, points, grid, constants)
 
     def settling(self, space: Space, constants: Array, start: Array | None) -> Iterator[Progress]:
-        step, expect = (
-            self.stepping(space.points(0), space.grid, constants),
-            partial(self.expected, space, age=0),
-        )
+        step = self.stepping(space.points(0), space.grid, constants)
+        expect = partial(self.expected, space, age=0)
         moves = [matrix for _, matrix in space.moves(0)] or [np.ones((1, 1))]
         search = Settling(expect, step, space.grid, [each.carried for each in self.forecasts], moves)
         return search.iterates(step(None)[:-1] if start is None else plain(start))

@@ -76,7 +76,7 @@ def long_run(space: Space, decisions: Sequence[Decisions], start: Array | None =
             cohorts.append(Motion(space, decisions[age], age)(cohorts[-1]) * alive)
         return np.array(cohorts) / np.sum(cohorts)
     if problem.grid and problem.grid.kind == "asset" and space.shape[0] <= MOST_JOINT_VALUES:
-        moves = reduce(np.kron, [chain.transition for chain in space.chains.values()], np.ones((1, 1)))
+        moves = reduce(np.kron, [chain.transition for chain in space.chains.values()] or [np.ones((1, 1))])
         if len(moves) > 1 and connected_components(moves, connection="strong")[0] == 1:
             saving = decisions[0].targets[0].clip(space.grid[0], space.grid[-1])
             first = np.ones(space.shape) if start is None else start[0, 0]

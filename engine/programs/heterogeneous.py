@@ -223,15 +223,14 @@ class HeterogeneousModel(Model):
             with np.errstate(all="ignore"):
                 rule.linearised.require_unique()
         except Failure as failure:
-            doubts += [Doubt(failure.cause, "unreliable", failure.advice)] * (
-                failure.status is not Status.UNSUPPORTED
-            )
-        longer = [replace(method, horizon=min(2 * method.horizon, LONGEST))] * self._responds
+            if failure.status is not Status.UNSUPPORTED:
+                doubts.append(Doubt(failure.cause, "unreliable", failure.advice))
+        longer = [replace(method, horizon=min(2 * method.horizon, LONGEST))] if self._responds else []
         return judging.estimate(solution, _gaps, doubts, longer)
 
 
 def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
-    """In the statistics, and in each response as a share of its peak."""
+    """The gaps between two solutions: in the statistics, and in each response as a share of its peak."""
     model = cast(HeterogeneousModel, ours.model)
     gaps = judging.statistic_gaps(model.own_statistics(ours), model.own_statistics(theirs))
     if not model._responds:

@@ -61,7 +61,7 @@ def require_room(size: int) -> None:
 
 
 class Jacobians(ABC):
-    """Of some means of one population, in its long run."""
+    """The Jacobians of some means of one population, around its long run."""
 
     def __init__(
         self, plans: Plans, moments: Sequence[Moment], horizon: int, reach: int | None = None
@@ -76,11 +76,18 @@ class Jacobians(ABC):
 
     @abstractmethod
     def _backward(self, symbol: Expr) -> tuple[Array, Array] | None:
-        """With news of a change so many dates ahead: today's change in each mean, and in where agents go."""
+        """The effects today of news that this parameter will change 0, 1, 2, … dates from now.
+
+        They are the change in each mean, and the change in where agents go. None if there is no effect.
+        """
 
     @abstractmethod
     def _later(self, moment: int) -> Array:
         """For each later date, the slope of a mean in where agents go today."""
+
+    def _next_age(self, values: Array, age: int) -> Array:
+        """Of values by age, those that await an agent of this age tomorrow. The dead have 0."""
+        return np.asarray(values[age + 1] * self.space.survival[age] if self.space.lives > 1 else values[0])
 
     def of(self, moments: Sequence[int], parameters: Sequence[str]) -> Array:
         """An array (means, parameters, date of the response, date of the change)."""
@@ -102,7 +109,7 @@ class Jacobians(ABC):
 
 
 class EulerJacobians(Jacobians):
-    """Of savers. The backward step is linearised once, so that a further date costs one sparse product."""
+    """For savers. The backward step is linearised once, so that a further date costs one sparse product."""
 
     def __init__(self, plans: Plans, moments: Sequence[Moment], horizon: int) -> None:
         super().__init__(plans, moments, horizon, plans.space.lives if plans.problem.ages else None)
@@ -131,7 +138,7 @@ class EulerJacobians(Jacobians):
 
     @cached_property
     def _slopes(self) -> tuple[sparse.csr_array, Array]:
-        """In the forecasts: those of what is carried and of the saving, and those of the means."""
+        """The slopes in the forecasts: first of what is carried and of the saving, and then of the means."""
         step, cells = partial(self._outcomes, self.plans.constants), self.mass.size
         slopes, reads = nudged_slopes(
             step, self.expected, self.base, self.space.grid, self.base[self.carried]
@@ -168,9 +175,7 @@ class EulerJacobians(Jacobians):
         for date in worth:
             for age, motion in enumerate(self.motions):
                 ((_, lower, upper),) = motion.ends.values()
-                mean = space.expect(
-                    later[age + 1] * space.survival[age] if space.lives > 1 else later[0], age
-                )
+                mean = space.expect(self._next_age(later, age), age)
                 slopes[:, :-1] = (mean[:, 1:] - mean[:, :-1]) * per_width
                 date[age], later[age] = gather(slopes, lower, on_the_point), gather(mean, lower, upper)
             if space.lives > 1:
@@ -180,7 +185,7 @@ class EulerJacobians(Jacobians):
 
 
 class BellmanJacobians(Jacobians):
-    """Of agents who solve a Bellman equation, by central differences of the whole backward step.
+    """For agents who solve a Bellman equation, by central differences of the whole backward step.
 
     Where choices jump, the nudge must be wide enough to move many. Such slopes only guide a search.
     """
@@ -209,9 +214,7 @@ class BellmanJacobians(Jacobians):
             date[:] = later - np.vdot(space.newcomers, later[0, 0])  # who replace those who leave
             later = np.zeros(later.shape)
             for age, motion in enumerate(self.motions):
-                later[age] = motion.expect(
-                    date[age + 1] * space.survival[age] if space.lives > 1 else date[0]
-                )
+                later[age] = motion.expect(self._next_age(date, age))
         return worth.reshape(len(worth), self.mass.size)
 
 

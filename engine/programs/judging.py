@@ -1,8 +1,8 @@
-"""The evidence for the verdict on a program or a population: three grids, and who is on the top of them."""
+"""The evidence for the verdict on a program or a population: finer grids, and who is held at their ends."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import cast
 
@@ -56,12 +56,13 @@ def _other_grids(method: OnGrids, solution: Solution) -> tuple[list[OnGrids], st
     if not names:
         return [], "The states are solved as they are written, so nothing depends on a grid."
 
-    def scaled(factor: float, names: Iterable[str]) -> Iterator[OnGrids]:
+    def scaled(factor: float, names: Iterable[str]) -> list[OnGrids]:
+        """The method with these settings multiplied by the factor, if it is then within its limits."""
         values = {name: factor * getattr(method, name) for name in names}
-        if all(1 / FINEST <= x <= FINEST for x in values.values()) and (
-            new := replace(method, **values)
-        ).fits(model):
-            yield new
+        if not all(1 / FINEST <= x <= FINEST for x in values.values()):
+            return []
+        other = replace(method, **values)
+        return [other] if other.fits(model) else []
 
     finer = [*scaled(2, names), *scaled(4, names)]
     coarser = [*scaled(1 / 2, names), *scaled(1 / 4, names)][: 2 - len(finer)]
@@ -104,6 +105,5 @@ def edge_doubts(people: CrossSection) -> list[Doubt]:
 def clearing_doubts(uncleared: float) -> list[Doubt]:
     """A doubt if choices that jump leave more than a trace of a market uncleared."""
     reason = f"Agents' choices jump, so markets clear only to within {uncleared:.2%}."
-    return [Doubt(reason, "rough", [Advice("Use a finer grid, or taste shocks.")])] * (
-        uncleared > FEW_HELD_BACK
-    )
+    doubt = Doubt(reason, "rough", [Advice("Use a finer grid, or taste shocks.")])
+    return [doubt] if uncleared > FEW_HELD_BACK else []

@@ -64,25 +64,28 @@ class Crowd:
         self.variables = np.array([variable(self.space, decisions, x) for x in self.problem.variables])
         self.targets = np.stack([each.targets for each in decisions], axis=1)
         self.chances = np.broadcast_to(np.stack([x.chances for x in decisions], axis=1), self.targets.shape)
+        #: For each agent: its age from 0, its status, its place among the chains' joint values, and the
+        #: state that it holds on the grid.
         self.age, self.status, self.kind = np.zeros((3, agents), np.int64)
         self.held: Array = np.zeros(agents)
         self.new: Flags = np.ones(agents, bool)
         self.replace(self.new)
 
     def draw(self, mass: Array, who: Flags) -> None:
+        """Put these agents at states that are drawn from a distribution (statuses, chains, grid)."""
         cells = self.random.choice(mass.size, who.sum(), p=mass.ravel() / mass.sum())
         self.status[who], self.kind[who], points = np.unravel_index(cells, mass.shape)
         self.held[who] = self.space.grid[points]
 
     def replace(self, who: Flags) -> None:
+        """Put newcomers in the place of these agents."""
         self.new = who
         if who.any():
             self.draw(self.space.newcomers[None], who)
             self.age[who] = 0
             if self.saves and self.problem.grid:
-                self.held[who] = np.clip(
-                    self.space.numbers[self.problem.grid.start], *self.space.grid[[0, -1]]
-                )
+                start = self.space.numbers[self.problem.grid.start]
+                self.held[who] = np.clip(start, *self.space.grid[[0, -1]])
 
     def place(self, start: Mapping[str, float]) -> None:
         places = self._places()
@@ -122,8 +125,9 @@ class Crowd:
                 row[~np.array([CHOOSES in route.options for route in problem.routes])[taken]] = np.nan
         places = self._places()
         states = [chain.values[place] for chain, place in zip(space.chains.values(), places, strict=True)]
-        states = [*[space.ages[self.age]] * bool(problem.ages), *states, *[self.held] * bool(problem.grid)]
-        rows = np.vstack([*states, variables, self.new])
+        age = [space.ages[self.age]] if problem.ages else []
+        held = [self.held] if problem.grid else []
+        rows = np.vstack([*age, *states, *held, variables, self.new])
 
         self.held = read(self.targets)[taken, np.arange(count)].clip(*space.grid[[0, -1]])
         self._move(taken, places)

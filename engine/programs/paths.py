@@ -20,16 +20,19 @@ from engine.programs.jacobians import require_dynamics
 from engine.programs.judging import edge_doubts
 from engine.programs.lines import rebinned
 from engine.programs.problem import Decisions
-from engine.programs.sequences import Linearised, still_value
+from engine.programs.sequences import Linearised, steady_value
 from engine.programs.space import Space
 
 MOST_ROUNDS, TOLERANCE = 60, 1e-7
-JITTERY = 0.05  # of a variable's largest move: the most that jumps may leave unsure without a word
+UNSURE = 0.05  # of a variable's largest move: the most that jumps may leave unsure with no warning
 ARRIVED = 0.01  # of a variable's largest move: the most that may be left near the end
 
 
 class Path:
-    """`outside` holds the path of each parameter that changes, and of each shock, under its symbol."""
+    """The search for a path from the equilibrium `before` to that of the `system`.
+
+    `outside` holds the path of each parameter that changes, and of each shock, under its symbol.
+    """
 
     def __init__(self, before: Equilibrium, system: Linearised, outside: Mapping[object, Array]) -> None:
         self.before, self.after, self.system, self.outside = before, system.steady, system, outside
@@ -38,16 +41,16 @@ class Path:
             require_dynamics(plans, each.moments, self.dates)
         self.end = np.array([[self.after.values[x]] for x in self.model.variables])
         #: What the stationary equilibrium itself leaves of each residual, which is no cause to move.
-        still = np.array([[still_value(symbol, self.after)] for symbol in self.model.symbols])
-        self.rounding = self.model.dated(np.zeros(0), still)[: len(self.model.equations)]
+        at_rest = np.array([[steady_value(symbol, self.after)] for symbol in self.model.symbols])
+        self.rounding = self.model.dated(np.zeros(0), at_rest)[: len(self.model.equations)]
         means = [isinstance(x, Variable) and x.label in self.model.means for x in self.model.symbols]
-        terms = np.abs(system.slopes * still.T)[: len(self.rounding), means].max(
-            axis=1, keepdims=True, initial=0
-        )
+        terms = np.abs(system.slopes * at_rest.T)[: len(self.rounding), means]
+        largest = terms.max(axis=1, keepdims=True, initial=0)
         #: What each market's gap is measured against: its largest mean. Other equations do not count.
-        self.sizes = np.where(terms > 0, terms.clip(1e-2), np.inf)
+        self.sizes = np.where(largest > 0, largest.clip(1e-2), np.inf)
         self.first_masses = [self._first_mass(n) for n in range(len(self.after.plans))]
-        self.trouble: Failure | None = None
+        #: The refusal that the latest trial deserves, if some of its agents have no feasible plan.
+        self.infeasible: Failure | None = None
         self.checked = any(plans.needs_checks for plans in (*before.plans, *self.after.plans))
         #: Sentences on agents at the top of a grid and on jumps, and one on a path that has not arrived.
         self.notes: list[str] = []
@@ -63,15 +66,15 @@ class Path:
                     guess = self(self._closest(guess).point)
         except (OutOfDomain, Stalled) as error:
             cause = str(error) or "no step brings it closer"
-            raise self.trouble or Failure(
+            raise self.infeasible or Failure(
                 Status.STALLED, f"No path was found: {cause}.", "Try a smaller change."
             ) from None
-        if self.trouble:
-            raise self.trouble
+        if self.infeasible:
+            raise self.infeasible
         tried, next_one = self._levels(guess.point), self._levels(guess.point + guess.residual)
-        path, jitter = tried if self.model.jumps else next_one, np.abs(next_one - tried).max(axis=1)
-        self.unsettled = self._unsettled(path, jitter)
-        self.notes += self._uncertain(path, jitter) if self.model.jumps else []
+        path, next_move = tried if self.model.jumps else next_one, np.abs(next_one - tried).max(axis=1)
+        self.unsettled = self._unsettled(path, next_move)
+        self.notes += self._uncertain(path, next_move) if self.model.jumps else []
         return path
 
     def _closest(self, first: Guess) -> Guess:
@@ -83,7 +86,7 @@ class Path:
             near = self.model.jumps and since >= PATIENCE and best.distance <= NEARLY_CLEARED
             if near or best.distance < TOLERANCE:
                 return best
-        raise Stalled(f"after {MOST_ROUNDS} rounds it still moves by {guess.distance:.1g}")
+        raise Stalled(f"after {MOST_ROUNDS} rounds it at_rest moves by {guess.distance:.1g}")
 
     def _levels(self, point: Array) -> Array:
         return self.end + point.reshape(len(self.end), -1) * np.maximum(np.abs(self.end), 1)
@@ -92,10 +95,9 @@ class Path:
         model, count = self.model, len(self.model.equations)
         known = dict(zip(model.variables, self._levels(point), strict=True))
         fed = self._dated(known)[count:]
-        self.trouble, self.notes = None, []
-        known |= zip(
-            model.means, [x for n in range(len(model.populations)) for x in self._means(n, fed)], strict=True
-        )
+        self.infeasible, self.notes = None, []
+        means = [path for n in range(len(model.populations)) for path in self._means(n, fed)]
+        known |= zip(model.means, means, strict=True)
         gaps = self._dated(known)[:count] - self.rounding
         if not np.isfinite(gaps).all():
             raise OutOfDomain("the model's equations are undefined on the way")
@@ -110,7 +112,7 @@ class Path:
             shift = 0 if isinstance(symbol, Shock) else symbol.shift
             own = known.get(symbol.label) if isinstance(symbol, Variable) else None
             own = self.outside.get(symbol.shifted(-shift) if shift else symbol) if own is None else own
-            before, after = still_value(symbol, self.before), still_value(symbol, self.after)
+            before, after = steady_value(symbol, self.before), steady_value(symbol, self.after)
             dates = np.arange(self.dates) + shift
             during = after if own is None else own[dates.clip(0, self.dates - 1)]
             row[:] = np.where(dates < 0, before, np.where(dates >= self.dates, after, during))
@@ -139,7 +141,7 @@ class Path:
             try:
                 require_feasible(decisions, mass, f"In period {date + 1}")
             except Failure as failure:
-                self.trouble = self.trouble or failure
+                self.infeasible = self.infeasible or failure
             fullest = max(fullest, (mass, decisions), key=lambda pair: pair[0][..., -1].sum())
             mass = advance(space, decisions, mass)
         self.notes += [doubt.reason for doubt in edge_doubts(CrossSection(space, fullest[1], fullest[0]))]
@@ -155,29 +157,29 @@ class Path:
             )
         return rebinned(old.mass, old.space.grid, grid)
 
-    def _uncertain(self, path: Array, jitter: Array) -> list[str]:
+    def _uncertain(self, path: Array, next_move: Array) -> list[str]:
         """A sentence if a market is far from clear, or if one more round would move some variable much."""
         first = np.array([[self.before.values[x]] for x in self.model.variables])
-        shares = jitter / (np.abs(path - first).max(axis=1) + 1e-4 * (1 + np.abs(first[:, 0])))
+        shares = next_move / (np.abs(path - first).max(axis=1) + 1e-4 * (1 + np.abs(first[:, 0])))
         n, date = int(shares.argmax()), int(self.uncleared.argmax())
-        found = [
-            f"{self.model.variables[n]} is unsure by {jitter[n]:.1g}, or {shares[n]:.0%} of its largest move"
-        ] * bool(shares[n] > JITTERY)
-        found += [f"in period {date + 1} markets clear only to within {self.uncleared[date]:.1%}"] * bool(
-            self.uncleared[date] > NEARLY_CLEARED
-        )
+        found = []
+        if shares[n] > UNSURE:
+            name = self.model.variables[n]
+            found.append(f"{name} is unsure by {next_move[n]:.1g}, or {shares[n]:.0%} of its largest move")
+        if self.uncleared[date] > NEARLY_CLEARED:
+            found.append(f"in period {date + 1} markets clear only to within {self.uncleared[date]:.1%}")
         advice = "A finer grid or taste shocks would smooth the path."
-        return [f"Agents' choices jump, so {', and '.join(found)}. {advice}"] * bool(found)
+        return [f"Agents' choices jump, so {', and '.join(found)}. {advice}"] if found else []
 
-    def _unsettled(self, path: Array, jitter: Array) -> str:
-        gaps = (np.abs(path - self.end) - 3 * jitter[:, None]).clip(0)
-        left = gaps[:, -max(self.dates // 10, 1) :].max(axis=1) / (
-            gaps.max(axis=1) + 1e-6 * (1 + np.abs(self.end[:, 0]))
-        )
+    def _unsettled(self, path: Array, next_move: Array) -> str:
+        """A sentence if some variable is still far from its final value in the last tenth of the path."""
+        gaps = (np.abs(path - self.end) - 3 * next_move[:, None]).clip(0)
+        largest = gaps.max(axis=1) + 1e-6 * (1 + np.abs(self.end[:, 0]))
+        left = gaps[:, -max(self.dates // 10, 1) :].max(axis=1) / largest
         if left.max() <= ARRIVED:
             return ""
         return (
-            f"Near period {self.dates:,}, the last, {self.model.variables[int(left.argmax())]} is still "
+            f"Near period {self.dates:,}, the last, {self.model.variables[int(left.argmax())]} is at_rest "
             f"{left.max():.0%} of its largest gap from its final value. "
             "More periods would show whether that matters."
         )
@@ -186,6 +188,7 @@ class Path:
 def _means_of(
     moments: Sequence[Moment], space: Space, decisions: Sequence[Decisions], mass: Array
 ) -> list[float]:
+    """At one date. For savers it skips the `CrossSection`, which would take longer than their whole step."""
     if not isinstance(space.problem, EulerProblem):
         people = CrossSection(space, decisions, mass)
         return [moment.over(people) for moment in moments]

@@ -100,6 +100,7 @@ def planning(
 def settled(
     problem: Problem, numbers: Mapping[str, float], fineness: Fineness, start: Plans | None, tolerance: float
 ) -> Plans:
+    """The first plans that are within `tolerance` of their fixed point."""
     return next(plans for plans in planning(problem, numbers, fineness, start) if plans.distance <= tolerance)
 
 

@@ -125,8 +125,9 @@ class Program(WithoutEquations):
             np.sort(chain.values)[np.searchsorted(shares[np.argsort(chain.values)].cumsum(), 0.5)]
             for chain, shares in zip(space.chains.values(), space.long_runs, strict=True)
         ]
-        held = [space.newcomers.sum(axis=0) @ space.grid] * bool(problem.grid)
-        return np.array([*[space.ages[0]] * bool(problem.ages), *medians, *held])
+        age = [space.ages[0]] if problem.ages else []
+        held = [space.newcomers.sum(axis=0) @ space.grid] if problem.grid else []
+        return np.array([*age, *medians, *held])
 
     @property
     def usual_method(self) -> str:
@@ -168,16 +169,15 @@ def flattened(statistics: Mapping[str, Any]) -> dict[str, float]:
     for name, x in statistics.items():
         if isinstance(x, pd.Series):
             for label, each in x.items():
-                numbers[f"{name}[{label:g}]" if isinstance(label, float) else f"{name}[{label}]"] = float(
-                    each
-                )
+                entry = f"{name}[{label:g}]" if isinstance(label, float) else f"{name}[{label}]"
+                numbers[entry] = float(each)
         else:
             numbers[name] = x if isinstance(x, float) else float(x)
     return numbers
 
 
 def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
-    """In the statistics, and in each variable at the states where agents are."""
+    """The gaps between two solutions: in the statistics, and in each variable where agents are."""
     plans, people = cast(PlansRule, ours.rule).plans, ours.distribution
     visited = people.mass > 1e-7 / people.mass.size
     states = np.array([people[name][visited] for name in people.states])

@@ -15,7 +15,7 @@ from engine.programs.space import Space
 CHECKED = 256  # at each value of the chains, the states at which every choice is tried as a check
 
 
-class Search:
+class GridSearch:
     """Divide and conquer while the choice rises with the state, and otherwise try every choice.
 
     If the choice rises, that at a middle state bounds those on either side (Gordon and Qiu, 2018).

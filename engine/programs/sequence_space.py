@@ -89,7 +89,7 @@ class SequenceSpace(OnGrids):
 
     def improvements(self, model: Any) -> Sequence[Advice]:
         longer = Advice("Double the horizon.", {"horizon": min(2 * self.horizon, LONGEST)})
-        return [*super().improvements(model), *[longer] * bool(model.shocks)]
+        return [*super().improvements(model), *([longer] if model.shocks else [])]
 
     def iterates(self, model: Any, start: Start) -> Iterator[Iterate]:
         if model.usual_method != "SequenceSpace":

@@ -23,7 +23,7 @@ FREQUENCIES = 4096
 UNDETERMINED = "The equations leave some variable undetermined at some date."
 
 
-def still_value(symbol: Expr, steady: Equilibrium) -> float:
+def steady_value(symbol: Expr, steady: Equilibrium) -> float:
     if isinstance(symbol, Shock):
         return 0.0
     return (steady.numbers if isinstance(symbol, Input) else steady.values)[symbol.label]
@@ -39,11 +39,12 @@ class Linearised:
     def __init__(self, steady: Equilibrium, horizon: int) -> None:
         self.steady, self.horizon, self.model = steady, horizon, steady.aggregates
         model, count = self.model, len(self.model.equations)
-        point = np.array([[still_value(symbol, steady)] for symbol in model.symbols])
+        point = np.array([[steady_value(symbol, steady)] for symbol in model.symbols])
         #: (equations and then feeds, symbols)
         self.slopes = model.dated.jacobian(np.zeros(0), point)[0][:, :, 0]
         if not np.isfinite(self.slopes).all():
             raise Failure(Status.UNSUPPORTED, "The model's equations have no slope at the steady state.")
+        #: The places of the feeds that can move from date to date.
         self.moving = [n for n, (*_, x) in enumerate(model.feeds) if x.atoms(Variable, Shock)]
         if fixed := set(self.moving) & set(model.shaping_feeds):
             name = model.feeds[min(fixed)][1]
@@ -173,29 +174,29 @@ class Linearised:
 
 
 class Factors:
-    """The linear system, with the assigned variables eliminated and the rest factorised."""
+    """The linear system, with the assigned variables eliminated and the rest factorised.
+
+    x stands for the variables that are kept, y for those that are assigned, and z for those that only report.
+    """
 
     def __init__(self, system: Linearised) -> None:
-        model, block = system.model, system._block
-        self.system, (kept, ours), (assigned, theirs) = system, system.kept, system.assigned
-        feeds, (reports, reported) = [len(model.equations) + n for n in system.moving], system.reports
-        self.jacobians = system.jacobians.reshape(len(model.means) * system.horizon, -1)
-        self.assigned, self.reports = _solver(block(assigned, theirs)), _solver(block(reports, reported))
-        #: How the assigned variables follow the kept ones.
-        self.follow = -self.assigned(block(assigned, ours).toarray())
-        self.of_theirs, self.of_means = block(kept, theirs), block(kept, model.means)
-        self.feeds, self.reported = block(feeds, ours + theirs), block(reports, ours + theirs + model.means)
-        fed = block(feeds, ours).toarray() + block(feeds, theirs) @ self.follow
-        dense = (
-            block(kept, ours).toarray()
-            + self.of_theirs @ self.follow
-            + (self.of_means @ self.jacobians) @ fed
-        )
+        self.system, block, means = system, system._block, system.model.means
+        (kept, x), (assigned, y), (reports, z) = system.kept, system.assigned, system.reports
+        feeds = [len(system.model.equations) + n for n in system.moving]
+        self.jacobians = system.jacobians.reshape(len(means) * system.horizon, -1)
+        self.solve_y, self.solve_z = _solver(block(assigned, y)), _solver(block(reports, z))
+        self.y_by_x = -self.solve_y(block(assigned, x).toarray())
+        self.kept_by_y, self.kept_by_means = block(kept, y), block(kept, means)
+        self.feeds, self.reports = block(feeds, x + y), block(reports, x + y + means)
+        feeds_by_x = block(feeds, x).toarray() + block(feeds, y) @ self.y_by_x
+        dense = block(kept, x).toarray() + self.kept_by_y @ self.y_by_x
+        dense += (self.kept_by_means @ self.jacobians) @ feeds_by_x
+        # SciPy's lu_factor is this call, but it tells of a singular matrix only by a warning.
         factors, pivots, singular = linalg.lapack.dgetrf(dense) if kept else (dense, np.zeros(0, np.int32), 0)
         if singular:
             raise Failure(Status.INDETERMINATE, UNDETERMINED)
         self.dense = factors, pivots
-        self.order = np.argsort([model.variables.index(x) for x in ours + theirs + reported])
+        self.order = np.argsort([system.model.variables.index(name) for name in x + y + z])
 
     def solve(self, gaps: Array, fed: Array) -> Array:
         system = self.system
@@ -203,15 +204,15 @@ class Factors:
             gaps[rows].ravel() for rows, _ in (system.kept, system.assigned, system.reports)
         )
 
-        def means(ours: Array, theirs: Array) -> Array:
-            return np.asarray(self.jacobians @ (self.feeds @ np.r_[ours, theirs] + fed.ravel()))
+        def means(x: Array, y: Array) -> Array:
+            return np.asarray(self.jacobians @ (self.feeds @ np.r_[x, y] + fed.ravel()))
 
-        theirs = self.assigned(assigned)
-        left = kept - self.of_theirs @ theirs - self.of_means @ means(0 * kept, theirs)
-        ours = linalg.lu_solve(self.dense, left, check_finite=False) if len(left) else left
-        theirs = theirs + self.follow @ ours
-        reported = self.reports(reports - self.reported @ np.r_[ours, theirs, means(ours, theirs)])
-        return np.r_[ours, theirs, reported].reshape(-1, system.horizon)[self.order]
+        y = self.solve_y(assigned)  # as it would be if x stayed at 0
+        left_over = kept - self.kept_by_y @ y - self.kept_by_means @ means(0 * kept, y)
+        x = linalg.lu_solve(self.dense, left_over, check_finite=False) if len(left_over) else left_over
+        y = y + self.y_by_x @ x
+        z = self.solve_z(reports - self.reports @ np.r_[x, y, means(x, y)])
+        return np.r_[x, y, z].reshape(-1, system.horizon)[self.order]
 
 
 def _fade(reach: int) -> Array:

@@ -84,6 +84,8 @@ def _space(problem: Layout, numbers: tuple[float, ...], shape: tuple[int, ...]) 
 
 
 class Space:
+    """The ages, chains and grid of a program, at the `numbers` that its `shaping` expressions have."""
+
     def __init__(self, problem: Layout, numbers: Mapping[Expr, float], shape: tuple[int, ...]) -> None:
         self.problem, self.numbers, self.full_shape = problem, numbers, shape
         self.lives, self.shape = shape[0], (math.prod(shape[1:-1]), shape[-1])
@@ -101,17 +103,15 @@ class Space:
 
     def _chain(self, name: str, declared: Chain, points: int) -> tuple[MarkovChain, Array]:
         values, moves = declared.build(points, *(self.numbers[x] for x in declared.arguments))
-        # A chain with no risk in it repeats one value, so it is checked under other values.
-        moves = MarkovChain(
-            name, np.arange(points) + 0.0, np.where(np.abs(moves) < NEVER, 0, moves)
-        ).transition
+        # A `MarkovChain` checks the probabilities, but refuses values that repeat, as they do with no risk.
+        places = np.arange(points) + 0.0
+        moves = MarkovChain(name, places, np.where(np.abs(moves) < NEVER, 0, moves)).transition
         long_run = limit_of(lambda shares: shares @ moves, np.full(points, 1 / points))
         if declared.mean is not None:
             values = values * self.numbers[declared.mean] / (long_run @ values)
-        chain = MarkovChain(
-            name, np.asarray(values, float) + np.arange(points) * (np.ptp(values) == 0), moves
-        )
-        object.__setattr__(chain, "values", np.asarray(values, float))
+        values = np.asarray(values, float)
+        chain = MarkovChain(name, places if np.ptp(values) == 0 else values, moves)
+        object.__setattr__(chain, "values", values)
         return chain, long_run
 
     def _grid(self, declared: Grid, points: int) -> Array:
@@ -152,11 +152,11 @@ class Space:
 
     @cached_property
     def newcomers(self) -> Array:
-        """Their distribution: each chain's long run, and the grid's `start` or the nearest end."""
+        """Where newcomers begin: in each chain's long run, and at the grid's `start` or its nearest end."""
         own: Array = np.ones(1)
         if self.problem.grid:
             own = rebinned(own, np.array([self.numbers[self.problem.grid.start]]), self.grid)
-        return reduce(np.outer, [*self.long_runs, own], np.ones(1))
+        return reduce(np.outer, [np.ones(1), *self.long_runs, own])
 
     def moves(self, age: int, pins: Pins = ()) -> list[tuple[int, Array]]:
         """For each chain that moves between this age and the next, its place and its transition matrix."""
@@ -165,7 +165,8 @@ class Space:
             for place, (name, chain) in enumerate(self.chains.items()):
                 until = self.problem.chains[name].until
                 if name not in pinned:
-                    found += [(place, chain.transition)] * (until is None or bool(self.ages[age] < until))
+                    if until is None or self.ages[age] < until:
+                        found.append((place, chain.transition))
                 elif pinned[name] != Variable.at(name):
                     found.append((place, self._straight_to(chain, self.numbers[pinned[name]])))
             self._moves[age, pins] = found

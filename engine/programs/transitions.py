@@ -61,7 +61,8 @@ def transition_of(
     outside = {Shock(name): values for name, values in struck.items()}
     outside |= {Input.at(name): [before.numbers[name]] * (when - 1) + x for name, x in changed.items()}
     needed = max(SHORTEST, *(len(values) for values in outside.values()))
-    usual_dates = min(method.horizon, LONG_ENOUGH) if model.aggregates.jumps else method.horizon  # being slow
+    # Where choices jump, each date takes long, so the path begins shorter.
+    usual_dates = min(method.horizon, LONG_ENOUGH) if model.aggregates.jumps else method.horizon
     dates = min(max(usual_dates, 2 * needed), LONGEST) if periods is None else periods
     dates = int(Range(needed, LONGEST, whole=True).check("periods", dates))
     if changed:  # what was calibrated stays as it is, and the targets are now free to move

@@ -58,7 +58,7 @@ class HermiteProjection(Iterative):
 
     @property
     def approximation(self) -> str:
-        return f"A polynomial of degree {self.degree} is too stiff to follow the price."
+        return f"A polynomial of degree {self.degree} cannot fit the price closely enough."
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         if not isinstance(model, Market):
@@ -71,7 +71,7 @@ class HermiteProjection(Iterative):
             rule = given_rule(model, scenarios, self.degree, start)
         for degree in range(rule.degree, self.degree + 1):
             conditions = Conditions(rule, scenarios, degree)
-            for guess in newton(conditions, conditions(conditions.point(rule)), 1.0):
+            for guess in newton(conditions, conditions(conditions.point(rule))):
                 rule = conditions.rule(guess.point)
                 yield Iterate(rule, guess.distance, degree, provisional=degree < self.degree)
                 if guess.distance <= self.tolerance:

@@ -23,7 +23,9 @@ def first_rule(market: Market, scenarios: Scenarios, degree: int) -> MarketRule:
     states, chances, forecast = scenarios.states, scenarios.weights, scenarios.forecast
     risk = float(chances @ scenarios.expect((scenarios.payoffs - forecast) ** 2))
     tolerance = -1 / market.marginal_utility(np.array(market.gammas), np.zeros(market.traders))[1]
-    bets = _boldness(market, tolerance, risk)[:, None] * (states[: market.traders] - market.prior_mean)
+    bets = _demand_per_signal(market, tolerance, risk)[:, None] * (
+        states[: market.traders] - market.prior_mean
+    )
     left_over = market.supply(states) - bets.sum(axis=0)
     revealed = left_over[None] if market.supply_noise else states
     terms = standard_basis(revealed, chances, 1)(revealed)
@@ -36,13 +38,15 @@ def first_rule(market: Market, scenarios: Scenarios, degree: int) -> MarketRule:
 def given_rule(market: Market, scenarios: Scenarios, degree: int, start: Start) -> MarketRule:
     """The caller's start: a solution at any degree, or coefficients as in `Solution.coefficients`."""
     if isinstance(start, tuple):
-        start = _read(market, degree, *start)
+        start = _from_coefficients(market, degree, *start)
     assert isinstance(start, MarketRule)
     values = start.frames(scenarios.states)[len(market.states) :]
     return fitted(market, scenarios, list(values), degree, up_to=min(degree, start.degree))
 
 
-def _read(market: Market, degree: int, labels: list[tuple[str, str]] | None, values: Array) -> MarketRule:
+def _from_coefficients(
+    market: Market, degree: int, labels: list[tuple[str, str]] | None, values: Array
+) -> MarketRule:
     if labels is not None:
         degree = max(sum(int(f.partition("^")[2] or 1) for f in term.split("*")) for _, term in labels)
     counts = [len(market.states), *[2] * market.traders]
@@ -59,7 +63,7 @@ def _read(market: Market, degree: int, labels: list[tuple[str, str]] | None, val
     return MarketRule(market, bases, np.split(weights, np.cumsum([len(basis) for basis in bases])[:-1]))
 
 
-def _boldness(market: Market, tolerance: Array, risk: float) -> Array:
+def _demand_per_signal(market: Market, tolerance: Array, risk: float) -> Array:
     """Roughly how many shares each trader buys for a unit of their signal, at a given price.
 
     Their own risk limits the bet when the supply is very noisy. When it is nearly fixed, the price

@@ -15,10 +15,11 @@ from engine.programs.lines import brackets
 from engine.programs.newton.kernels import LinearStep, newton_change
 from engine.programs.problem import DOOMED, Progress
 
-STRIDE = 24  # plain steps, where Newton's brings it no closer. A distance is the move over so many
+#: The plain steps that are taken where Newton's step fails. A distance is one step's move times this.
+STRIDE = 24
 NUDGE = 1e-6  # relative, for a finite difference
 NEAR = 1.0  # the distance within which Newton's steps are tried
-ROUGHLY = 3e-3  # the share of its gap that each may leave
+LINEAR_TOLERANCE = 3e-3  # the share of the gap that the linear solve in a Newton step may leave
 
 Step = Callable[[Array], Array]
 
@@ -60,8 +61,9 @@ class Stepped(NamedTuple):
 
 
 class Settling:
-    """`expect` goes from what is carried to its forecasts, and `step` from those to the rows of `Stepped`.
+    """The search for the fixed point of a backward step.
 
+    `expect` goes from what is carried to its forecasts, and `step` from those to the rows of `Stepped`.
     Newton's steps take the forecasts to be the rows `sources`, weighted by `moves`, a matrix for each chain.
     """
 
@@ -95,6 +97,7 @@ class Settling:
         return None
 
     def _stepped(self, new: Array, count: int) -> Stepped:
+        """The last of `count` plain steps."""
         for _ in range(count):
             old, expected = new, self.expect(new)
             new = (rows := self.step(expected))[:-1]
@@ -105,11 +108,12 @@ class Settling:
         return Stepped(old, expected, rows, gap, distance)
 
     def _newton(self, at: Stepped) -> Array:
+        """What is carried after Newton's step, which is shortened so that no log moves by more than 1."""
         slopes, reads = nudged_slopes(self.step, at.expected, at.rows, self.grid, at.rows[-1])
         units, factors = self.units(at)
         slopes = slopes[:, :-1] * factors.take(reads)[:, None]
         slopes /= np.where(self.logs, at.new, 1.0).reshape(len(at.new), -1)
-        change = newton_change(LinearStep(units, slopes, reads, *self.chains), at.gap, ROUGHLY)
+        change = newton_change(LinearStep(units, slopes, reads, *self.chains), at.gap, LINEAR_TOLERANCE)
         change /= max(np.abs(change * self.logs).max(), 1.0)
         return np.where(self.logs, at.old * np.exp(change), at.old + change)
 

@@ -220,6 +220,18 @@ def test_a_panel_has_the_means_of_the_distribution(model):
     assert solution.simulate(30, seed=1).equals(solution.simulate(30, seed=1))
 
 
+def test_a_policy_is_linear_between_states_that_are_listed_in_any_order():
+    def write(p, v):
+        v.w = v.chain([3, 1, 2], [[1 / 3] * 3] * 3)
+        v.sure = v.chain([5, 5], [[0.5, 0.5]] * 2)
+        v.x = v.state(0, 1, 3)
+        v.V = v.best(take=v.w**2 + v.sure * v.x(-1), leave=2)
+
+    found = solved(program(write)).policy(w=[1, 2, 3 + 1e-8], x_lag=[0, 0.25, 1])
+    assert found["V"] == pytest.approx([2, 4 + 1.25, 14], rel=1e-12)
+    assert found["chose_take"].tolist() == [0, 1, 1]
+
+
 def test_a_simulation_starts_where_it_is_told():
     path = solved(engine.LifeCycle()).simulate(3, age=83, a_lag=5)
     assert path["age"].tolist() == [83, 84, 25] and path["new"].tolist()[1:] == [False, True]
