@@ -50,21 +50,10 @@ def embed(page: str = "explore", view: str | None = None, **settings: Any) -> pn
     >>> app.widgets["gamma"].value
     2.0
     """
-    from dashboard.pages import all_pages  # the lessons need none of them
+    from dashboard.pages import find_view  # the lessons need none of the pages
 
-    pages = all_pages()
-    if page not in pages:
-        raise ValueError(f"page must be one of {', '.join(pages)}, but it is {page!r}.")
-    views = {each.slug: each for each in pages[page].views}
-    if view is not None and view not in views:
-        raise ValueError(f"view must be one of {', '.join(views)}, but it is {view!r}.")
-    chosen = pages[page].views[0] if view is None else views[view]
-    form = chosen.form(settings)
-    unknown = [
-        f"{name} is not one of {', '.join(form.settings)}." for name in settings if name not in form.settings
-    ]
-    if problems := [*form.notices, *unknown]:
-        raise ValueError(" ".join(problem.partition(" Using ")[0] for problem in problems))
+    _, chosen = find_view(page, view)
+    chosen.form(settings).require_valid(settings)
     return App(chosen, settings, Board(place=HoloViewsPlace))
 
 

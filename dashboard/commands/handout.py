@@ -7,7 +7,6 @@ import itertools
 import os
 import sys
 from pathlib import Path
-from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from threadpoolctl import threadpool_limits
@@ -15,7 +14,7 @@ from tqdm import tqdm
 
 from dashboard.commands.values import add_list, axis
 from dashboard.live.page import FORMAT, FORMATS
-from dashboard.pages import all_pages
+from dashboard.pages import all_pages, find_view
 from dashboard.saved_files import require_writable, write_whole
 from dashboard.server.handouts.file import MOST_MEGABYTES, handout
 from dashboard.server.handouts.plan import MOST_PICTURES, MOST_VARIED, Plan, tour_plan, view_plan
@@ -78,18 +77,17 @@ def _free_name() -> Path:
 
 def _of_link(link: str, vary: list[str]) -> Plan:
     """A link's zoom is left out. For the format, see docs/dashboard.md."""
-    pages, address = all_pages(), urlsplit(link.strip())
+    address = urlsplit(link.strip())
     given = dict(parse_qsl(f"{address.query}&{address.fragment}", keep_blank_values=True))
     if not given and not address.netloc:
         given = dict(parse_qsl(link if "=" in link else f"page={link}", keep_blank_values=True))
     version = given.pop("v", None)
     format = 1 if version is None and given.keys() - {"page", "view"} else FORMATS.get(version or "", FORMAT)
-    page = _named(pages, given.pop("page", ""), "page")
-    view = _named({view.slug: view for view in page.views}, given.pop("view", ""), "view")
+    page, view = find_view(given.pop("page", ""), given.pop("view", ""))
     values = {name: x for name, x in given.items() if name.partition(".")[0] not in ("pin", "kept", "lenses")}
     form = view.form(values, format)
-    if form.notices:
-        raise ValueError(f"In the link: {form.notices[0].partition(' Using ')[0]}")
+    if form.problems:
+        raise ValueError(f"In the link: {next(iter(form.problems.values()))}")
     for name in [name for name in values if name not in form.settings]:
         if version != "1":  # whose links did not set apart the settings that are kept for other views
             raise ValueError(
@@ -105,12 +103,6 @@ def _of_link(link: str, vary: list[str]) -> Plan:
         pin = view.form({name: x for name, x in (values | differing).items() if x != ""}, format).chosen
     stops = {name: axis(text) if equals else None for name, equals, text in varied}
     return view_plan(page, view, form.chosen, stops, pin=pin)
-
-
-def _named(options: dict[str, Any], name: str, kind: str) -> Any:
-    if name and name not in options:
-        raise ValueError(f"There is no {kind} {name!r}. Choose from {', '.join(options)}.")
-    return options[name or next(iter(options))]
 
 
 def _of_tour(name: str) -> Plan:

@@ -37,7 +37,7 @@ class Widgets:
         shown = {
             control.name if isinstance(control, Control) else PRESET: control
             for control in form.controls
-            if _place(control, form) != "hidden"
+            if form.place(control) != "hidden"
         }
         self._writing = True
         try:
@@ -46,9 +46,7 @@ class Widgets:
             self._writing = False
         self._controls = shown
         for box, folded in ((self.row, False), (self._folded, True)):
-            wanted = [
-                self._placed(name) for name, c in shown.items() if (_place(c, form) == "more") == folded
-            ]
+            wanted = [self._placed(name) for name, c in shown.items() if (form.place(c) == "more") == folded]
             if wanted != box.objects:
                 box.objects = wanted
         self.more.visible = bool(self._folded.objects)
@@ -78,7 +76,7 @@ class Widgets:
         if end and isinstance(control, Player):
             pause = max(50, round(1000 * control.seconds / end))
             step = max(1, round(end * pause / (1000 * control.seconds)))
-            value = end if value < 0 else min(value, end)
+            value = Player.position(value, end)
             widget.param.update(end=end, interval=pause, step=step)
         elif isinstance(widget, pn.widgets.DiscreteSlider) and value not in widget.values:
             widget.param.update(options={number(x): x for x in sorted([*widget.values, value])}, value=value)
@@ -140,12 +138,6 @@ def _rungs(slider: Slider) -> list[float]:
     ]
     rungs += [float(f"{m}e{n}") for m in (1, 2, 5) for n in range(0 if slider.whole else -12, 12)]
     return sorted({slider.read(x) for x in (*np.clip(rungs, slider.low, slider.high), slider.default)})
-
-
-def _place(control: Control | Presets, form: Form) -> str | int:
-    if isinstance(control, Presets):
-        return "side"
-    return "more" if control.retired and control.name in form.chosen else control.place
 
 
 def _shape(control: Control | Presets) -> Control | Presets:

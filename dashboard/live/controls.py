@@ -128,6 +128,11 @@ class Player(Control):
     def describe(self, value: Any) -> str:
         return f"{self.label} {'last' if value < 0 else value}"
 
+    @staticmethod
+    def position(value: int, last: int) -> int:
+        """Where a player at this value stands, among 0 to `last`."""
+        return last if value < 0 else min(value, last)
+
 
 @dataclass(frozen=True)
 class Menu(Control):

@@ -10,8 +10,7 @@ from typing import Any
 
 from dashboard.live import warmup, watching
 from dashboard.live.controls import quoted
-from dashboard.live.page import FORMAT, FORMATS, Form, Page, Picture, Progress, View
-from dashboard.plots.cards import Note
+from dashboard.live.page import FORMAT, FORMATS, Form, Page, Picture, Progress, View, failed_picture
 from dashboard.plots.layers import Look
 
 MOST_SECONDS = 300  # for one picture
@@ -154,4 +153,4 @@ def failure(error: Exception) -> Picture:
     if not (mistake or isinstance(error, ValueError)):
         log.error("A page could not be computed", exc_info=error)
         reason = "PEA Lab has a fault at these settings; the server's log has the details. Try Undo or Reset."
-    return Picture(reason, [Note("Nothing to show", reason, blank=True, wide=True)], tone="failed")
+    return failed_picture(reason)

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 import engine
-from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings
+from dashboard.live.controls import BadValue, Control, Menu, Presets, Settings, quoted
 from dashboard.live.verdicts import (
     TONES,
     Derived,
@@ -47,12 +47,15 @@ class Pace:
     """When to show work that fills in: at once, and then a few times a second, since drawing is work too."""
 
     def __init__(self) -> None:
-        self._shown = -math.inf
+        self._shown, self._results = -math.inf, 0
 
-    def due(self) -> bool:
-        """Whether to yield a picture now, and not only its `Progress`."""
-        if due := time.monotonic() - self._shown >= BETWEEN_PICTURES:
-            self._shown = time.monotonic()
+    def due(self, results: int | None = None) -> bool:
+        """Whether to yield a picture now, and not only its `Progress`.
+
+        Give the number of `results` so far, and none is due until there are more than the last one showed.
+        """
+        if due := results != self._results and time.monotonic() - self._shown >= BETWEEN_PICTURES:
+            self._shown, self._results = time.monotonic(), results or 0
         return due
 
 
@@ -81,8 +84,10 @@ class Picture:
     solution: engine.Solution | None = None
     #: Words such as "by PEA", if `solution` is only a part of what is shown. A good verdict then comes last.
     judged_part: str = ""
-    #: The yields, premia and the like that are on show, as a function of any solution. They are judged too.
+    #: The premia and the like that are on show, as a function of any solution. They are judged too.
     derived: Derived | None = None
+    #: The same for yield curves, as rates per year. Their errors are given in basis points.
+    yields: Derived | None = None
     #: A solve that failed, if the headline tells of one beside `solution`. The cure is then for this.
     failed: engine.Solution | None = None
     #: For a setting of the method or the model, its control's name, if that differs.
@@ -103,19 +108,47 @@ class Picture:
         return [card for card in self.cards if isinstance(card, Plot)]
 
 
+def failed_picture(reason: str, titles: Sequence[str] = (), **options: Any) -> Picture:
+    """Why there is nothing to draw: in a blank card under each of the view's `titles`, or else in one."""
+    cards = [Note(title, reason, blank=True, wide=not titles) for title in titles or ["Nothing to show"]]
+    return Picture(reason, cards, tone="failed", **options)
+
+
 @dataclass(frozen=True, eq=False)
 class Form:
     """A view's controls, with the checked value of each, and what was wrong with the values given."""
 
     controls: Sequence[Control | Presets]
     settings: Settings
-    notices: Sequence[str]
+    #: For each setting whose given value could not be used, a sentence on why.
+    problems: Mapping[str, str]
     #: Those of the settings that were given, and not left to their defaults.
     chosen: Settings = field(default_factory=dict)
 
     @property
     def named(self) -> dict[str, Control]:
         return {control.name: control for control in self.controls if isinstance(control, Control)}
+
+    @property
+    def notices(self) -> list[str]:
+        """The `problems`, each with the value that is used instead."""
+        return [
+            f"{problem} Using {self.named[name].describe(self.settings[name])}."
+            for name, problem in self.problems.items()
+        ]
+
+    def require_valid(self, names: Iterable[str] = ()) -> None:
+        """Raise ValueError for any of the `problems`, or if one of these names is no setting."""
+        known = ", ".join(self.settings)
+        unknown = [f"{quoted(x)} is no setting. They are {known}." for x in names if x not in self.settings]
+        if problems := [*self.problems.values(), *unknown]:
+            raise ValueError(problems[0])
+
+    def place(self, control: Control | Presets) -> str | int:
+        """Where a control is shown. A retired one comes back under More while it has a chosen value."""
+        if isinstance(control, Presets):
+            return "side"
+        return "more" if control.retired and control.name in self.chosen else control.place
 
     @property
     def display(self) -> Settings:
@@ -144,7 +177,7 @@ class View:
         Format 1 wrote every value, so there a value that equals its default is not a choice.
         """
         settings: dict[str, Any] = {}
-        controls, notices, chosen = [], [], {}
+        controls, problems, chosen = [], {}, {}
         for control in self.controls(settings):
             controls.append(control)
             if not isinstance(control, Control):
@@ -154,11 +187,11 @@ class View:
                 value, meant = control.read(raw), raw is not None and format > 1
             except BadValue as bad:
                 value, meant = bad.instead, False
-                notices.append(f"For {control.name}, {bad}. Using {control.describe(bad.instead)}.")
+                problems[control.name] = f"For {control.name}, {bad}."
             settings[control.name] = value
             if meant or (raw is not None and value != control.read(None)):
                 chosen[control.name] = value
-        return Form(controls, settings, notices, chosen)
+        return Form(controls, settings, problems, chosen)
 
     def steps(self, form: Form) -> Iterator[Picture | Progress]:
         """What `compute` yields, and then the same picture with its verdict."""
@@ -171,19 +204,18 @@ class View:
                 else:
                     yield from _judged(step, form)
         except Unsolved as error:
-            blank = Note("Nothing to show", str(error), blank=True, wide=True)
-            yield from _judged(Picture(str(error), [blank], tone="failed", failed=error.solution), form)
+            yield from _judged(failed_picture(str(error), failed=error.solution), form)
 
     def picture(self, **values: Any) -> Picture:
         """The finished picture, with no server: for tests and scripts."""
         form = self.form(values)
-        if problems := [*form.notices, *(f"{name} is no setting." for name in {*values} - {*form.settings})]:
-            raise ValueError(" ".join(problems))
+        form.require_valid(values)
         return next(p for p in self.steps(form) if isinstance(p, Picture) and not p.progress)
 
 
 NO_CURE = "No setting on this page was found to help."
 CHECKING = Progress("Checking the answer", optional=True)
+SHARPENING = Progress("Sharpening", optional=True)
 
 
 def awaiting_verdict(picture: Picture) -> Picture:
@@ -195,13 +227,14 @@ def awaiting_verdict(picture: Picture) -> Picture:
 
 def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     """The plots do not wait for the verdict, nor the verdict for the search for a cure."""
-    shown, ailing, judge = picture.solution, picture.failed, partial(judging_with, picture.derived)
+    shown, ailing = picture.solution, picture.failed
+    judge = partial(judging_with, derived=picture.derived, yields=picture.yields)
     if shown is not None and shown.status not in (engine.Status.CONVERGED, engine.Status.RUNNING):
         shown, ailing = None, ailing or shown
     if shown is not None and shown.status is engine.Status.RUNNING:
         if picture.tone == "good":  # any other tone has its reason in the headline already
             yield awaiting_verdict(picture)
-            so_far = error_so_far((yield from repeating(CHECKING, judging_with(None, shown))), shown.model)
+            so_far = error_so_far((yield from repeating(CHECKING, judging_with(shown))), shown.model)
             picture = replace(picture, headline=f"{picture.headline} {so_far}".strip(), tone="neutral")
         yield picture
         return

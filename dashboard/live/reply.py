@@ -53,7 +53,7 @@ def reply(report: Report) -> dict[str, Any]:
 def _spec(control: Control | Presets, form: Form) -> dict[str, Any]:
     if isinstance(control, Presets):
         return control.spec(form.settings, form.display)
-    return control.spec() | ({"place": "more"} if control.retired and control.name in form.chosen else {})
+    return control.spec() | {"place": form.place(control)}
 
 
 def _script(report: Report, picture: Picture) -> str:

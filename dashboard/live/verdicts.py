@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import engine
 from dashboard.live.controls import BadValue, Control, Settings
-from dashboard.plots.words import duration, in_symbols, symbol
+from dashboard.plots.words import duration, error_in_words, in_symbols, symbol
 from engine.toolkit.accuracy import (
     EXACT,
     GOOD,
@@ -32,7 +34,7 @@ TONES = {"good": "good", "rough": "warning", "unchecked": "warning", "unreliable
 LENIENCE = 10
 #: A yield may be near zero, so its error is measured against this yearly rate: rough from 5 basis points.
 USUAL_YIELD = 0.05
-YIELD_CURVE = "the yield curve"
+UNCOMPARED = math.nan, "No better solution gives figures to compare these with."
 
 #: From a solution to the numbers that a view derives from it, each under a name such as "the premium".
 Derived = Callable[[engine.Solution], Mapping[str, Any]]
@@ -55,38 +57,40 @@ class Offer:
     values: Settings
 
 
-def yield_curves(curves: Mapping[str, Any], per_year: float) -> dict[str, Any]:
-    """Yields per period as `Derived` numbers. The relative error of a gross rate is its error in points."""
-    return {f"{YIELD_CURVE} {name}".strip(): 1 + per_year * yields for name, yields in curves.items()}
-
-
-def judging_with(derived: Derived | None, solution: engine.Solution) -> Generator[None, None, engine.Verdict]:
-    """The solution's verdict, with a doubt added if the numbers that are derived from it are off."""
+def judging_with(
+    solution: engine.Solution, derived: Derived | None = None, yields: Derived | None = None
+) -> Generator[None, None, engine.Verdict]:
+    """The solution's verdict, with a doubt added if the numbers or the yields that come from it are off."""
     verdict = yield from judging(solution)
-    if derived is None or not solution.converged or math.isnan(verdict.error):
+    if not solution.converged or math.isnan(verdict.error):
         return verdict
-    try:
-        numbers = yield from judging(solution, of=derived)
-    except ValueError:  # the view's own cards say why there are none
-        return verdict
-    errors = [_derived_error(str(name), error) for name, error in numbers.errors.items()]
-    error, doubt = max(errors, default=(math.nan, "No better solution gives figures to compare these with."))
+    errors, advice = [], verdict.advice
+    for numbers, measure in ((derived, _in_percent), (yields and partial(_gross, yields), _in_basis_points)):
+        if numbers is not None:
+            with suppress(ValueError):  # the view's own cards say why there are none
+                found = yield from judging(solution, of=numbers)
+                errors += [measure(str(name), error) for name, error in found.errors.items()] or [UNCOMPARED]
+                advice = advice or found.advice
+    error, doubt = max(errors, default=(0.0, ""))
     if (grade := grade_of(error / LENIENCE)) == "good":
         return verdict
-    return replace(
-        verdict,
-        grade=max(verdict.grade, grade, key=GRADES.index),
-        doubts=(doubt, *verdict.doubts),
-        advice=verdict.advice or numbers.advice,
-    )
+    grade = max(verdict.grade, grade, key=GRADES.index)
+    return replace(verdict, grade=grade, doubts=(doubt, *verdict.doubts), advice=advice)
 
 
-def _derived_error(name: str, error: float) -> tuple[float, str]:
-    """The error as a share of the number's size, and in words."""
-    size = percent(error)
-    if name.startswith(YIELD_CURVE):
-        size, error = f"{float(f'{1e4 * error:.2g}'):,g} basis points", error / USUAL_YIELD
-    return error, f"{name[:1].upper()}{name[1:]} is off by about {size}."
+def _gross(yields: Derived, solution: engine.Solution) -> dict[str, Any]:
+    """The engine measures relative errors, and that of a gross rate is the rate's error in points."""
+    return {name: 1 + rates for name, rates in yields(solution).items()}
+
+
+def _in_percent(name: str, error: float) -> tuple[float, str]:
+    """The error that counts for the grade, and a sentence on it."""
+    return error, f"{name[:1].upper()}{name[1:]} is off by about {percent(error)}."
+
+
+def _in_basis_points(name: str, error: float) -> tuple[float, str]:
+    points = float(f"{1e4 * error:.2g}")
+    return error / USUAL_YIELD, f"{name[:1].upper()}{name[1:]} is off by about {points:,g} basis points."
 
 
 def why_failed(solution: engine.Solution) -> str:
@@ -153,9 +157,9 @@ def error_so_far(verdict: engine.Verdict, model: Economy) -> str:
     """The verdict on an iteration before the last, which has a distance to go and deserves no grade."""
     if math.isnan(verdict.error):
         return ""
-    name = _subject(verdict.variable, model)[0]
-    size = f"about {percent(verdict.error)}" if verdict.error >= 1e-8 else "next to nothing"
-    return f"So far, {name} is off by {size}."
+    return (
+        f"So far, {_subject(verdict.variable, model)[0]} is off by {error_in_words(verdict.error, 'about ')}."
+    )
 
 
 def _subject(variable: str, model: Economy | None) -> tuple[str, str]:

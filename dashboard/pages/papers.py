@@ -8,6 +8,7 @@ from functools import partial
 
 from dashboard.live.controls import Buttons, Control, Settings
 from dashboard.live.page import Pace, Page, Picture, Progress, View
+from dashboard.pages.scripts import script
 from dashboard.plots.cards import Note
 from dashboard.plots.replication import exhibit_plot, verdict_table
 from engine.toolkit.papers import PAPERS, Curve, Exhibit, Paper, Result, Verdict
@@ -29,17 +30,13 @@ def compute(paper: Paper, settings: Settings) -> Iterator[Picture | Progress]:
     exhibit = next(e for e in paper.exhibits if e.key == settings[setting(paper)])
     if exhibit not in _finished:
         found: list[Result | Curve] = []
-        progress, pace, shown = Progress(f"Recomputing {exhibit.title.partition(':')[0]}"), Pace(), 0
-        pace.due()
+        progress, pace = Progress(f"Recomputing {exhibit.title.partition(':')[0]}"), Pace()
+        pace.due()  # the first picture starts the clock
         yield so_far(paper, exhibit, found, progress)
         for finding in exhibit.findings():
             if finding is not None:
                 found.append(finding)
-            if len(found) > shown and pace.due():
-                shown = len(found)
-                yield so_far(paper, exhibit, found, progress)
-            else:
-                yield progress
+            yield so_far(paper, exhibit, found, progress) if pace.due(len(found)) else progress
         _finished[exhibit] = found
     yield picture(paper, exhibit, _finished[exhibit])
 
@@ -64,13 +61,13 @@ def picture(paper: Paper, exhibit: Exhibit, found: Sequence[Result | Curve]) -> 
     if counts[Verdict.FAILS]:
         headline += f" {counts[Verdict.FAILS]} that should match did not."
     about = f"{exhibit.about}\n\n{paper.name}, “{paper.title}”.\n\nNot covered from it: {paper.not_covered}"
-    script = (
-        f"import engine\n\ntable = engine.replicate({paper.key!r})\n"
-        f"print(table[table['exhibit'] == {exhibit.title!r}].to_string())\n"
+    code = script(
+        f"table = engine.replicate({paper.key!r})",
+        f"print(table[table['exhibit'] == {exhibit.title!r}].to_string())",
     )
     cards = [exhibit_plot(exhibit, results, curves), Note("What is computed", about), verdict_table(results)]
     tone = "failed" if counts[Verdict.FAILS] else "neutral" if differing else "good"
-    return Picture(headline, cards, tone=tone, script=script)
+    return Picture(headline, cards, tone=tone, script=code)
 
 
 PAGE = Page(

@@ -9,7 +9,8 @@ import pandas as pd
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Level, Line, Mark
-from dashboard.plots.palette import INK, Style, nth, style
+from dashboard.plots.palette import INK, Style, style
+from dashboard.plots.parts import lines
 
 __all__ = ["consumption_plot", "gap_plot", "saving_plot", "shares_plot"]
 
@@ -19,16 +20,8 @@ AFTER = Axis("years after a shock of +1σ to productivity", whole=True)
 
 
 def _types(table: pd.DataFrame, stem: str, gammas: Sequence[float], width: float = 2.0) -> list[Mark]:
-    return [
-        Line(
-            table.index,
-            table[f"{stem}{j}"],
-            width,
-            label=f"type {j}, γ = {number(gamma, 3)}",
-            style=nth(j - 1),
-        )
-        for j, gamma in enumerate(gammas, start=1)
-    ]
+    types = enumerate(gammas, start=1)
+    return lines({f"type {j}, γ = {number(gamma, 3)}": table[f"{stem}{j}"] for j, gamma in types}, width)
 
 
 def _responses(responses: pd.DataFrame, stem: str, gammas: Sequence[float]) -> list[Mark]:

@@ -80,3 +80,8 @@ def attempt(title: str, make: Callable[[], Card]) -> Card:
         return make()
     except ValueError as error:
         return Note(title, str(error), blank=True)
+
+
+def tagged(card: Card, tag: str) -> Card:
+    """The card with this tag before any that it has."""
+    return replace(card, tag=", ".join(filter(None, (tag, card.tag))))

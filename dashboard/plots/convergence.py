@@ -8,8 +8,10 @@ import pandas as pd
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark
-from dashboard.plots.palette import GREY, INK, Style, nth
+from dashboard.plots.palette import INK, LIMIT, Style, nth
+from dashboard.plots.parts import ROUNDING, lines
 from dashboard.plots.words import term
+from engine.toolkit.solving import Array
 
 TITLE = "Fixed-point iteration"
 ITERATION = Axis("iteration", include=(0, 5), whole=True)
@@ -30,7 +32,7 @@ def distance_plot(
     It takes `Solution.history`, or just `Solution.convergence`. Its words are PEA's, unless the `method`
     is another.
     """
-    iterations, distance = history.index.to_numpy(), np.maximum(history["distance"].to_numpy(), 1e-16)
+    iterations, distance = history.index.to_numpy(), np.maximum(history["distance"].to_numpy(), ROUNDING)
     gap = OTHER_GAPS.get(type(method).__name__)
     marks: list[Mark] = [
         Line(iterations, distance, label=gap or "gap between beliefs β and their refit S(β)")
@@ -47,7 +49,7 @@ def distance_plot(
         if getattr(method, "basis", None) == "network":
             hint = "At ◆ the hidden units are trained, and the fit starts again."
     if tolerance:
-        marks.append(Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed")))
+        marks.append(Level(y=tolerance, label="tolerance", style=LIMIT))
     if at is not None:
         marks.append(Dots([at], [distance[at]], 8, name="the iteration shown", style=Style(INK)))
     return Plot(
@@ -57,13 +59,22 @@ def distance_plot(
 
 def coefficient_plot(history: pd.DataFrame, at: int | None = None) -> Plot:
     """How far the first few coefficients of ψ have moved from where they began."""
-    names = [name for name in history if name not in ("distance", "round")][:MOST_COEFFICIENTS]
-    marks: list[Mark] = []
-    for n, name in enumerate(names):
-        values, label = history[name].to_numpy(), term(name).replace("scale", "log scale")
-        values = np.log(values.clip(min=1e-300)) if name.endswith("scale") else values
-        marks.append(Line(history.index, values - values[0], label=label, style=nth(n)))
+    gaps = coefficient_gaps(history, history.iloc[0], MOST_COEFFICIENTS)
+    marks = lines({label: pd.Series(gap, history.index) for label, gap in gaps.items()})
     if at is not None:
         marks.append(Level(x=at))
     hint = "Beliefs are rational once no coefficient moves any more."
     return Plot(TITLE, ITERATION, Axis("change since the start", include=(0,)), marks, hint=hint)
+
+
+def coefficient_gaps(history: pd.DataFrame, base: pd.Series, most: int, prefix: str = "") -> dict[str, Array]:
+    """The first few coefficients whose names have this prefix, less their `base` values, by label.
+
+    The scale multiplies ψ, so its gap is in logs.
+    """
+    gaps = {}
+    for name in [x for x in history if x not in ("distance", "round") and x.startswith(prefix)][:most]:
+        values = np.append(history[name].to_numpy(), base[name])
+        values = np.log(values.clip(min=1e-300)) if name.endswith("scale") else values
+        gaps[term(name.removeprefix(prefix)).replace("scale", "log scale")] = values[:-1] - values[-1]
+    return gaps

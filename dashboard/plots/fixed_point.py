@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Arrows, Band, Dots, Level, Line, Mark
-from dashboard.plots.palette import BLUE, GREEN, GREY, INK, RED, Style
+from dashboard.plots.palette import BLUE, GREEN, GREY, INK, LIMIT, RED, Style
 from dashboard.plots.words import captions, symbol, variable
 from engine.toolkit.beliefs import Plane, Stability
 
@@ -50,7 +50,7 @@ def eigenvalue_plot(stability: Stability, damping: float) -> Plot:
     x, y = 1 - radius + radius * np.cos(angles), radius * np.sin(angles)
     marks: list[Mark] = [
         Band(x, -y, y, label="stable at this λ", style=Style(BLUE)),
-        Level(x=1, label="real part 1", style=Style(GREY, "dashed")),
+        Level(x=1, label="real part 1", style=LIMIT),
     ]
     inside = np.abs(1 - damping + damping * e) < 1
     for chosen, label, colour, marker in (

@@ -11,7 +11,8 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.convergence import distance_plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
-from dashboard.plots.palette import BLUE, GREEN, GREY, INK, PURPLE, RED, Style, nth
+from dashboard.plots.palette import BLUE, GREEN, GUIDE, INK, PURPLE, RED, Style
+from dashboard.plots.parts import lines, spells
 from engine.toolkit.economies import PATIENCE, Distribution, Stationary
 
 __all__ = [
@@ -47,7 +48,7 @@ def market_plot(still: Stationary) -> Plot:
     rate, insured = 400 * market.index, 400 * (1 / still.model.delta - 1)
     rates = np.linspace(rate.min(), insured + (insured - rate.min()) / 8, 20)
     marks = [
-        Level(y=insured, label="if insured", style=Style(GREY, "dotted")),
+        Level(y=insured, label="if insured", style=GUIDE),
         Line(market["supply"], rate, label="households' supply", style=HOUSEHOLDS),
         Line(still.model.demand(rates / 400), rates, label="firms' demand", style=Style(RED, "dashed")),
         Dots([still.K], [400 * still.r], name="equilibrium", style=Style(INK), size=9),
@@ -63,18 +64,13 @@ def market_plot(still: Stationary) -> Plot:
 
 def _by_group(table: pd.DataFrame) -> list[Mark]:
     """One colour for each degree of patience, dashed for the unemployed."""
-    return [
-        Line(
-            table.index,
-            table[group],
-            label=group,
-            style=Style(
-                BY_PATIENCE.get(group.split(",")[0], BLUE), "dashed" if "unemployed" in group else "solid"
-            ),
-        )
-        for group in table
-        if not group.startswith(PATIENCE[1])  # they lie between the other two, and would crowd the legend
-    ]
+    marks: list[Mark] = []
+    for group in table:
+        if not group.startswith(PATIENCE[1]):  # they lie between the other two, and would crowd the legend
+            colour = BY_PATIENCE.get(group.split(",")[0], BLUE)
+            look = Style(colour, "dashed" if "unemployed" in group else "solid")
+            marks.append(Line(table.index, table[group], label=group, style=look))
+    return marks
 
 
 def saving_plot(held: Distribution) -> Plot:
@@ -87,7 +83,7 @@ def saving_plot(held: Distribution) -> Plot:
 def mpc_plot(held: Distribution) -> Plot:
     """The marginal propensity to consume, by wealth."""
     table = 100 * held.table(held.mpc).loc[: 3 * held.mean]
-    mean = Level(y=100 * held.mean_mpc, label="mean", style=Style(GREY, "dotted"))
+    mean = Level(y=100 * held.mean_mpc, label="mean", style=GUIDE)
     y = Axis("% of a windfall spent at once", log=True)
     hint = "The marginal propensity to consume is highest near the borrowing limit."
     return Plot(RULES, Axis(WEALTH), y, [*_by_group(table), mean], hint=hint)
@@ -100,7 +96,7 @@ def density_plot(held: Distribution) -> Plot:
     for kind, colour in BY_PATIENCE.items() if len(held.groups) > 2 else ():
         own = table[[group for group in table if group.startswith(kind)]].sum(axis=1)
         marks.append(Line(table.index, own, label=kind, style=Style(colour, "dashed")))
-    marks.append(Level(x=held.mean, label="mean", style=Style(GREY, "dotted")))
+    marks.append(Level(x=held.mean, label="mean", style=GUIDE))
     beyond = held.mass[:, held.wealth > table.index[-1]].sum()
     hint = "Patience and luck at work spread" if len(held.groups) > 2 else "Luck in finding work spreads"
     hint += " people out." + f" {beyond:.1%} own more than is shown." * bool(beyond >= 0.0005)
@@ -112,7 +108,7 @@ def lorenz_plot(held: Distribution) -> Plot:
     poorest = np.linspace(0, 100, 101)
     owned = 100 * held.lorenz(poorest / 100)
     marks = [
-        Line([0, 100], [0, 100], label="equality", style=Style(GREY, "dotted"), width=1.5),
+        Line([0, 100], [0, 100], label="equality", style=GUIDE, width=1.5),
         Line(poorest, owned, label=f"households: Gini {held.gini:.2f}", name="households", style=HOUSEHOLDS),
     ]
     x, y = Axis("poorest % of households", limits=(0, 100)), Axis("% of all wealth", limits=(0, 100))
@@ -123,21 +119,14 @@ def lorenz_plot(held: Distribution) -> Plot:
 def law_plot(paths: pd.DataFrame) -> Plot:
     """From `engine.capital_paths`: the believed growth of capital, and its growth in the simulation."""
     marks: list[Mark] = []
-    for good, times, colour in ((False, "bad", RED), (True, "good", BLUE)):
+    for good, times, look in ((False, "bad", Style(RED)), (True, "good", Style(BLUE))):
         rows = paths[paths["good"] == good].sort_values("K_lag")
         rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, MOST_DOTS).astype(int))]
         K = rows["K_lag"]
         actual, believed = (100 * np.log(rows[name] / K) for name in ("K", "forecast"))
         marks += [
-            Line(
-                K,
-                believed,
-                label=f"{times} times",
-                name=f"believed, {times} times",
-                style=Style(colour),
-                width=1.5,
-            ),
-            Dots(K, actual, name=f"actual, {times} times", style=Style(colour), size=5, alpha=0.35),
+            Line(K, believed, 1.5, label=f"{times} times", name=f"believed, {times} times", style=look),
+            Dots(K, actual, name=f"actual, {times} times", style=look, size=5, alpha=0.35),
         ]
     hint = "Lines are believed, and dots are what then happens. Play the iterations."
     return Plot(LAW, CAPITAL, Axis("growth of K, %"), [Level(y=0), *marks], hint=hint)
@@ -156,8 +145,8 @@ def _opening(paths: pd.DataFrame) -> pd.DataFrame:
 
 
 def _bad_times(paths: pd.DataFrame) -> Shade:
-    edges = np.flatnonzero(np.diff(np.r_[0, ~paths["good"], 0])) + paths.index[0] - 1
-    return Shade([(float(a), float(b)) for a, b in edges.reshape(-1, 2)], label="bad times", alpha=0.12)
+    """A quarter runs up to its date, and the first is dated 1."""
+    return spells(~paths["good"], "bad times", start=paths.index[0] - 1, alpha=0.12)
 
 
 def law_alone_plot(paths: pd.DataFrame) -> Plot:
@@ -200,12 +189,11 @@ def one_agent_plot(paths: pd.DataFrame) -> Plot:
 def recession_plot(table: pd.DataFrame, quantity: str = "wealth") -> Plot:
     """From `engine.recession`. The quantity is "wealth" or "consumption"."""
     rows = table[quantity]
-    marks: list[Mark] = [
+    marks = [
         Shade([(0.5, table.attrs["length"] + 0.5)], name="bad times", alpha=0.12),
         Level(y=0),
+        *lines({group: rows[group] for group in ("middle tenth", "poorest tenth", "richest tenth")}),
+        Line(rows.index, rows["one agent"], label="one agent", style=ONE),
     ]
-    for n, group in enumerate(("middle tenth", "poorest tenth", "richest tenth")):
-        marks.append(Line(rows.index, rows[group], label=group, style=nth(n)))
-    marks.append(Line(rows.index, rows["one agent"], label="one agent", style=ONE))
     hint = "Bad times are shaded. Each line is the loss against unbroken good times."
     return Plot(RECESSION, QUARTER, Axis(f"{quantity}, % change"), marks, hint=hint)

@@ -9,8 +9,10 @@ import pandas as pd
 
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
+from dashboard.plots.convergence import ITERATION
 from dashboard.plots.marks import Bars, Dots, Level, Line, Mark, Words
-from dashboard.plots.palette import GREY, INK, Style, nth, style
+from dashboard.plots.palette import INK, LIMIT, Style, nth, style
+from dashboard.plots.parts import ROUNDING, line_with_dots, lines
 
 __all__ = ["errors_plot", "meetings_plot", "revelation_bars"]
 
@@ -28,14 +30,8 @@ SHARE = Axis("% of what all signals tell", (0, 108))
 
 def meetings_plot(meetings: pd.DataFrame) -> Plot:
     """From `engine.trades`."""
-    dots = Dots(
-        meetings["forecast"],
-        meetings["p"],
-        label="one meeting of the market",
-        style=style("p"),
-        size=4,
-        alpha=0.7,
-    )
+    label = "one meeting of the market"
+    dots = Dots(meetings["forecast"], meetings["p"], 4, label=label, style=style("p"), alpha=0.7)
     hint = "If the dots form a line, the price tells everyone what all the signals say."
     return Plot(
         PRICE, Axis("expected payoff, given every signal"), Axis("price of a share"), [dots], hint=hint
@@ -44,9 +40,7 @@ def meetings_plot(meetings: pd.DataFrame) -> Plot:
 
 def price_plot(slices: Sequence[pd.DataFrame]) -> Plot:
     """From `signal_slice`, for each trader's signal."""
-    marks: list[Mark] = [
-        Line(table.index, table["p"], label=f"signal {j + 1}", style=nth(j)) for j, table in enumerate(slices)
-    ]
+    marks = lines({f"signal {j}": table["p"] for j, table in enumerate(slices, start=1)})
     first = slices[0]
     marks.append(
         Line(first.index, first["pooled"], label="signal 1, if all were public", style=style("exact"))
@@ -59,15 +53,8 @@ def price_plot(slices: Sequence[pd.DataFrame]) -> Plot:
 
 def holdings_plot(table: pd.DataFrame, gammas: Sequence[float]) -> Plot:
     """From `signal_slice`, for the first signal."""
-    marks = [
-        Line(
-            table.index,
-            table[f"holding{j + 1}"],
-            label=f"trader {j + 1}, γ = {number(gamma, 3)}",
-            style=nth(j),
-        )
-        for j, gamma in enumerate(gammas)
-    ]
+    traders = enumerate(gammas, start=1)
+    marks = lines({f"trader {j}, γ = {number(gamma, 3)}": table[f"holding{j}"] for j, gamma in traders})
     x = Axis("trader 1's signal, with the others at their mean")
     hint = "Trader 1 bets on good news only if the price does not give it away."
     return Plot(HOLDINGS, x, Axis("shares held", include=(0, 0.6)), marks, hint=hint)
@@ -110,9 +97,7 @@ def errors_plot(errors: pd.DataFrame) -> Plot:
     """The means of `engine.market_errors`, a row a degree."""
     marks: list[Mark] = []
     for n, name in enumerate(("optimality", "desired_clearing")):
-        sizes = np.maximum(errors[name], 1e-16)
-        marks.append(Line(errors.index, sizes, label=KINDS[name], style=nth(n)))
-        marks.append(Dots(errors.index, sizes, style=nth(n)))
+        marks += line_with_dots(errors.index, np.maximum(errors[name], ROUNDING), KINDS[name], nth(n))
     x, y = Axis("degree", include=(1, 4), whole=True), Axis("mean error", log=True, include=(1e-4, 0.1))
     return Plot(
         ERRORS, x, y, marks, hint="Would the traders, reading the price correctly, accept what they hold?"
@@ -121,15 +106,9 @@ def errors_plot(errors: pd.DataFrame) -> Plot:
 
 def newton_plot(history: pd.DataFrame, tolerance: float) -> Plot:
     """From the `history` of a solve by HermiteProjection."""
-    marks: list[Mark] = [Level(y=tolerance, label="tolerance", style=Style(GREY, "dashed"))]
+    marks: list[Mark] = [Level(y=tolerance, label="tolerance", style=LIMIT)]
     for degree, steps in history.groupby("round"):
-        distance, look = np.maximum(steps["distance"], 1e-16), nth(degree - 1)
-        marks += [
-            Line(steps.index, distance, label=f"degree {degree}", style=look),
-            Dots(steps.index, distance, style=look, size=5),
-        ]
-    x, y = (
-        Axis("iteration", include=(0, 5), whole=True),
-        Axis("size of the conditions", log=True, include=(1,)),
-    )
-    return Plot(NEWTON, x, y, marks, hint="Each degree starts from the answer of the one before.")
+        distance = np.maximum(steps["distance"], ROUNDING)
+        marks += line_with_dots(steps.index, distance, f"degree {degree}", nth(degree - 1), 5)
+    y = Axis("size of the conditions", log=True, include=(1,))
+    return Plot(NEWTON, ITERATION, y, marks, hint="Each degree starts from the answer of the one before.")

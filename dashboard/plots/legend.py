@@ -6,9 +6,9 @@ from html import escape
 from typing import TypedDict
 
 from dashboard.plots.axes import number
-from dashboard.plots.cards import Plot
+from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Mark, Shade, Words
-from dashboard.plots.palette import DASHES, INK
+from dashboard.plots.palette import DASHES, INK, Style
 
 MARKERS = {
     "square": "M7 2h8v8h-8z",
@@ -28,27 +28,28 @@ class Entry(TypedDict):
     width: int
 
 
-def entries(plot: Plot) -> list[Entry]:
-    found: dict[str, Entry] = {}
+def listed(plot: Chart) -> dict[str, Mark]:
+    """For each entry of the legend, the first mark that has it. A heatmap's categories count as shades."""
+    found: dict[str, Mark] = {}
     for mark in plot.marks:
         if isinstance(mark, Heatmap) and mark.categories is not None:
-            for name, colour in mark.categories.items():
-                found[name] = Entry(label=name, swatch=_block(colour, 1), width=22)
-        elif isinstance(mark, Heatmap):
-            found[mark.label] = _scale(mark)
-        elif mark.label and not isinstance(mark, Words):
-            found.setdefault(mark.label, Entry(label=mark.label, swatch=_swatch(mark), width=22))
-    return list(found.values())
+            found |= {name: Shade([], style=Style(fill), alpha=1) for name, fill in mark.categories.items()}
+        elif isinstance(mark, Heatmap) or (mark.label and not isinstance(mark, Words)):
+            found.setdefault(mark.label, mark)
+    return found
 
 
-def _block(colour: str, alpha: float) -> str:
-    return f'<rect x="2" y="1" width="18" height="10" fill="{escape(colour)}" opacity="{alpha}"/>'
+def entries(plot: Chart) -> list[Entry]:
+    return [
+        _scale(mark) if isinstance(mark, Heatmap) else Entry(label=label, swatch=_swatch(mark), width=22)
+        for label, mark in listed(plot).items()
+    ]
 
 
 def _swatch(mark: Mark) -> str:
     colour = "currentColor" if mark.style.colour == INK else escape(mark.style.colour)
     if isinstance(mark, Band | Bars | Shade):
-        return _block(colour, max(mark.alpha, 0.3))
+        return f'<rect x="2" y="1" width="18" height="10" fill="{colour}" opacity="{max(mark.alpha, 0.3)}"/>'
     if isinstance(mark, Dots):
         edge = "#808a96" if colour == "#ffffff" else colour
         return f'<path d="{MARKERS[mark.marker]}" fill="{colour}" stroke="{edge}"/>'

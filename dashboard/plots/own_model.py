@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
-from dashboard.plots.palette import BLUE, GREY, RED, Style, style, variable_styles
+from dashboard.plots.palette import BLUE, GUIDE, RED, Style, style, variable_styles
+from dashboard.plots.parts import ROUNDING
 from dashboard.plots.responses import TITLE, as_drawn
 from engine.toolkit.dynamics import STABLE
 
 ROOTS, ERRORS = "Eigenvalues", "Errors, state by state"
-ROUNDING = 1e-16
 PATH_STYLES = {"linear": style("Perturbation"), "piecewise linear": Style(RED, "dashdot")}
 
 
@@ -60,14 +60,7 @@ def root_plot(roots: ArrayLike, states: int) -> Plot:
         values = [*values[:3], "…"] if label != "stable" and len(values) > 3 else values
         label = f"{rows.sum()} {label}: {', '.join(values)}".rstrip(": ")
         marks.append(
-            Dots(
-                ranks[rows & seen],
-                moduli[rows & seen],
-                marker=marker,
-                size=9,
-                label=label,
-                style=Style(colour),
-            )
+            Dots(ranks[rows & seen], moduli[rows & seen], 9, marker, label=label, style=Style(colour))
         )
     x = Axis("eigenvalue, smallest first", whole=True, include=(0.5, len(moduli) + 0.5))
     y = Axis("modulus", log=True, include=(0.8, 1.15 * moduli.max(initial=1.1)))
@@ -75,26 +68,17 @@ def root_plot(roots: ArrayLike, states: int) -> Plot:
     return Plot(ROOTS, x, y, marks, hint=hint)
 
 
-def error_dots(where: ArrayLike, name: str, errors: Mapping[str, tuple[str, ArrayLike]]) -> Plot:
-    """For each label, a method's name and its errors at the states where a variable is `where`."""
+def error_dots(
+    where: ArrayLike, name: str, errors: Mapping[str, ArrayLike], styles: Mapping[str, Style]
+) -> Plot:
+    """For each label, its errors at the states where the variable `name` is `where`."""
     marks = [
-        Dots(
-            where,
-            np.log10(np.clip(values, ROUNDING, 1)),
-            size=3.5,
-            alpha=0.6,
-            label=label,
-            style=style(method),
-        )
-        for label, (method, values) in errors.items()
+        Dots(where, np.log10(np.clip(values, ROUNDING, 1)), 3.5, alpha=0.6, label=label, style=styles[label])
+        for label, values in errors.items()
     ]
-    hint = "Lower is better. A linear rule is at its best near the steady state."
+    x, y = Axis(f"{name}, at visited states"), Axis("log₁₀ of the largest error", include=(-3,))
     return Plot(
-        ERRORS,
-        Axis(f"{name}, at visited states"),
-        Axis("log₁₀ of the largest error", include=(-3,)),
-        marks,
-        hint=hint,
+        ERRORS, x, y, marks, hint="Lower is better. A linear rule is at its best near the steady state."
     )
 
 
@@ -103,7 +87,7 @@ def path_plot(
 ) -> Plot:
     """One variable's level under each method, from tables of `engine.transition` or `engine.follow`."""
     first = next(iter(paths.values())).attrs
-    marks: list[Mark] = [Level(y=first["after"][name], style=Style(GREY, "dotted"))]
+    marks: list[Mark] = [Level(y=first["after"][name], style=GUIDE)]
     binding = [t for table in paths.values() for t in table.attrs.get("binding", ()) if t <= periods]
     if binding:
         marks.append(Shade([(t - 0.5, t + 0.5) for t in binding], label="at the bound"))
@@ -112,10 +96,3 @@ def path_plot(
         marks.append(Line(range(len(values)), values, label=label, style=PATH_STYLES.get(label, Style(BLUE))))
     x = Axis("period (the news comes in 1)", whole=True)
     return Plot(named(name, labels), x, Axis("level, as written"), marks, hint=hint)
-
-
-def rival_lines(paths: Mapping[str, tuple[str, pd.Series]]) -> list[Mark]:
-    """For each label, a method's name and its path."""
-    return [
-        Line(path.index, path, label=label, style=style(method)) for label, (method, path) in paths.items()
-    ]

@@ -18,6 +18,9 @@ class Style:
     dash: str = "solid"
 
 
+#: For a line that guides the eye, such as a mean or a diagonal, and for a limit, such as a tolerance.
+GUIDE, LIMIT = Style(GREY, "dotted"), Style(GREY, "dashed")
+
 _COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 _NAMED = {
     "c": Style(BLUE),

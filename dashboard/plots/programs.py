@@ -11,7 +11,8 @@ import engine
 from dashboard.plots.axes import Axis, round_up
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Heatmap, Level, Line, Mark
-from dashboard.plots.palette import BLUE, GREEN, GREY, INK, RED, Style, nth
+from dashboard.plots.palette import BLUE, GREEN, GUIDE, INK, RED, Style, nth
+from dashboard.plots.parts import lines
 
 __all__ = [
     "assets_plot",
@@ -26,7 +27,7 @@ __all__ = [
     "windfall_plot",
 ]
 
-GUIDE, OTHER = Style(GREY, "dotted"), Style(RED, "dashed")
+OTHER = Style(RED, "dashed")
 AGE, QUARTER = Axis("age", whole=True), Axis("quarter", whole=True)
 DEBT = "debt, % of a usual quarter's income"
 
@@ -170,16 +171,14 @@ def crunch_plot(path: pd.DataFrame, per_year: int, years: int = 10) -> Plot:
 
 def bonds_plot(before: engine.Solution, after: engine.Solution) -> Plot:
     """From two solutions of `engine.Huggett`."""
-    marks = []
-    for n, (name, economy) in enumerate({"before": before, "after": after}.items()):
+    held = {}
+    for name, economy in {"before": before, "after": after}.items():
         shares = economy.distribution.histogram("room_lag").cumsum()
         shares = shares[shares < 0.9995]
-        marks.append(
-            Line(shares.index - economy.model.numbers["limit"], 100 * shares, label=name, style=nth(n))
-        )
+        held[name] = 100 * shares.set_axis(shares.index - economy.model.numbers["limit"])
     hint = "Every debt is someone's saving, so a tighter limit squeezes both ends."
     axes = Axis("bonds held (high income is 1)"), Axis("% of households at or below", limits=(0, 102))
-    return Plot("Debtors and savers", *axes, marks, hint=hint)
+    return Plot("Debtors and savers", *axes, lines(held), hint=hint)
 
 
 def channels_plot(channels: pd.DataFrame, quarters: int = 13) -> Plot:
@@ -199,20 +198,14 @@ def channels_plot(channels: pd.DataFrame, quarters: int = 13) -> Plot:
 def rates_plot(responses: pd.DataFrame, quarters: int = 13) -> Plot:
     """From `engine.impulse_response` of `engine.Hank`, in levels."""
     names = {"rstar": "the cut", "pi": "inflation", "r": "real return"}
-    marks: list[Mark] = [
-        Line(np.arange(quarters), 400 * responses[x][:quarters], label=label, style=nth(n))
-        for n, (x, label) in enumerate(names.items())
-    ]
+    marks = lines({label: 400 * responses[x][:quarters] for x, label in names.items()})
     hint = "In quarter 0 the inflation is a surprise, and savers bear it."
     return Plot("Rates and inflation", QUARTER, Axis("points a year"), [Level(y=0), *marks], hint=hint)
 
 
 def windfall_plot(spending: pd.DataFrame, quarters: int = 25) -> Plot:
     """From `engine.jacobian` of consumption in a transfer."""
-    marks = [
-        Line(np.arange(quarters), 100 * spending[date][:quarters], label=f"paid in {date}", style=nth(n))
-        for n, date in enumerate((0, 8, 16))
-    ]
+    marks = lines({f"paid in {date}": 100 * spending[date][:quarters] for date in (0, 8, 16)})
     hint = "Each line is a column of the Jacobian. One agent's would be flat, and near zero."
     return Plot("Spending a windfall", QUARTER, Axis("% of it spent", include=(0,)), marks, hint=hint)
 
@@ -221,18 +214,8 @@ def jacobian_plot(jacobian: pd.DataFrame, of: str = "the transfer", quarters: in
     """From `engine.jacobian` of consumption."""
     values, dates = 100 * jacobian.to_numpy()[:quarters, :quarters], np.arange(quarters) + 0.0
     reach = round_up(np.quantile(np.abs(values), 0.9))
-    mark = Heatmap(
-        dates,
-        dates,
-        values,
-        (-reach, reach),
-        interp_palette(RdBu[11], 101),
-        label="consumption, per 100 units",
-    )
+    colours = interp_palette(RdBu[11], 101)
+    mark = Heatmap(dates, dates, values, (-reach, reach), colours, label="consumption, per 100 units")
     axes = Axis(f"quarter of {of}", whole=True), Axis("quarter of the spending", whole=True)
-    return Plot(
-        "The Jacobian",
-        *axes,
-        [mark],
-        hint="Below the diagonal they act on news. The darkest are off the scale.",
-    )
+    hint = "Below the diagonal they act on news. The darkest are off the scale."
+    return Plot("The Jacobian", *axes, [mark], hint=hint)

@@ -11,8 +11,8 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot, Table
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import GREY, SKY, Style, style
-from dashboard.plots.words import symbol, variable
-from engine.toolkit.accuracy import percent
+from dashboard.plots.parts import ROUNDING, line_with_dots
+from dashboard.plots.words import error_in_words, symbol, variable
 from engine.toolkit.race import EXACT, Standings, Trial
 from engine.toolkit.solving import Array
 
@@ -23,7 +23,6 @@ STANDINGS = "Standings"
 COST, SIZE_ERRORS = "Cost against size", "Error against size"
 HORIZON, DRAWS = "Error against the horizon", "Error against the draws"
 WIDE = 100  # a policy that varies by this factor gets a log axis
-FLOOR = 1e-16  # rounding
 IN_VIEW = (1e-6,)  # or rounding would fill the plot where every method is exact, and look like error
 NOTICEABLE = (1e-3, 1e-1)  # errors that stay in view, so that a flat line looks flat
 
@@ -50,9 +49,9 @@ def time_plot(standings: Standings) -> Plot:
     column, label = ("error", "error in the answer") if standings.truth else ("inside", "mean Euler error")
     for n, (name, rows) in enumerate(standings.history.dropna(subset=column).groupby("method", sort=False)):
         rows = rows.sort_values("seconds")
-        x, y = 1000 * rows["seconds"].to_numpy(), np.maximum(10 ** rows[column].to_numpy(), FLOOR)
+        x, y = 1000 * rows["seconds"].to_numpy(), np.maximum(10 ** rows[column].to_numpy(), ROUNDING)
         front = y <= np.minimum.accumulate(y)
-        marks += _curve(x[front], y[front], name, method_style(name, n))[:1]
+        marks.append(Line(x[front], y[front], label=name, style=method_style(name, n)))
         marks.append(Dots(x, y, 6, name=f"{name}, every setting", style=method_style(name, n)))
     if standings.resolution > EXACT:
         marks.append(Level(y=standings.resolution, label="limit of measurement"))
@@ -128,8 +127,10 @@ def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
     """Time and estimated error by the number of states, from `cost_of_size`. A country has two."""
     x, times, errors = Axis("states (two for each country)", include=(2, 2 * most), whole=True), [], []
     for name, rows in table.groupby("method", sort=False):
-        times += _curve(2 * rows["size"], 1000 * rows["seconds"], name, method_style(name))
-        errors += _curve(2 * rows["size"], np.maximum(rows["answer"], FLOOR), name, method_style(name))
+        times += line_with_dots(2 * rows["size"], 1000 * rows["seconds"], name, method_style(name))
+        errors += line_with_dots(
+            2 * rows["size"], np.maximum(rows["answer"], ROUNDING), name, method_style(name)
+        )
     y = Axis("estimated error of the worst variable", log=True)
     hint = "No closed form is known, so each error is estimated from the residuals."
     return [
@@ -141,8 +142,10 @@ def size_plots(table: pd.DataFrame, most: int) -> list[Plot]:
 def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
     """The deterministic extended path's gap from the truth, from `horizon_errors`."""
     marks = [
-        *_curve(table.index, table["steady_state"], "ends at the steady state", style("ExtendedPath")),
-        *_curve(table.index, table["linear"], "ends on the linear solution", style("Perturbation")),
+        *line_with_dots(
+            table.index, table["steady_state"], "ends at the steady state", style("ExtendedPath")
+        ),
+        *line_with_dots(table.index, table["linear"], "ends on the linear solution", style("Perturbation")),
     ]
     x, y = (
         Axis("periods looked ahead", log=True, include=(1, 256)),
@@ -153,10 +156,12 @@ def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
 
 def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     """The stochastic extended path's gap from the truth, from `draw_errors`."""
-    marks = _curve(table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path"))
+    marks = line_with_dots(
+        table.index, table["stochastic"], "stochastic", method_style("Stochastic extended path")
+    )
     if len(table):
         bias = table["deterministic"].iloc[0]
-        marks.append(Level(y=bias, label=f"no draws: {gap_in_words(bias)}", style=style("ExtendedPath")))
+        marks.append(Level(y=bias, label=f"no draws: {error_in_words(bias)}", style=style("ExtendedPath")))
     x, y = (
         Axis("futures drawn", log=True, include=(4, 4096)),
         Axis(f"typical relative gap in {symbol(name)}", log=True, include=NOTICEABLE),
@@ -164,17 +169,9 @@ def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     return Plot(DRAWS, x, y, marks, hint="A hundred times the draws buys one more digit.")
 
 
-def gap_in_words(gap: float) -> str:
-    return percent(gap) if gap >= 1e-8 else "next to nothing" if gap > 1e-12 else "only rounding"
-
-
-def _curve(x: pd.Index | Array, y: pd.Series | Array, label: str, look: Style) -> list[Mark]:
-    return [Line(x, y, label=label, style=look), Dots(x, y, style=look, size=6)]
-
-
 def _floor(standings: Standings) -> float:
     """Where a constraint binds every error is zero, and that must not flatten the rest of the plot."""
-    return max(FLOOR, 1e-3 * min((trial.inside for trial in _drawn(standings)), default=0))
+    return max(ROUNDING, 1e-3 * min((trial.inside for trial in _drawn(standings)), default=0))
 
 
 def _drawn(standings: Standings) -> list[Trial]:

@@ -4,13 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
-from dashboard.plots.marks import Band, Dots, Heatmap, Level, Line, Mark, Shade
-from dashboard.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Style, nth, style
+from dashboard.plots.marks import Band, Dots, Heatmap, Level, Line, Mark
+from dashboard.plots.palette import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    Style,
+    nth,
+    style,
+)
+from dashboard.plots.parts import line_with_band, spells
+from dashboard.plots.term_structure import GROWTH_HINT, MATURITY, YIELD
 from dashboard.plots.words import captions, period_name, variable
 from engine.toolkit.prices import SHAPES, ShapeMap
 
@@ -18,7 +31,6 @@ __all__ = ["curve_plot", "impact_plot", "rate_response_plot", "shape_plot", "ter
 
 #: Light enough for a black marker, and unlike in lightness as well as in hue.
 SHAPE_COLOURS = dict(zip(SHAPES, (SKY, "#f0e442", RED, GREEN), strict=True))
-MATURITY, YIELD = Axis("maturity, years", include=(0,)), Axis("real yield, % a year")
 
 
 def shape_plot(found: ShapeMap, state: Mapping[str, float] | None = None) -> Plot:
@@ -40,21 +52,15 @@ def shape_plot(found: ShapeMap, state: Mapping[str, float] | None = None) -> Plo
 def curve_plot(structure: pd.DataFrame, per_year: int = 1) -> Plot:
     """`engine.term_structure`: the yield, split into expected rates and the term premium."""
     years, rates = structure.index / per_year, 100 * per_year * structure
+    low, high = rates["expected_rates"], rates["yield"]
     marks = [
         Band(
-            years,
-            rates["expected_rates"],
-            rates["yield"],
-            y=rates["term_premium"],
-            label="term premium",
-            style=Style(PURPLE),
-            alpha=0.35,
+            years, low, high, y=rates["term_premium"], label="term premium", style=Style(PURPLE), alpha=0.35
         ),
-        Line(years, rates["yield"], label="yield", style=Style(BLUE), width=2.5),
-        Line(years, rates["expected_rates"], label="mean expected short rate", style=Style(ORANGE, "dashed")),
+        Line(years, high, label="yield", style=Style(BLUE), width=2.5),
+        Line(years, low, label="mean expected short rate", style=Style(ORANGE, "dashed")),
     ]
-    hint = "Rates are high over horizons in which consumption is expected to grow."
-    return Plot("Yield curve", MATURITY, YIELD, marks, hint=hint)
+    return Plot("Yield curve", MATURITY, YIELD, marks, hint=GROWTH_HINT)
 
 
 def term_premium_plot(structure: pd.DataFrame, per_year: int = 1) -> Plot:
@@ -68,7 +74,7 @@ def term_premium_plot(structure: pd.DataFrame, per_year: int = 1) -> Plot:
 def rate_history_plot(history: pd.DataFrame, per_year: int = 1) -> Plot:
     """The short and the long yield of `engine.yield_history`, with recessions shaded."""
     marks = [
-        recessions(history),
+        spells(history["recession"], "recession"),
         Line(history.index, 100 * per_year * history["short"], label="short", style=Style(BLUE), width=1.5),
         Line(history.index, 100 * per_year * history["long"], label="long", style=Style(RED, "dashed")),
     ]
@@ -81,7 +87,7 @@ def cycle_plot(history: pd.DataFrame, steady: Mapping[str, float], per_year: int
     gaps = {name: 100 * (history[name] / steady[name] - 1) for name in ("y", "k")}
     humps = gaps["y"][history["shape"] == "humped"]
     marks = [
-        recessions(history),
+        spells(history["recession"], "recession"),
         *(
             Line(gap.index, gap, label=variable(name, *captions(history)), style=style(name), width=1.5)
             for name, gap in gaps.items()
@@ -92,11 +98,6 @@ def cycle_plot(history: pd.DataFrame, steady: Mapping[str, float], per_year: int
     return Plot(
         "The business cycle", _dates(history, per_year), Axis("% from steady state"), marks, hint=hint
     )
-
-
-def recessions(history: pd.DataFrame) -> Shade:
-    edges = np.flatnonzero(np.diff(history["recession"].to_numpy(), prepend=False, append=False)) - 0.5
-    return Shade([(float(a), float(b)) for a, b in edges.reshape(-1, 2)], label="recession")
 
 
 def _dates(history: pd.DataFrame, per_year: int) -> Axis:
@@ -117,29 +118,18 @@ def rate_response_plot(response: pd.DataFrame, per_year: int = 1) -> Plot:
 def impact_plot(response: pd.DataFrame, per_year: int = 1) -> Plot:
     """The first row of `engine.asset_response`, by maturity."""
     names = [name for name in response if name.startswith("yield_")]
-    impact = pd.DataFrame(
-        {
-            form.format("impact"): response.iloc[0].reindex(map(form.format, names)).to_numpy()
-            for form in ("{}", "se({})")
-        },
-        [int(name.removeprefix("yield_")) / per_year for name in names],
-    )
-    marks = [
-        Level(y=0),
-        *with_band(impact.dropna(axis=1), "impact", "change on impact", Style(GREY), 100 * per_year),
-    ]
+    years = [int(name.removeprefix("yield_")) / per_year for name in names]
+    impact, errors = 100 * per_year * response.iloc[0], [f"se({name})" for name in names]
+    se = impact[errors] if errors[0] in response else None
+    marks = [Level(y=0), *line_with_band(years, impact[names], se, "change on impact", Style(GREY))]
     hint = "It crosses zero at the date when consumption is back at its level on impact."
     return Plot("The whole curve on impact", MATURITY, Axis("basis points a year"), marks, hint=hint)
 
 
 def with_band(response: pd.DataFrame, name: str, label: str, look: Style, scale: float = 1) -> list[Mark]:
     """One column of a response, between two standard errors if it has them."""
-    x, y = response.index, scale * response[name]
-    marks: list[Mark] = [Line(x, y, label=label, style=look)]
-    if f"se({name})" in response:
-        margin = 2 * scale * response[f"se({name})"]
-        marks.insert(0, Band(x, y - margin, y + margin, name=f"{label}, ±2 s.e.", style=look))
-    return marks
+    se = scale * response[f"se({name})"] if f"se({name})" in response else None
+    return line_with_band(response.index, scale * response[name], se, label, look)
 
 
 def after_shock(per_year: int) -> Axis:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
-from dashboard.plots.marks import Band, Level, Line, Mark
+from dashboard.plots.marks import Level, Line, Mark
 from dashboard.plots.palette import variable_styles
+from dashboard.plots.parts import line_with_band
 from dashboard.plots.words import captions, variable
 from engine.toolkit.solving import Array
 
@@ -33,15 +34,10 @@ def response_plot(
         if response.attrs["units"][name] == "level":
             scale = [units.get(name, "level"), "× 100"] if factors[name] != 1 else [units.get(name, "")]
             label = variable(name, labels, {name: " ".join(scale)})
-        path = factors[name] * columns[name]
-        line = Line(periods, path, label=label, style=style)
-        if f"se({name})" in columns:
-            margin = 2 * factors[name] * columns[f"se({name})"]
-            marks.append(
-                Band(periods, path - margin, path + margin, name=f"{label}, ±2 s.e.", style=line.style)
-            )
+        se = factors[name] * columns[f"se({name})"] if f"se({name})" in columns else None
+        marks += line_with_band(periods, factors[name] * columns[name], se, label, style)
+        if se is not None:
             hint = "Estimated from one simulated history. The bands are two standard errors."
-        marks.append(line)
     paths = [np.asarray(mark.y, float) for mark in marks if isinstance(mark, Line)]
     if len(paths) > 1 and np.allclose(np.array(paths), paths[0], rtol=1e-6):
         hint = "These variables all move alike, so their lines lie on one another."

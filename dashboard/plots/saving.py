@@ -23,7 +23,8 @@ from matplotlib.patches import Patch
 
 from dashboard.plots.chart import Chart
 from dashboard.plots.elements import MARKERS, POINTS, Options, colour, full_title, matplotlib_line, overlay
-from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Shade, Words
+from dashboard.plots.legend import listed
+from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Mark, Shade
 from dashboard.plots.palette import GREY
 from dashboard.saved_files import require_writable, write_whole
 
@@ -88,30 +89,19 @@ def _finish(axes: Axes, plot: Chart) -> None:
             colours = mpl.colors.ListedColormap(list(mark.palette))
             scale = mpl.cm.ScalarMappable(mpl.colors.Normalize(*mark.scale), colours)
             axes.figure.colorbar(scale, ax=axes, label=mark.label, use_gridspec=False)
-    if keys := _keys(plot):
+    if keys := {label: _key(mark) for label, mark in listed(plot).items() if not isinstance(mark, Heatmap)}:
         columns = max(1, min(len(keys), LETTERS // (max(map(len, keys)) + 7)))
         below = mpl.transforms.offset_copy(axes.transAxes, axes.get_figure(root=True), y=-30, units="points")
         place: Options = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         axes.legend(keys.values(), keys, ncols=columns, frameon=False, fontsize=8, handlelength=2.6, **place)
 
 
-def _keys(plot: Chart) -> dict[str, Artist]:
-    """The page's legend, as Matplotlib's artists. HoloViews' own leaves out bars, shades and categories."""
-    keys: dict[str, Artist] = {}
-    for mark in plot.marks:
-        if isinstance(mark, Heatmap):
-            keys |= {name: Patch(color=fill) for name, fill in (mark.categories or {}).items()}
-        elif not mark.label or mark.label in keys or isinstance(mark, Words):
-            continue
-        elif isinstance(mark, Band | Bars | Shade):
-            keys[mark.label] = Patch(facecolor=colour(mark), alpha=max(mark.alpha, 0.3))
-        elif isinstance(mark, Dots):
-            edge = GREY if colour(mark) == "#ffffff" else colour(mark)
-            size = max(mark.size, 6) * POINTS
-            keys[mark.label] = Line2D(
-                [], [], ls="", marker=MARKERS[mark.marker], ms=size, c=colour(mark), mec=edge
-            )
-        else:
-            line: Options = {**matplotlib_line(mark), "alpha": max(mark.alpha, 0.3)}
-            keys[mark.label] = Line2D([], [], **line)
-    return keys
+def _key(mark: Mark) -> Artist:
+    """A mark's entry in the legend. HoloViews' own legend leaves out bars, shades and categories."""
+    if isinstance(mark, Band | Bars | Shade):
+        return Patch(facecolor=colour(mark), alpha=max(mark.alpha, 0.3))
+    if isinstance(mark, Dots):
+        edge, size = GREY if colour(mark) == "#ffffff" else colour(mark), max(mark.size, 6) * POINTS
+        return Line2D([], [], ls="", marker=MARKERS[mark.marker], ms=size, c=colour(mark), mec=edge)
+    line: Options = {**matplotlib_line(mark), "alpha": max(mark.alpha, 0.3)}
+    return Line2D([], [], **line)

@@ -13,6 +13,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Heatmap, Line, Mark
 from dashboard.plots.palette import GREY, RED, Style, variable_styles
+from dashboard.plots.parts import ROUNDING
 from dashboard.plots.words import captions, symbol, variable
 from engine.toolkit.accuracy import ErrorMap
 
@@ -24,7 +25,7 @@ RATIO = "÷ its steady state"
 
 def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
     """A heatmap over the first two states, or a curve if there is one. `unit` is what the error is in."""
-    logs = np.log10(np.maximum(errors.values, 1e-16))
+    logs = np.log10(np.maximum(errors.values, ROUNDING))
     label, (first, *others) = f"log₁₀ error{f' in {unit}' * bool(unit)}", errors.grids
     labels, units = errors.captions["labels"], errors.captions["measured_in"]
     x = _state_axis(variable(first, labels, units), errors.ratios[first], errors.grids[first])

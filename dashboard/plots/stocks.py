@@ -9,8 +9,9 @@ import pandas as pd
 
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot, Table
-from dashboard.plots.marks import Dots, Level, Line, Mark
+from dashboard.plots.marks import Level, Line, Mark
 from dashboard.plots.palette import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Style, nth
+from dashboard.plots.parts import line_with_dots
 from dashboard.plots.rates import after_shock, with_band
 from engine import US_STOCKS
 from engine.toolkit.prices import EquityPremium
@@ -100,13 +101,13 @@ def premium_table(premia: Mapping[str, EquityPremium | None], per_year: int = 1)
 
 
 def _against_gamma(premia: Premia, figure: str, scale: float) -> list[Mark]:
-    """Lines with dots, since a value may stand alone between two gaps."""
-    lines = []
+    marks = []
     for n, (name, points) in enumerate(premia.items()):
-        gammas, (label, look) = sorted(points), _look(name, n)
+        gammas = sorted(points)
         values = scale * np.array([getattr(points[x], figure, np.nan) for x in gammas], float)
-        lines += [Line(gammas, values, label=label, style=look)] * (not np.isnan(values).all())
-    return [*lines, *(Dots(*line.points(), style=line.style, size=4) for line in lines)]
+        if not np.isnan(values).all():
+            marks += line_with_dots(gammas, values, *_look(name, n), 4)
+    return marks
 
 
 GAMMA = Axis("risk aversion γ", limits=(0.22, 11), log=True)

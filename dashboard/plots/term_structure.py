@@ -10,6 +10,8 @@ from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
 
 TITLE = "Term structure"
+MATURITY, YIELD = Axis("maturity, years", include=(0,)), Axis("real yield, % a year")
+GROWTH_HINT = "Rates are high over horizons in which consumption is expected to grow."
 
 
 def term_structure_plot(yields: pd.DataFrame, per_year: float = 1) -> Plot:
@@ -20,12 +22,4 @@ def term_structure_plot(yields: pd.DataFrame, per_year: float = 1) -> Plot:
         for n, (name, curve) in enumerate(zip(yields, 100 * per_year * yields.to_numpy().T, strict=True))
     ]
     doubt = yields.attrs.get("doubt", "")
-    hint = doubt or "Rates are high over horizons in which consumption is expected to grow."
-    return Plot(
-        TITLE,
-        Axis("maturity, years", include=(0,)),
-        Axis("real yield, % a year"),
-        marks,
-        hint=hint,
-        tag="approximate" * bool(doubt),
-    )
+    return Plot(TITLE, MATURITY, YIELD, marks, hint=doubt or GROWTH_HINT, tag="approximate" * bool(doubt))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -69,6 +70,17 @@ def share(part: float) -> str:
     ('16%', '0.47%', '99.62%', '0%')
     """
     return percent(part) if part < 0.99 else f"{number(100 * part, 5)}%"
+
+
+def error_in_words(error: float, hedge: str = "") -> str:
+    """A relative error or gap in percent, unless it is too small for that. `hedge` goes before a figure.
+
+    >>> error_in_words(0.002, "about "), error_in_words(3e-10, "about "), error_in_words(math.nan)
+    ('about 0.2%', 'next to nothing', 'unknown')
+    """
+    if math.isnan(error):
+        return "unknown"
+    return hedge + percent(error) if error >= 1e-8 else "next to nothing"
 
 
 def method_in_words(sentence: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from dashboard.live.controls import quoted
 from dashboard.live.page import FORMAT
-from dashboard.pages import all_pages
+from dashboard.pages import all_pages, find_view
 from dashboard.plots.lens import read_range
 from dashboard.text_files import read_text
 
@@ -124,19 +124,12 @@ def _focus(step: Mapping[str, Any], where: str) -> list[dict[str, Any]]:
 
 def _place(page: Any, view: Any, values: dict[str, Any], format: int, where: str) -> dict[str, Any]:
     """The page, the view and the choices, checked and in today's format."""
-    pages = all_pages()
-    if not isinstance(page, str) or page not in pages:
-        raise ValueError(f"{where}: there is no page {quoted(page)}. The pages are {', '.join(pages)}.")
-    views = [view.slug for view in pages[page].views]
-    if (view := view or views[0]) not in views:
-        raise ValueError(f"{where}: there is no view {quoted(view)}. The views are {', '.join(views)}.")
-    form = pages[page].view(view).form(values, format)
-    if form.notices:
-        raise ValueError(f"{where}: {form.notices[0].partition(' Using ')[0]}")
-    known = {name for other in pages[page].views for name in other.form(values).settings}
-    if strangers := [name for name in values if name not in known]:
-        raise ValueError(
-            f"{where}: {quoted(strangers[0])} is no setting. They are {', '.join(form.settings)}."
-        )
+    try:
+        page, view = find_view(page, view)
+        form = view.form(values, format)
+        of_any_view = {name for other in page.views for name in other.form(values).settings}
+        form.require_valid(name for name in values if name not in of_any_view)
+    except ValueError as error:
+        raise ValueError(f"{where}: {error}") from None
     elsewhere = {name: value for name, value in values.items() if name not in form.settings}
-    return {"page": page, "view": view, "values": {**elsewhere, **form.chosen}}
+    return {"page": page.slug, "view": view.slug, "values": {**elsewhere, **form.chosen}}

@@ -20,8 +20,8 @@ def finished(work: Pausing[T]) -> T:
             return result
 
 
-def repeating(news: News, work: Pausing[T]) -> Generator[News, None, T]:
-    """Do the work, and yield the same news at each of its pauses."""
+def repeating(news: News, work: Generator[object, None, T]) -> Generator[News, None, T]:
+    """Do the work, and yield the same news at each of its pauses, whatever it yields there."""
     while True:
         try:
             next(work)

@@ -1,6 +1,6 @@
 """Linear solutions, typical states, and foreseen paths step by step."""
 
-from engine.analysis.dynamics.states import cycle_states, precautionary_gaps
+from engine.analysis.dynamics.states import cycle_states, precautionary_gaps, risky_steady_state
 from engine.analysis.dynamics.transition import Request, stepwise
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import STABLE, RootFailure, all_logs
@@ -17,5 +17,6 @@ __all__ = [
     "cycle_states",
     "known_linear",
     "precautionary_gaps",
+    "risky_steady_state",
     "stepwise",
 ]

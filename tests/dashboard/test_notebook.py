@@ -167,9 +167,9 @@ def test_a_slider_reaches_round_values():
 @pytest.mark.parametrize(
     ("place", "settings", "words"),
     [
-        (["price"], {}, "page must be one of explore"),
-        (["prices", "stock"], {}, "view must be one of"),
-        (["explore"], {"beta": 1}, "beta is not one of"),
+        (["price"], {}, "no page “price”. The pages are explore"),
+        (["prices", "stock"], {}, "no view “stock”. The views are"),
+        (["explore"], {"beta": 1}, "“beta” is no setting. They are model"),
         (["explore"], {"gamma": 99}, "outside"),
     ],
 )

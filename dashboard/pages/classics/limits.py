@@ -11,10 +11,10 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.page import Progress
+from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import TONES, in_words, why_failed
-from dashboard.pages.classics.classic import SPLINE, Classic, Scene
+from dashboard.pages.classics.classic import SPLINE, Classic
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
@@ -28,11 +28,11 @@ YEARS = 100  # of a plotted history
 CROWDED = np.linspace(0, 1, 60) ** 2  # towards the limit, where a policy bends
 
 
-def _saving(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
-    def scene(history: pd.DataFrame) -> Scene:
+def _saving(solution: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
+    def scene(history: pd.DataFrame) -> Picture:
         top = max(history["a"][:PERIODS].quantile(0.95), 0.5)
         found = classics.saving_statistics(history)
-        return Scene(
+        return Picture(
             f"The limit binds in {share(found['at_limit'])} of years, assets average "
             f"{number(found['mean_assets'], 2)} years of income, and consumption is "
             f"{found['relative_sd']:.0%} as volatile as income.",
@@ -41,14 +41,14 @@ def _saving(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
                 plots.life_plot(history[:YEARS]),
                 plots.assets_plot(history),
             ],
-            ["print(classics.saving_statistics(classics.long_run(solution)))"],
+            script="print(classics.saving_statistics(classics.long_run(solution)))",
         )
 
     return settling([solution], scene)
 
 
-def _storage(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
-    def scene(history: pd.DataFrame) -> Scene:
+def _storage(solution: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
+    def scene(history: pd.DataFrame) -> Picture:
         top = max(history["s"][:PERIODS].quantile(0.95), settings["sigma"])
         found = classics.storage_statistics(history)
         rows = {
@@ -59,7 +59,7 @@ def _storage(solution: engine.Solution, settings: Settings) -> Iterator[Scene | 
             "price: skewness": found["skewness"],
         }
         hint = f"The log of the harvest has an autocorrelation of {settings['rho']:g}, and no skewness."
-        return Scene(
+        return Picture(
             f"Stocks run out in {share(found['stock_outs'])} of years. The price has an autocorrelation of "
             f"{number(round(found['autocorrelation'], 2))} and a skewness of {found['skewness']:.1f}.",
             [
@@ -67,13 +67,13 @@ def _storage(solution: engine.Solution, settings: Settings) -> Iterator[Scene | 
                 plots.price_history_plot(history[:YEARS]),
                 statistics_table({"value": rows}, len(history), hint),
             ],
-            ["print(classics.storage_statistics(classics.long_run(solution)))"],
+            script="print(classics.storage_statistics(classics.long_run(solution)))",
         )
 
     return settling([solution], scene)
 
 
-def _sudden_stop(market: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
+def _sudden_stop(market: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
     solutions = {"market": market}
     planner = yield from solving(market.model.with_values({"planner": True}), market.method, "The planner")
     if planner.converged:
@@ -92,7 +92,7 @@ def _sudden_stop(market: engine.Solution, settings: Settings) -> Iterator[Scene 
             yield _with_planners_gain(scene, market, planner, verdict)
 
 
-def _borrowing(solutions: Mapping[str, engine.Solution], *samples: pd.DataFrame) -> Scene:
+def _borrowing(solutions: Mapping[str, engine.Solution], *samples: pd.DataFrame) -> Picture:
     histories = dict(zip(solutions, samples, strict=True))
     low, high = np.quantile([history["b"][:PERIODS] for history in samples], [0, 0.98]).tolist()
     ends = low - (margin := 0.1 * (high - low) + 0.005), high + margin
@@ -110,30 +110,29 @@ def _borrowing(solutions: Mapping[str, engine.Solution], *samples: pd.DataFrame)
     shares = [f"{share(each['at_limit'])} of years for the {name}" for name, each in found.items()]
     hint = "Debt and consumption are in years of usual tradable income."
     table = statistics_table(columns, len(samples[0]), hint)
-    return Scene(
+    return Picture(
         f"The limit binds in {', and '.join(shares)}.",
         [plots.bond_plot(policies), plots.debt_plot(histories, ends), table],
-        ["print(classics.debt_statistics(classics.long_run(solution)))"],
+        script="print(classics.debt_statistics(classics.long_run(solution)))",
     )
 
 
 def _with_planners_gain(
-    scene: Scene, market: engine.Solution, planner: engine.Solution, verdict: engine.Verdict
-) -> Scene:
+    scene: Picture, market: engine.Solution, planner: engine.Solution, verdict: engine.Verdict
+) -> Picture:
     """The gain is so small that it is given only if the planner's `verdict` is good."""
     code = [
-        *scene.code,
+        scene.script,
         'planner = engine.solve(model.with_values({"planner": True}), method)',
         "print(classics.debt_statistics(classics.long_run(planner)))",
     ]
     if verdict.grade != "good":
         headline = f"{scene.headline} The planner's solve: {in_words(verdict, model=planner.model)}"
-        return replace(scene, headline=headline, code=code, tone=TONES[verdict.grade])
+        return replace(scene, headline=headline, script="\n".join(code), tone=TONES[verdict.grade])
     gain = percent(float(engine.consumption_equivalent(market, planner)))
     headline = f"{scene.headline} The planner's gain is worth {gain} of consumption."
-    return replace(
-        scene, headline=headline, code=[*code, "print(engine.consumption_equivalent(solution, planner))"]
-    )
+    code.append("print(engine.consumption_equivalent(solution, planner))")
+    return replace(scene, headline=headline, script="\n".join(code))
 
 
 _limited = partial(

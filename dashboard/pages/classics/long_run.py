@@ -8,13 +8,14 @@ from dataclasses import replace
 import pandas as pd
 
 import engine
-from dashboard.live.page import Progress
-from dashboard.pages.classics.classic import Scene
+from dashboard.live.page import Picture, Progress
 from dashboard.plots import Table
 from engine.toolkit.classics import PARTS, parts
 
 
-def settling(solutions: Sequence[engine.Solution], scene: Callable[..., Scene]) -> Iterator[Scene | Progress]:
+def settling(
+    solutions: Sequence[engine.Solution], scene: Callable[..., Picture]
+) -> Iterator[Picture | Progress]:
     """`scene` takes a history for each solution: first its opening part, and then the whole `long_run`."""
     samples = []
     for sample in zip(*map(parts, solutions), strict=True):

@@ -10,9 +10,9 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.page import Progress
+from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import is_solved, solving
-from dashboard.pages.classics.classic import Classic, Scene
+from dashboard.pages.classics.classic import Classic
 from dashboard.plots import Table, response_plot
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
@@ -30,7 +30,7 @@ def _in_words(returns: Returns) -> str:
     return f"The premium is {premium}% a year, at a risk-free rate of {rate}%."
 
 
-def _premium(solution: engine.Solution, settings: Settings) -> Iterator[Scene]:
+def _premium(solution: engine.Solution, settings: Settings) -> Iterator[Picture]:
     model, here = solution.model, classics.mean_returns(solution)
     assert isinstance(model, engine.MehraPrescott)
     economies = {"no disasters": replace(model, disaster=0.0)}
@@ -47,7 +47,7 @@ def _premium(solution: engine.Solution, settings: Settings) -> Iterator[Scene]:
         "equity, %": 100 * (prices["re"] - 1),
     }
     by_gamma = plots.returns_by_risk_aversion_plot(list(curves.values())[-1], model.gamma)
-    yield Scene(
+    yield Picture(
         f"{_in_words(here)} US: {us.premium:.2%} at {us.risk_free:.2%}.",
         [
             plots.puzzle_plot(curves, here),
@@ -59,7 +59,7 @@ def _premium(solution: engine.Solution, settings: Settings) -> Iterator[Scene]:
                 hint="The returns are those expected over the coming year.",
             ),
         ],
-        ["print(classics.mean_returns(solution))"],
+        script="print(classics.mean_returns(solution))",
     )
 
 
@@ -72,7 +72,7 @@ def _effects_of_risk(solution: engine.Solution) -> dict[str, float]:
     }
 
 
-def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
+def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
     gamma, here = settings["gamma"], classics.capital_returns(solution)
     gap = classics.consumption_gap(solution)
     # The lines are of finished solves alone. An earlier iteration is only a dot beside them.
@@ -84,8 +84,9 @@ def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene 
     response = replace(response, hint="It changes with ψ and ξ, but hardly at all with γ.")
     side, size = "raises" if gap > 0 else "lowers", percent(abs(gap))
     headline = f"{_in_words(here)} Risk {side} consumption by {size}."
+    code = "print(classics.capital_returns(solution), classics.consumption_gap(solution))"
 
-    def scene(progress: Progress | None = None) -> Scene:
+    def scene(progress: Progress | None = None) -> Picture:
         premium, consumption = (
             replace(plot, picks=(RECURSIVE.named("gamma"), ""))
             for plot in (
@@ -93,8 +94,8 @@ def _recursive(solution: engine.Solution, settings: Settings) -> Iterator[Scene 
                 plots.consumption_by_risk_aversion_plot(gaps, gamma, gap),
             )
         )
-        code = ["print(classics.capital_returns(solution), classics.consumption_gap(solution))"]
-        return Scene(headline, [premium, consumption, response], code, progress, derived=_effects_of_risk)
+        cards = [premium, consumption, response]
+        return Picture(headline, cards, script=code, progress=progress, derived=_effects_of_risk)
 
     for n, other in enumerate([x for x in dict.fromkeys([*RECURSIVE_GAMMAS, gamma]) if x not in gaps]):
         model = solution.model.with_values({"gamma": other})

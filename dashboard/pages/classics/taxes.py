@@ -9,8 +9,8 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Buttons, Settings
-from dashboard.live.page import Progress
-from dashboard.pages.classics.classic import SPLINE, Classic, Scene
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.classics.classic import SPLINE, Classic
 from dashboard.pages.classics.long_run import settling, statistics_table
 from dashboard.plots import classics as plots
 from engine.studies import classics
@@ -21,7 +21,7 @@ YEARS = 200  # of random wars
 HISTORY = Buttons("wars", "Wars", {"two": "Two wars", "random": "Random wars"}, place=0)
 
 
-def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
+def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
     model = solution.model
     assert isinstance(model, engine.Ramsey)
     if settings["wars"] == "two":
@@ -34,7 +34,7 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
         "print(classics.lucas_stokey(model), classics.tax_statistics(classics.long_run(solution)))",
     ]
 
-    def scene(history: pd.DataFrame) -> Scene:
+    def scene(history: pd.DataFrame) -> Picture:
         found = classics.tax_statistics(history)
         columns = {
             "risk-free debt": {
@@ -46,7 +46,7 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
             "complete markets": {"tax: mean, %": 100 * insured.tau, "tax: s.d., points": 0},
         }
         hint = f"Spending has an autocorrelation of {round(found['spending_autocorrelation'], 1) + 0:g}."
-        return Scene(
+        return Picture(
             f"With risk-free debt the tax averages {found['mean']:.1%}, with a standard deviation of "
             f"{100 * found['sd']:.1f} points. With complete markets it is always {insured.tau:.1%}.",
             [
@@ -54,7 +54,7 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
                 plots.public_debt_plot(paths),
                 statistics_table(columns, len(history), hint),
             ],
-            code,
+            script="\n".join(code),
         )
 
     return settling([solution], scene)

@@ -12,8 +12,8 @@ from cachetools import LRUCache
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.page import Progress
-from dashboard.pages.classics.classic import Classic, Scene
+from dashboard.live.page import Picture, Progress
+from dashboard.pages.classics.classic import Classic
 from dashboard.plots import Note, Table
 from dashboard.plots import classics as plots
 from dashboard.plots.axes import number
@@ -34,7 +34,7 @@ _curves: LRUCache[engine.Model, CrisisCurve] = LRUCache(200)
 _lock = threading.Lock()
 
 
-def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | Progress]:
+def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Picture | Progress]:
     model, shock = solution.model, settings["shock"]
     assert isinstance(model, engine.NewKeynesian)
     output = multiplier = None
@@ -44,10 +44,8 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
         states = classics.crisis_table(solution)
         table, output = _table(states), (shock, states["output"]["crisis"])
         interest = states["interest"]["crisis"]
-        side, rate = (
-            "below" if output[1] < 0 else "above",
-            f"{number(interest, 2)}%" if interest else "at zero",
-        )
+        side = "below" if output[1] < 0 else "above"
+        rate = f"{number(interest, 2)}%" if interest else "at zero"
         headline = (
             f"In a crisis output is {abs(output[1]):.1f}% {side} its steady state, "
             f"and the interest rate is {rate}."
@@ -58,11 +56,11 @@ def _scenes(solution: engine.Solution, settings: Settings) -> Iterator[Scene | P
         headline += f" The spending multiplier is {found:.2f}."
         code.append("print(classics.spending_multiplier(solution))")
 
-    def scene(curve: CrisisCurve, progress: Progress | None = None) -> Scene:
+    def scene(curve: CrisisCurve, progress: Progress | None = None) -> Picture:
         drawn = plots.crisis_output_plot(curve, output), plots.multiplier_plot(curve, multiplier)
         cards = [*(replace(plot, picks=(ZERO_BOUND.named("shock"), "")) for plot in drawn), table]
         ended = f"The equilibrium ends at a shock of {curve.end:.4f}." * (shock > curve.end and not output)
-        return Scene(headline or ended, cards, code, progress)
+        return Picture(headline or ended, cards, script="\n".join(code), progress=progress)
 
     calm = replace(model, shock=0.0)
     with _lock:

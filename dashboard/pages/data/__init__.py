@@ -12,6 +12,7 @@ from dashboard.live.verdicts import Unsolved
 from dashboard.pages import economies
 from dashboard.pages.data import choices
 from dashboard.pages.data.picture import Subject, pictures
+from dashboard.pages.scripts import script
 from dashboard.plots.words import symbol, variable
 
 #: These have a calibration for quarters too.
@@ -57,8 +58,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     if not solution.converged:
         raise Unsolved(solution)
     sliders = {economies.parameter_of(x): x for x in economies.parameter_sliders(calibrated, TAKEN)}
-    script = f"import engine\n\nmodel = {economies.source(model)}\n"
-    yield from pictures(Subject(solution, sliders, symbol, script), settings)
+    yield from pictures(
+        Subject(solution, sliders, symbol, script(f"model = {economies.source(model)}")), settings
+    )
 
 
 PAGE = Page(

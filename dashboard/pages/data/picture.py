@@ -15,6 +15,7 @@ from dashboard.live.controls import Checklist, Settings, Slider
 from dashboard.live.page import Picture, Progress, awaiting_verdict
 from dashboard.pages.data import choices
 from dashboard.pages.economies import source
+from dashboard.pages.scripts import literal
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.data import STATISTICS, cycle_plot, moment_plot
@@ -187,9 +188,8 @@ class Scene:
 
     def _script(self) -> str:
         text, years = self.settings["data"], self.data.index.year
-        lines = "".join(f"    {line!r}\n" for line in text.splitlines(keepends=True))
         data = f"engine.us_data({self.settings['period']!r})"
-        data = f'engine.read_data((\n{lines}).encode(), decimal=".")' if text else data
+        data = f'engine.read_data(({literal(text)}).encode(), decimal=".")' if text else data
         options = "".join(f"    {name}={value!r},\n" for name, value in self.options.items())
         return (
             f'{self.subject.script}data = {data}.loc["{years[0]}":"{years[-1]}"]\n'

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -12,17 +11,17 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Settings
-from dashboard.live.verdicts import why_failed, yield_curves
+from dashboard.live.verdicts import why_failed
 from dashboard.pages.economies import MOST_LINES, horizons, per_year, usual_variables
 from dashboard.pages.explore.controls import DRAW, shock_name
+from dashboard.pages.scripts import call
 from dashboard.plots import convergence, responses, state_space, term_structure
-from dashboard.plots.cards import Card, Note, Plot, attempt
+from dashboard.plots.cards import Card, Note, Plot, attempt, tagged
 from dashboard.plots.marks import Line
 from dashboard.plots.palette import style
 from dashboard.plots.words import method_in_words, period_length, period_name, symbol, variable
 from engine import error_map
 from engine.toolkit.accuracy import Region, policy_slice
-from engine.toolkit.dynamics import precautionary_gaps
 from engine.toolkit.prices import CycleYields
 
 HISTORY = 100  # periods
@@ -47,17 +46,10 @@ class Scene:
         """`cards`, with any doubt about how the yields are priced. That takes as long again as they did."""
         return [self._checked(card) if _is_yields(card) else card for card in self.cards]
 
-    def derived(self, solution: engine.Solution) -> dict[str, Any]:
-        """The yields and the effects of risk that are on show, under any solution."""
-        numbers: dict[str, Any] = {}
-        if any(map(_is_yields, self.cards)):
-            curves = {f"for “{phase}”": curve for phase, curve in self._curves.curves_of(solution).items()}
-            numbers |= yield_curves(curves, self._per_year)
-        if self.settings["linear"]:
-            with suppress(ValueError):
-                gaps = precautionary_gaps(solution).items()
-                numbers |= {f"the effect of risk on {symbol(x.removesuffix('_lag'))}": gap for x, gap in gaps}
-        return numbers
+    def yields(self, solution: engine.Solution) -> dict[str, Any]:
+        """The yield curves that are on show, under any solution."""
+        curves = self._curves.curves_of(solution) if any(map(_is_yields, self.cards)) else {}
+        return {f"the yield curve for “{phase}”": self._per_year * curve for phase, curve in curves.items()}
 
     def _checked(self, yields: Card) -> Card:
         doubt = self._curves.doubt()
@@ -75,8 +67,8 @@ class Scene:
     def code(self) -> list[str]:
         """The calls of the engine behind the response and the card after it, for an exported script."""
         drawn = {card.title for card in self.cards if isinstance(card, Plot)}
-        response = f"print(engine.impulse_response(solution, {_keywords(self._impulse)}).to_string())"
-        lines = [response] * (responses.TITLE in drawn)
+        response = call("engine.impulse_response", "solution", **self._impulse)
+        lines = [f"print({response}.to_string())"] * (responses.TITLE in drawn)
         if drawn.isdisjoint((responses.HISTORY, term_structure.TITLE)):
             return lines
         if not self._priced:
@@ -84,7 +76,7 @@ class Scene:
         return [
             *lines,
             "from engine.toolkit.prices import cycle_yields",
-            f"yields = cycle_yields(solution, {_keywords(self._bonds)})",
+            "yields = " + call("cycle_yields", "solution", **self._bonds),
             f"print((100 * {self._per_year} * yields).to_string())  # % a year",
         ]
 
@@ -133,8 +125,7 @@ class Scene:
     def _analysis(self, title: str, make: Callable[[], Plot]) -> Card:
         if not self.shown.converged and self.shown.status is not engine.Status.RUNNING:
             return Note(title, why_failed(self.shown), blank=True)
-        card = attempt(title, make)
-        return replace(card, tag=", ".join(filter(None, (self.label, card.tag))))
+        return tagged(attempt(title, make), self.label)
 
     @cached_property
     def _region(self) -> Region:
@@ -208,7 +199,3 @@ class Scene:
 
 def _is_yields(card: Card) -> bool:
     return isinstance(card, Plot) and card.title == term_structure.TITLE
-
-
-def _keywords(arguments: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in arguments.items())

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Player, Presets, Settings, Switch
 from dashboard.pages import economies
+from dashboard.pages.common_controls import (
+    RESPONSE,
+)
 from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, MODELS, QUARTERLY
 from dashboard.pages.explore.methods import method_controls, method_menu
 from dashboard.plots.words import meaning, symbol, variable
@@ -26,7 +30,6 @@ PRESETS = {
     },
 }
 FIRST_PLOT = {"distance": "Distance", "coefficients": "Coefficients", "policy": "Policy"}
-KINDS = {"path": "Path", "generalised": "Generalised", "projection": "Projection"}
 DRAW = "draw."  # before a variable's name, in the name of its switch
 
 
@@ -50,13 +53,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Buttons("show", "First plot", first, place=0 if iterative else "hidden")
     playable = iterative and settings.get("show") != "tried"
     yield Player("iteration", "iteration", place=0 if playable else "hidden")
-    yield Buttons(
-        "response",
-        "Kind of response",
-        KINDS,
-        place=1,
-        help="With no later shocks; averaged over later shocks; or estimated from one long history.",
-    )
+    yield replace(RESPONSE, place=1)
 
 
 def shock_name(model: engine.Model, shock: str) -> str:

@@ -6,7 +6,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import engine
-from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider, Switch
+from dashboard.live.controls import Control, Menu, Settings, Slider
+from dashboard.pages.common_controls import (
+    ACCELERATE,
+    DAMPING,
+    HIDDEN_UNITS,
+    INTEGRATION,
+    SAMPLE_LENGTH,
+    SEED,
+    SPLINE_KNOTS,
+    UPDATES,
+    degree_slider,
+    first_beliefs,
+    grid_slider,
+)
 from engine.toolkit.solving import core_of
 
 LABELS = {
@@ -19,7 +32,7 @@ LABELS = {
 }
 GOALS = {"1e-3": "0.1%", "1e-4": "0.01%", "1e-5": "0.001%", "1e-6": "0.0001%"}
 FORMS = {"polynomial": "Polynomial", "spline": "Spline", "network": "Network"}
-USUAL_SPLINE = 6  # knots
+DEGREE = degree_slider(2, help="Of the beliefs ψ, in the states.")
 SETTINGS = {
     "PEA": (
         *("degree", "knots", "units"),
@@ -60,25 +73,19 @@ def method_controls(name: str, model: engine.Model, settings: Settings) -> Itera
     elif name == "TimeIteration":
         usual = engine.TimeIteration().knots_for(core_of(model))
         most = round(usual * LARGEST_GRID ** (1 / max(len(core_of(model).states) - len(model.chains), 1)))
-        yield Slider("knots", "knots along each state", usual, 4, most, log=True, whole=True)
-        help = "Leap over many iterations at once. Without it, each goes back one period, as in a textbook."
-        yield Switch("accelerate", "Accelerate", True, help=help)
+        yield grid_slider(usual, most)
+        yield ACCELERATE
+    elif name == "Projection":
+        yield degree_slider(4, 12, "projection_degree")
     else:
-        usual, least, most = (4, 1, 12) if name == "Projection" else (7, 3, 31)
-        label = "polynomial degree" if name == "Projection" else "splines a state, less one"
-        yield Slider(NAMES[name]["degree"], label, usual, least, most, whole=True)
+        yield Slider("value_degree", "splines a state, less one", 7, 3, 31, whole=True)
     if name not in ("Automatic", "Perturbation") and model.system.normal_shocks:
-        help = "Of tomorrow's shock. A kink inside an expectation needs many."
-        yield Slider(
-            "nodes",
-            "quadrature nodes",
+        usual, help = (
             _usual_nodes(model, settings),
-            2,
-            405,
-            log=True,
-            whole=True,
-            place="more",
-            help=help,
+            "Of tomorrow's shock. A kink inside an expectation needs many.",
+        )
+        yield Slider(
+            "nodes", "quadrature nodes", usual, 2, 405, log=True, whole=True, place="more", help=help
         )
 
 
@@ -87,39 +94,23 @@ def form_controls(settings: Settings) -> Iterator[Control]:
     help = "A polynomial suits a smooth model. A spline or a neural network can follow a constraint's kink."
     yield Menu("psi_form", "Form of ψ", FORMS, resets=("iteration", "spline"), help=help)
     if settings["psi_form"] == "network":
-        help = "Each is one smooth step, whose place, direction and steepness are learnt."
-        yield Slider("hidden_units", "hidden units", 8, 1, 24, whole=True, help=help)
+        yield HIDDEN_UNITS
         return
     spline = settings["psi_form"] == "spline"
-    place, help = "more" if spline else "side", "Of the beliefs ψ, in the states."
-    degree = Slider("degree", "polynomial degree", 2, 1, 5, whole=True, place=place, help=help)
+    degree = replace(DEGREE, place="more") if spline else DEGREE
     yield replace(degree, default=3, format_2_default=2) if settings["model"] == "irreversible" else degree
     if spline:
-        help = "Each knot adds a kink to the polynomial along each state."
-        yield Slider("spline", "knots in ψ", USUAL_SPLINE, 1, 12, whole=True, help=help)
+        yield SPLINE_KNOTS
 
 
-def pea_controls(model: engine.Model, settings: Settings) -> Iterator[Control]:
-    help = "The share of the step from beliefs to their refit that each iteration takes."
-    yield Slider("damping", "damping", 1, 0.05, 5, symbol="λ", log=True, help=help)
-    yield Buttons(
-        "integration",
-        "Expectations by",
-        {"simulation": "Simulation", "quadrature": "Quadrature"},
-        "quadrature",
-        help="Regress on one simulated history, as Marcet did, or integrate over tomorrow's shock.",
-    )
-    beliefs = {"rule_of_thumb": "rule of thumb", "linear": "linear solution"}
-    if type(model).rule_of_thumb is engine.Model.rule_of_thumb:
-        del beliefs["rule_of_thumb"]
-    yield Menu("beliefs", "First beliefs", beliefs, place="more")
-    updates = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}
-    yield Menu("update", "Update", updates, place="more")
+def pea_controls(model: engine.Model, settings: Settings) -> Iterator[Slider | Menu]:
+    yield DAMPING
+    yield replace(INTEGRATION, default="quadrature")
+    yield Menu("beliefs", "First beliefs", first_beliefs(model), place="more")
+    yield Menu("update", "Update", UPDATES, place="more")
     periods = 10_000 if settings["integration"] == "simulation" else 2500
-    yield Slider(
-        "periods", "sample length", periods, 500, 50_000, symbol="T", log=True, whole=True, place="more"
-    )
-    yield Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+    yield replace(SAMPLE_LENGTH, default=periods, high=50_000, place="more")
+    yield SEED
 
 
 def method_of(model: engine.Model, settings: Settings) -> engine.Method:
@@ -144,7 +135,7 @@ def rivals_of(model: engine.Model, method: engine.Method) -> dict[str, engine.Me
         return {}
     rivals: dict[str, engine.Method] = {}
     if isinstance(method, engine.PEA) and model.system.kinked and not (method.knots or method.basis):
-        rivals["psi_form=spline"] = replace(method, knots=USUAL_SPLINE)
+        rivals["psi_form=spline"] = replace(method, knots=int(SPLINE_KNOTS.default))
     return {**rivals, "Automatic": engine.Automatic()}
 
 

@@ -7,15 +7,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 import engine
-from dashboard.live.controls import Settings
+from dashboard.live.controls import Player, Settings
 from dashboard.live.page import CHECKING, Picture, Progress, awaiting_verdict
 from dashboard.live.solves import solving, timed_solving
 from dashboard.live.verdicts import convergence_in_words, iteration_in_words, iteration_tag, why_failed
-from dashboard.pages.economies import source
+from dashboard.pages.common_controls import damping_mark
 from dashboard.pages.explore.cards import Scene
 from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import NAMES, method_of, rivals_of
-from dashboard.plots.axes import number
+from dashboard.pages.scripts import solve_script
 from dashboard.plots.words import duration, method_in_words, share, symbol, typical_error
 from engine.toolkit.accuracy import EXACT, judging
 from engine.toolkit.dynamics import precautionary_gaps
@@ -33,8 +33,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         if newton != method:
             fixed = yield from solving(model, newton, "Trying Newton's method")
 
-    scrubbed = 0 <= settings["iteration"] < run.iterations and settings["show"] != "tried"
-    at = settings["iteration"] if scrubbed else run.iterations
+    at = Player.position(-1 if settings["show"] == "tried" else settings["iteration"], run.iterations)
+    scrubbed = at < run.iterations
     if scrubbed:
         shown, label = run.at(at), iteration_tag(run, at)
     elif fixed.converged and not run.converged:
@@ -49,10 +49,11 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         tone="good" if run.converged else "warning" if fixed.converged else "failed",
         marks=_stable_limit(fixed, settings["update"]) if by_pea else {},
         lengths={"iteration": run.iterations},
-        script=_script(scene, at if scrubbed else None),
+        script=_script(scene),
         model=model,
         solution=shown,
-        derived=scene.derived,
+        derived=_effects_of_risk if settings["linear"] else None,
+        yields=scene.yields,
         names=NAMES.get(settings["method"], {}),
         rivals=rivals_of(model, method),
         failed=None if run.converged or scrubbed else run,
@@ -88,14 +89,22 @@ def _sentences(
     elif fixed is not run:
         yield "The plots show Newton's fixed point." if fixed.converged else "Newton's method fails too."
     if settings["linear"] and fixed.converged:
-        try:
-            gaps = precautionary_gaps(fixed)
-        except ValueError:
-            gaps = {}
-        for name, gap in gaps.items():
-            side, stock = "above" if gap >= 0 else "below", symbol(name.removesuffix("_lag"))
+        for stock, gap in _gaps_at_rest(fixed).items():
+            side = "above" if gap >= 0 else "below"
             yield f"Risk makes {stock} rest {abs(gap):.2f}% {side} the steady state; log-linear misses this."
     yield from run.notes if run.converged and not automatic else ()
+
+
+def _gaps_at_rest(solution: engine.Solution) -> dict[str, float]:
+    """`precautionary_gaps` by each stock's symbol. There are none if the economy comes to no rest."""
+    try:
+        return {symbol(name.removesuffix("_lag")): gap for name, gap in precautionary_gaps(solution).items()}
+    except ValueError:
+        return {}
+
+
+def _effects_of_risk(solution: engine.Solution) -> dict[str, float]:
+    return {f"the effect of risk on {stock}": gap for stock, gap in _gaps_at_rest(solution).items()}
 
 
 def _binding(run: engine.Solution, settings: Settings) -> Iterator[str]:
@@ -109,27 +118,13 @@ def _binding(run: engine.Solution, settings: Settings) -> Iterator[str]:
 
 def _stable_limit(fixed: engine.Solution, update: str) -> dict[str, tuple[float, str]]:
     try:
-        limit = engine.stability(fixed).max_damping
+        return damping_mark(engine.stability(fixed).max_damping, update == "damped")
     except ValueError:
         return {}
-    where = "stable near the fixed point" if update == "damped" else "damped steps are stable"
-    return {"damping": (limit, f"{where} below {number(limit, 3)}" if limit else "no λ is stable")}
 
 
-def _script(scene: Scene, at: int | None) -> str:
-    shown = scene.shown
-    lines = [
-        "import engine",
-        "",
-        f"model = {source(shown.model)}",
-        f"method = {source(shown.method)}",
-        "solution = engine.solve(model, method)" + ("" if at is None else f".at({at})"),
-        "print(solution.reason)",
-    ]
-    if shown.converged or at is not None:
-        lines += [
-            "print(solution.coefficients)",
-            "print(engine.accuracy(solution))",
-            *scene.code(),
-        ]
-    return "\n".join(lines) + "\n"
+def _script(scene: Scene) -> str:
+    if scene.shown.status not in (engine.Status.CONVERGED, engine.Status.RUNNING):
+        return solve_script(scene.shown)
+    lines = "print(solution.coefficients)", "print(engine.accuracy(solution))", *scene.code()
+    return solve_script(scene.shown, *lines)

@@ -7,12 +7,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import engine
 from dashboard.live.controls import Menu, Settings
 from dashboard.pages.households.study import Study
-from dashboard.plots import Axis, Level, Line, Plot, Table, nth
+from dashboard.plots import Axis, Level, Line, Plot, Table
 from dashboard.plots.cards import Card
+from dashboard.plots.parts import lines
 from dashboard.plots.words import period_name, symbol, variable
 
 MOST_LINES = 6
@@ -21,15 +23,8 @@ MOST_LINES = 6
 def study_of(name: str, model: Any) -> Study:
     program = getattr(model, "programs", [model])[0]
     telling = next((x for x in program.variables if x == "c" or x.startswith("chose_")), None)
-    more = [
-        Menu(
-            "shown_variable",
-            "Variable",
-            {x: variable(x, program.labels) for x in program.variables},
-            telling,
-            place=0,
-        )
-    ]
+    variables = {x: variable(x, program.labels) for x in program.variables}
+    more = [Menu("shown_variable", "Variable", variables, telling, place=0)]
     if shocks := getattr(model, "shocks", ()):
         more.append(Menu("shown_shock", "Shock", {x: x for x in shocks}, place=3))
     return Study(f"my_{name}", name, model, _draw, _figures, more=more)
@@ -55,14 +50,9 @@ def _draw(solution: engine.Solution, settings: Settings) -> tuple[str, Sequence[
     ]
     if shock := settings.get("shown_shock"):
         table = engine.impulse_response(solution, shock=shock, units="sd").iloc[:, :MOST_LINES]
-        lines = [
-            Line(table.index, table[x], label=variable(x, model.labels), style=nth(n))
-            for n, x in enumerate(table)
-        ]
+        marks = [Level(y=0), *lines({variable(x, model.labels): table[x] for x in table})]
         axes = Axis(period_name(model.periods_per_year or 0), whole=True), Axis("its own standard deviations")
-        cards.append(
-            Plot("Responses", *axes, [Level(y=0), *lines], hint="To a shock of one standard deviation.")
-        )
+        cards.append(Plot("Responses", *axes, marks, hint="To a shock of one standard deviation."))
     return solution.reason, cards
 
 
@@ -77,13 +67,6 @@ def _policy_plot(
     order = np.argsort(x)[: max((x <= last).sum(), 2)]
     places = dict.fromkeys(round(share * (len(values) - 1)) for share in (0.2, 0.5, 0.8))
     rows = {f"{symbol(first)} = {values[n]:.3g}": policy[n] for n in places} if others else {name: policy}
-    lines = [
-        Line(x[order], row[order], label=label, style=nth(n)) for n, (label, row) in enumerate(rows.items())
-    ]
-    return Plot(
-        "What agents do",
-        Axis(named(across)),
-        Axis(named(name)),
-        lines,
-        hint="Over the states that they reach.",
-    )
+    marks = lines({label: pd.Series(row[order], x[order]) for label, row in rows.items()})
+    hint = "Over the states that they reach."
+    return Plot("What agents do", Axis(named(across)), Axis(named(name)), marks, hint=hint)

@@ -9,14 +9,28 @@ from typing import Any
 
 import engine
 from dashboard.live.controls import Control, Settings
-from dashboard.live.page import Picture, Progress, View
-from dashboard.live.shown_figures import judged_by_figures
+from dashboard.live.page import (
+    CHECKING,
+    SHARPENING,
+    Picture,
+    Progress,
+    View,
+    awaiting_verdict,
+    failed_picture,
+)
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import why_failed
-from dashboard.pages.economies import PREFIX, parameter_sliders, source
-from dashboard.plots.cards import Card, Note
+from dashboard.live.verdicts import LENIENCE, TONES, why_failed
+from dashboard.pages.common_controls import (
+    prefixed,
+    without_prefix,
+)
+from dashboard.pages.economies import PREFIX, parameter_sliders
+from dashboard.pages.scripts import solve_script
+from dashboard.plots.cards import Card
+from engine.toolkit.accuracy import grade_of, judging, percent
+from engine.toolkit.solving import repeating
 
-SHARPENING = Progress("Sharpening", optional=True)
+CODE = "print(solution.statistics)", "print(engine.verdict(solution))"
 
 
 @dataclass(frozen=True)
@@ -41,41 +55,39 @@ class Study:
     def view(self) -> View:
         return View(self.slug, self.title, self.controls, self.compute)
 
-    def key(self, name: str) -> str:
-        """The name of a setting. Views share settings by name, and these economies share no parameter."""
-        return f"{self.slug}_{name}"
-
     def controls(self, settings: Settings) -> Iterator[Control]:
         for control in (*parameter_sliders(self.model), *self.more):
-            yield replace(control, name=self.key(control.name.removeprefix(PREFIX)))
+            yield prefixed(f"{self.slug}_", replace(control, name=control.name.removeprefix(PREFIX)))
 
     def compute(self, settings: Settings) -> Iterator[Picture | Progress]:
-        own = {name.removeprefix(self.key("")): value for name, value in settings.items()}
+        own = without_prefix(f"{self.slug}_", settings)
         model = self.model.with_values({name: x for name, x in own.items() if hasattr(self.model, name)})
         method = getattr(engine, model.usual_method)(**self.sharp)
-        script = f"import engine\n\nsolution = engine.solve({source(model)}, {source(method)})\n"
-        script += "print(solution.statistics)\nprint(engine.verdict(solution))\n"
         with suppress(ValueError):  # what fails on a coarse grid may not on a fine one
             if self.quick and (rough := engine.solve(model, replace(method, **self.quick))).converged:
-                yield Picture(*self.draw(rough, own), script=script, progress=SHARPENING)
+                yield Picture(*self.draw(rough, own), script=solve_script(rough, *CODE), progress=SHARPENING)
+        steps = solving(model, method, kilobytes=method.size(model) / 1000)
+        solution = yield from (repeating(SHARPENING, steps) if self.quick else steps)
         try:
-            steps = solving(model, method, kilobytes=method.size(model) / 1000)
-            solution = yield from (_quietly(steps) if self.quick else steps)
             if not solution.converged:
                 raise ValueError(why_failed(solution))
-            picture = Picture(*self.draw(solution, own), script=script)
+            picture = Picture(*self.draw(solution, own), script=solve_script(solution, *CODE))
         except ValueError as error:
-            blank = Note("Nothing to show", str(error), blank=True, wide=True)
-            yield Picture(str(error), [blank], tone="failed", script=script)
+            yield failed_picture(str(error), script=solve_script(solution))
             return
-        yield from judged_by_figures(picture, solution, self.figures)
+        yield awaiting_verdict(picture)
+        grade, words = _graded((yield from repeating(CHECKING, judging(solution, of=self.figures))))
+        yield replace(picture, headline=f"{words} {picture.headline}", tone=TONES[grade])
 
 
-def _quietly(steps: Any) -> Any:
-    """The same solve, as work that gives way to a newer setting."""
-    try:
-        while True:
-            next(steps)
-            yield SHARPENING
-    except StopIteration as end:
-        return end.value
+def _graded(verdict: engine.Verdict) -> tuple[str, str]:
+    """The grade of the figures on show, and a sentence. They are shown to two digits, and graded so.
+
+    Only they are judged, since these economies' other statistics may be far less sure.
+    """
+    grade, error = grade_of(verdict.error / LENIENCE), verdict.error
+    if verdict.doubts or grade == "unchecked":
+        return verdict.grade, f"{verdict.grade.capitalize()}. {(*verdict.doubts, verdict.basis)[0]}"
+    if grade == "good":
+        return grade, f"Right to about {percent(max(float(f'{error:.1g}'), 1e-4))}."
+    return grade, f"{grade.capitalize()}: finer grids move {verdict.variable} by {percent(error)}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,15 +13,22 @@ from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Pace, Picture, Progress, View
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import Unsolved
+from dashboard.pages.common_controls import (
+    SAMPLE_LENGTH,
+    SEED,
+    degree_slider,
+)
 from dashboard.pages.economies import source
 from dashboard.pages.inside import shared
+from dashboard.pages.scripts import script
 from dashboard.plots import Axis, Dots, Level, Line, Note, Plot, Style, Table, forecast_tests, style
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import GREEN
-from dashboard.plots.words import typical_error, variable
-from engine.toolkit.accuracy import GOOD, Accuracy, DenHaanMarcet, growing_test, judging, path_gaps, percent
+from dashboard.plots.parts import ROUNDING, line_with_dots
+from dashboard.plots.words import error_in_words, typical_error, variable
+from engine.toolkit.accuracy import GOOD, Accuracy, DenHaanMarcet, growing_test, judging, path_gaps
 from engine.toolkit.solving import repeating
 
 KINDS = ("quadrature", "simulation")
@@ -50,11 +57,11 @@ ANSWERS = {
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from shared.economy(settings, CASES)
-    yield shared.degree(2)
-    yield replace(shared.PERIODS, help="Under quadrature the sample only picks the states to fit on.")
+    yield degree_slider(2)
+    yield replace(SAMPLE_LENGTH, help="Under quadrature the sample only picks the states to fit on.")
     about = "Each is a fresh history of 3,000 periods, and gives one statistic."
     yield Slider("samples", "samples for the test", 200, 50, 1000, 50, whole=True, help=about)
-    yield shared.SEED
+    yield SEED
 
 
 @dataclass
@@ -82,11 +89,11 @@ class Findings:
             "periods", "Error against sample length", Axis("periods T", (400, 31_000), log=True), settings
         )
         if self.answers:
-            lines = [
+            answers = [
                 Line(list(errors), list(errors.values()), label=name, style=ANSWERS[name][1])
                 for name, errors in self.answers.items()
             ]
-            degree = replace(degree.plus(*lines), y=Axis("log₁₀ mean error"))
+            degree = replace(degree.plus(*answers), y=Axis("log₁₀ mean error"))
             hint = "The dots are Euler errors: one period's mistake. A price adds up many."
         return [
             replace(degree, hint=hint),
@@ -109,8 +116,7 @@ class Findings:
         marks: list[Mark] = [Level(x=settings[name])]
         for kind in KINDS:
             at, errors = np.reshape(sorted(self.errors.get((name, kind), {}).items()), (-1, 2)).T
-            marks.append(Line(at, errors, label=kind, style=style(kind)))
-            marks.append(Dots(at, errors, style=style(kind)))
+            marks += line_with_dots(at, errors, kind, style(kind))
             if len(failed := at[np.isnan(errors)]):
                 marks.append(
                     Dots(failed, np.zeros(len(failed)), 10, "x", label=f"{kind} failed", style=style(kind))
@@ -155,7 +161,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
                 if (name, kind) == ("degree", "quadrature") and exact and solution.converged:
                     for label, (use_exact, _) in ANSWERS.items():
                         verdict = yield from repeating(Progress("Checking"), judging(solution, use_exact))
-                        found.answers.setdefault(label, {})[value] = np.log10(max(verdict.error, 1e-16))
+                        found.answers.setdefault(label, {})[value] = np.log10(max(verdict.error, ROUNDING))
         yield so_far("Solving", 0.15 * (n + 1))
     for n, (kind, solution) in enumerate(solutions.items()):
         try:
@@ -173,12 +179,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         " ".join([*sentences, *found.flattery(settings["degree"])]),
         found.cards(settings),
         tone="good" if all(solution.converged for solution in solutions.values()) else "warning",
-        script=_script(
-            model,
-            [methods[kind] for kind in KINDS if solutions[kind].converged],
-            [*found.tests],
-            settings["samples"],
-        ),
+        script=_script(solutions, found.tests, settings["samples"]),
         model=model,
         solution=solutions[judged],
         judged_part=f"by {judged}",
@@ -202,11 +203,11 @@ def _checks(
         others.append((yield from solving(model, replace(method, seed=seed), "Trying other seeds")))
 
     def gap(*rivals: engine.Solution) -> str:
-        return _size(path_gaps(solution, rivals)[:, 0, model.variables.index(x)].mean() / 100)
+        return error_in_words(path_gaps(solution, rivals)[:, 0, model.variables.index(x)].mean() / 100)
 
     estimate = yield from repeating(Progress("Checking"), judging(solution, use_exact=False))
     checks: dict[str, Callable[[], str]] = {
-        "estimated error in the answer": lambda: _size(estimate.error),
+        "estimated error in the answer": lambda: error_in_words(estimate.error),
         "samples rejected (5% if exact)": lambda: f"{test.upper_tail:.1%}" if test else "undefined",
         "log₁₀ largest Euler error": lambda: number(_accuracy(solution).max, 2),
         f"{variable(x, model.labels)}: gap to next degree": lambda: gap(higher),
@@ -223,20 +224,15 @@ def _checks(
     return results
 
 
-def _size(error: float) -> str:
-    return "unknown" if np.isnan(error) else percent(error) if error >= 1e-8 else "next to none"
-
-
-def _script(model: engine.Model, methods: list[engine.PEA], tested: list[str], samples: int) -> str:
-    lines = ["import engine", ""]
-    for method in methods:
-        lines += [
-            f"solution = engine.solve({source(model)}, {source(method)})",
-            "print(engine.accuracy(solution))",
-        ]
-        if method.integration in tested:
-            lines.append(f"print(engine.den_haan_marcet(solution, samples={samples}).upper_tail)")
-    return "\n".join(lines) + "\n"
+def _script(solutions: dict[str, engine.Solution], tested: Collection[str], samples: int) -> str:
+    code = []
+    for kind, solution in solutions.items():
+        if solution.converged:
+            code.append(f"solution = engine.solve({source(solution.model)}, {source(solution.method)})")
+            code.append("print(engine.accuracy(solution))")
+        if kind in tested:
+            code.append(f"print(engine.den_haan_marcet(solution, samples={samples}).upper_tail)")
+    return script(*code)
 
 
 VIEW = View("accuracy", "Accuracy", controls, compute)

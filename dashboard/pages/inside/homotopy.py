@@ -9,14 +9,21 @@ import pandas as pd
 
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Settings, Slider
-from dashboard.live.page import Picture, Progress, View
+from dashboard.live.page import Picture, Progress, View, failed_picture
 from dashboard.pages import economies
+from dashboard.pages.common_controls import (
+    DAMPING,
+    INTEGRATION,
+    SAMPLE_LENGTH,
+    SEED,
+    UPDATES,
+)
 from dashboard.pages.economies import source
 from dashboard.pages.inside import shared
-from dashboard.pages.inside.portrait import UPDATES
-from dashboard.plots import Axis, Bars, Dots, Line, Note, Plot, style
+from dashboard.pages.scripts import script
+from dashboard.plots import Axis, Bars, Dots, Plot, style
 from dashboard.plots.axes import number
-from dashboard.plots.marks import Mark
+from dashboard.plots.parts import line_with_dots
 from dashboard.plots.words import term
 from engine.toolkit.papers import TABLE_1
 
@@ -50,11 +57,11 @@ def controls(settings: Settings) -> Iterator[Control]:
             help="From the low end of that parameter's slider to the high end.",
         )
     yield Slider("steps", "steps of the walk", 10, 1, 40, whole=True, help="A step that fails is halved.")
-    yield shared.damping(0.5)
-    yield shared.PERIODS
-    yield replace(shared.SEED, place="side")
+    yield replace(DAMPING, default=0.5)
+    yield SAMPLE_LENGTH
+    yield replace(SEED, place="side")
     yield Buttons("update", "Update", UPDATES)
-    yield Buttons("integration", "Expectations by", {"simulation": "Simulation", "quadrature": "Quadrature"})
+    yield INTEGRATION
     for slider in shared.parameter_sliders(settings):
         yield replace(slider, place="hidden" if slider.retired or slider.name == settings["walk"] else "more")
 
@@ -87,10 +94,7 @@ class Walk:
         # Of several expectations the last is drawn: in the trees it is the one that holds the price.
         prefix = "".join(table.columns[-1].rpartition(": ")[:2])
         for name in [name for name in table if name.startswith(prefix)][:3]:
-            marks: list[Mark] = [
-                Line(table.index, table[name], label="this walk", style=style("PEA")),
-                Dots(table.index, table[name], 6, style=style("PEA")),
-            ]
+            marks = line_with_dots(table.index, table[name], "this walk", style("PEA"), 6)
             words, y, hint = term(name.removeprefix(prefix)), "coefficient", HOMOTOPY
             title = f"The {words}" if words in ("scale", "constant") else f"The coefficient on {words}"
             if isinstance(self.first, engine.Growth) and name in GROWTH_PLOTS:
@@ -132,8 +136,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         else:
             yield progress
     if not done:
-        reason = f"The walk cannot begin at {where}. {solution.reason}"
-        yield Picture(reason, [Note("Nothing to show", reason, blank=True)], tone="failed", model=model)
+        yield failed_picture(f"The walk cannot begin at {where}. {solution.reason}", model=model)
         return
     if solution.converged:
         headline = (
@@ -150,9 +153,11 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         headline,
         walk.plots(done),
         tone="good" if solution.converged else "failed",
-        script=f"import engine\n\nfirst, last = {source(walk.first)}, {source(walk.last)}\n"
-        f"for solution in engine.homotopy(first, last, {source(method)}, steps={settings['steps']}):\n"
-        f"    print(solution.model.{along.name}, solution.reason, solution.coefficients.tolist())\n",
+        script=script(
+            f"first, last = {source(walk.first)}, {source(walk.last)}",
+            f"for solution in engine.homotopy(first, last, {source(method)}, steps={settings['steps']}):",
+            f"    print(solution.model.{along.name}, solution.reason, solution.coefficients.tolist())",
+        ),
         model=solution.model,
     )
 

@@ -10,21 +10,26 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import engine
 from dashboard.live.controls import Control, Player, Presets, Settings, Slider, Switch
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import why_failed
-from dashboard.pages.economies import source
+from dashboard.pages.common_controls import (
+    SEED,
+    degree_slider,
+)
 from dashboard.pages.inside import shared
+from dashboard.pages.scripts import solve_script
 from dashboard.plots import Axis, Dots, Level, Line, Note, Plot, Style, nth
 from dashboard.plots.axes import round_up
+from dashboard.plots.convergence import coefficient_gaps
 from dashboard.plots.fixed_point import portrait_plot
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import BLUE, INK
-from dashboard.plots.words import term
-from engine.toolkit.accuracy import percent
+from dashboard.plots.words import error_in_words
 from engine.toolkit.beliefs import REPORTS, Plane, Stability
 
 MOST_COEFFICIENTS = 4
@@ -47,8 +52,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         yield control
     about = "After a quarter of the periods, like 1/t. With a constant gain beliefs never stop moving."
     yield Switch("falling", "Let the gain fall", True, help=about)
-    yield shared.degree(1, "more")
-    yield shared.SEED
+    yield degree_slider(1, place="more")
+    yield SEED
     yield from shared.expectation_menu(settings)
     yield Player("snapshot", "snapshot", place=0, seconds=10)
 
@@ -63,7 +68,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     )
     fixed = yield from shared.fixed_point(model, method.degree)
     run = yield from solving(model, method, "Learning")
-    at = settings["snapshot"] if 0 <= settings["snapshot"] < run.iterations else run.iterations
+    at = Player.position(settings["snapshot"], run.iterations)
     step, which = run.at(at), settings.get("expectation", "")
     history = run.history.set_axis(run.history.index * method.periods // REPORTS)
     time = Axis("period", (0, max(history.index[-1], method.periods // REPORTS)), whole=True)
@@ -78,7 +83,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         hint="A larger gain learns sooner, but leaves more noise.",
     )
     stability, gap = engine.stability(fixed), history["distance"].iloc[at]
-    size = percent(gap) if gap >= 1e-8 else "next to nothing"
+    size = error_in_words(gap)
     sentences = [
         f"After {history.index[at]:,} periods, beliefs are {size} from what the economy would teach."
     ]
@@ -94,8 +99,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         ],
         tone="good" if run.converged and stability.max_damping else "warning",
         lengths={"snapshot": run.iterations},
-        script=f"import engine\n\nrun = engine.solve({source(model)}, {source(method)})\n"
-        f"print(run.reason)\nprint(run.at({step.iterations}).coefficients)\n",
+        script=solve_script(step, "print(solution.coefficients)"),
         model=model,
         solution=None if not stability.max_damping else run if at == run.iterations else step,
         names={"periods": "horizon"},
@@ -128,7 +132,7 @@ def _learnability(stability: Stability, method: engine.Learning) -> str:
     )
 
 
-def _so_far(x: pd.Index, y: pd.Series, at: int, label: str, look: Style) -> list[Mark]:
+def _so_far(x: pd.Index, y: ArrayLike, at: int, label: str, look: Style) -> list[Mark]:
     """A line up to snapshot `at`. The rest is drawn invisibly, so that the axes hold still as it plays."""
     x, y = np.asarray(x), np.asarray(y)
     future = [Line(x[at:], y[at:], alpha=0, style=look)] if at + 1 < len(x) else []
@@ -136,14 +140,10 @@ def _so_far(x: pd.Index, y: pd.Series, at: int, label: str, look: Style) -> list
 
 
 def _coefficients(history: pd.DataFrame, fixed: engine.Solution, at: int, which: str, time: Axis) -> Plot:
-    rational, prefix = fixed.history.iloc[-1], f"psi{which}: " if which else ""
+    prefix = f"psi{which}: " if which else ""
+    gaps = coefficient_gaps(history, fixed.history.iloc[-1], MOST_COEFFICIENTS, prefix)
     marks: list[Mark] = [Level(y=0)]
-    for n, name in enumerate([x for x in history.columns[2:] if x.startswith(prefix)][:MOST_COEFFICIENTS]):
-        if name.endswith("scale"):
-            gap = np.log(history[name].clip(lower=1e-300) / rational[name])
-        else:
-            gap = history[name] - rational[name]
-        label = term(name.removeprefix(prefix)).replace("scale", "log scale")
+    for n, (label, gap) in enumerate(gaps.items()):
         marks += _so_far(history.index, gap, at, label, nth(n))
     hint = "At zero, expectations are rational. Press play to live through it."
     return Plot("Coefficients over time", time, Axis("gap from the fixed point"), marks, hint=hint)

@@ -10,16 +10,22 @@ import numpy as np
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress, View
+from dashboard.pages.common_controls import (
+    DAMPING,
+    UPDATES,
+    damping_mark,
+    degree_slider,
+)
 from dashboard.pages.economies import source
 from dashboard.pages.inside import shared
+from dashboard.pages.scripts import script
 from dashboard.plots import Axis, Dots, Line, Note, Plot, Style, style
-from dashboard.plots.axes import number
+from dashboard.plots.convergence import ITERATION
 from dashboard.plots.fixed_point import eigenvalue_plot, portrait_plot
 from dashboard.plots.palette import INK
 from engine.toolkit.beliefs import Plane
 
 REACH, TOLERANCE = 0.5, 1e-8
-UPDATES = {"damped": "damped", "anderson": "Anderson", "newton": "Newton"}
 SHORT_CUTS = "Anderson extrapolates from its last few steps, and Newton from the slope of S."
 CASES = Presets(
     {
@@ -35,11 +41,11 @@ CASES = Presets(
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from shared.economy(settings, CASES)
-    yield replace(shared.damping(1), help="Of the damped path. Anderson and Newton take full steps.")
+    yield replace(DAMPING, help="Of the damped path. Anderson and Newton take full steps.")
     about = "Or click on the map. It is measured from the fixed point."
     yield Slider("level", "starting level", 0.3, -REACH, REACH, 0.01, help=about)
     yield Slider("slope", "starting slope", 0.3, -REACH, REACH, 0.01, help=about)
-    yield shared.degree(1, "more")
+    yield degree_slider(1, place="more")
     yield from shared.expectation_menu(settings)
 
 
@@ -72,7 +78,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     hint = "Click to start there. Arrows point from beliefs β towards their refit S(β)."
     race = Plot(
         "Distance from a fixed point",
-        Axis("iteration", include=(0, 5), whole=True),
+        ITERATION,
         Axis("relative gap in ψ", log=True, include=(1, TOLERANCE)),
         distances,
         hint="Damping gains a fixed share at each step; Newton doubles its digits.",
@@ -81,7 +87,6 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     if len(start) > 2:
         why += " The map shows two coefficients, but the paths move them all."
     limit = stability.max_damping
-    caption = f"stable near the fixed point below {number(limit, 3)}" if limit else "no λ is stable"
     yield Picture(
         _headline(runs, overshoots=0 < limit <= damping),
         [
@@ -91,12 +96,12 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             Note("Why", why),
         ],
         tone="neutral" if all(run.converged for run in runs.values()) else "warning",
-        marks={"damping": (limit, caption)},
-        script=f"import engine\n\nmodel, start = {source(model)}, {start.tolist()}\n"
-        + "".join(
-            f"print(engine.solve(model, {source(run.method)}, start).reason)\n" for run in runs.values()
-        )
-        + f"print(engine.stability(engine.solve(model, {source(fixed.method)})))\n",
+        marks=damping_mark(limit),
+        script=script(
+            f"model, start = {source(model)}, {start.tolist()}",
+            *(f"print(engine.solve(model, {source(run.method)}, start).reason)" for run in runs.values()),
+            f"print(engine.stability(engine.solve(model, {source(fixed.method)})))",
+        ),
         model=model,
     )
 

@@ -10,27 +10,17 @@ from dashboard.live.page import Progress
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import Unsolved
 from dashboard.pages import economies
+from dashboard.pages.common_controls import first_beliefs
 from dashboard.pages.economies import MODELS
 from dashboard.plots.axes import number
 from dashboard.plots.words import symbol
 from engine.toolkit.beliefs import NO_LINEAR_START, Stability
 
-SEED = Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
-PERIODS = Slider("periods", "sample length", 2500, 500, 25_000, symbol="T", log=True, whole=True)
 #: The names of this page's own controls, which a user's parameter may have too.
 TAKEN = (
     *("expectation", "falling", "gain", "horizon", "level", "outcome", "samples", "slope", "snapshot"),
     *("stage", "steps", "walk"),
 )
-
-
-def degree(default: int, place: str = "side") -> Slider:
-    return Slider("degree", "polynomial degree", default, 1, 5, whole=True, place=place)
-
-
-def damping(default: float) -> Slider:
-    about = "The share of the step from beliefs to their refit that each iteration takes."
-    return Slider("damping", "damping", default, 0.05, 5, symbol="λ", log=True, help=about)
 
 
 def parameter_sliders(settings: Settings) -> Iterator[Slider]:
@@ -60,7 +50,7 @@ def model_of(settings: Settings) -> engine.Model:
 
 
 def wrong_beliefs(model: engine.Model) -> str:
-    return "linear" if type(model).rule_of_thumb is engine.Model.rule_of_thumb else "rule_of_thumb"
+    return next(iter(first_beliefs(model)))
 
 
 def fixed_point(model: engine.Model, degree: int) -> Generator[Progress, None, engine.Solution]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 import pandas as pd
 
@@ -13,8 +12,15 @@ from dashboard.live.controls import Buttons, Control, Player, Presets, Settings
 from dashboard.live.page import Picture, Progress, View
 from dashboard.live.solves import solving
 from dashboard.live.verdicts import Unsolved, why_failed
-from dashboard.pages.economies import MODELS, source, usual_variables
+from dashboard.pages.common_controls import (
+    DAMPING,
+    SAMPLE_LENGTH,
+    SEED,
+    degree_slider,
+)
+from dashboard.pages.economies import usual_variables
 from dashboard.pages.inside import shared
+from dashboard.pages.scripts import solve_script
 from dashboard.plots import Axis, Line, Note, Plot, Style, Table, history_plot, style
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, attempt
@@ -36,30 +42,16 @@ QUESTIONS = (
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from shared.economy(settings)
     yield Buttons("stage", "Show up to stage", {str(n): str(n) for n in range(1, 5)}, "4")
-    yield shared.damping(1)
-    yield shared.degree(1)
-    yield replace(shared.PERIODS, place="more")
-    yield shared.SEED
+    yield DAMPING
+    yield degree_slider(1)
+    yield replace(SAMPLE_LENGTH, place="more")
+    yield SEED
     for menu in shared.expectation_menu(settings):
-        moving = _first_to_move(MODELS[settings["model"]][1])
-        yield replace(menu, default=moving, format_2_default=menu.default, place="side")
+        # The Lucas tree's crude beliefs about the price confirm themselves at first, which shows nothing.
+        opening = "1" if settings["model"] == "lucas" else menu.default
+        yield replace(menu, default=opening, format_2_default=menu.default, place="side")
     yield Player("iteration", "iteration", 0, place=0)
     yield Buttons("outcome", "Draw", {"level": "φ", "error": "φ − ψ"}, "error", place=2)
-
-
-@lru_cache(maxsize=32)
-def _first_to_move(model: engine.Model) -> str:
-    """The expectation that the first iteration revises most. Another may confirm itself, and show nothing."""
-    method = engine.PEA(degree=1, update="damped", beliefs=shared.wrong_beliefs(model), max_iterations=1)
-    try:
-        sample = engine.anatomy(engine.solve(model, replace(method, integration="simulation")).at(0)).sample
-    except ValueError:
-        return "1"
-
-    def revision(n: str) -> float:
-        return float((sample["refit" + n] - sample["psi" + n]).abs().sum() / sample["phi" + n].abs().sum())
-
-    return max((str(n + 1) for n in range(len(model.system.psi))), key=revision)
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
@@ -74,7 +66,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     run = yield from solving(model, method)
     if run.convergence.empty:
         raise Unsolved(run)
-    at = settings["iteration"] if 0 <= settings["iteration"] < run.iterations else run.iterations
+    at = Player.position(settings["iteration"], run.iterations)
     step, following = run.at(at), run.at(at + 1) if at < run.iterations else None
     inside, which, stage = engine.anatomy(step), settings.get("expectation", ""), int(settings["stage"])
     economy = history_plot(inside.sample.iloc[:200], usual_variables(model)[:2])
@@ -102,8 +94,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         cards,
         tone="warning" if not run.converged else "good" if at == run.iterations else "neutral",
         lengths={"iteration": run.iterations},
-        script=f"import engine\n\nstep = engine.solve({source(model)}, {source(method)}).at({at})\n"
-        "print(engine.anatomy(step).coefficients)\n",
+        script=solve_script(step, "print(engine.anatomy(solution).coefficients)"),
         model=model,
         solution=run if at == run.iterations else None,
         failed=None if run.converged else run,

@@ -10,11 +10,15 @@ import numpy as np
 
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
-from dashboard.live.page import Picture, Progress
+from dashboard.live.page import Picture, Progress, failed_picture
 from dashboard.live.solves import timed_solving
 from dashboard.live.verdicts import convergence_in_words
 from dashboard.pages import economies
-from dashboard.pages.economies import source
+from dashboard.pages.common_controls import (
+    SEED,
+    degree_slider,
+)
+from dashboard.pages.scripts import solve_script
 from dashboard.plots import agents as plots
 from dashboard.plots.cards import Note, attempt
 from dashboard.plots.words import typical_error
@@ -35,16 +39,8 @@ TITLES = (plots.CONSUMPTION, plots.SAVING, plots.SHARES, plots.GAP)
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Presets(PRESETS)
-    yield Slider(
-        "types",
-        "types of agent",
-        2,
-        1,
-        5,
-        whole=True,
-        help="Their γ are spread between the first and the last.",
-        resets=("degree",),
-    )
+    about = "Their γ are spread between the first and the last."
+    yield Slider("types", "types of agent", 2, 1, 5, whole=True, help=about, resets=("degree",))
     yield Slider("gamma_first", "first risk aversion", 0.5, 0.5, 8, symbol="γ₁", log=True)
     if settings["types"] > 1:
         yield Slider("gamma_last", "last risk aversion", 4, 0.5, 8, symbol="γₙ", log=True)
@@ -52,8 +48,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         yield Slider("tilt", "first type's extra wealth", 0, -0.4, 0.4, 0.01, help=about)
     yield from economies.parameter_sliders(BASE)
     types = settings["types"]
-    yield Slider("degree", "polynomial degree", 4 if types < 5 else 3, 1, HIGHEST_DEGREE[types], whole=True)
-    yield Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+    yield degree_slider(4 if types < 5 else 3, HIGHEST_DEGREE[types])
+    yield SEED
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
@@ -67,11 +63,10 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         degree=degree, basis="complete", logs=False, nodes=4, update=update, tolerance=1e-9
     )
     solution = yield from timed_solving(model, method)
-    script = f"import engine\n\nmodel = {source(model)}\n"
-    script += f"solution = engine.solve(model, {source(method)})\nprint(solution.reason)\n"
     if not solution.converged:
-        blanks = [Note(title, solution.cause, blank=True) for title in TITLES]
-        yield Picture(solution.cause, blanks, tone="failed", script=script, model=model, failed=solution)
+        yield failed_picture(
+            solution.cause, TITLES, script=solve_script(solution), model=model, failed=solution
+        )
         return
 
     yield Progress("Checking the errors")
@@ -101,9 +96,9 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     )
     cards = [attempt(title, make) for title, make in zip(TITLES, makers, strict=True)]
     warnings += dict.fromkeys(card.text for card in cards if isinstance(card, Note))
-    script += (
-        f"print(engine.type_responses(solution, tilt={tilt}))\nprint(engine.aggregation_gap(solution))\n"
-    )
+    code = f"print(engine.type_responses(solution, tilt={tilt}))", "print(engine.aggregation_gap(solution))"
     tone = "warning" if warnings else "good"
     headline = re.sub(r"\bk(\d+)_lag\b", r"type \1's capital", " ".join(sentences + warnings))
-    yield Picture(headline, cards, tone=tone, script=script, model=model, solution=solution)
+    yield Picture(
+        headline, cards, tone=tone, script=solve_script(solution, *code), model=model, solution=solution
+    )

@@ -7,17 +7,19 @@ from dataclasses import replace
 
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings
-from dashboard.live.page import Picture, Progress
+from dashboard.live.page import SHARPENING, Picture, Progress, failed_picture
 from dashboard.live.verdicts import TONES, in_words
 from dashboard.pages.economies import source
 from dashboard.pages.markets import households
+from dashboard.pages.scripts import script
 from dashboard.plots import households as plots
-from dashboard.plots.cards import Note, attempt
+from dashboard.plots.cards import attempt
 from engine.toolkit.economies import Stationary
 
 #: Points in the rule and in the histogram: for the first picture, and for the last.
 QUICK, SHARP = (60, 170), (200, 600)
 RULES = {"saving": plots.saving_plot, "mpc": plots.mpc_plot}
+TITLES = (plots.MARKET, plots.RULES, plots.DENSITY, plots.LORENZ)
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -29,26 +31,28 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     model, top = households.model_of(settings), settings["top"]
-    script = f"import engine\n\nstill = engine.aiyagari({source(model)}, top={top:.10g})\n"
-    script += "print(still)\nprint(still.verdict())\n"
-    script += "print(still.capital_market())\nprint(still.distribution.mean_mpc)\n"
+    code = script(
+        f"still = engine.aiyagari({source(model)}, top={top:.10g})",
+        *(
+            f"print(still{part})"
+            for part in ("", ".verdict()", ".capital_market()", ".distribution.mean_mpc")
+        ),
+    )
     try:
         quick = _picture(settings, engine.aiyagari(model, *QUICK, top))
-        yield replace(quick, script=script, progress=households.SHARPENING)
+        yield replace(quick, script=code, progress=SHARPENING)
         still = engine.aiyagari(model, *SHARP, top)
-        yield households.SHARPENING
+        yield SHARPENING
         verdict = still.verdict()
     except engine.Failure as failure:
-        titles = (plots.MARKET, plots.RULES, plots.DENSITY, plots.LORENZ)
-        blanks = [Note(title, str(failure), blank=True) for title in titles]
-        yield Picture(str(failure), blanks, tone="failed", script=script)
+        yield failed_picture(str(failure), TITLES, script=code)
         return
-    yield households.SHARPENING
+    yield SHARPENING
     picture = _picture(settings, still)
     headline = " ".join(
         [in_words(verdict, model=model), *(advice.text for advice in verdict.advice), picture.headline]
     )
-    yield replace(picture, headline=headline, tone=TONES[verdict.grade], script=script)
+    yield replace(picture, headline=headline, tone=TONES[verdict.grade], script=code)
 
 
 def _picture(settings: Settings, still: Stationary) -> Picture:

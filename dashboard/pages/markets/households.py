@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import engine
 from dashboard.live.controls import Buttons, Control, Settings, Slider
-from dashboard.live.page import Progress
 
 BASE, METHOD = engine.KrusellSmith(), engine.LawOfMotion()
 PRESETS: dict[str, Settings] = {
@@ -15,7 +14,6 @@ PRESETS: dict[str, Settings] = {
     "Born patient": {"gamma": 1, "benefit": 0.15, "spells": 1, "spread": 0.0036, "patience": "permanent"},
     "Long spells, cautious": {"gamma": 3, "benefit": 0.15, "spells": 4, "spread": 0},
 }
-SHARPENING = Progress("Sharpening", optional=True)
 
 
 def parameter(name: str, label: str, step: float, about: str, symbol: str = "") -> Slider:

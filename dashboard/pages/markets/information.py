@@ -13,12 +13,12 @@ from cachetools import LRUCache, cached
 
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
-from dashboard.live.page import Picture, Progress
+from dashboard.live.page import Picture, Progress, failed_picture
 from dashboard.live.solves import timed_solving
 from dashboard.pages.markets import traders
 from dashboard.plots import information as plots
 from dashboard.plots.axes import Axis
-from dashboard.plots.cards import Card, Note
+from dashboard.plots.cards import Card
 from engine.toolkit.economies import Market, signal_slice
 
 ALONG = {"supply_noise": "Supply", "aversion": "γ", "noise1": "Signal 1"}
@@ -45,8 +45,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     headline, script = traders.outcome(solution), traders.script(solution)
     if not solution.converged:
         titles = (plots.PRICE, plots.HOLDINGS, plots.REVEALED, plots.VOLUME)
-        blanks = [Note(title, solution.cause, blank=True) for title in titles]
-        yield Picture(headline, blanks, tone="failed", script=script, failed=solution, names=traders.NAMES)
+        yield failed_picture(headline, titles, script=script, failed=solution, names=traders.NAMES)
         return
 
     here = summary(solution)

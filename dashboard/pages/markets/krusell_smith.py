@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from math import ceil, log10
-from typing import cast
 
 import engine
 from dashboard.live.controls import Buttons, Control, Player, Presets, Settings, Slider
-from dashboard.live.page import Picture, Progress
+from dashboard.live.page import SHARPENING, Picture, Progress, failed_picture
 from dashboard.live.solves import is_solved, timed_solving
 from dashboard.live.verdicts import convergence_in_words, iteration_in_words, iteration_tag, why_failed
-from dashboard.pages.economies import source
+from dashboard.pages.common_controls import (
+    SEED,
+)
 from dashboard.pages.markets import households
-from dashboard.pages.markets.households import METHOD, SHARPENING
+from dashboard.pages.markets.households import METHOD
+from dashboard.pages.scripts import solve_script
 from dashboard.plots import households as plots
-from dashboard.plots.cards import Card, Note, attempt
+from dashboard.plots.cards import Card, attempt
 from engine.toolkit.accuracy import percent
-from engine.toolkit.solving import Pausing, repeating
+from engine.toolkit.solving import repeating
 
 SHOCK = {"shock": households.BASE.shock}
 PRESETS: dict[str, Settings] = {
@@ -28,6 +30,12 @@ PRESETS: dict[str, Settings] = {
 #: The first picture's grids, which place capital within about 0.1% at the benchmark.
 QUICK = {"points": 60, "bins": 130, "nodes": 3, "periods": 500}
 TITLES = (plots.LAW, plots.ALONE, plots.RECESSION, plots.ONE_AGENT)
+CODE = (
+    "print(solution.coefficients)",
+    "print(engine.law_accuracy(solution))",
+    "print(engine.wealth_distribution(solution))",
+    "print(engine.capital_paths(solution, fresh=True))",
+)
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -48,7 +56,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         least = QUICK[name]
         yield Slider(name, label, getattr(METHOD, name), least, most, log=most > 10, whole=True, place="more")
     yield households.top_slider()
-    yield Slider("seed", "seed of the shocks", 0, 0, 99, whole=True, place="more")
+    yield SEED
     yield Buttons("law", "First plot", {"law": "Law", "distance": "Distance"}, place=0)
     yield Player("iteration", "iteration", place=0)
     yield Buttons("alone", "Second plot", {"capital": "Capital", "errors": "Errors"}, place=1)
@@ -64,7 +72,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     if run.converged or not run.iterations:  # beliefs that do not settle need no finer grid to show it
         if run.converged and not is_solved(model, sharp):
             yield replace(_picture(settings, run), progress=SHARPENING)
-        run = yield from repeating(SHARPENING, cast(Pausing[engine.Solution], _solving(model, sharp)))
+        run = yield from repeating(SHARPENING, _solving(model, sharp))
     yield _picture(settings, run)
 
 
@@ -73,28 +81,19 @@ def _solving(
 ) -> Generator[Progress, None, engine.Solution]:
     """An iterate keeps the households' rule, two histograms and a path of capital."""
     numbers = 4 * len(model.discount_factors) * (method.nodes * method.points + method.bins) + method.periods
-    return timed_solving(cast(engine.Model, model), method, kilobytes=8 * numbers / 1000)
+    return timed_solving(model, method, kilobytes=8 * numbers / 1000)
 
 
 def _picture(settings: Settings, run: engine.Solution) -> Picture:
-    script = f"import engine\n\nmodel = {source(run.model)}\n"
-    script += f"solution = engine.solve(model, {source(run.method)})\nprint(solution.reason)\n"
     if run.convergence.empty:
-        blanks = [Note(title, why_failed(run), blank=True) for title in TITLES]
-        return Picture(why_failed(run), blanks, tone="failed", script=script, failed=run)
-
-    at = settings["iteration"] if 0 <= settings["iteration"] < run.iterations else run.iterations
+        return failed_picture(why_failed(run), TITLES, script=solve_script(run), failed=run)
+    at = Player.position(settings["iteration"], run.iterations)
     shown = run.at(at)
     if shown.converged:
         gini = f"Gini {engine.wealth_distribution(shown).gini:.2f}."
         sentences = [_law(shown), _fit(shown), gini, convergence_in_words(run)]
     else:
         sentences = [iteration_in_words(run, at), *[_law(shown)] * run.converged, _fit(shown)]
-    script += "" if shown.converged else f"solution = solution.at({at})\n"
-    script += (
-        "print(solution.coefficients)\nprint(engine.law_accuracy(solution))\n"
-        "print(engine.wealth_distribution(solution))\nprint(engine.capital_paths(solution, fresh=True))\n"
-    )
     cards = _cards(settings, run, shown)
     if not shown.converged:  # the first card's player names the iteration already
         cards[1:] = [replace(card, tag=iteration_tag(run, at)) for card in cards[1:]]
@@ -103,7 +102,7 @@ def _picture(settings: Settings, run: engine.Solution) -> Picture:
         cards,
         tone="good" if shown.converged else "neutral" if run.converged else "failed",
         lengths={"iteration": run.iterations},
-        script=script,
+        script=solve_script(shown, *CODE),
         solution=run if shown.converged else None,
         failed=None if run.converged else run,
     )

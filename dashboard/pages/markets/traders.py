@@ -10,7 +10,10 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
 from dashboard.live.verdicts import convergence_in_words, why_failed
-from dashboard.pages.economies import source
+from dashboard.pages.common_controls import (
+    degree_slider,
+)
+from dashboard.pages.scripts import solve_script
 from dashboard.plots.words import typical_error
 from engine.toolkit.accuracy import Accuracy, percent
 from engine.toolkit.economies import Market
@@ -43,18 +46,11 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Slider("noise1", "noise in signal 1", 0.1, 0, 0.5, 0.01, help="A standard deviation.")
     yield Slider("noise", "noise in signals 2 and 3", 0.1, 0, 0.5, 0.01, help="A standard deviation.")
     most, about = MOST_NOISE[settings["market"]], "The standard deviation of the supply, whose mean is 1."
-    yield Slider(
-        "supply_noise",
-        "noise in the supply",
-        0.1 if linear else 0,
-        0,
-        most,
-        0.01 if linear else 0.001,
-        help=about,
-    )
+    usual, step = (0.1, 0.01) if linear else (0, 0.001)
+    yield Slider("supply_noise", "noise in the supply", usual, 0, most, step, help=about)
     if not linear:
         yield Slider("wealth", "each trader's cash", 1, 0.5, 5, log=True)
-    yield Slider("order", "polynomial degree", 1 if linear else 3, 1, 4, whole=True)
+    yield degree_slider(1 if linear else 3, 4, "order")
 
 
 def market_of(settings: Settings) -> Market:
@@ -86,17 +82,11 @@ def outcome(solution: engine.Solution[Any]) -> str:
 
 
 def script(solution: engine.Solution[Any]) -> str:
-    lines = [
-        "import engine",
-        "",
-        f"market = {source(solution.model)}",
-        f"solution = engine.solve(market, {source(solution.method)})",
-        "print(solution.reason)",
-    ]
-    if solution.converged:
-        lines += [
-            "print(engine.revelation(solution))",
-            'print(engine.trades(solution)["volume"].mean())',
-            "print(engine.market_errors(solution).mean())",
-        ]
-    return "\n".join(lines) + "\n"
+    if not solution.converged:
+        return solve_script(solution)
+    return solve_script(
+        solution,
+        "print(engine.revelation(solution))",
+        'print(engine.trades(solution)["volume"].mean())',
+        "print(engine.market_errors(solution).mean())",
+    )

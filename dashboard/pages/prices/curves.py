@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,8 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
-from dashboard.live.verdicts import Derived, yield_curves
 from dashboard.pages.prices import economy
+from dashboard.pages.scripts import call
 from dashboard.plots import rates
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Card, Table, attempt
@@ -35,30 +37,25 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
-    found, longest = shapes(solution, per_year), horizon(per_year)
+    found = shapes(solution, per_year)
     state = found.state(settings["capital"], settings["productivity"])
-    point = one_state(solution.model, state)
-    structure = structure_at(solution, longest, point)
+    curve = Curve(solution, state, per_year)
     hint = "Click or drag to see the curve there. Blank states almost never occur."
     shape = replace(rates.shape_plot(found, state), picks=("capital", "productivity"), hint=hint)
     cards: list[Card] = [
         shape,
-        rates.curve_plot(structure, per_year),
+        rates.curve_plot(curve.structure, per_year),
         attempt(
             HOW_OFTEN,
             lambda: solution.remember(("how often", per_year), lambda: _how_often(solution, per_year)),
         ),
-        rates.term_premium_plot(structure, per_year),
+        rates.term_premium_plot(curve.structure, per_year),
     ]
-    code = [f"print(engine.term_structure(solution, range(1, {longest + 1}){economy.keywords(state)}))"]
-    doubt = doubt_about_yields(solution, np.array([longest]), point)
-    headline, marks = describe(solution, state, structure, per_year), {}
+    remark, marks = "", {}
     asked, used = np.array([settings["capital"], settings["productivity"]]), np.ravel(found.locate(state))
     if not np.allclose(asked, used):
         across, up = (number(round(x, 1)) for x in used.tolist())
-        headline = (
-            f"That state almost never occurs, so this is the nearest that does, ({across}, {up}). {headline}"
-        )
+        remark = f"That state almost never occurs, so this is the nearest that does, ({across}, {up})."
         # A mark at the slider's end is only a caption.
         marks = {
             "capital": (REACH, f"the curve is for {across}"),
@@ -67,31 +64,56 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         cross = Dots(asked[:1], asked[1:], 11, "x", label="asked for", style=Style(INK))
         cards[0] = shape.plus(cross)
         cards[1::2] = [replace(card, tag=f"for the state ({across}, {up})") for card in cards[1::2]]
-    yield replace(
-        economy.picture(solution, headline, cards, code, curve_at(point, per_year), doubt), marks=marks
-    )
+    yield curve.picture(remark, cards, marks=marks)
 
 
-def curve_at(point: Array, per_year: int) -> Derived:
-    return lambda other: yield_curves({"": structure_at(other, horizon(per_year), point)["yield"]}, per_year)
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The yield curve at one state of a solution."""
+
+    solution: engine.Solution
+    state: Settings
+    per_year: int
+
+    @cached_property
+    def structure(self) -> pd.DataFrame:
+        return self._structure_under(self.solution)
+
+    def picture(self, remark: str, cards: Sequence[Card], *code: str, **options: Any) -> Picture:
+        """The headline is the `remark`, and then the curve in words. See `economy.picture`."""
+        longest = horizon(self.per_year)
+        own = call("engine.term_structure", "solution", f"range(1, {longest + 1})", **self.state)
+        doubt = doubt_about_yields(self.solution, np.array([longest]), self._point)
+        headline, lines = f"{remark} {self._in_words()}", [*code, f"print({own})"]
+        return economy.picture(self.solution, headline, cards, lines, doubt, yields=self._yields, **options)
+
+    @cached_property
+    def _point(self) -> Array:
+        return one_state(self.solution.model, self.state)
+
+    def _structure_under(self, solution: engine.Solution) -> pd.DataFrame:
+        return structure_at(solution, horizon(self.per_year), self._point)
+
+    def _yields(self, solution: engine.Solution) -> dict[str, pd.Series]:
+        structure = self.structure if solution is self.solution else self._structure_under(solution)
+        return {"the yield curve": self.per_year * structure["yield"]}
+
+    def _in_words(self) -> str:
+        steady, yields, per_year = self.solution.model.steady_state, self.structure["yield"], self.per_year
+        k, theta = (
+            f"{now / rest - 1:+.1%}"
+            for now, rest in zip(self.state.values(), (steady["k"], steady["theta"]), strict=True)
+        )
+        short, long = per_year * yields.iloc[[0, -1]]
+        return (
+            f"With capital {k} and productivity {theta} from the steady state, the curve is "
+            f"{engine.curve_shape(yields, per_year)}: {short:.2%} a year for one "
+            f"{period_name(per_year)} and {long:.2%} for {len(yields) // per_year} years."
+        ).replace(" -", " −")
 
 
 def shapes(solution: engine.Solution, per_year: int) -> ShapeMap:
     return solution.remember(("shapes", per_year), lambda: engine.shape_map(solution, per_year))
-
-
-def describe(solution: engine.Solution, state: Settings, structure: pd.DataFrame, per_year: int) -> str:
-    steady = solution.model.steady_state
-    k, theta = (
-        f"{now / rest - 1:+.1%}"
-        for now, rest in zip(state.values(), (steady["k"], steady["theta"]), strict=True)
-    )
-    short, long = per_year * structure["yield"].iloc[[0, -1]]
-    return (
-        f"With capital {k} and productivity {theta} from the steady state, the curve is "
-        f"{engine.curve_shape(structure['yield'], per_year)}: {short:.2%} a year for one "
-        f"{period_name(per_year)} and {long:.2%} for {len(structure) // per_year} years."
-    ).replace(" -", " −")
 
 
 def _how_often(solution: engine.Solution, per_year: int) -> Table:

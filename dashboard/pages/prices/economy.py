@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
 
 import engine
-from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
+from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import Derived, Unsolved, why_failed
+from dashboard.live.verdicts import Unsolved, why_failed
 from dashboard.pages import economies
-from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY, source
-from dashboard.pages.explore.controls import controls as explore_controls
+from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY
 from dashboard.pages.explore.controls import model_of
-from dashboard.pages.explore.methods import method_of
+from dashboard.pages.explore.methods import DEGREE, method_of, pea_controls
+from dashboard.pages.scripts import solve_script
 from dashboard.plots.cards import Card, Note
 from engine.toolkit.prices import EquityPremium, LongRun
 
@@ -45,23 +46,17 @@ WAGE = Slider(
     1,
     help="The wage bill of the “fixed wage” stock, as a share of steady-state consumption.",
 )
-FIXED = {"method": "PEA", "psi_form": "polynomial"}
-LEFT_OUT = ("model", "nodes", *FIXED)  # of Explore's controls
 DIVIDENDS = ("consumption", "capital", "fixed_wage")
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Presets(PRESETS)
     yield replace(economies.model_menu(MODELS, resets=()), place="more")
-    for control in explore_controls(ChainMap(FIXED, settings)):  # type: ignore[arg-type]
-        if (
-            isinstance(control, Slider | Menu)
-            and control.name not in LEFT_OUT
-            and isinstance(control.place, str)
-        ):
-            place = "more" if control.name == "damping" else control.place
-            default = DEFAULTS.get(control.name, control.default)
-            yield replace(control, default=default, format_2_default=None, place=place)  # type: ignore[arg-type]
+    model = economies.MODELS[settings["model"]][1]
+    sliders = economies.parameter_sliders(model)
+    for control in chain(sliders, [DEGREE], pea_controls(model, settings), [economies.PERIOD]):
+        place = "more" if control.name == "damping" else control.place
+        yield replace(control, default=DEFAULTS.get(control.name, control.default), place=place)
 
 
 def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:
@@ -79,19 +74,26 @@ def wage(model: engine.Model, settings: Settings) -> float:
     return float(f"{settings['wage_share'] * model.steady_state['c']:.6g}")
 
 
-def premium_of(run: LongRun, dividend: str, wage: float) -> EquityPremium | str:
-    """The figures, or the reason why there are none."""
-    solution = run.solution
+class Missing(NamedTuple):
+    """Why a stock has no premium to show. Reasons of one `kind` differ only in their figures."""
 
-    def price() -> EquityPremium | str:
+    kind: str
+    reason: str
+
+
+def premium_of(run: LongRun, dividend: str, wage: float) -> EquityPremium | Missing:
+    """It is kept with the solution, so that the verdict does not price the stock again."""
+    solution, wage = run.solution, wage * (dividend == "fixed_wage")
+
+    def price() -> EquityPremium | Missing:
         if doubts := solution.model.doubts():
-            return doubts[0].reason
+            return Missing("doubted", doubts[0].reason)
         if not solution.converged:
-            return why_failed(solution)
+            return Missing(solution.status.value, why_failed(solution))
         try:
             return run.premium(dividend, wage)
         except ValueError as error:
-            return str(error)
+            return Missing("not priced", str(error))
 
     return solution.remember(("premium", dividend, wage), price)
 
@@ -99,11 +101,11 @@ def premium_of(run: LongRun, dividend: str, wage: float) -> EquityPremium | str:
 def premia(wage: float, solution: engine.Solution, dividends: Sequence[str] = DIVIDENDS) -> dict[str, float]:
     """The premium of each of these stocks that has one, for the verdict."""
     run = LongRun(solution)
-    found = {name: premium_of(run, name, wage * (name == "fixed_wage")) for name in dividends}
+    found = {name: premium_of(run, name, wage) for name in dividends}
     return {
         f"the premium on the “{name.replace('_', ' ')}” stock": each.premium
         for name, each in found.items()
-        if not isinstance(each, str)
+        if isinstance(each, EquityPremium)
     }
 
 
@@ -112,22 +114,16 @@ def picture(
     headline: str,
     cards: Sequence[Card],
     code: Sequence[str],
-    derived: Derived,
     warning: str = "",
+    **options: Any,
 ) -> Picture:
-    """`code` goes on from the solve, for "Copy as Python"."""
-    solve = f"solution = engine.solve({source(solution.model)}, {source(solution.method)})"
+    """`code` goes on from the solve, for "Copy as Python". The `options` are those of `Picture`."""
     return Picture(
         f"{headline} {warning}".strip(),
         cards,
         tone="warning" if warning or any(isinstance(card, Note) for card in cards) else "good",
-        script="\n".join(["import engine", "", solve, *code, ""]),
+        script=solve_script(solution, *code),
         model=solution.model,
         solution=solution,
-        derived=derived,
+        **options,
     )
-
-
-def keywords(state: Settings) -> str:
-    """A state, to end a call with."""
-    return "".join(f", {name}={value!r}" for name, value in state.items())

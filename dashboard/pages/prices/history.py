@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 import engine
 from dashboard.live.controls import Control, Player, Presets, Settings
 from dashboard.live.page import Picture, Progress
@@ -14,8 +12,6 @@ from dashboard.pages.prices import curves, economy
 from dashboard.plots import rates
 from dashboard.plots.marks import Level, Line
 from dashboard.plots.palette import INK, Style
-from engine.toolkit.prices import doubt_about_yields, horizon, structure_at
-from engine.toolkit.solving import one_state
 
 PERIODS, TRAIL = 300, 12
 
@@ -27,17 +23,15 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
-    seed, longest = settings["seed"], horizon(per_year)
+    seed = settings["seed"]
     history = solution.remember(
         ("history", per_year), lambda: engine.yield_history(solution, per_year, PERIODS, seed)
     )
-    date = settings["date"] if 0 <= settings["date"] < PERIODS else PERIODS - 1
+    date = Player.position(settings["date"], PERIODS - 1)
     state = {name: float(history[name].iloc[date]) for name in solution.model.states}
-    point = one_state(solution.model, state)
-    structure, found = structure_at(solution, longest, point), curves.shapes(solution, per_year)
-
+    today, found = curves.Curve(solution, state, per_year), curves.shapes(solution, per_year)
     now, ends = Level(x=date, style=Style(INK)), 100 * per_year * history[["short", "long"]].to_numpy()
-    curve = rates.curve_plot(structure, per_year)
+    curve = rates.curve_plot(today.structure, per_year)
     across, up = found.locate(history.iloc[max(0, date - TRAIL) : date + 1])
     cards = [
         replace(
@@ -47,16 +41,6 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         replace(rates.rate_history_plot(history, per_year).plus(now), picks=("date", "")),
         rates.shape_plot(found, state).plus(Line(across, up, label="its trail", style=Style(INK), width=1.2)),
     ]
-    when = f"{settings['period'].capitalize()} {date}" + (
-        ", in a recession." if history["recession"][date] else "."
-    )
-    code = [
-        f"print(engine.yield_history(solution, {per_year}, {PERIODS}, seed={seed}))",
-        f"print(engine.term_structure(solution, range(1, {longest + 1}){economy.keywords(state)}))",
-    ]
-    headline = f"{when} {curves.describe(solution, state, structure, per_year)}"
-    doubt = doubt_about_yields(solution, np.array([longest]), point)
-    yield replace(
-        economy.picture(solution, headline, cards, code, curves.curve_at(point, per_year), doubt),
-        lengths={"date": PERIODS - 1},
-    )
+    when = f"{settings['period'].capitalize()} {date}{', in a recession' * bool(history['recession'][date])}."
+    code = f"print(engine.yield_history(solution, {per_year}, {PERIODS}, seed={seed}))"
+    yield today.picture(when, cards, code, lengths={"date": PERIODS - 1})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -17,6 +16,7 @@ from dashboard.live.page import CHECKING, Pace, Picture, Progress, awaiting_verd
 from dashboard.live.solves import is_solved, solving
 from dashboard.pages.economies import source
 from dashboard.pages.prices import economy
+from dashboard.pages.prices.economy import Missing
 from dashboard.plots import stocks
 from dashboard.plots.axes import number
 from dashboard.plots.cards import Table
@@ -28,9 +28,9 @@ from engine.toolkit.solving import Pausing, repeating
 
 GAMMAS = (0.5, 1.0, 2.0, 4.0, 7.0, 10.0)
 TOO_FAR_OFF = 0.1  # a premium with a larger error is not drawn. The Lucas tree's has none.
-BELOW_ZERO = "The premium is not above zero, and the axis is in logs."
+BELOW_ZERO = Missing("below zero", "The premium is not above zero, and the axis is in logs.")
 #: For each stock and γ that has no premium to draw, why not.
-Gaps = dict[tuple[str, float], str]
+Gaps = dict[tuple[str, float], Missing]
 Stock = tuple[engine.Model, Method, str, float]
 
 
@@ -58,26 +58,22 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             runs[model] = LongRun((yield from solving(at_gamma[model, gamma], method, label)))
         for name, (model, _, dividend, wage) in listed.items():
             found = economy.premium_of(runs[model], dividend, wage)
-            premia[name][gamma] = None if isinstance(found, str) else found
+            premia[name][gamma] = None if isinstance(found, Missing) else found
             if why := _why_missing(found):
                 gaps[name, gamma] = why
         progress = Progress("Pricing stocks at other values of γ", n / len(gammas))
         due = not known and n < len(gammas) and pace.due()
         yield replace(_picture(solution, settings, premia, gaps), progress=progress) if due else progress
-    yield awaiting_verdict(_picture(solution, settings, premia, gaps))
+    picture = _picture(solution, settings, premia, gaps)
+    yield awaiting_verdict(picture)
+    too_far_off: Gaps = {}
     for (name, (model, method, dividend, wage)), gamma in product(listed.items(), gammas):
         judged_anyway = name == "lucas" or (model is solution.model and gamma == settings["gamma"])
         if not judged_anyway and (name, gamma) not in gaps:
             solved = yield from solving(at_gamma[model, gamma], method)
-            error = yield from repeating(CHECKING, _error(solved, dividend, wage))
-            if not error < TOO_FAR_OFF:
-                premia[name][gamma] = None
-                gaps[name, gamma] = (
-                    f"At this degree it is off by about {percent(error)}."
-                    if error > 0
-                    else "It cannot be checked."
-                )
-    yield _picture(solution, settings, premia, gaps)
+            if why := (yield from repeating(CHECKING, _why_distrusted(solved, dividend, wage))):
+                premia[name][gamma], too_far_off[name, gamma] = None, why
+    yield _picture(solution, settings, premia, gaps | too_far_off) if too_far_off else picture
 
 
 def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premia, gaps: Gaps) -> Picture:
@@ -98,27 +94,27 @@ def _picture(solution: engine.Solution, settings: Settings, premia: stocks.Premi
     ]
     headline, levered = _headline(here, per_year), here["fixed_wage"]
     notes = {"fixed_wage": levered.note} if levered and levered.note else {}
-    notes |= {name: why for (name, at), why in gaps.items() if at == gamma and why != BELOW_ZERO}
+    notes |= {name: why.reason for (name, at), why in gaps.items() if at == gamma and why != BELOW_ZERO}
     by_reason: dict[str, list[str]] = {}
     for name, why in notes.items():
         by_reason.setdefault(why, []).append(stocks.STOCKS[name][0])
     warning = " ".join(f"For {' and '.join(names)}: {why}" for why, names in by_reason.items())
     headline += " Missing dots are explained below." * bool(gaps)
     derived = partial(economy.premia, economy.wage(solution.model, settings))
-    picture = economy.picture(solution, headline, cards, code, derived, warning)
+    picture = economy.picture(solution, headline, cards, code, warning, derived=derived)
     return replace(picture, cards=[*cards, _missing_dots(gaps)]) if gaps else picture
 
 
 def _missing_dots(gaps: Gaps) -> Table:
-    """A row for each reason, which several stocks often share at several γ."""
+    """A row for each kind of reason, which several stocks often share at several γ."""
     reasons: dict[tuple[str, str], dict[str, str]] = {}
     for (name, gamma), why in sorted(gaps.items()):
-        reasons.setdefault((name, re.sub(r"[\d.]+%", "", why)), {})[f"{gamma:g}"] = why
+        reasons.setdefault((name, why.kind), {})[f"{gamma:g}"] = why.reason
     names: dict[tuple[str, str], list[str]] = {}
     for (name, _), at in reasons.items():
-        first, why = next(iter(at.items()))
-        why = f"At γ = {first}: {why}" if len(set(at.values())) > 1 else why  # only its figures differ
-        names.setdefault((", ".join(at), why), []).append(stocks.STOCKS[name][0])
+        first, reason = next(iter(at.items()))
+        reason = f"At γ = {first}: {reason}" if len(set(at.values())) > 1 else reason
+        names.setdefault((", ".join(at), reason), []).append(stocks.STOCKS[name][0])
     rows = [(", ".join(each), *key) for key, each in names.items()]
     frame = pd.DataFrame(rows, columns=["stock", "γ", "reason"]).set_index("stock")
     return Table("Why a dot is missing", frame, wide=True)
@@ -128,28 +124,34 @@ def _stocks(solution: engine.Solution, settings: Settings) -> dict[str, Stock]:
     """A tree's fruit follows the law of productivity: it is the same economy, with nothing to invest in."""
     model, wage = solution.model, economy.wage(solution.model, settings)
     shared = {name: settings[name] for name in ("gamma", "delta", "rho", "sigma")}
+    habit = engine.HabitTree(**shared, habit=settings["habit"])
     return {
         **{name: (model, solution.method, name, wage * (name == "fixed_wage")) for name in economy.DIVIDENDS},
         # Prices need only consumption, which is exactly log-linear in the Lucas tree.
         "lucas": (engine.LucasTree(**shared), engine.Perturbation(), "consumption", 0.0),
-        "habit": (
-            engine.HabitTree(**shared, habit=settings["habit"]),
-            engine.PEA(degree=3),
-            "consumption",
-            0.0,
-        ),
+        "habit": (habit, engine.PEA(degree=3), "consumption", 0.0),
     }
 
 
-def _error(solution: engine.Solution, dividend: str, wage: float) -> Pausing[float]:
-    verdict = yield from judging(solution, of=partial(economy.premia, wage, dividends=[dividend]))
-    return verdict.error
+def _why_distrusted(solution: engine.Solution, dividend: str, wage: float) -> Pausing[Missing | None]:
+    """The error is kept with the solution, since a move of γ leaves the other dots as they are."""
+    key = "error of the premium", dividend, wage
+    if (error := solution.recall(key)) is None:
+        verdict = yield from judging(solution, of=partial(economy.premia, wage, dividends=[dividend]))
+        error = solution.remember(key, lambda: verdict.error)
+    if np.isnan(error):
+        return Missing("unchecked", "It cannot be checked.")
+    if error >= TOO_FAR_OFF:
+        return Missing("inaccurate", f"At this degree it is off by about {percent(error)}.")
+    return None
 
 
-def _why_missing(found: EquityPremium | str) -> str:
-    if isinstance(found, str):
+def _why_missing(found: EquityPremium | Missing) -> Missing | None:
+    if isinstance(found, Missing):
         return found
-    return "" if found.premium > 0 else BELOW_ZERO if np.isfinite(found.premium) else found.note
+    if not np.isfinite(found.premium):
+        return Missing("worthless", found.note)
+    return None if found.premium > 0 else BELOW_ZERO
 
 
 def _headline(here: dict[str, EquityPremium | None], per_year: int) -> str:

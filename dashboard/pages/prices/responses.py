@@ -13,9 +13,12 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Buttons, Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
+from dashboard.pages.common_controls import (
+    RESPONSE,
+)
 from dashboard.pages.economies import horizons
-from dashboard.pages.explore.controls import KINDS
 from dashboard.pages.prices import economy
+from dashboard.pages.scripts import call
 from dashboard.plots import rates, stocks
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.responses import response_plot
@@ -28,8 +31,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield from economy.controls(settings)
     yield economy.WAGE
     yield Slider("size", "this shock, in σ", 1, -3, 3, 0.1, help="Negative for a bad shock.")
-    help = "With no later shocks; averaged over later shocks; or estimated from one long history."
-    yield Buttons("response", "Kind of response", KINDS, place=0, help=help)
+    yield replace(RESPONSE, place=0)
     if settings["response"] != "projection":  # which averages over all states
         labels = {"recession": "From a recession", "rest": "From rest", "boom": "From a boom"}
         yield Buttons("start", "Starting state", labels, "rest", place=1)
@@ -69,10 +71,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     ).replace(" -", " −")
     if settings["response"] == "projection":
         headline += " The bands are two standard errors."
-    arguments = f"{maturities}, 'fixed_wage', {wage}" if not warning else f"{maturities}, None"
-    code = [
-        f"print(engine.asset_response(solution, {arguments}, periods={periods}{economy.keywords(shock)}))"
-    ]
+    stock_code = ["None"] if warning else ["'fixed_wage'", wage]
+    code = call("engine.asset_response", "solution", maturities, *stock_code, periods=periods, **shock)
     doubt = doubt_about_yields(solution, np.array([longest]), one_state(solution.model, state))
 
     def derived(other: engine.Solution) -> dict[str, pd.Series]:
@@ -86,7 +86,7 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             "the long rate's response": table[f"yield_{longest}"],
         }
 
-    yield economy.picture(solution, headline, cards, code, derived, doubt or warning)
+    yield economy.picture(solution, headline, cards, [f"print({code})"], doubt or warning, derived=derived)
 
 
 def _stocks(respond: Callable[..., pd.DataFrame], wage: float, per_year: int) -> tuple[Card, str]:
@@ -97,6 +97,5 @@ def _stocks(respond: Callable[..., pd.DataFrame], wage: float, per_year: int) ->
         return Note("Stock prices", str(error), blank=True), "Stocks cannot be priced here."
     priced = {name: table for name, table in found.items() if table.attrs["units"]["stock"] == "percent"}
     lost = " and ".join(stocks.STOCKS[name][0] for name in found if name not in priced)
-    return stocks.stock_response_plot(
-        priced, per_year
-    ), lost and f"The {lost} stock loses all its value, and is not drawn."
+    warning = lost and f"The {lost} stock loses all its value, and is not drawn."
+    return stocks.stock_response_plot(priced, per_year), warning

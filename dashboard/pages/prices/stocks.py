@@ -12,6 +12,7 @@ from dashboard.pages.prices import economy
 from dashboard.plots import stocks
 from dashboard.plots.axes import number
 from engine.toolkit.accuracy import percent
+from engine.toolkit.prices import LongRun
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -22,7 +23,11 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     solution, per_year = (yield from economy.solved(settings)), economy.per_year(settings)
     wage = economy.wage(solution.model, settings)
-    premia = {name: engine.equity_premium(solution, name, wage) for name in economy.DIVIDENDS}
+    run, premia = LongRun(solution), {}
+    for name in economy.DIVIDENDS:
+        if isinstance(found := economy.premium_of(run, name, wage), economy.Missing):
+            raise ValueError(found.reason)
+        premia[name] = found
     cycles = {name: engine.stock_cycle(solution, name, wage) for name in economy.DIVIDENDS}
     cards = [
         stocks.volatility_plot(cycles, per_year),
@@ -45,4 +50,4 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         f"    print(engine.stock_cycle(solution, dividend, {wage}))",
     ]
     warning = levered.note and f"That wage is too high. {levered.note}"
-    yield economy.picture(solution, headline, cards, code, partial(economy.premia, wage), warning)
+    yield economy.picture(solution, headline, cards, code, warning, derived=partial(economy.premia, wage))

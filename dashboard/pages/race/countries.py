@@ -10,6 +10,8 @@ import engine
 from dashboard.live.controls import Control, Settings, Slider
 from dashboard.live.page import Pace, Picture, Progress
 from dashboard.pages import economies
+from dashboard.pages.common_controls import prefixed, without_prefix
+from dashboard.pages.scripts import script
 from dashboard.plots import race
 from dashboard.plots.cards import Card, Note, Table
 from dashboard.plots.words import duration
@@ -21,46 +23,33 @@ FAIRNESS = (
     "matter most. Costs dip at four or five "
     "countries, where the expectation switches to a cheaper quadrature rule."
 )
-SCRIPT = """import engine
-from engine.studies.race.studies import cost_of_size
-
-models = {{n: {model}.with_values({{"count": n}}) for n in {counts}}}
-*_, table = cost_of_size(models)
-print(table.to_string())
-"""
 
 
 def controls(settings: Settings) -> Iterator[Control]:
-    yield Slider(
-        "countries",
-        "most countries",
-        3,
-        2,
-        50,
-        whole=True,
-        log=True,
-        help="Fifty take half a minute.",
-    )
+    about = "Fifty take half a minute."
+    yield Slider("countries", "most countries", 3, 2, 50, whole=True, log=True, help=about)
     for slider in economies.parameter_sliders(engine.Countries()):
-        yield Slider(**{**vars(slider), "name": f"world_{slider.name}"})
+        yield prefixed("world_", slider)
 
 
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
-    values = {name.removeprefix("world_"): x for name, x in settings.items() if name.startswith("world_")}
+    world = economies.with_settings(engine.Countries(), without_prefix("world_", settings))
     most = settings["countries"]
     counts = [count for count in COUNTS if count < most] + [most]
-    models = {count: engine.Countries(count=count, **values) for count in counts}
-    shown, pace = 0, Pace()
+    models = {count: world.with_values({"count": count}) for count in counts}
+    pace = Pace()
     for table in cost_of_size(models):
         size = int(table["size"].iloc[-1]) if len(table) else 1
         progress = Progress(f"Solving for {size} of {most} countries", (size - 1) / most)
-        if len(table) == shown or not pace.due():
-            yield progress
-        else:
-            shown = len(table)
-            yield Picture(_verdict(table), _cards(table, most), progress=progress)
-    script = SCRIPT.format(model=economies.source(engine.Countries(**values)), counts=counts)
-    yield Picture(_verdict(table), _cards(table, most), script=script, model=models[2])
+        due = pace.due(len(table))
+        yield Picture(_verdict(table), _cards(table, most), progress=progress) if due else progress
+    code = script(
+        "from engine.toolkit.race import cost_of_size",
+        f'models = {{n: {economies.source(world)}.with_values({{"count": n}}) for n in {counts}}}',
+        "*_, table = cost_of_size(models)",
+        "print(table.to_string())",
+    )
+    yield Picture(_verdict(table), _cards(table, most), script=code, model=models[2])
 
 
 def _verdict(table: pd.DataFrame) -> str:

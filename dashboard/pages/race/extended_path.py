@@ -11,9 +11,10 @@ from dashboard.live.controls import Control, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.pages.economies import source
 from dashboard.pages.race import models
+from dashboard.pages.scripts import script
 from dashboard.plots import race
 from dashboard.plots.cards import Card, Note
-from dashboard.plots.words import variable
+from dashboard.plots.words import error_in_words, variable
 from engine.toolkit.race import SEEDS, STATES, JudgedStates, benchmark_solution, draw_errors, horizon_errors
 
 ABOUT = [
@@ -31,13 +32,6 @@ ABOUT = [
         "can differ a little from the end of the first plot.",
     ),
 ]
-SCRIPT = """import engine
-from engine.studies.race import studies
-
-course = studies.JudgedStates({model})
-best = studies.benchmark_solution(course)
-print(list(studies.horizon_errors(course, best))[-1])
-"""
 
 
 def controls(settings: Settings) -> Iterator[Control]:
@@ -54,41 +48,35 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     draws: Card = Note(race.DRAWS, "Waiting for the horizons.", blank=True)
     for horizons in horizon_errors(course, best):
         first = race.horizon_plot(horizons, name)
-        yield Picture(
-            _bias(horizons, variable(name, model.labels)),
-            [first, draws, *ABOUT],
-            progress=Progress("Looking further ahead"),
-        )
-
-    headline, script, progress = (
-        _bias(horizons, variable(name, model.labels)),
-        SCRIPT.format(model=source(model)),
-        Progress("Drawing"),
-    )
+        headline = _bias(horizons, variable(name, model.labels))
+        yield Picture(headline, [first, draws, *ABOUT], progress=Progress("Looking further ahead"))
+    code = [
+        "from engine.toolkit import race",
+        f"course = race.JudgedStates({source(model)})",
+        "best = race.benchmark_solution(course)",
+        "print(list(race.horizon_errors(course, best))[-1])",
+    ]
     try:
-        shown = 0
+        shown, progress = 0, Progress("Drawing")
         for table in draw_errors(course, best, settings["horizon"]):
             if len(table) == shown:
                 yield progress
             else:
                 shown, draws = len(table), race.draws_plot(table, name)
                 yield Picture(headline, [first, draws, *ABOUT], progress=progress)
-        headline += (
-            f" With {table.index[-1]:,} draws it is {race.gap_in_words(table['stochastic'].iloc[-1])}."
-        )
-        script += f"print(list(studies.draw_errors(course, best, {settings['horizon']}))[-1])\n"
+        headline += f" With {table.index[-1]:,} draws it is {error_in_words(table['stochastic'].iloc[-1])}."
+        code.append(f"print(list(race.draw_errors(course, best, {settings['horizon']}))[-1])")
     except ValueError as error:
         reason = error.cause if isinstance(error, engine.Failure) else str(error)
         draws = Note(race.DRAWS, f"{reason}\n\nChoose a Lucas tree to see the draws at work.", blank=True)
     truth = type(best.method).__name__.replace("ClosedForm", "the closed form")
-    yield Picture(
-        f"{headline} The truth is taken from {truth}.", [first, draws, *ABOUT], script=script, model=model
-    )
+    headline += f" The truth is taken from {truth}."
+    yield Picture(headline, [first, draws, *ABOUT], script=script(*code), model=model)
 
 
 def _bias(horizons: pd.DataFrame, name: str) -> str:
     gap = horizons["linear"].iloc[-1]
     if pd.isna(gap):
         return f"At a horizon of {horizons.index[-1]} no path is found."
-    error = f"the error in {name} is {race.gap_in_words(gap)}"
+    error = f"the error in {name} is {error_in_words(gap)}"
     return f"With no draws and a horizon of {horizons.index[-1]}, {error}."

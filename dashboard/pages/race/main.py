@@ -13,6 +13,7 @@ from dashboard.live.verdicts import TONES, in_words
 from dashboard.pages.economies import source
 from dashboard.pages.race import models
 from dashboard.pages.race.presets import PRESETS, SLOW, SWITCHES, matching
+from dashboard.pages.scripts import script
 from dashboard.plots import race
 from dashboard.plots.cards import Card, Note
 from dashboard.plots.words import duration, symbol, typical_error
@@ -70,20 +71,19 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     if not names:
         raise ValueError("Nobody is racing. Switch on at least one method.")
     yield Progress("Laying out the course")
-    shown, pace = 0, Pace()
+    pace = Pace()
     for standings in racing(model, names, along):
         progress = Progress("Racing", standings.share)
-        if len(standings.heats) == shown or not pace.due():
-            yield progress
-        else:
-            shown = len(standings.heats)
+        if pace.due(len(standings.heats)):
             yield Picture(_headline(standings, "leads"), _cards(standings), progress=progress, model=model)
+        else:
+            yield progress
     winner, preset = next(iter(standings.finalists.values())), matching(settings)
     yield Picture(
         " ".join([_headline(standings, "wins"), *([preset.why] if preset else [])]),
         _cards(standings),
         tone=TONES[verdict.grade] if (verdict := standings.verdicts.get(winner.contender)) else "failed",
-        script=f"import engine\n\nprint(engine.race({source(model)}, {names}))\n",
+        script=script(f"print(engine.race({source(model)}, {names}))"),
         model=model,
     )
 

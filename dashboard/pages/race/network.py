@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,28 +11,24 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Control, Settings, Slider
 from dashboard.live.page import Picture, Progress
+from dashboard.pages.common_controls import HIDDEN_UNITS
 from dashboard.pages.economies import source
+from dashboard.pages.scripts import script
 from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Card, Note, Plot
-from dashboard.plots.marks import Dots, Level, Line, Mark
+from dashboard.plots.marks import Level, Line, Mark
 from dashboard.plots.palette import style
+from dashboard.plots.parts import line_with_dots
 from engine.toolkit.accuracy import percent
 from engine.toolkit.race import Training, network_training
 
 BEND, ERRORS, TRAINING = "The bend in ψ", "Error in consumption", "Error while training"
 STYLES = {"truth": style("exact"), "polynomial": style("Projection"), "network": style("PEA")}
 THETA = Axis("productivity θ, with capital at its steady state")
-SCRIPT = """import engine
-from engine.toolkit.race import network_training
-
-*_, training = network_training({model}, {method})
-print(training.polynomial_error, training.errors)
-"""
 
 
 def controls(settings: Settings) -> Iterator[Control]:
-    help = "Each is one smooth step, whose place, direction and steepness are learnt."
-    yield Slider("units", "hidden units", 8, 1, 24, whole=True, help=help)
+    yield replace(HIDDEN_UNITS, name="units")
     help = "With small shocks investment never reaches zero, and there is no kink."
     yield Slider("kink_sigma", "size of shocks", 0.1, 0.02, 0.12, symbol="σ", help=help)
     yield Slider("network_seed", "seed", 0, 0, 99, whole=True, help="Of the first weights and the shocks.")
@@ -49,8 +46,12 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
             else Picture(f"{progress.text}…", _cards(training), progress=progress)
         )
         shown = training
-    script = SCRIPT.format(model=source(model), method=source(method))
-    yield Picture(_headline(training), _cards(training), script=script, model=model)
+    code = script(
+        "from engine.toolkit.race import network_training",
+        f"*_, training = network_training({source(model)}, {source(method)})",
+        "print(training.polynomial_error, training.errors)",
+    )
+    yield Picture(_headline(training), _cards(training), script=code, model=model)
 
 
 def _headline(training: Training) -> str:
@@ -74,29 +75,17 @@ def _cards(training: Training) -> list[Card]:
     hint = "A polynomial must bend everywhere to bend anywhere."
     bend = Plot(BEND, THETA, Axis("% above a straight line"), _lines(training.bends), hint=hint)
     if not training.errors:
-        return [
-            investment,
-            bend,
-            *(Note(x, "Waiting for the truth.", blank=True) for x in (ERRORS, TRAINING)),
-        ]
+        waiting = [Note(title, "Waiting for the truth.", blank=True) for title in (ERRORS, TRAINING)]
+        return [investment, bend, *waiting]
     c = training.consumption
     gaps = 100 * (c.drop(columns="truth").div(c["truth"], axis=0) - 1)
     rounds, errors = np.arange(len(training.errors)), 100 * np.array(training.errors)
     marks = [
         Level(y=100 * training.polynomial_error, label="best polynomial", style=STYLES["polynomial"]),
-        Line(rounds, errors, label="network", style=STYLES["network"]),
-        Dots(rounds, errors, style=STYLES["network"]),
+        *line_with_dots(rounds, errors, "network", STYLES["network"]),
     ]
     x, y = Axis("rounds of training", include=(0, 9), whole=True), Axis("mean error in c, %", log=True)
-    return [
-        investment,
-        bend,
-        Plot(
-            ERRORS,
-            THETA,
-            Axis("% of the truth"),
-            _lines(gaps),
-            hint="Both are exact where all output is eaten.",
-        ),
-        Plot(TRAINING, x, y, marks, hint="At round 0 the hidden weights are random."),
-    ]
+    hint = "Both are exact where all output is eaten."
+    by_state = Plot(ERRORS, THETA, Axis("% of the truth"), _lines(gaps), hint=hint)
+    by_round = Plot(TRAINING, x, y, marks, hint="At round 0 the hidden weights are random.")
+    return [investment, bend, by_state, by_round]

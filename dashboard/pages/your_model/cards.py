@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 import engine
@@ -12,11 +11,10 @@ from dashboard.plots import Note, Plot, Table
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import root_plot
 from engine import linear_moments, moments
-from engine.toolkit.dynamics import RootFailure, all_logs, known_linear
+from engine.toolkit.dynamics import RootFailure, all_logs, known_linear, risky_steady_state
 from engine.toolkit.files import ModFile
 
 STEADY, MOMENTS = "Steady state", "Moments"
-REST = 2000  # periods without a shock, after which the economy has come to rest
 MOST_SKIPPED = 50
 
 
@@ -62,11 +60,7 @@ def steady_table(model: ModFile, solution: engine.Solution | None) -> Table:
     if any(name in model.labels for name in model.variables):
         table.insert(0, "meaning", [model.labels.get(name, "") for name in model.variables])
     if solution is not None:
-        quiet = np.zeros((len(model.system.shocks), REST, 1))
-        with np.errstate(all="ignore"):
-            rest = model.named(
-                solution.rule.path(model.steady_frame[: len(model.states), None], quiet)[:, -1, 0]
-            )
+        rest = risky_steady_state(solution)
         table["risky"] = [rest[name] for name in model.variables]
         hint = "Deterministic: no shock is expected. Risky: shocks are feared, but none comes."
     return Table(STEADY, table, 6, hint=hint)

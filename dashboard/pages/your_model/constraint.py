@@ -33,16 +33,15 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
         return
     yield from results.shock_menu(written, "side")
     if shock := settings.get("shock"):
+        risky = written
         if not written.numbers[name := written.source.sizes[shock]]:
             usual = _implied_risk(written, shock)
             about = "The file gives this shock no variance, so this is the risk that agents fear."
             yield Slider(
                 "shock_risk", f"s.d. of {shock}", usual, usual / 10, 3 * usual, usual / 10, help=about
             )
-            written_with_risk = written.with_values({name: usual})
-        else:
-            written_with_risk = written
-        yield Slider("shock_size", "surprise, in s.d.", _binding_size(written_with_risk, shock), -8, 8, 0.1)
+            risky = written.with_values({name: usual})
+        yield Slider("shock_size", "surprise, in s.d.", _binding_size(risky, shock), -8, 8, 0.1)
     yield from file.sliders(written, settings, in_view=4)
     yield file.variables_menu(written, 3, "bounded")
 
@@ -78,9 +77,7 @@ def _method(model: ModFile) -> Method:
 
 
 def picture(model: ModFile, settings: Settings) -> file.Pictures:
-    if "shock" not in settings:
-        raise ValueError("The model has no shock to respond to. Declare one with varexo.")
-    shock, size = settings["shock"], settings["shock_size"]
+    shock, size = file.chosen_shock(settings), settings["shock_size"]
     if not model.numbers[name := model.source.sizes[shock]]:
         model = model.with_values({name: settings.get("shock_risk", 0.01)})
     request, paths = Request({}, {shock: [size]}, {}, {}), {}
@@ -104,7 +101,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
         "Global allows for the risk of meeting the bound again.",
         "A gap that never closes is the effect of risk.",
     )
-    if not (model.system.kinked or model.source.switches):
+    if not file.has_bound(model):
         hints = (
             "With no bound, piecewise linear is linear.",
             "Global allows for risk and curvature.",
@@ -126,7 +123,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
 
 
 def _story(model: ModFile, shock: str, size: float, binding: tuple[int, ...]) -> str:
-    if not (model.system.kinked or model.source.switches):
+    if not file.has_bound(model):
         return model.source.unused_bounds or NO_BOUND
     event = f"After a surprise of {number(size, 2)} s.d. in {shock}, the piecewise-linear path"
     if not binding:

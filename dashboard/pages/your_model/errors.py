@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
 import engine
-from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings, Slider
+from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings
 from dashboard.live.page import Picture, Progress
 from dashboard.live.verdicts import Unsolved, why_failed
+from dashboard.pages.common_controls import (
+    degree_slider,
+)
 from dashboard.pages.economies import source
 from dashboard.pages.your_model import file, results
-from dashboard.plots import Axis, Level, Plot, Table
+from dashboard.plots import Axis, Level, Line, Plot, Table, style
 from dashboard.plots.cards import attempt
-from dashboard.plots.own_model import ERRORS, ROUNDING, after, error_dots, named, rival_lines
+from dashboard.plots.own_model import ERRORS, after, error_dots, named
+from dashboard.plots.parts import ROUNDING
 from dashboard.plots.responses import TITLE
 from dashboard.plots.words import typical_error
 from engine import equation_errors
@@ -25,12 +28,13 @@ from engine.toolkit.files import ModFile
 
 GLOBAL = {"pea": "PEA", "projection": "Projection"}
 LINEAR, HISTORY = "first order", "The same shocks"
+STYLES = {LINEAR: style("Perturbation"), **{name: style(name) for name in GLOBAL.values()}}
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     if written := (yield from file.file_controls(settings)):
         yield Buttons("global", "Global method", GLOBAL)
-        yield Slider("degree", "polynomial degree", 3 if len(written.variables) <= 8 else 2, 1, 6, whole=True)
+        yield degree_slider(3 if len(written.variables) <= 8 else 2, 6)
         yield from file.sliders(written, settings)
         yield from file.control_menu(written)
         names = dict.fromkeys((*written.listed, *written.variables))
@@ -42,13 +46,10 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     linear = yield from file.solving_in_time(model, engine.Perturbation())
     if not linear.converged:
         raise Unsolved(linear)
-    if len(model.system.shocks) > 2 * file.MOST_SHOCKS or not model.system.equations:
-        many = (
-            f"The page measures errors for up to {2 * file.MOST_SHOCKS} shocks. Use engine.equation_errors."
-        )
-        raise ValueError(
-            many if model.system.equations else "Every variable is exogenous: nothing is chosen."
-        )
+    if not model.system.equations:
+        raise ValueError("Every variable is exogenous: nothing is chosen.")
+    if len(model.system.shocks) > (most := 2 * file.MOST_SHOCKS):
+        raise ValueError(f"The page measures errors for up to {most} shocks. Use engine.equation_errors.")
     kind = engine.PEA if settings["global"] == "pea" else engine.Projection
     method, rival = kind(degree=settings["degree"], max_iterations=50), GLOBAL[settings["global"]]
     solutions, trouble, solution = {LINEAR: linear}, "", None
@@ -67,10 +68,9 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     name = settings["variable"]
     with np.errstate(all="ignore"):
         where = best.rule.frames(fresh_states(best))[model.system.row[name]]
-    dots = {label: (type(solutions[label].method).__name__, values) for label, values in worst.items()}
     cards = [
         _by_equation(errors),
-        attempt(ERRORS, lambda: error_dots(where, named(name, model.labels), dots)),
+        attempt(ERRORS, lambda: error_dots(where, named(name, model.labels), worst, STYLES)),
         attempt(HISTORY, lambda: _history(model, solutions, name)),
         attempt(TITLE, lambda: _response(model, solutions, settings)),
     ]
@@ -98,24 +98,24 @@ def _by_equation(errors: dict[str, pd.DataFrame]) -> Table:
     return Table("Errors by equation", table, hint=hint)
 
 
+def _lines(solutions: dict[str, engine.Solution], path: Callable[[engine.Solution], pd.Series]) -> list[Line]:
+    paths = {label: path(solution) for label, solution in solutions.items()}
+    return [Line(values.index, values, label=label, style=STYLES[label]) for label, values in paths.items()]
+
+
 def _history(model: ModFile, solutions: dict[str, engine.Solution], name: str) -> Plot:
-    paths = {label: (type(s.method).__name__, s.simulate(100)[name]) for label, s in solutions.items()}
+    marks = _lines(solutions, lambda each: each.simulate(100)[name])
     y, hint = Axis(f"{named(name, model.labels)}, in levels"), "Where do the two histories part?"
-    plot = Plot(HISTORY, Axis("period", whole=True), y, rival_lines(paths), hint=hint)
-    return replace(plot, tag="first order ignores the bound" * model.system.kinked)
+    tag = "first order ignores the bound" * model.system.kinked
+    return Plot(HISTORY, Axis("period", whole=True), y, marks, hint=hint, tag=tag)
 
 
 def _response(model: ModFile, solutions: dict[str, engine.Solution], settings: Settings) -> Plot:
     size, shock, name = results.shock_size(model, settings), settings["shock"], settings["variable"]
-    paths = {
-        label: (
-            type(s.method).__name__,
-            engine.impulse_response(s, results.periods(model), shock, units="level")[name],
-        )
-        for label, s in solutions.items()
-    }
-    marks, hint = (
-        [Level(y=0), *rival_lines(paths)],
+    periods = results.periods(model)
+    marks = _lines(solutions, lambda each: engine.impulse_response(each, periods, shock, units="level")[name])
+    y, hint = (
+        Axis(f"change in the level of {name}"),
         "Near the steady state the two may be hard to tell apart.",
     )
-    return Plot(TITLE, after(shock, size), Axis(f"change in the level of {name}"), marks, hint=hint)
+    return Plot(TITLE, after(shock, size), y, [Level(y=0), *marks], hint=hint)

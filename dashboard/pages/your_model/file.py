@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ import engine
 from dashboard.live.controls import Control, Editor, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
+from dashboard.pages import scripts
 from dashboard.pages.data.choices import OF_THE_MODEL
 from dashboard.plots import Note
 from dashboard.plots.words import GREEK
@@ -92,16 +93,9 @@ def _changed(model: ModFile, name: str, value: float) -> ModFile:
 def sliders(written: ModFile, settings: Settings, in_view: int = IN_VIEW) -> Iterator[Slider]:
     """In the file's order, so that an untouched slider follows those from which it is derived."""
     if written.calibration.sizes.any():
-        yield Slider(
-            SCALE,
-            "scale of all shocks",
-            1,
-            0.001,
-            10,
-            log=True,
-            place="side" if written.percent_advice else "more",
-            help="It multiplies every shock. Type 0.01 if the file's shocks are meant in percent.",
-        )
+        place = "side" if written.percent_advice else "more"
+        about = "It multiplies every shock. Type 0.01 if the file's shocks are meant in percent."
+        yield Slider(SCALE, "scale of all shocks", 1, 0.001, 10, log=True, place=place, help=about)
     model = written
     for n, (name, allowed) in enumerate(list(written.ranges().items())[:MOST_SLIDERS]):
         if not abs(value := model.numbers[name]) < 1e15 or allowed.slider is None:
@@ -115,17 +109,8 @@ def sliders(written: ModFile, settings: Settings, in_view: int = IN_VIEW) -> Ite
         label = excerpt(allowed.about, 30) if allowed.about or name in GREEK else name
         symbol = "" if size or label == name else GREEK.get(name, name)
         place = "side" if n < in_view or len(written.numbers) == in_view + 1 else "more"
-        yield Slider(
-            PARAMETER + name,
-            label,
-            value,
-            low,
-            high,
-            step,
-            symbol=symbol,
-            place=place,
-            help=f"{name} {allowed.about}",
-        )
+        about = f"{name} {allowed.about}"
+        yield Slider(PARAMETER + name, label, value, low, high, step, symbol=symbol, place=place, help=about)
         if settings[PARAMETER + name] != value:
             with suppress(ValueError):
                 model = _changed(model, name, settings[PARAMETER + name])
@@ -133,10 +118,24 @@ def sliders(written: ModFile, settings: Settings, in_view: int = IN_VIEW) -> Ite
 
 def variables_menu(written: ModFile, together: int, name: str = "variables") -> Menu:
     """Groups of variables, each to have a plot of its own."""
-    names = list(dict.fromkeys((*written.listed, *written.variables)))
+    options = groups_of(list(dict.fromkeys((*written.listed, *written.variables))), together)
+    return Menu(name, "Show", options, place=0 if len(options) > 1 else "hidden")
+
+
+def groups_of(names: Sequence[str], together: int) -> dict[str, str]:
+    """A menu's options, each with this many of the names."""
     groups = [names[n : n + together] for n in range(0, len(names), together)]
-    options = {",".join(group): ", ".join(group)[:28] for group in groups}
-    return Menu(name, "Show", options, place=0 if len(groups) > 1 else "hidden")
+    return {",".join(group): ", ".join(group)[:28] for group in groups}
+
+
+def has_bound(model: ModFile) -> bool:
+    return bool(model.system.kinked or model.source.switches)
+
+
+def chosen_shock(settings: Settings) -> str:
+    if "shock" not in settings:
+        raise ValueError("The model has no shock to respond to. Declare one with varexo.")
+    return str(settings["shock"])
 
 
 def control_menu(written: ModFile) -> Iterator[Menu]:
@@ -217,7 +216,6 @@ def in_time(steps: Generator[Progress, None, T]) -> Generator[Progress, None, T]
 
 
 def script(model: ModFile, *lines: str) -> str:
-    text = "".join(f"    {line!r}\n" for line in model.text.splitlines(keepends=True))
     changes = f".with_values({dict(model.changes)})" * bool(model.changes)
     changes += "".join(f".with_controls({name!r})" for name in model.controls or ())
-    return "\n".join(["import engine", "", f"model = engine.parse_mod(\n{text}){changes}", *lines, ""])
+    return scripts.script(f"model = engine.parse_mod({scripts.literal(model.text)}){changes}", *lines)

@@ -65,10 +65,8 @@ def _common(written: ModFile, settings: Settings) -> Iterator[Control]:
     yield from file.sliders(written, settings)
     yield from file.control_menu(written)
     yield from shock_menu(written, 0)
-    names = written.listed
-    groups = [names[n : n + TOGETHER] for n in range(0, len(names), TOGETHER)]
-    groups += [(name,) for name in written.variables]
-    yield Menu("show", "Show", {",".join(group): ", ".join(group)[:28] for group in groups}, place=0)
+    options = file.groups_of(written.listed, TOGETHER) | file.groups_of(written.variables, 1)
+    yield Menu("show", "Show", options, place=0)
 
 
 def shock_menu(written: ModFile, place: int | str) -> Generator[Control, None, None]:
@@ -76,22 +74,16 @@ def shock_menu(written: ModFile, place: int | str) -> Generator[Control, None, N
     sizes = {shock: written.numbers[name] for shock, name in written.source.sizes.items()}
     if sizes:
         usual = next((shock for shock in (*written.stoch_simul.shocks, *sizes) if sizes.get(shock)), None)
-        yield Menu(
-            "shock",
-            "Shock",
-            {shock: shock for shock in sizes},
-            usual,
-            place=place if len(sizes) > 1 else "hidden",
-        )
+        place = place if len(sizes) > 1 else "hidden"
+        yield Menu("shock", "Shock", {shock: shock for shock in sizes}, usual, place=place)
 
 
 def shock_size(model: ModFile, settings: Settings) -> float:
-    if "shock" not in settings:
-        raise ValueError("The model has no shock to respond to. Declare one with varexo.")
-    if not (size := model.numbers[model.source.sizes[settings["shock"]]]):
+    shock = file.chosen_shock(settings)
+    if not (size := model.numbers[model.source.sizes[shock]]):
         raise ValueError(
-            f"{settings['shock']} has no variance, so nothing responds. Move its slider, or add "
-            f"`var {settings['shock']}; stderr 0.01;` to a shocks block."
+            f"{shock} has no variance, so nothing responds. Move its slider, or add "
+            f"`var {shock}; stderr 0.01;` to a shocks block."
         )
     return size * model.shock_scale
 
@@ -150,8 +142,7 @@ def _response(solution: engine.Solution, model: ModFile, settings: Settings) -> 
         )
     elif (model.calibration.factor[:, model.source.shocks.index(shock)] != 0).sum() > 1:
         plot = replace(plot, hint="Correlated shocks that varexo lists later move too, as in Dynare.")
-    bounded = model.system.kinked or bool(model.source.switches)
-    ignored = bounded and isinstance(solution.method, engine.Perturbation)
+    ignored = file.has_bound(model) and isinstance(solution.method, engine.Perturbation)
     return replace(plot, tag="this method ignores the bound" * ignored)
 
 

@@ -70,12 +70,10 @@ def finding_trouble(
     plans = []
     for share in (0.5, 0.75, 1.0):
         for name, mild in list(_suspects(model).items())[:MOST_SUSPECTS]:
-            value, meaning = model.numbers[name], model.ranges()[name].about or name
+            value, about = model.numbers[name], model.ranges()[name].about
             milder = float(f"{value + share * (mild - value):.3g}")
             verb = "Lower" if milder < value else "Raise"
-            text = (
-                f"No setting here helps: the trouble is {meaning}, at {value:.4g}. {verb} it to {milder:.4g}."
-            )
+            text = f"No setting here helps while “{about or name}” is {value:.4g}. {verb} it to {milder:.4g}."
             plans.append((Advice(text, {name: milder}), *finest))
     return (yield from _searching(solution, now, plans, offered, judge, build_on=False))
 

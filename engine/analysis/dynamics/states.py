@@ -8,31 +8,40 @@ import numpy as np
 
 from engine.analysis.dynamics.impulse import chain_move, impulse, starts
 from engine.analysis.dynamics.series import output_of
+from engine.arrays import Array
 from engine.core.solution import Solution, analysis, require_feasible
 
 RECESSION = (-1.0,) * 8 + (0.0,) * 8
 BOOM = tuple(-size for size in RECESSION)
+QUIET = (0.0,) * 2000  # after which the economy has come to rest
 
 
-@analysis
 @np.errstate(all="ignore")
-def state_after(solution: Solution, shocks: Sequence[float], shock: str | None = None) -> dict[str, float]:
-    """The state after one shock, by default the first, takes these sizes in turn from the steady state."""
+def _path_after(solution: Solution, shocks: Sequence[float], shock: str | None = None) -> Array:
+    """Frames (rows, periods, 1) from the steady state, under these shocks and then one quiet period."""
     model = solution.model
     innovations = np.zeros((len(model.system.shocks), len(shocks) + 1, 1))
     if model.system.shocks:
         innovations[:, :-1, 0] = impulse(model, shock, 1.0) * np.asarray(shocks, float)
-    frames = solution.rule.path(model.steady_frame[: len(model.states), None], innovations)
-    require_feasible(model, frames)
-    return dict(zip(model.states, frames[:, -1, 0].tolist(), strict=False))
+    return solution.rule.path(model.steady_frame[: len(model.states), None], innovations)
+
+
+@analysis
+def state_after(solution: Solution, shocks: Sequence[float], shock: str | None = None) -> dict[str, float]:
+    """The state after one shock, by default the first, takes these sizes in turn from the steady state."""
+    frames = _path_after(solution, shocks, shock)
+    require_feasible(solution.model, frames)
+    return dict(zip(solution.model.states, frames[:, -1, 0].tolist(), strict=False))
+
+
+def risky_steady_state(solution: Solution) -> dict[str, Array]:
+    """Where every variable comes to rest when shocks are feared but never come."""
+    return solution.model.named(_path_after(solution, QUIET)[:, -1, 0])
 
 
 def precautionary_gaps(solution: Solution) -> dict[str, float]:
-    """By how many percent each endogenous state rests above its deterministic steady state.
-
-    The economy comes to rest at its risky steady state when shocks are feared but never come.
-    """
-    model, rest = solution.model, state_after(solution, [0.0] * 2000)
+    """By how many percent each endogenous state's `risky_steady_state` is above its deterministic one."""
+    model, rest = solution.model, state_after(solution, QUIET)
     moved = [i for i in model.system.moved if model.logs[i]]
     return {model.states[i]: 100 * (rest[model.states[i]] / float(model.steady_frame[i]) - 1) for i in moved}
 

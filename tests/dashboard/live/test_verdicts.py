@@ -119,7 +119,7 @@ def test_where_no_setting_helps_the_parameter_is_named():
     view = all_pages()["prices"].view("map")
     values = {"gamma": 10, "rho": 0.99, "sigma": 0.1, "mu": 0.9, "delta": 0.95}
     picture = view.picture(**values)
-    assert "No setting here helps: the trouble is" in picture.headline
+    assert "No setting here helps while “" in picture.headline
     assert view.picture(**values | picture.cure.values).tone != "failed"
 
 
