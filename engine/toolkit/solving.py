@@ -2,7 +2,7 @@
 
 from engine.arrays import Array
 from engine.core.economy import Economy
-from engine.core.pausing import Pausing, repeating
+from engine.core.pausing import Pausing, finished, repeating
 from engine.core.reporting import core_of
 from engine.core.settings import Range
 from engine.core.solution import one_state
@@ -20,6 +20,7 @@ __all__ = [
     "at",
     "core_of",
     "end_with_parent",
+    "finished",
     "one_state",
     "repeating",
     "require_settable",

@@ -56,7 +56,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
     sliders = economies.parameter_sliders(model)
     for control in chain(sliders, [DEGREE], pea_controls(model, settings), [economies.PERIOD]):
         place = "more" if control.name == "damping" else control.place
-        yield replace(control, default=DEFAULTS.get(control.name, control.default), place=place)
+        usual: Any = DEFAULTS.get(control.name, control.default)
+        yield replace(control, default=usual, place=place)
 
 
 def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:

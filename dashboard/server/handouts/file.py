@@ -18,6 +18,7 @@ from dashboard.live.job import Report
 from dashboard.live.page import FORMAT, MOST_PLOTS
 from dashboard.server.handouts.plan import LINKED, Plan
 from dashboard.server.handouts.recording import computing, recorded
+from engine.toolkit.solving import finished
 
 MOST_MEGABYTES = 25  # what most mail servers take
 ROOT = Path(__file__).parents[2]
@@ -59,12 +60,7 @@ def require_size(megabytes: float) -> float:
 def _pictures(plan: Plan) -> Iterator[str]:
     known: list[Report] = []
     for request in plan.requests:
-        steps = computing(plan, request, known)
-        try:
-            while True:
-                next(steps)
-        except StopIteration as stop:
-            known = [stop.value, *known[:7]]  # a tour shows each picture several times
+        known = [finished(computing(plan, request, known)), *known[:7]]  # a tour shows each picture often
         yield recorded(plan, request, known[0])
 
 

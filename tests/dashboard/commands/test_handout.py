@@ -49,7 +49,7 @@ def test_the_usual_values_of_any_setting_are_allowed_and_hold_its_own(page, view
     [
         ("", "either a LINK"),
         ("explore --tour Why", "either a LINK"),
-        ("explor", "Choose from explore"),
+        ("explor", "The pages are explore"),
         ("'?page=prices&view=none'", "no view “none”"),
         ("'?v=2&gamma=99'", "is outside"),
         ("'?v=2&gama=3'", "'gama' is no setting"),
