@@ -18,7 +18,7 @@ import numpy as np
 from engine.approximation.basis import Basis
 from engine.approximation.forms import Approximation
 from engine.approximation.standardised import Standardised
-from engine.arrays import Array, Integers
+from engine.arrays import Array, Integers, in_batches
 
 AGGREGATES = 4
 STEP = 0.5  # of the differences that measure curvature, in standard deviations
@@ -138,7 +138,7 @@ class Products(Basis):
         return terms
 
     def combine(self, weights: Array, x: Array) -> Array:
-        return np.hstack([weights @ self(x[:, n : n + BLOCK]) for n in range(0, x.shape[1] or 1, BLOCK)])
+        return in_batches(lambda part: weights @ self(part), x, BLOCK)
 
     def derivative(self, x: Array, terms: Array, variable: int) -> Array:
         factors, slopes = self._factors(x), np.r_[np.eye(len(x))[variable], self.aggregates[:, variable]]

@@ -11,16 +11,16 @@ import numpy as np
 
 from engine.approximation.basis import Basis
 from engine.approximation.polynomial import constant
-from engine.arrays import Array, Flags, plain
+from engine.arrays import Array, Flags, in_batches, plain
 from engine.core.model import Model
 from engine.core.shocks import Nodes, Quadrature
 from engine.equations.policy import policy_closure
 from engine.equations.system import Closure
-from engine.kernels.interpolation import walk_on_grid
-from engine.kernels.simulation import walk
+from engine.kernels.simulation import Simulation, walk
 
 ROUNDING = 1e-9  # a state at a bound may pass it by this share of its range
 BATCH = 2_000_000  # states times nodes times variables at a time, which bounds the memory
+NO_BOUNDS, NO_SHIFTS = np.empty((0, 2)), np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,19 +145,19 @@ class FittedRule(Rule):
     def frames(self, states: Array) -> Array:
         return self.closure.today(self.model.constants, states, self._outputs_at(states))
 
-    def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
-        """States are clipped to any `bounds` (states, 2). The loop is compiled where the basis allows."""
-        constants, start, shocks = self.model.constants, plain(start), plain(shocks)
-        if (packed := self.basis.as_polynomial) is not None:
-            period = self.closure.walking(packed[0], self.exponential, constants).program
-            bounds = np.full((len(start), 2), (-np.inf, np.inf)) if bounds is None else bounds
-            return walk(period, constants, packed, plain(self.weights), start, shocks, bounds)
-        if bounds is None and (table := self.basis.as_table(self.weights)) is not None:
-            period, (axes, values), no_shifts = self.closure.period.program, table, np.empty((0, 0, 0))
-            return walk_on_grid(
-                period, constants, axes, plain(values), self.exponential, start, shocks, no_shifts
-            )
-        return _period_by_period(self, start, shocks, bounds)
+    def path(
+        self, start: Array, shocks: Array, bounds: Array = NO_BOUNDS, shifts: Array = NO_SHIFTS
+    ) -> Array:
+        """The loop is compiled where the basis allows. `bounds` and `shifts` are as in `Simulation`."""
+        if polynomial := self.basis.as_polynomial:
+            grid, weights, logs = None, self.weights, polynomial[0]
+        elif table := self.basis.as_table(self.weights):
+            (grid, weights), logs = table, np.zeros(len(start), bool)
+        else:
+            return _period_by_period(self, start, shocks, bounds)
+        period = self.closure.walking(logs, self.exponential, self.model.constants).program
+        arrays = map(plain, (weights, start, shocks, bounds, shifts))
+        return walk(Simulation(period, self.model.constants, *arrays), polynomial, grid)
 
     def beliefs(self, states: Array) -> Array:
         if self.given == "expectations":
@@ -181,24 +181,24 @@ class FittedRule(Rule):
         return [labels[i] for i in keep], values.reshape(len(rules), -1)[:, keep]
 
 
-def _period_by_period(rule: Rule, states: Array, shocks: Array, bounds: Array | None = None) -> Array:
+def _period_by_period(rule: Rule, states: Array, shocks: Array, bounds: Array = NO_BOUNDS) -> Array:
     frames = []
     for t in range(shocks.shape[1]):
         frames.append(rule.frames(states))
         states = rule.advance(frames[-1], shocks[:, t])
-        if bounds is not None:
+        if len(bounds):
             states = states.clip(bounds[:, :1], bounds[:, 1:])
     return np.stack(frames, axis=1)
 
 
 def expected_by(rule: Rule, quadrature: Quadrature, frames: Array) -> Array:
     """`Rule.expected`, by a quadrature of the caller's choice."""
-    model, parts, size = rule.model, [], max(1, BATCH // (len(quadrature) * max(len(frames), 10)))
-    for first in range(0, frames.shape[1], size):
-        today = frames[:, first : first + size]
-        nodes = quadrature.at(today)
-        parts.append(nodes.mean(model.system.integrand(model.constants, today, rule.tomorrow(today, nodes))))
-    return np.concatenate(parts, axis=1)
+
+    def expected(today: Array) -> Array:
+        model, nodes = rule.model, quadrature.at(today)
+        return nodes.mean(model.system.integrand(model.constants, today, rule.tomorrow(today, nodes)))
+
+    return in_batches(expected, frames, BATCH // (len(quadrature) * max(len(frames), 10)))
 
 
 def thumb_beliefs(model: Model, states: Array) -> Array:

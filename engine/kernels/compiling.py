@@ -25,8 +25,8 @@ def kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """A kernel for inner loops, where a call would cost as much as the work."""
-    return _cached(function, inline="always")
+    """A kernel that is copied into its callers, where a call would cost as much as the work."""
+    return _cached(function, forceinline=True)
 
 
 def formula(function: F) -> F:

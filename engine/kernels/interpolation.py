@@ -1,4 +1,4 @@
-"""Interpolation on a product grid, and the loop over periods under an interpolated rule.
+"""Interpolation on a product grid.
 
 The *stencil* of a point is the list of the nodes whose values decide the value at that point.
 """
@@ -11,7 +11,6 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
-from engine.kernels.instructions import Program, registers, run_many
 
 
 class Axes(NamedTuple):
@@ -80,16 +79,22 @@ def _along(axes: Axes, axis: int, x: float, local: Array) -> int:
     return first
 
 
-@kernel
-def fill_stencils(axes: Axes, x: Array, by: Integers, nodes: Integers, weights: Array, local: Array) -> None:
+@inline
+def fill_stencils(
+    axes: Axes, x: Array, by: Integers, nodes: Integers, weights: Array, local: Array, points: int
+) -> None:
     """For each column n of x: `nodes[n]`, their `weights[0, n]`, and the slopes of those by the axes `by`.
 
     `local` is room to work in, of shape (2, 4).
     """
-    nodes[:, 0], weights[:, :, 0], size = 0, 1.0, 1
+    size = 1
+    for n in range(points):
+        nodes[n, 0] = 0
+        for k in range(len(weights)):
+            weights[k, n, 0] = 1.0
     for axis in range(len(axes.orders)):
         order, count = axes.orders[axis], axes.ends[axis + 1] - axes.ends[axis]
-        for n in range(len(nodes)):
+        for n in range(points):
             first = _along(axes, axis, x[axis, n], local)
             for s in range(size):  # unsigned indices spare the test for a negative one
                 node = nodes[n, s] * count + first
@@ -109,59 +114,24 @@ def stencils(axes: Axes, x: Array, by: Integers) -> tuple[Integers, Array]:
     for order in axes.orders:
         size *= order
     nodes, weights = np.empty((x.shape[1], size), np.int64), np.empty((1 + len(by), x.shape[1], size))
-    fill_stencils(axes, x, by, nodes, weights, np.empty((2, 4)))
+    fill_stencils(axes, x, by, nodes, weights, np.empty((2, 4)), len(nodes))
     return nodes, weights
+
+
+@inline
+def combine_into(table: Array, nodes: Integers, weights: Array, r: Array, first: int, points: int) -> None:
+    """Write the values of each quantity in a table (quantities, nodes) to the rows of r from `first` on."""
+    for u in range(len(table)):
+        for n in range(points):
+            total = 0.0
+            for s in range(nodes.shape[1]):
+                total += weights[n, s] * table[u, nodes[n, s]]
+            r[first + u, n] = total
 
 
 @kernel
 def combine(table: Array, nodes: Integers, weights: Array) -> Array:
-    """From a table (quantities, nodes of the grid), the weighted sums (quantities, points)."""
+    """`combine_into` a new array (quantities, points)."""
     values = np.empty((len(table), len(nodes)))
-    for u in range(len(table)):
-        for n in range(len(nodes)):
-            total = 0.0
-            for s in range(nodes.shape[1]):
-                total += weights[n, s] * table[u, nodes[n, s]]
-            values[u, n] = total
+    combine_into(table, nodes, weights, values, np.int64(0), len(nodes))
     return values
-
-
-@kernel
-def walk_on_grid(
-    period: Program,
-    constants: Array,
-    axes: Axes,
-    table: Array,
-    exponential: Flags,
-    start: Array,
-    shocks: Array,
-    shifts: Array,
-) -> Array:
-    """Frames (rows, periods, paths), with what `period` takes as given interpolated from `table`.
-
-    `shifts` (quantities, periods, paths) is added to the interpolated values, unless it is empty.
-    """
-    (states, paths), periods, results = start.shape, shocks.shape[1], period.results
-    rows, first_shock = len(results) - states, states + len(table)
-    r, frames = registers(period, constants, paths), np.empty((rows, periods, paths))
-    x, none, local = start.copy(), np.empty(0, np.int64), np.empty((2, 4))
-    nodes, weights = stencils(axes, x, none)
-    for t in range(periods):
-        fill_stencils(axes, x, none, nodes, weights, local)
-        for n in range(paths):
-            for i in range(states):
-                r[i, n] = x[i, n]
-            for u in range(len(table)):
-                total = shifts[u, t, n] if len(shifts) else 0.0
-                for s in range(nodes.shape[1]):
-                    total += weights[0, n, s] * table[u, nodes[n, s]]
-                r[states + u, n] = np.exp(total) if exponential[u] else total
-            for i in range(len(shocks)):
-                r[first_shock + i, n] = shocks[i, t, n]
-        run_many(period.code, period.table, r, paths)
-        for n in range(paths):
-            for i in range(rows):
-                frames[i, t, n] = r[results[i], n]
-            for i in range(states):
-                x[i, n] = r[results[rows + i], n]
-    return frames

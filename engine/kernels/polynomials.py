@@ -27,15 +27,25 @@ def take_logs(logs: Flags, x: Array, t: Array) -> None:
                 t[i, n] = x[i, n]
 
 
+@inline
+def multiply(matrix: Array, x: Array, center: Array | None, out: Array, first: int, points: int) -> None:
+    """Write matrix @ (x - center) to the rows of `out` from `first` on."""
+    for i in range(len(matrix)):
+        row, total = np.uint64(first + i), 0.0
+        for n in range(points):
+            out[row, n] = 0.0
+        for k in range(matrix.shape[1]):
+            factor, middle = matrix[i, k], 0.0 if center is None else center[k]
+            if points == 1:  # a lone sum need not be read back from memory
+                out[row, 0] = total = total + factor * (x[k, 0] - middle)
+                continue
+            for n in range(points):
+                out[row, n] += factor * (x[k, n] - middle)
+
+
 @kernel
 def whiten(center: Array, scale: Array, t: Array, z: Array) -> None:
-    for i in range(len(z)):
-        for n in range(z.shape[1]):
-            z[i, n] = 0.0
-        for k in range(len(t)):
-            factor, middle = scale[i, k], center[k]
-            for n in range(z.shape[1]):
-                z[i, n] += factor * (t[k, n] - middle)
+    multiply(scale, t, center, z, np.int64(0), z.shape[1])
 
 
 @inline

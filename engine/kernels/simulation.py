@@ -1,14 +1,17 @@
-"""The loop over periods under a polynomial rule."""
+"""The loop over periods, under a rule that is a polynomial or a table."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp
-from engine.kernels.instructions import CHUNK, Program, registers, run, run_many
-from engine.kernels.polynomials import Packed, fill_terms, take_logs, whiten
+from engine.kernels.instructions import CHUNK, Program, registers, run
+from engine.kernels.interpolation import Axes, combine_into, fill_stencils, stencils
+from engine.kernels.polynomials import Packed, fill_terms, multiply, take_logs
 
 LANES = 8  # numbers in the widest vector of a processor
 
@@ -28,118 +31,80 @@ def first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
 
 
 @kernel
-def apply_rule(coefficients: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
+def apply_rule(weights: Array, exponential: Flags, terms: Array, r: Array, first: int) -> None:
     """Write each polynomial, or its exponential, to the registers from `first` on."""
-    for u in range(len(coefficients)):
+    multiply(weights, terms, None, r, first, r.shape[1])
+    for u in range(len(weights)):
         row = r[first + u]
-        row.fill(0.0)
-        for j in range(coefficients.shape[1]):
-            coefficient = coefficients[u, j]
-            for n in range(len(row)):
-                row[n] += coefficient * terms[j, n]
-        if exponential[u]:
-            for n in range(len(row)):
-                row[n] = exp(row[n])
+        for n in range(len(row) if exponential[u] else 0):
+            row[n] = exp(row[n])
 
 
-def walk(
-    period: Program,
-    constants: Array,
-    basis: Packed,
-    coefficients: Array,
-    start: Array,
-    shocks: Array,
-    bounds: Array,
-) -> Array:
-    """Frames (rows, periods, paths) under a polynomial rule. `period` is as in `Closure.walking`.
+class Simulation(NamedTuple):
+    """All that a simulation needs but the form of its rule."""
 
-    `shocks[:, t]` leads from period t to t + 1. States are clipped to `bounds` (states, 2).
+    #: One period of the model, as in `Closure.walking`, and the model's constants.
+    period: Program
+    constants: Array
+    #: For each quantity that the rule gives, its weight on each term of a polynomial or node of a grid.
+    weights: Array
+    #: (states, paths), and (shocks, periods, paths). `shocks[:, t]` leads from period t to t + 1.
+    start: Array
+    shocks: Array
+    #: The states are clipped to these (states, 2), unless it is empty.
+    bounds: Array
+    #: These (quantities, periods, paths) are added to what the rule gives, unless it is empty.
+    shifts: Array
+
+
+@kernel
+def walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None) -> Array:
+    """Frames (rows, periods, paths) under a rule on the terms of a `polynomial`, or else on a `grid`.
+
+    Many paths go abreast, in whole vectors. A few go one after another, in a copy of the loop that the
+    compiler has made for a single lane.
     """
-    loop = _walk_abreast if start.shape[1] >= MANY else _walk_in_turn
-    return loop(period, constants, basis, coefficients, start, shocks, bounds)
+    paths = simulation.start.shape[1]
+    if paths < MANY:
+        return _walk(simulation, polynomial, grid, np.int64(1))
+    return _walk(simulation, polynomial, grid, min(CHUNK, paths + -paths % LANES))
 
 
-@kernel
-def _walk_in_turn(
-    period: Program,
-    constants: Array,
-    basis: Packed,
-    coefficients: Array,
-    start: Array,
-    shocks: Array,
-    bounds: Array,
-) -> Array:
+@inline
+def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, lanes: int) -> Array:
+    period, constants, weights, start, shocks, bounds, shifts = simulation
     code, table, results = period.code, period.table, period.results
     (states, paths), periods = start.shape, shocks.shape[1]
-    rows, first_shock = len(results) - 2 * states, 2 * states + len(coefficients)
-    r, frames = registers(period, constants, 1), np.empty((rows, periods, paths))
-    z, terms, later = np.empty((states, 1)), np.empty((coefficients.shape[1], 1)), np.empty(2 * states)
-    logs, center, scale, parents, factors = basis
-    for n in range(paths):
-        for i in range(states):
-            r[i, 0], r[states + i, 0] = start[i, n], np.log(start[i, n]) if logs[i] else start[i, n]
-        for t in range(periods):
-            for i in range(states):
-                total = 0.0
-                for k in range(states):
-                    total += scale[i, k] * (r[states + k, 0] - center[k])
-                z[i, 0] = total
-            fill_terms(parents, factors, z, terms, 1)
-            for u in range(len(coefficients)):
-                total = 0.0
-                for j in range(len(terms)):
-                    total += coefficients[u, j] * terms[j, 0]
-                r[2 * states + u, 0] = total
-            for i in range(len(shocks)):
-                r[first_shock + i, 0] = shocks[i, t, n]
-            run(code, table, r, 1)
-            for i in range(rows):
-                frames[i, t, n] = r[results[i], 0]
-            for i in range(2 * states):
-                later[i] = r[results[rows + i], 0]
-            for i in range(states):
-                r[i, 0], r[states + i, 0] = later[i], later[states + i]
-                if later[i] < bounds[i, 0] or later[i] > bounds[i, 1]:
-                    r[i, 0] = x = _clip(later[i], bounds[i, 0], bounds[i, 1])
-                    r[states + i, 0] = np.log(x) if logs[i] else x
-    return frames
-
-
-@kernel
-def _walk_abreast(
-    period: Program,
-    constants: Array,
-    basis: Packed,
-    coefficients: Array,
-    start: Array,
-    shocks: Array,
-    bounds: Array,
-) -> Array:
-    """Many paths at once, in whole vectors. What the spare lanes compute is dropped."""
-    code, table, results = period.code, period.table, period.results
-    (states, paths), periods = start.shape, shocks.shape[1]
-    rows, first_shock = len(results) - 2 * states, 2 * states + len(coefficients)
-    lanes = min(CHUNK, paths + -paths % LANES)
+    rows, first_shock = len(results) - 2 * states, 2 * states + len(weights)
     r, frames = registers(period, constants, lanes), np.empty((rows, periods, paths))
-    z, terms = np.empty((states, lanes)), np.empty((coefficients.shape[1], lanes))
-    later, taken = np.empty((2 * states, lanes)), r[states : 2 * states]
-    plainly = np.zeros(len(coefficients), np.bool_)  # `period` takes the exponentials that it needs
-    logs, center, scale, parents, factors = basis
-    bounded = np.isfinite(bounds).any()
+    later, taken, logs = np.empty((2 * states, lanes)), r[states : 2 * states], np.zeros(states, np.bool_)
+    if polynomial is not None:
+        logs, center, scale, parents, factors = polynomial
+        z, terms, top = np.empty((states, lanes)), np.empty((weights.shape[1], lanes)), np.int64(0)
+    if grid is not None:
+        no_slopes, local = np.empty(0, np.int64), np.empty((2, 4))
+        nodes, shares = stencils(grid, r, no_slopes)
     for first in range(0, paths, lanes):
-        count = min(lanes, paths - first)
+        count = 1 if lanes == 1 else min(lanes, paths - first)  # what spare lanes compute is dropped
         for i in range(states):
             for n in range(lanes):
                 r[i, n] = start[i, first + min(n, count - 1)]
         take_logs(logs, r, taken)
         for t in range(periods):
-            whiten(center, scale, taken, z)
-            fill_terms(parents, factors, z, terms, lanes)
-            apply_rule(coefficients, plainly, terms, r, 2 * states)
+            if polynomial is not None:
+                multiply(scale, taken, center, z, top, lanes)
+                fill_terms(parents, factors, z, terms, lanes)
+                multiply(weights, terms, None, r, 2 * states, lanes)
+            if grid is not None:
+                fill_stencils(grid, r, no_slopes, nodes, shares, local, count)
+                combine_into(weights, nodes, shares[0], r, 2 * states, count)
+            for u in range(len(shifts)):
+                for n in range(count):
+                    r[2 * states + u, n] += shifts[u, t, first + n]
             for i in range(len(shocks)):
                 for n in range(count):
                     r[first_shock + i, n] = shocks[i, t, first + n]
-            run_many(code, table, r, lanes)
+            run(code, table, r, lanes)
             for i in range(rows):
                 result = results[i]
                 for n in range(count):
@@ -151,14 +116,10 @@ def _walk_abreast(
             for i in range(2 * states):
                 for n in range(lanes):
                     r[i, n] = later[i, n]
-            if bounded:
-                for i in range(states):
-                    for n in range(lanes):
-                        r[i, n] = _clip(r[i, n], bounds[i, 0], bounds[i, 1])
+            for i in range(len(bounds)):
+                for n in range(lanes):
+                    x, low, high = r[i, n], bounds[i, 0], bounds[i, 1]
+                    r[i, n] = low if x < low else high if x > high else x
+            if len(bounds):
                 take_logs(logs, r, taken)
     return frames
-
-
-@inline
-def _clip(x: float, low: float, high: float) -> float:
-    return low if x < low else high if x > high else x

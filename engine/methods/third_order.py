@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 
-from engine.arrays import Array, Integers
+from engine.arrays import Array, Integers, in_batches
 from engine.core.model import Model
 from engine.core.status import Advice, Failure, Status
 from engine.equations import series
@@ -46,8 +46,8 @@ def triples(count: int) -> Integers:
 
 def cubic(coefficients: Array, x: Array) -> Array:
     """Each row's cubic polynomial at each column of x."""
-    (i, j, k), parts = triples(len(x)), np.split(x, range(BATCH, x.shape[1], BATCH), axis=1)
-    return np.hstack([coefficients @ (part[i] * part[j] * part[k]) for part in parts])
+    i, j, k = triples(len(x))
+    return in_batches(lambda part: coefficients @ (part[i] * part[j] * part[k]), x, BATCH)
 
 
 def third_order(model: Model, linear: Linear, curvature: Curvature) -> Cubic:

@@ -29,37 +29,6 @@ def recur(transition: Array, pushes: Array) -> Array:
 
 
 @kernel
-def moments(points: Array) -> tuple[Array, Array, Array]:
-    """The mean of the points, their deviations from it, and their covariance."""
-    center, deviations = np.empty(len(points)), np.empty(points.shape)
-    for i in range(len(points)):
-        center[i] = mean = np.dot(points[i], np.ones(points.shape[1])) / points.shape[1]
-        for n in range(points.shape[1]):
-            deviations[i, n] = points[i, n] - mean
-    covariance = np.empty((len(points), len(points)))
-    for i in range(len(points)):
-        for j in range(i + 1):
-            covariance[i, j] = covariance[j, i] = np.dot(deviations[i], deviations[j]) / points.shape[1]
-    return center, deviations, covariance
-
-
-@kernel
-def whitening(variances: Array, axes: Array, flat: float) -> tuple[Array, Array]:
-    """The spread along each axis, and the inverse square root of the covariance, from its eigenvalues.
-
-    A spread counts as zero if it is at most `flat` times the last, which is the largest.
-    """
-    spreads, whitener = np.zeros(len(axes)), np.zeros(axes.shape)
-    for k in range(len(axes)):
-        if not variances[k] <= max(flat**2 * variances[-1], 1e-22):
-            spreads[k] = np.sqrt(variances[k])
-            for i in range(len(axes)):
-                for j in range(len(axes)):
-                    whitener[i, j] += axes[i, k] * axes[j, k] / spreads[k]
-    return spreads, whitener
-
-
-@kernel
 def farthest_points(z: Array, count: int) -> Integers:
     """Starting from the centre, pick each time the point farthest from all those picked."""
     picked = np.empty(count, np.int64)
@@ -98,12 +67,3 @@ def tangent_terms(powers: Integers, z: Array, variable: int) -> Array:
             for n in range(z.shape[1]):
                 terms[j, n] *= line[powers[j, i], n]
     return terms
-
-
-@kernel
-def damped_step(point: Array, residual: Array, damping: float) -> Array:
-    """(1 - damping) b + damping S(b), from b and S(b) - b."""
-    moved = np.empty(len(point))
-    for j in range(len(point)):
-        moved[j] = point[j] + damping * residual[j]
-    return moved

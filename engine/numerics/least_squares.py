@@ -1,11 +1,7 @@
-"""Linear least squares, with regressors in rows. Callers pass finite numbers only.
-
-Two routines call LAPACK directly, because NumPy's wrappers would add a fifteenth to a small solve by PEA.
-"""
+"""Linear least squares, with regressors in rows. Callers pass finite numbers only."""
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg import lapack
 
 from engine.arrays import Array
 
@@ -17,10 +13,10 @@ def least_squares(regressors: Array, target: Array, cutoff: float = 1e-13) -> Ar
 
 def solve_square(matrix: Array, right: Array) -> Array:
     """The x with matrix @ x = right, or NaN if the matrix is singular."""
-    if not right.size:
-        return right
-    _, _, solution, singular = lapack.dgesv(matrix, right)
-    return np.full(right.shape, np.nan) if singular else solution
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return np.full(right.shape, np.nan)
 
 
 def solve_normal(moments: Array, right: Array) -> Array:
@@ -48,7 +44,7 @@ def orthonormaliser(regressors: Array) -> Array:
     Directions in which the regressors do not vary are dropped.
     """
     count, points = regressors.shape
-    triangle = np.triu(lapack.dgeqrf(regressors.T)[0][:count])
+    triangle = np.linalg.qr(regressors.T, mode="r")
     if points >= count:  # where nothing is near being dropped, the inverse will do
         inverse = solve_square(triangle, np.eye(count))
         if np.vdot(triangle, triangle) * np.vdot(inverse, inverse) < 1e18:

@@ -30,6 +30,7 @@ class Pencil:
         """None if some rows repeat the others. The entries of y should be in units of about their size."""
         sizes = np.maximum(np.abs(a), np.abs(b)).max(axis=1, keepdims=True) + 1e-300
         a, b = a / sizes, b / sizes
+        # SciPy's ordqz also builds the left directions, which would add a quarter to a large model's second.
         t, s, _, real, imaginary, bottom, _, z, _, fault = lapack.dgges(_is_stable, -b, a, jobvsl=0, sort_t=1)
         ratios = list(zip(np.hypot(real, imaginary).tolist(), bottom.tolist(), strict=True))
         if fault not in (0, len(a) + 2) or min(map(max, ratios)) < 1e-11:  # + 2: a root is on the edge

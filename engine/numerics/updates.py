@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 from scipy.linalg import lapack
 
-from engine.arrays import Array, plain
-from engine.numerics.kernels import damped_step
+from engine.arrays import Array
 from engine.numerics.least_squares import least_squares, solve_square
 
 HALVINGS = 12
@@ -52,7 +51,7 @@ def damped(evaluate: Map, guess: Guess, damping: float) -> Iterator[Guess]:
     """b <- (1 - damping) b + damping S(b)."""
     while True:
         yield guess
-        guess = evaluate(damped_step(plain(guess.point), plain(guess.residual), float(damping)))
+        guess = evaluate(guess.point + damping * guess.residual)
 
 
 def anderson(evaluate: Map, guess: Guess, damping: float, memory: int = 30) -> Iterator[Guess]:

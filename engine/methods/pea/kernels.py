@@ -8,7 +8,6 @@ from engine.kernels.elementary import log
 from engine.kernels.instructions import Program, registers, run_many
 from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, take_logs, whiten
 from engine.kernels.simulation import apply_rule, first_fault
-from engine.numerics.kernels import damped_step
 
 #: The programs for today's variables and for phi, the model's constants, and what must stay positive.
 Equations = tuple[Program, Program, Array, Flags]
@@ -49,10 +48,11 @@ def damped_steps(
     The steps end early, before the first beta at which S is undefined.
     """
     _, regressors, ends, exponential, units = regression
-    work = _workspace(equations, regression, fitted)
+    work, beta = _workspace(equations, regression, fitted), beta.copy()
     betas, residuals, distances = np.empty((steps, len(beta))), np.empty((steps, len(beta))), np.zeros(steps)
     for step in range(steps):
-        beta = damped_step(beta, residual, damping)
+        for j in range(len(beta)):
+            beta[j] += damping * residual[j]
         frames = _simulate(equations, regression, fitted, future, work, beta)
         residual = regress(regressors, ends, exponential, units, work[2])
         for j in range(len(beta)):

@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.rule import FittedRule, Rule
+from engine.core.rule import NO_BOUNDS, FittedRule, Rule
 from engine.core.status import Advice, Failure, Status
 from engine.methods.bases import across_chains
 from engine.methods.pea.beliefs import Family
@@ -115,10 +115,10 @@ class Round:
                 return Round(setup, visited, True, self.number + 1, self.changes + 1)
         return None
 
-    def _bounds(self, family: Family) -> Array | None:
+    def _bounds(self, family: Family) -> Array:
         """Moving bounds (Maliar and Maliar, 2003): the lowest and highest value of each state."""
         if not self.bounded:
-            return None
+            return NO_BOUNDS
         logs, moved = self.setup.model.logs, self.setup.model.system.moved
         points = transform(family.states, logs)
         box = points.mean(axis=1)[:, None] + WIDTHS[self.changes] * np.outer(points.std(axis=1), [-1, 1])

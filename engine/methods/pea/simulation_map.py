@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.approximation.basis import dense
 from engine.arrays import Array, plain
-from engine.core.rule import FittedRule
+from engine.core.rule import NO_BOUNDS, FittedRule
 from engine.core.simulation import check
 from engine.methods.pea.beliefs import Family
 from engine.methods.pea.kernels import lasting_effects
@@ -54,7 +54,7 @@ class SimulationMap:
     updates = UPDATES
 
     def __init__(
-        self, family: Family, experiment: Experiment, weights: str, bounds: Array | None = None
+        self, family: Family, experiment: Experiment, weights: str, bounds: Array = NO_BOUNDS
     ) -> None:
         self.family, self.model, self.experiment = family, family.model, experiment
         self.weights, self.bounds = weights, bounds
@@ -63,7 +63,7 @@ class SimulationMap:
         """The history of an economy that believes beta."""
         rule, system, paths = self.family.rule(beta), self.model.system, self.experiment.paths
         frames = rule.path(self.experiment.start, self.experiment.shocks, self.bounds)
-        if self.bounds is not None:
+        if len(self.bounds):
             frames[system.carried[system.moved], :-1] = frames[system.moved, 1:]
             frames[system.carried[system.moved], -1] = frames[system.moved, -1]
         check(self.model, frames)
@@ -163,7 +163,7 @@ class SimulationMap:
         today, later = slice(-paths), slice(paths, None)
         frame_x, frame_psi = closure.today.jacobian(constants, states[:, today], sample.psi[:, today])
         frame_x, carried = frame_x[:, moved], system.carried[moved]
-        if self.bounds is not None:  # a clipped state does not respond
+        if len(self.bounds):  # a clipped state does not respond
             low, high = self.bounds[moved].T[:, :, None]
             free = (states[moved, later] > low) & (states[moved, later] < high)
             frame_x[carried] *= free[:, None]

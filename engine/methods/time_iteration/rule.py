@@ -9,11 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.approximation.table import NEAREST, Grid
-from engine.arrays import Array, in_batches, plain
+from engine.arrays import Array, in_batches
 from engine.core.rule import BATCH, FittedRule, Rule
 from engine.core.shocks import Quadrature, Stream, draw_shocks
 from engine.equations.ordering import Unsolvable
-from engine.kernels.interpolation import walk_on_grid
 from engine.methods.time_iteration.today import Today, interpolating
 from engine.numerics.polynomials import restore, transform
 
@@ -81,16 +80,15 @@ class TableRule(Rule):
         the path again with those corrections, until it stops moving.
         """
         count, logs = len(start), self.rough.exponential
-        rule = self.rough.closure.period.program, self.model.constants, self.grid.axes, self.choices, logs
         shifts: Array = np.zeros((len(logs), *shocks.shape[1:]))
         for _ in range(SWEEPS):
-            states = walk_on_grid(*rule, plain(start), plain(shocks), shifts)[:count].reshape(count, -1)
+            states = self.rough.path(start, shocks, shifts=shifts)[:count].reshape(count, -1)
             frames = self.frames(states)
             wanted = (transform(frames[count:], logs) - self.indices(states)).reshape(shifts.shape)
             wanted[~np.isfinite(wanted)] = 0  # the frames are NaN there, which the caller will see
             if np.allclose(wanted, shifts, rtol=1e-10, atol=1e-10):
                 return frames.reshape(len(frames), *shocks.shape[1:])
-            shifts = plain(wanted)
+            shifts = wanted
         return super().path(start, shocks)
 
     def _solved(self, states: Array) -> Array:
