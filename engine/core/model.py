@@ -14,7 +14,7 @@ from engine.core.chains import chains_at
 from engine.core.economy import Economy
 from engine.core.signs import find_crossing, find_limits, stated_positive
 from engine.core.status import Advice, Failure, Status
-from engine.core.steady_state import find_steady_state, guessed_values, steady_point
+from engine.core.steady_state import find_steady_state, guessed_values, slopes_at_rest, steady_point
 from engine.core.tracing import structure_of, with_symbols
 from engine.equations.chains import MarkovChain
 from engine.equations.notation import Term, Variables
@@ -232,6 +232,16 @@ class Model(Economy):
     @property
     def steady_psi(self) -> Array:
         return self._steady[1][len(self.system.frame) :]
+
+    @property
+    def steady_point(self) -> Array:
+        """The steady frame, with psi below it."""
+        return self._steady[1]
+
+    @cached_property
+    def steady_slopes(self) -> list[Array]:
+        """The derivatives of the equations there, by that point, by tomorrow's frame and by the shocks."""
+        return slopes_at_rest(self.system, *self._steady)
 
     @cached_property
     def limits(self) -> dict[str, tuple[float, float]]:

@@ -15,6 +15,7 @@ import numpy as np
 import sympy
 
 from engine.arrays import Array
+from engine.core.steady_state import slopes_at_rest
 from engine.equations.algebra import slope, value
 from engine.equations.chains import MarkovChain
 from engine.equations.function import Function
@@ -226,10 +227,10 @@ def _levels_and_spreads(
 
     That is after 1,000 periods of the linear solution, if there is one.
     """
-    rows, count, quiet = len(system.frame), len(system.states), np.zeros((len(system.shocks), 1))
+    rows, count = len(system.frame), len(system.states)
     frame, units = point[:rows, None], np.where(abs(point) > 1e-6, abs(point), 1)
     units[relative] = point[relative]
-    now, ahead, hit = (x[:, :, 0] for x in system.residuals.jacobian(constants, point[:, None], frame, quiet))
+    now, ahead, hit = slopes_at_rest(system, constants, point)
     a, b = np.pad(ahead, ((0, 0), (0, len(point) - rows))) * units, now * units
     pencil = Pencil.of(a, b) if np.isfinite(a + b).all() else None
     if not (found := pencil and pencil.solution(count)):

@@ -34,16 +34,24 @@ def find_steady_state(
     return steady_point(system, parameters, search(system.statics, parameters, [values], given, advice))
 
 
+def slopes_at_rest(system: System, constants: Array, point: Array) -> list[Array]:
+    """The derivatives of the residuals by a steady point, by tomorrow's frame and by the shocks."""
+    return [part[:, :, 0] for part in system.residuals.jacobian(constants, *_at_rest(system, point))]
+
+
+def _at_rest(system: System, point: Array) -> tuple[Array, Array, Array]:
+    """The inputs of the residuals, if tomorrow is like today and no shock comes."""
+    return point[:, None], point[: len(system.frame), None], np.zeros((len(system.shocks), 1))
+
+
 def _is_exact(system: System, constants: Array, point: Array) -> bool:
     """Whether rounding the variables explains every residual. It spares an exact guess the search."""
-    frame = point[: len(system.frame)]
-    inputs = point[:, None], frame[:, None], np.zeros((len(system.shocks), 1))
     rows = [system.row[law.left.label] for law in system.laws if not law.chain]
     rows += range(len(system.states), len(system.frame))
-    now, ahead, _ = system.residuals.jacobian(constants, *inputs)
-    scales = np.abs(now[:, :, 0]) @ np.abs(point) + np.abs(ahead[:, :, 0]) @ np.abs(frame)
+    now, ahead, _ = slopes_at_rest(system, constants, point)
+    scales = np.abs(now) @ np.abs(point) + np.abs(ahead) @ np.abs(point[: len(system.frame)])
     allowed = TOLERANCE * np.where(np.isfinite(scales), scales, 0.0)
-    misses = np.abs(system.residuals(constants, *inputs)[:, 0])
+    misses = np.abs(system.residuals(constants, *_at_rest(system, point))[:, 0])
     return bool(np.isfinite(point).all() and (misses <= allowed)[rows].all())
 
 

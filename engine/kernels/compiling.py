@@ -51,14 +51,14 @@ def _cached(function: F, **options: Any) -> F:
 
 @cache
 def _digest_of_imports(module: str) -> str:
-    """It changes with any file from which this module takes a compiled function, however indirectly."""
+    """It changes with this file, and any from which the module takes a kernel, however indirectly."""
     held = vars(sys.modules[module]).values()
     sources = {x.__module__ for x in held if numba.extending.is_jitted(x)} - {module}
     texts = [
         Path(str(sys.modules[name].__file__)).read_bytes() + _digest_of_imports(name).encode()
         for name in sorted(sources)
     ]
-    return hashlib.sha256(b"".join(texts)).hexdigest()[:8]
+    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *texts])).hexdigest()[:8]
 
 
 @cache

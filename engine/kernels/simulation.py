@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Array, Flags
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import MANY, exp
-from engine.kernels.instructions import CHUNK, Program, registers, run
+from engine.kernels.instructions import CHUNK, ONE, Program, registers, run
 from engine.kernels.interpolation import Axes, combine_into, fill_stencils, stencils
 from engine.kernels.polynomials import Packed, fill_terms, multiply, take_logs
 
@@ -66,7 +66,7 @@ def walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None) -
     """
     paths = simulation.start.shape[1]
     if paths < MANY:
-        return _walk(simulation, polynomial, grid, np.int64(1))
+        return _walk(simulation, polynomial, grid, ONE)
     return _walk(simulation, polynomial, grid, min(CHUNK, paths + -paths % LANES))
 
 

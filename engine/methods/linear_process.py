@@ -10,7 +10,7 @@ from scipy import linalg
 
 from engine.arrays import Array, Flags
 from engine.core.model import Model
-from engine.methods.linearisation import Linear, steady_jacobian, steady_point
+from engine.methods.linearisation import Linear, steady_jacobian
 
 UNIT = 1 - 1e-6  # a root above this in modulus never dies out
 UNFILTERED = np.ones(1)
@@ -113,7 +113,7 @@ def _truly_moving(model: Model, linear: Linear, spreads: Array) -> Flags:
     """
     now, ahead, hit = (np.abs(part) for part in steady_jacobian(model))
     now[:, : ahead.shape[1]] += ahead
-    levels = np.abs(steady_point(model))
+    levels = np.abs(model.steady_point)
     moves = spreads * np.where(linear.logs, levels, 1)
     terms = np.hstack([now * moves * (moves > 1e-15 * levels), hit])
     noticeable = terms > 1e-11 * terms.max(axis=1, keepdims=True)

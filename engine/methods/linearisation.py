@@ -52,19 +52,14 @@ class Linear:
         return recur(plain(self.transition), plain(np.concatenate([start[:, None], pushes], axis=1)))
 
 
-def steady_point(model: Model) -> Array:
-    """The steady frame, with psi below it."""
-    return np.concatenate([model.steady_frame, model.steady_psi])
-
-
 def all_logs(model: Model) -> Flags:
-    """The rows of `steady_point` whose logs may be taken."""
+    """The rows of `Model.steady_point` whose logs may be taken."""
     return np.concatenate([model.positive, model.positive_psi])
 
 
 def natural_units(model: Model, logs: Flags) -> Array:
     """Marginal utility can be 1e-10 or 1e10, so linear algebra works in relative deviations."""
-    sizes = np.abs(steady_point(model))
+    sizes = np.abs(model.steady_point)
     relative = logs | (sizes > 1e-6)
     if relative.all():
         return sizes
@@ -78,14 +73,10 @@ def natural_units(model: Model, logs: Flags) -> Array:
 
 
 def steady_jacobian(model: Model) -> list[Array]:
-    """The derivatives of the residuals by today's point, tomorrow's frame and the shocks."""
-    quiet = np.zeros((len(model.system.shocks), 1))
-    parts = model.system.residuals.jacobian(
-        model.constants, steady_point(model)[:, None], model.steady_frame[:, None], quiet
-    )
-    if not all(np.isfinite(part).all() for part in parts):
+    """`Model.steady_slopes`, or a refusal if one is not finite."""
+    if not all(np.isfinite(part).all() for part in model.steady_slopes):
         raise Failure(Status.UNSUPPORTED, "The equations have no finite derivative at the steady state.")
-    return [part[:, :, 0] for part in parts]
+    return model.steady_slopes
 
 
 def linearise(model: Model, logs: Flags, explain: bool = True) -> Linear:
@@ -147,7 +138,7 @@ def _hint(model: Model) -> str:
 
 
 def _linearise(model: Model, logs: Flags) -> Linear:
-    count, point = len(model.states), steady_point(model)
+    count, point = len(model.states), model.steady_point
     now, ahead, hit = steady_jacobian(model)
     units = natural_units(model, logs)
     a, b = np.zeros(now.shape), now * units

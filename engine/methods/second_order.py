@@ -14,7 +14,7 @@ from engine.core.status import Advice, Failure, Status
 from engine.equations.function import Function
 from engine.equations.steps import Step
 from engine.equations.system import System
-from engine.methods.linearisation import Linear, natural_units, steady_jacobian, steady_point
+from engine.methods.linearisation import Linear, natural_units, steady_jacobian
 
 LARGEST_ARRAY = 20_000_000  # numbers
 DOUBLINGS = 60
@@ -57,7 +57,7 @@ class Response:
         n, rows = len(model.states), len(model.system.frame)
         self.transition, self.jacobian = linear.transition, steady_jacobian(model)
         #: The change in a level for a unit change in what is expanded, which may be its log.
-        self.stretch = np.where(linear.logs, steady_point(model), 1.0)
+        self.stretch = np.where(linear.logs, model.steady_point, 1.0)
         now, ahead = self.jacobian[0] * self.stretch, self.jacobian[1] * self.stretch[:rows]
         direct = np.hstack([ahead @ linear.slopes[:rows], now[:, n:]])
         self.delayed = np.zeros_like(direct)
@@ -125,7 +125,7 @@ def _known_terms(model: Model, linear: Linear, jacobian: Array) -> Array:
     )
     if not slopes.size:
         return np.zeros((len(jacobian), 0, 0))
-    point = np.concatenate([steady_point(model), model.steady_frame, np.zeros(shocks)])
+    point = np.concatenate([model.steady_point, model.steady_frame, np.zeros(shocks)])
     logs = np.concatenate([linear.logs, linear.logs[:rows], np.zeros(shocks, bool)])
     moves = np.where(logs, point, 1.0)[:, None] * slopes
     bends = _directional(model.system).jacobian(model.constants, point[:, None], moves)[0]

@@ -89,14 +89,10 @@ def is_linear(model: Model) -> bool:
     system = model.system
     if system.kinked or system.chains:
         return False
-    here = [
-        np.concatenate([model.steady_frame, model.steady_psi]),
-        model.steady_frame,
-        np.zeros(len(system.shocks)),
-    ]
-    points = [np.column_stack([x, 1.1 * x + 0.1 * np.cos(np.arange(len(x)) + len(x)) ** 2]) for x in here]
-    slopes = np.concatenate(system.residuals.jacobian(model.constants, *points), axis=1)
-    return bool(np.allclose(slopes[:, :, 0], slopes[:, :, 1], rtol=1e-12, atol=0))
+    here = model.steady_point, model.steady_frame, np.zeros(len(system.shocks))
+    away = ((1.1 * x + 0.1 * np.cos(np.arange(len(x)) + len(x)) ** 2)[:, None] for x in here)
+    pairs = zip(model.steady_slopes, system.residuals.jacobian(model.constants, *away), strict=True)
+    return all(np.allclose(ours, theirs[:, :, 0], rtol=1e-12, atol=0) for ours, theirs in pairs)
 
 
 def is_sound(check: Solution) -> bool:

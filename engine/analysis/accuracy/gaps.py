@@ -61,15 +61,10 @@ def _mean(values: Array, known: Flags) -> Array:
 
 def _sizes_of_terms(model: Model, typical: Array) -> Array:
     """`natural_sizes` of the rows of a frame, from the equations' slopes at the steady state."""
-    system, frame = model.system, model.steady_frame[:, None]
-    point = np.vstack([frame, model.steady_psi[:, None]])
-    now, ahead, _ = system.residuals.jacobian(
-        model.constants, point, frame, np.zeros((len(system.shocks), 1))
-    )
-    slopes = np.abs(now)
-    slopes[:, : len(frame)] += np.abs(ahead)
+    slopes, ahead, _ = map(np.abs, model.steady_slopes)
+    slopes[:, : len(typical)] += ahead
     values = np.concatenate([typical, model.steady_psi])
-    return natural_sizes(np.nan_to_num(slopes[:, :, 0], posinf=0, neginf=0), values)[: len(typical)]
+    return natural_sizes(np.nan_to_num(slopes, posinf=0, neginf=0), values)[: len(typical)]
 
 
 @np.errstate(all="ignore")

@@ -6,7 +6,7 @@ from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
 from engine.kernels.instructions import Program, registers, run_many
-from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, take_logs, whiten
+from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, whiten
 from engine.kernels.simulation import apply_rule, first_fault
 
 #: The programs for today's variables and for phi, the model's constants, and what must stay positive.
@@ -15,9 +15,8 @@ Equations = tuple[Program, Program, Array, Flags]
 Regression = tuple[Array, Array, Integers, Flags, Array]
 #: The basis, the fitted states, and the basis at those states.
 Fitted = tuple[Packed, Array, Array]
-#: For each node, tomorrow's exogenous states as they are and as the basis takes them; for each state that
-#: choices move, its row and the row of today's frame that it comes from; and each node's probability
-#: at each fitted state.
+#: For each node, tomorrow's exogenous states as they are and as the basis takes them; for each state, the
+#: row of today's frame that it is inherited from, or -1; and each node's probability at each fitted state.
 Future = tuple[Array, Integers, Array]
 #: The registers of both programs, the mean of phi, and room for tomorrow's states and terms.
 Workspace = tuple[Array, Array, Array, Array, Array, Array]
@@ -82,40 +81,50 @@ def _simulate(
 ) -> Array:
     """Returns today's frames, and leaves the mean of phi in the workspace."""
     (today, ahead, _, guarded), (scaled, _, ends, exponential, _) = equations, regression
-    (logs, center, scale, parents, factors), states, terms = fitted
-    tomorrow, inherited, probabilities = future
-    now, later, phi, t, z, terms_later = work
-    code, table, results, made = ahead.code, ahead.table, ahead.results, today.results
-    (size, count), rows = states.shape, len(guarded)
-    frames, moved = later[:rows], np.zeros_like(logs)
+    (basis, states, terms), (now, later, phi, t, z, terms_later) = fitted, work
+    (size, count), rows, probabilities = states.shape, len(guarded), future[2]
 
     # Act on the beliefs today.
     weights = weigh(scaled, ends, beta)
     apply_rule(weights, exponential, terms, now, size)
     run_many(today.code, today.table, now, count)
     for i in range(rows):
-        _copy(now, made[i], frames, i)
-    for k in range(len(inherited)):
-        i, source = inherited[k, 0], inherited[k, 1]
-        moved[i] = True
-        _copy(frames, source, later, rows + i)
-        for n in range(count):
-            t[i, n] = log(frames[source, n]) if logs[i] else frames[source, n]
+        _copy(now, today.results[i], later, i)
 
     # Act on them tomorrow, at each node of the shocks, and take the mean of phi.
-    run_many(ahead.setup, table, later, count)  # what is the same at every node
+    _inherit_states(basis[0], future[1], later, rows, t)
+    run_many(ahead.setup, ahead.table, later, count)  # what is the same at every node
     phi.fill(0.0)
     for node in range(len(probabilities)):
-        for i in range(size):
-            for n in range(0 if moved[i] else count):
-                later[rows + i, n], t[i, n] = tomorrow[node, 0, i, n], tomorrow[node, 1, i, n]
-        whiten(center, scale, t, z)
-        fill_terms(parents, factors, z, terms_later, count)
+        _arrive_at_node(basis, future, node, later, rows, t, z, terms_later)
         apply_rule(weights, exponential, terms_later, later, rows + size)
-        run_many(code, table, later, count)
+        run_many(ahead.code, ahead.table, later, count)
         for e in range(len(phi)):
-            _add_product(phi, e, probabilities, node, later, results[e])
-    return frames
+            _add_product(phi, e, probabilities, node, later, ahead.results[e])
+    return later[:rows]
+
+
+@kernel
+def _inherit_states(logs: Flags, sources: Integers, later: Array, rows: int, t: Array) -> None:
+    """The first `rows` registers hold today's frame. Put the states that it leaves behind after them."""
+    for i in range(len(sources)):
+        source = sources[i]
+        for n in range(t.shape[1] if source >= 0 else 0):
+            later[rows + i, n] = x = later[source, n]
+            t[i, n] = log(x) if logs[i] else x
+
+
+@inline
+def _arrive_at_node(
+    basis: Packed, future: Future, node: int, later: Array, rows: int, t: Array, z: Array, terms: Array
+) -> None:
+    """Add tomorrow's exogenous states to the inherited ones, and fill in the `terms` of the basis there."""
+    (_, center, scale, parents, factors), (tomorrow, sources, _) = basis, future
+    for i in range(len(sources)):
+        for n in range(t.shape[1] if sources[i] < 0 else 0):
+            later[rows + i, n], t[i, n] = tomorrow[node, 0, i, n], tomorrow[node, 1, i, n]
+    whiten(center, scale, t, z)
+    fill_terms(parents, factors, z, terms, t.shape[1])
 
 
 @kernel
@@ -128,7 +137,7 @@ def outcome_slopes(
     slope by each polynomial's value (dates, phi times psi, states) and the basis (dates, terms, states).
     """
     (today, ahead, _, _), (scaled, _, ends, exponential, _) = equations, regression
-    (basis, states, terms), (tomorrow, inherited, probabilities) = fitted, future
+    (basis, states, terms), (_, sources, probabilities) = fitted, future
     now, later, by_state, t, z, _ = _workspace(equations, regression, fitted)
     (size, count), rows, many, nodes = states.shape, len(frames), len(exponential), len(probabilities)
     slopes, bases = np.zeros((nodes + 1, many * many, count)), np.empty((nodes + 1, len(terms), count))
@@ -137,15 +146,10 @@ def outcome_slopes(
 
     for i in range(rows):
         _copy(frames, i, later, i)
+    _inherit_states(basis[0], sources, later, rows, t)
     for node in range(nodes):
-        exogenous, by_psi, terms_later = tomorrow[node, 0], slopes[node], bases[node]
-        for i in range(size):
-            _copy(exogenous, i, x, i)
-        for k in range(len(inherited)):
-            _copy(frames, inherited[k, 1], x, inherited[k, 0])
-        take_logs(basis[0], x, t)
-        whiten(basis[1], basis[2], t, z)
-        fill_terms(basis[3], basis[4], z, terms_later, count)
+        by_psi, terms_later = slopes[node], bases[node]
+        _arrive_at_node(basis, future, node, later, rows, t, z, terms_later)
         apply_rule(weights, exponential, terms_later, later, rows + size)
         run_many(ahead.code, ahead.table, later, count)
         results, width = ahead.results, rows + size + many
@@ -158,11 +162,12 @@ def outcome_slopes(
         _through_exp(by_psi, exponential, later, rows + size)
 
         # Today's choices also reach phi through the states that they leave behind.
-        for k in range(len(inherited)):
-            i = inherited[k, 0]
+        for i in range(size):
+            if sources[i] < 0:
+                continue
             np.dot(weights, basis_slopes(basis, x, terms_later, i), by_state)
             for e in range(many):
-                source = e * rows + inherited[k, 1]
+                source = e * rows + sources[i]
                 _add_product(by_frame, source, probabilities, node, later, results[e * width + rows + i])
                 for u in range(many):
                     _add_product(by_frame, source, by_psi, e * many + u, by_state, u)

@@ -94,12 +94,13 @@ class CompiledMap(QuadratureMap):
         later = system.advance(model.constants, steady_frames(model, family.states), self.nodes.shocks)
         both = self.nodes.split(np.array([later, transform(later, model.logs)]))
         weights = self.nodes.weights * np.ones(count)
-        inherited = np.array([(i, system.carried[i]) for i in system.moved], np.int64).reshape(-1, 2)
+        sources = np.full(len(system.states), -1, np.int64)
+        sources[system.moved] = system.carried[system.moved]
         self._arguments = (
             (self.closure.today.program, _phi_by_node(system), model.constants, model.guarded),
             (family.scaled, family.regressors, family.ends, family.exponential, family.units),
             (cast(Packed, family.basis.as_polynomial), family.states, family.terms),
-            (plain(both.transpose(2, 0, 1, 3)), inherited, weights),
+            (plain(both.transpose(2, 0, 1, 3)), sources, weights),
         )
 
     def _outcomes(self, beta: Array) -> tuple[Array, Array]:
