@@ -1,6 +1,6 @@
 """Linear solutions that are kept for the analyses of a model, since a large one's takes a second.
 
-A solver may leave its own here, but never takes one: its time must be that of a whole solve.
+A solver that is given no start finds its own `afresh`, since its time must be that of a whole solve.
 """
 
 from __future__ import annotations
@@ -18,14 +18,13 @@ _known: LRUCache[tuple[Model, System, bytes], Linear] = LRUCache(8)
 _lock = threading.Lock()
 
 
-def keep_linear(model: Model, linear: Linear) -> Linear:
-    with _lock:
-        _known[model, model.system, linear.logs.tobytes()] = linear
-    return linear
-
-
-def known_linear(model: Model, logs: Flags, explain: bool = True) -> Linear:
+def known_linear(model: Model, logs: Flags, explain: bool = True, afresh: bool = False) -> Linear:
     """`linearise`, without the work if it has just been done."""
+    key = model, model.system, logs.tobytes()
     with _lock:
-        linear = _known.get((model, model.system, logs.tobytes()))
-    return linear or keep_linear(model, linearise(model, logs, explain))
+        linear = _known.get(key)
+    if afresh or linear is None:
+        linear = linearise(model, logs, explain)
+        with _lock:
+            _known[key] = linear
+    return linear

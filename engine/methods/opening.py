@@ -34,7 +34,7 @@ def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
     if model.chains:
         return GuessedRule(model), ""
     try:
-        return linear_rule(model), ""
+        return linear_rule(model, helped), ""
     except Failure as failure:
         if has_guess(model) or (failure.status is not Status.INDETERMINATE and (helped or model.box())):
             return GuessedRule(model), "The model has no linear solution to start from."

@@ -15,8 +15,8 @@ from engine.core.model import Model
 from engine.core.rule import FittedRule
 from engine.core.settings import choice, whole
 from engine.core.status import Advice
-from engine.methods.known_linear import keep_linear
-from engine.methods.linearisation import Linear, all_logs, linearise
+from engine.methods.known_linear import known_linear
+from engine.methods.linearisation import Linear, all_logs
 from engine.methods.second_order import Curvature, curvature, quadratic
 from engine.methods.third_order import Cubic, cubic, third_order
 from engine.numerics.polynomials import complete, restore, transform
@@ -70,7 +70,7 @@ class Perturbation(Method):
         model.refuse_chains("Perturbation")
         in_logs = model.log_linear if self.logs is None else self.logs
         logs = all_logs(model) if in_logs else np.zeros(len(model.steady_point), bool)
-        linear = keep_linear(model, linearise(model, logs))
+        linear = known_linear(model, logs, afresh=start is None)
         second = curvature(model, linear) if self.order > 1 else None
         third = third_order(model, linear, second) if second and self.order > 2 else None
         yield Iterate(TaylorRule.of(model, linear, second, third), note=_kink_note(model))

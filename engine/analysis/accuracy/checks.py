@@ -6,6 +6,7 @@ Every function that solves is a generator. It yields between steps, so that a pa
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -15,7 +16,7 @@ from cachetools import LRUCache
 from engine.analysis.accuracy.doubts import LOST, STRAYING, wandering_state
 from engine.analysis.accuracy.euler import PATHS, PERIODS, THINNING, CheckSample
 from engine.analysis.accuracy.gaps import gaps_between, multipliers
-from engine.analysis.accuracy.ladders import Ladder, global_ladders, impatient, local_ladder, own_ladder
+from engine.analysis.accuracy.ladders import global_ladders, impatient, local_ladder, own_ladder
 from engine.analysis.accuracy.residuals import implied_errors, least_errors, resolution
 from engine.arrays import Array, Flags
 from engine.core.method import Method
@@ -182,12 +183,13 @@ class Comparer:
                 yield from self._climb(ladder, False)
         return self._found
 
-    def _climb(self, ladder: Ladder, own: bool) -> Pausing[None]:
+    def _climb(self, ladder: Iterable[Method], own: bool) -> Pausing[None]:
         """A smooth model's own rungs are better by design, unless they have a box that may be too narrow."""
         model, below, kinked = self.solution.model, None, core_of(self.solution.model).system.kinked
         chances = 2 if len(core_of(model).states) <= 2 else 1  # with many states a failure is slow
-        for method in ladder:
-            if not chances or not self._open.any() or (method.needs_long_run and wandering_state(model)):
+        rungs = iter(ladder)
+        while chances and self._open.any() and (method := next(rungs, None)):
+            if method.needs_long_run and wandering_state(model):
                 break
             if own:
                 check = yield from refined(below or self.solution, method)

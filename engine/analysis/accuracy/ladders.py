@@ -25,12 +25,12 @@ MOST_STATES_AT_ORDER = {2: 60, 3: 25}
 Ladder = Sequence[Method]
 
 
-def own_ladder(model: Model, method: Method) -> Ladder:
+def own_ladder(model: Model, method: Method) -> Iterator[Method]:
     """The method itself, finer in every respect at each rung."""
-    rungs: list[Method] = []
-    while len(rungs) < OWN_RUNGS and (finer := method.finer(model)) and finer.size(model) <= LARGEST_CHECK:
-        rungs.append(method := finer)
-    return rungs
+    for _ in range(OWN_RUNGS):
+        if not (finer := method.finer(model)) or finer.size(model) > LARGEST_CHECK:
+            return
+        yield (method := finer)
 
 
 def global_ladders(model: Model) -> Iterator[Ladder]:

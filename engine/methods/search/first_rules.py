@@ -10,7 +10,7 @@ from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.rule import FittedRule, Rule, thumb_beliefs
 from engine.core.status import Failure
-from engine.methods.linearisation import linearise
+from engine.methods.known_linear import known_linear
 from engine.methods.perturbation import TaylorRule
 
 
@@ -52,8 +52,11 @@ def name_of(first: Rule) -> str:
     return "the solution by time iteration" if first.box else "a rule that keeps clear of the natural limit"
 
 
-def linear_rule(model: Model) -> TaylorRule:
-    """The first-order solution, in the logs that global methods take. It may raise a Failure."""
+def linear_rule(model: Model, refining: bool = False) -> TaylorRule:
+    """The first-order solution, in the logs that global methods take. It may raise a Failure.
+
+    A solve that is `refining` another takes the one that is known, as known_linear.py explains.
+    """
     logs = model.positive & [symbol.label not in model.crossing for symbol in model.system.frame]
     logs[: len(model.states)] = model.logs
-    return TaylorRule.of(model, linearise(model, np.concatenate([logs, model.positive_psi])))
+    return TaylorRule.of(model, known_linear(model, np.append(logs, model.positive_psi), afresh=not refining))
