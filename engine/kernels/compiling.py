@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A kernel that is copied into its callers, where a call would cost as much as the work."""
-    return _cached(function, forceinline=True)
+    return _cached(function, inline="always")
 
 
 def formula(function: F) -> F:

@@ -39,13 +39,11 @@ class Program(NamedTuple):
 
 CHUNK = 128  # points at a time: the registers stay in the processor's cache
 NEWTON_STEPS = 60
-#: A count of points. Given a literal 1, numba would compile the callee again for it.
-ONE = np.int64(1)
 
 
 @inline
 def run(code: Integers, table: Integers, r: Array, points: int) -> None:
-    at = 0
+    at, count = 0, int(np.int64(points))  # given a literal 1, numba would compile the callees again for it
     while at < len(code):
         op, to, a, b = code[at, 0], np.uint64(code[at, 1]), np.uint64(code[at, 2]), np.uint64(code[at, 3])
         at += 1
@@ -62,7 +60,7 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
             for n in range(points):
                 r[to, n] = r[a, n] / r[b, n]
         elif points >= MANY and POW <= op <= LOG:
-            _transcendental(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], r, points)
+            _transcendental(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], r, count)
         elif op == POW:
             for n in range(points):
                 r[to, n] = r[a, n] ** r[b, n]
@@ -72,7 +70,7 @@ def run(code: Integers, table: Integers, r: Array, points: int) -> None:
         elif op == LOG:
             for n in range(points):
                 r[to, n] = np.log(r[a, n])
-        elif _rare(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], table, r, points):
+        elif _rare(op, code[at - 1, 1], code[at - 1, 2], code[at - 1, 3], table, r, count):
             at = code[at - 1, 1]
 
 
@@ -220,7 +218,7 @@ def registers(program: Program, constants: Array, points: int) -> Array:
     for i in range(len(slots)):
         if slots[i] >= 0:
             column[slots[i], 0] = constants[i]
-    run_many(setup, table, column, ONE)
+    run_many(setup, table, column, column.shape[1])
     r = np.empty((len(initial), points))
     for i in range(len(initial)):
         value = column[i, 0]

@@ -133,5 +133,5 @@ def combine_into(table: Array, nodes: Integers, weights: Array, r: Array, first:
 def combine(table: Array, nodes: Integers, weights: Array) -> Array:
     """`combine_into` a new array (quantities, points)."""
     values = np.empty((len(table), len(nodes)))
-    combine_into(table, nodes, weights, values, np.int64(0), len(nodes))
+    combine_into(table, nodes, weights, values, 0, len(nodes))
     return values

@@ -45,7 +45,7 @@ def multiply(matrix: Array, x: Array, center: Array | None, out: Array, first: i
 
 @kernel
 def whiten(center: Array, scale: Array, t: Array, z: Array) -> None:
-    multiply(scale, t, center, z, np.int64(0), z.shape[1])
+    multiply(scale, t, center, z, 0, z.shape[1])
 
 
 @inline

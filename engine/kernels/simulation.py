@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Flags
-from engine.kernels.compiling import inline, kernel
+from engine.kernels.compiling import kernel
 from engine.kernels.elementary import MANY, exp
-from engine.kernels.instructions import CHUNK, ONE, Program, registers, run
+from engine.kernels.instructions import CHUNK, Program, registers, run
 from engine.kernels.interpolation import Axes, combine_into, fill_stencils, stencils
 from engine.kernels.polynomials import Packed, fill_terms, multiply, take_logs
 
@@ -57,21 +57,19 @@ class Simulation(NamedTuple):
     shifts: Array
 
 
-@kernel
 def walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None) -> Array:
-    """Frames (rows, periods, paths) under a rule on the terms of a `polynomial`, or else on a `grid`.
-
-    Many paths go abreast, in whole vectors. A few go one after another, in a copy of the loop that the
-    compiler has made for a single lane.
-    """
+    """Frames (rows, periods, paths) under a rule on the terms of a `polynomial`, or else on a `grid`."""
     paths = simulation.start.shape[1]
-    if paths < MANY:
-        return _walk(simulation, polynomial, grid, ONE)
-    return _walk(simulation, polynomial, grid, min(CHUNK, paths + -paths % LANES))
+    return _walk(simulation, polynomial, grid, min(CHUNK, paths + -paths % LANES) if paths >= MANY else None)
 
 
-@inline
-def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, lanes: int) -> Array:
+@kernel
+def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, abreast: int | None) -> Array:
+    """So many paths go `abreast`, in whole vectors, or else one after another.
+
+    numba compiles it apart for each set of arguments that are None, and leaves out what those rule out.
+    """
+    lanes = np.int64(1 if abreast is None else abreast)
     period, constants, weights, start, shocks, bounds, shifts = simulation
     code, table, results = period.code, period.table, period.results
     (states, paths), periods = start.shape, shocks.shape[1]
@@ -80,7 +78,7 @@ def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, 
     later, taken, logs = np.empty((2 * states, lanes)), r[states : 2 * states], np.zeros(states, np.bool_)
     if polynomial is not None:
         logs, center, scale, parents, factors = polynomial
-        z, terms, top = np.empty((states, lanes)), np.empty((weights.shape[1], lanes)), np.int64(0)
+        z, terms = np.empty((states, lanes)), np.empty((weights.shape[1], lanes))
     if grid is not None:
         no_slopes, local = np.empty(0, np.int64), np.empty((2, 4))
         nodes, shares = stencils(grid, r, no_slopes)
@@ -92,7 +90,7 @@ def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, 
         take_logs(logs, r, taken)
         for t in range(periods):
             if polynomial is not None:
-                multiply(scale, taken, center, z, top, lanes)
+                multiply(scale, taken, center, z, 0, lanes)
                 fill_terms(parents, factors, z, terms, lanes)
                 multiply(weights, terms, None, r, 2 * states, lanes)
             if grid is not None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import kernel
-from engine.kernels.instructions import ONE, Program, registers, run
+from engine.kernels.instructions import Program, registers, run
 from engine.kernels.polynomials import Packed, fill_terms, take_logs, whiten
 from engine.kernels.simulation import apply_rule
 
@@ -31,7 +31,7 @@ def learn(
     (spans, sizes, beta, inverses), (units, scales) = estimator, sizes_of_psi
     states, count, width = len(state), len(beta), beta.shape[1]
     results, rows = period.results, len(period.results) - len(state)
-    r, q = registers(period, constants, ONE), registers(integrand, constants, ONE)
+    r, q = registers(period, constants, 1), registers(integrand, constants, 1)
     logged, z = np.empty((states, 1)), np.empty((states, 1))
     terms, weights = np.empty((width, 1)), np.empty((count, width))
     gradient, psi, direction = np.zeros((count, width)), np.zeros(count), np.empty(width)
@@ -45,16 +45,16 @@ def learn(
             r[i, 0] = state[i]
         take_logs(logs, r, logged)
         whiten(center, scale, logged, z)
-        fill_terms(parents, factors, z, terms, ONE)
+        fill_terms(parents, factors, z, terms, 1)
         apply_rule(weights, exponential, terms, r, states)
         for i in range(len(shocks)):
             r[states + count + i, 0] = shocks[i, t]
-        run(period.code, period.table, r, ONE)
+        run(period.code, period.table, r, 1)
         for i in range(rows):  # what was tomorrow's frame is now yesterday's
             q[i, 0], q[rows + i, 0] = q[rows + i, 0], r[results[i], 0]
             if not np.isfinite(q[rows + i, 0]):
                 return t
-        run(integrand.code, integrand.table, q, ONE)
+        run(integrand.code, integrand.table, q, 1)
         for e in range(count):
             if t > 0:  # yesterday's forecast can now be judged
                 error = (q[integrand.results[e], 0] - psi[e]) / scales[e]

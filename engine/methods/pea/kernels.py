@@ -114,7 +114,7 @@ def _inherit_states(logs: Flags, sources: Integers, later: Array, rows: int, t: 
             t[i, n] = log(x) if logs[i] else x
 
 
-@inline
+@kernel
 def _arrive_at_node(
     basis: Packed, future: Future, node: int, later: Array, rows: int, t: Array, z: Array, terms: Array
 ) -> None:
