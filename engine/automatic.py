@@ -32,7 +32,7 @@ from engine.methods.ergodic import ErgodicProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
 from engine.methods.projection.method import Projection
-from engine.methods.search.grid_method import GridMethod
+from engine.methods.search.grid_method import GridMethod, continuous_states
 from engine.methods.time_iteration.method import TimeIteration
 
 USUAL_ERROR = 1e-4
@@ -121,7 +121,7 @@ def first_methods(model: Economy) -> tuple[str, list[Method]]:
         method = method_named(model.usual_method)
         return f"Only {type(method).__name__} solves this kind of economy.", [method]
     core = core_of(model)
-    continuous = len(core.states) - len(core.chains)
+    continuous = len(continuous_states(core))
     count = f"{len(core.states)} state{'s' * (len(core.states) != 1)}"
     local = [] if core.chains else [Perturbation(order=2), Perturbation()]
     pea = _affordable(model, PEA(degree=3), PEA(degree=2), LARGEST_ONCE_GOOD)
@@ -203,7 +203,10 @@ class _Search:
         return not good or (method.keeps_constraints and method.size(model) <= LARGEST_ONCE_GOOD)
 
     def _refine(self, first: Method) -> Generator[Solution, None, bool]:
-        """Climb from this setting. It returns whether the search is over."""
+        """Solve by one kind of method, ever more finely. Return whether no other kind need be tried.
+
+        `steps` leads from the last solution that converged, `below`, to the setting that is judged next.
+        """
         model, setbacks, least, steps = cast(Model, self._model), 0, math.inf, [first]
         below: Solution | None = None
         widenings = WIDENINGS
@@ -232,7 +235,9 @@ class _Search:
                 continue
             if verdict.error <= self._goal:  # only a doubt remains, which is about this kind of method
                 break
-            setbacks, least = setbacks + (not verdict.error < 0.8 * least), min(least, verdict.error)
+            if not verdict.error < 0.8 * least:  # the refinement gained next to nothing
+                setbacks += 1
+            least = min(least, verdict.error)
             if not (steps := self._finer(method, verdict)) and verdict.grade == "good":
                 self._notes.append("A finer solve would pass the limit of size.")
                 return True
@@ -249,10 +254,12 @@ class _Search:
     def _finer(self, method: Method, verdict: Verdict | None = None) -> list[Method]:
         """Up to two steps: more nodes if the verdict blames them, and otherwise finer in every respect."""
         good = verdict is not None and verdict.grade == "good" and self._goal >= USUAL_ERROR
-        limits, model = [LARGEST_ONCE_GOOD if good else LARGEST], cast(Model, self._model)
+        limits, model = [LARGEST_ONCE_GOOD if good else LARGEST], cast(Model, self._model)  # one a step
+        if verdict and verdict.error > FAR * self._goal:
+            limits.append(LARGEST_ONCE_GOOD)
         respect = "quadrature" if verdict and verdict.cause == TOO_FEW_NODES else None
         steps = [method]
-        for limit in limits + [LARGEST_ONCE_GOOD] * bool(verdict and verdict.error > FAR * self._goal):
+        for limit in limits:
             if (step := steps[-1].finer(model, respect)) is None or step.size(model) > limit:
                 break
             steps.append(step)
@@ -298,6 +305,7 @@ def _is_in_doubt(model: Economy) -> bool:
 
 
 def _with_nodes(method: Method) -> str:
+    """The label, with the settings that the search changes and that labels leave out."""
     nodes = getattr(method, "nodes", None)
     return (
         method.label

@@ -24,7 +24,7 @@ from engine.methods.perturbation import TaylorRule
 #: The horizons that are tried in turn, each half as long again as the last.
 HORIZONS = [round(8 * 1.5**n) for n in range(18)]
 MOST_DRAWN = 5_000_000  # draws times horizon
-PROBES, PROBE_GAP = 12, 40
+PROBES, PROBE_GAP = 12, 40  # simulated states at which horizons are compared, and the periods between them
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ def piecewise_path(scenario: Scenario) -> Pausing[tuple[Array, Flags]]:
     For the kind "linear" none ever is. It yields after each guess, so that a caller can stop it.
     """
     regimes, count = _Regimes(scenario), len(scenario.dynamics.unknowns)
-    news = scenario.exogenous - scenario.after[count:, None]
+    news = scenario.exogenous - scenario.final_exogenous
     dates = np.flatnonzero(news.any(axis=0)).tolist()
     starts = sorted({0, *dates}) if scenario.surprises else [0]
     state, paths, switched = regimes.first_state(), [], []
@@ -58,15 +58,15 @@ class _Regimes:
         self.switches = [*(switch.binding for switch in dynamics.switches), *kinks.values()]
         at_rest = {**scenario.numbers, **dict(zip(dynamics.names, scenario.after.tolist(), strict=True))}
         second = [value(_prefers_second(kink), at_rest) > 0 for kink in kinks]
+        self.suspects = [*dynamics.suspects, "Try a smaller shock."]
         if any(value(switch.binds, at_rest) for switch in dynamics.switches):
             self.suspects = [
                 "A condition after bind holds in the steady state. Tag that regime relax instead."
             ]
-        else:
-            self.suspects = [*dynamics.suspects, "Try a smaller shock."]
         #: Each switch's value in the steady state.
         self.usual = np.array([False] * len(dynamics.switches) + second, bool)
 
+        #: The row of z that holds each variable at each shift in time.
         self.place = {(row, 0): row for row in range(len(dynamics.names))}
         for row, shift in zip(self.residuals.rows.tolist(), self.residuals.shifts.tolist(), strict=True):
             for between in range(min(shift + 1, 0), max(shift, 0)):
@@ -116,12 +116,9 @@ class _Regimes:
                     break
                 return path, guess
             guess = revised
-        endless = guess[:, -1].any()
-        why = (
-            f"a constraint still binds after {news.shape[1]:,} periods"
-            if endless
-            else "the guesses do not settle"
-        )
+        why = "the guesses do not settle"
+        if guess[:, -1].any():
+            why = f"a constraint still binds after {news.shape[1]:,} periods"
         raise Failure(Status.STALLED, f"No piecewise-linear path was found: {why}.", *self.suspects)
 
     def _path(self, state: Array, news: Array, guess: Flags) -> Array:

@@ -133,6 +133,11 @@ class Scenario:
     def periods(self) -> int:
         return int(self.exogenous.shape[1])
 
+    @property
+    def final_exogenous(self) -> Array:
+        """The exogenous variables after the last period, as a column."""
+        return self.after[len(self.dynamics.unknowns) :, None]
+
     def past(self, depth: int) -> Array:
         """All variables at the dates 1 - depth to 0."""
         values, names = np.repeat(self.before[:, None], depth, axis=1), self.dynamics.names
@@ -160,8 +165,7 @@ class Scenario:
 
     def scaled(self, share: float) -> Scenario:
         """With this share of every departure from the final values."""
-        after, names = self.after, self.dynamics.names
-        final = after[len(self.dynamics.unknowns) :, None]
+        after, final, names = self.after, self.final_exogenous, self.dynamics.names
         history = {
             key: share * x + (1 - share) * after[names.index(key[0])] for key, x in self.history.items()
         }
@@ -174,6 +178,5 @@ class Scenario:
 
     def lasting(self, periods: int) -> Scenario:
         """Cut short, or continued at the final exogenous values."""
-        final = self.after[len(self.dynamics.unknowns) :, None]
-        more = np.repeat(final, max(periods - self.periods, 0), axis=1)
+        more = np.repeat(self.final_exogenous, max(periods - self.periods, 0), axis=1)
         return replace(self, exogenous=np.hstack([self.exogenous[:, :periods], more]))

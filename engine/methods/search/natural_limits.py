@@ -14,9 +14,9 @@ from engine.numerics.grids import product_grid
 
 #: Factors on the steady expectations that bring out the most extreme choices, such as consuming nothing.
 EXTREMES = (1e-60, 1e-12, 1e12, 1e60)
-NOTHING = 1e-4  # a share of a variable's steady value
+NOTHING = 1e-4  # the share of its steady value below which consumption counts as next to nothing
 PLACES, PASSES = 33, 5  # each pass narrows the search to one of the gaps between so many places
-MOST_EXOGENOUS = 6
+MOST_EXOGENOUS = 6  # exogenous states, beyond which a box has too many corners to try
 BISECTIONS = 30
 
 

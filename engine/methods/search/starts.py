@@ -10,9 +10,6 @@ from engine.core.method import Iterate
 from engine.core.status import LOST, Failure
 from engine.numerics.updates import OutOfDomain, Stalled
 
-#: What a search raises when it loses its way, so that another start might succeed.
-FAULTS = (OutOfDomain, Stalled, Failure)
-
 
 class Try(NamedTuple):
     """One way to start."""
@@ -21,8 +18,8 @@ class Try(NamedTuple):
     name: str
     #: A generator of its iterates, which does no work until it is asked. Its rounds count from 1.
     steps: Iterator[Iterate]
-    #: Whether to try it after an earlier start has taken steps. If not, that one's divergence is left to
-    #: be seen, and this one only replaces a start that is infeasible.
+    #: Whether to try it even if an earlier start took some steps before it failed. If not, it replaces only
+    #: a start that is infeasible, so that a user can see an iteration diverge.
     late: bool = True
 
 
@@ -35,27 +32,29 @@ class Starts:
         self._rounds = 0
 
     def until_one_works(self, tries: Iterable[Try]) -> Generator[Iterate, None, Iterate]:
-        """The iterates of each try, and lastly the one with which a try ended of its own accord.
+        """Yield the iterates of each try in turn. If one ends without a fault, return its last iterate.
 
-        If all fail, it raises the fault of the first that took a step, or else of the first.
+        If all fail, raise the fault of the first that took a step, or else of the first.
         """
         fault: Exception | None = None
-        preamble, first, why, stepped = self.note, "", "", False
+        preamble, stepped = self.note, False
+        failed, why = "", ""  # the name of the first try, and why it failed
         for attempt in tries:
             if stepped and not attempt.late:
                 continue
-            if first:
-                when = "at the first try" if attempt.name.startswith(first) else f"from {first}"
+            if failed:
+                when = "at the first try" if attempt.name.startswith(failed) else f"from {failed}"
                 self.note = f"{preamble}\nStarted from {attempt.name}, because {when} {why}.".strip()
             rounds = self._rounds
             try:
                 return (yield from self.run(attempt.steps))
-            except FAULTS as error:
-                if isinstance(error, Failure) and error.status not in LOST:
+            except (OutOfDomain, Stalled, Failure) as error:
+                if isinstance(error, Failure) and error.status not in LOST:  # no other start would help
                     raise
-                if not stepped and self._rounds > rounds:
+                if not failed:
+                    fault, failed, why = error, attempt.name, clause(error)
+                if not stepped and self._rounds > rounds:  # its first iterate has carried the preamble
                     fault, preamble, stepped = error, "", True
-                fault, first, why = fault or error, first or attempt.name, why or clause(error)
         assert fault is not None
         raise fault
 

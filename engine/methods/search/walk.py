@@ -24,7 +24,7 @@ Search = Callable[[Model, Start], Iterator[Iterate]]
 
 FIRST_SHARES = (0.5, 0.1, 0.01)  # of the shocks, to begin the walk with
 HALVINGS = 4  # of a stage that doubles the shocks, so the walk ends within 5% of where it fails
-MOST_STAGES, STAGE_STEPS = 14, 25
+MOST_STAGES, STAGE_STEPS = 14, 25  # the stages of a walk, and the iterations that each may take
 LARGEST_WALK = LARGEST_SIZE // 25  # in `Method.size`, so that its dozen solves end in reasonable time
 
 
@@ -42,7 +42,7 @@ class Scalable(Protocol):
 def global_method(
     iterates: Callable[[M, Model, Start], Iterator[Iterate]],
 ) -> Callable[[M, Model, Start], Iterator[Iterate]]:
-    """A decorator for the `iterates` of a method that fits a rule on the states."""
+    """A decorator for `iterates`: it adds the walk up from small shocks, and a note on any unit root."""
 
     @wraps(iterates)
     def wrapped(method: M, model: Model, start: Start) -> Iterator[Iterate]:
@@ -50,10 +50,8 @@ def global_method(
         try:
             for step in search(model, start):
                 if not last_round and model.unit_root and not model.box():
-                    note = (
-                        f"{model.unit_root} has a unit root, so it wanders beyond wherever a rule is fitted."
-                    )
-                    step = replace(step, note=f"{step.note} The state {note}".strip())
+                    wanders = "has a unit root, so it wanders beyond wherever a rule is fitted"
+                    step = replace(step, note=f"{step.note} The state {model.unit_root} {wanders}.".strip())
                 last_round = step.round
                 yield step
         except (OutOfDomain, Stalled) as error:

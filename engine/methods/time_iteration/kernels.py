@@ -76,10 +76,13 @@ def solve_at(
     probabilities (nodes, points). A point is solved once a step is below `tolerance`.
     """
     size, count, expectations = len(logs), points[0].shape[1], len(out.psi)
-    active, remaining = np.arange(count), count
+    active, remaining = np.arange(count), count  # the first `remaining` of these points are still unsolved
+    # For each point: its last step, the scales of its residuals, their sum of squares before that step,
+    # and how often that step has been halved.
     steps, scales = np.zeros((count, size)), np.zeros((count, size))
     before, halvings = np.full(count, np.inf), np.zeros(count, np.int64)
     work, psi_slopes = np.empty((size, size + 1 + expectations)), np.empty((expectations, size))
+    # Once a point is cycling, its steps in the `watched` choices may be no longer than its `reach`.
     reach, watched = np.full(count, np.inf), logs.copy() if logs.any() else ~logs
     for attempt in range(NEWTON_STEPS):
         frames, psi, slopes = _expect(
@@ -113,14 +116,14 @@ def solve_at(
                 for i in range(size):
                     work[i, size] = -today[i, a]
                 miss = _solve_scaled(work, scales[n])
-            if uphill or not np.isfinite(miss):
+            if uphill or not np.isfinite(miss):  # take back half of the last step
                 if halvings[n] == HALVINGS or before[n] == np.inf:
-                    continue
+                    continue  # the point is given up
                 halvings[n] += 1
                 for u in range(size):
                     steps[n, u] /= 2
                     out.choices[u, at] -= steps[n, u]
-            else:
+            else:  # take Newton's step, or a share of it
                 longest, largest, overlap, last = LONGEST_STEP, 0.0, 0.0, 0.0
                 for u in range(size):
                     step = abs(work[u, size])
@@ -235,7 +238,7 @@ def _solve_scaled(work: Array, scales: Array) -> float:
         miss += work[i, size] ** 2
     eliminate(work)
     for i in range(size):
-        miss += 0 * work[i, size]
+        miss += 0 * work[i, size]  # NaN unless the step is finite
     return miss
 
 

@@ -13,7 +13,7 @@ from engine.methods.time_iteration.rule import TableRule
 from engine.methods.time_iteration.today import compiled
 from engine.numerics.polynomials import transform
 
-PATHS, PERIODS = 8, 1500
+PATHS, PERIODS = 8, 1500  # of the simulation that shows where the economy goes
 EVEN = 0.2  # the share of the knots that is spread evenly, whether or not the economy goes there
 
 
@@ -38,7 +38,10 @@ def grid_on(
 
 
 def visits(rule: TableRule, briefly: bool = False) -> Array:
-    """Simulated states (states, periods), in logs where the grid is. A few do to place the knots."""
+    """Simulated states (states, periods), in logs where the grid is.
+
+    It is enough to simulate `briefly` for placing the knots, but not for finding the ends of the box.
+    """
     model, count = rule.model, len(rule.model.states)
     periods = PERIODS // 10 if briefly else PERIODS
     shocks = draw_shocks(model, periods, 0, Stream.SOLVER, PATHS)

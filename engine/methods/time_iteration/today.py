@@ -18,7 +18,7 @@ from engine.methods.bases import steady_frames
 from engine.methods.time_iteration.kernels import Answers, Equations, solve_at
 from engine.numerics.polynomials import restore, transform
 
-BATCH = 2000  # states times nodes in one call of the kernel, so that its arrays stay in the cache
+BATCH = 2000  # states times nodes in one call of the kernel, which bounds its memory
 INWARDS = 0.01  # the share of the way to the steady state from which a node that failed is tried again
 
 
@@ -74,7 +74,8 @@ class Today:
     def solve(self, grid: Grid, tomorrow: Array, start: Array, tolerance: float) -> Answers:
         """`tomorrow` holds the index of every choice at the grid's nodes, and `start` at our states.
 
-        Where no solution is found, the choices stay at `start` and psi is NaN.
+        A point that fails is tried from two other starts. Where no solution is found, the choices stay at
+        `start` and psi is NaN.
         """
         answers = self._newton(grid, tomorrow, start, tolerance)
         for other_start in (Today._nearer_steady, Today._from_expectations):
