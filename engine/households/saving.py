@@ -19,7 +19,7 @@ from engine.programs.euler import EulerProblem
 from engine.programs.newton.settling import Settling, Step, Stepped
 from engine.programs.program import Program
 
-MOST_ROUNDS = 300
+MOST_ROUNDS = 100  # of the search for a rule, which usually takes under 10, and near the limits about 40
 
 
 @dataclass(frozen=True, kw_only=True)
