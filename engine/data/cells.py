@@ -58,7 +58,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def _workbook(content: bytes) -> dict[str, pd.DataFrame]:
-    """It is measured before it is unpacked, and again before its empty cells are filled in."""
+    """Its sheets by name. A small file can hold a huge table, so sizes are checked before reading."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:

@@ -66,7 +66,8 @@ def periods_of(dates: Mapping[int, str]) -> pd.PeriodIndex:
     unordered = [row for row, each in parts.items() if each.get("first") != each.get("second")]
 
     calendars, readings, faults = [], [], []
-    likelier = any(each.get("first", 0) > 12 for each in parts.values())  # its fault is the one to report
+    # The likelier order goes first, so that its fault is the one to be reported.
+    likelier = any(each.get("first", 0) > 12 for each in parts.values())
     for day_first in (likelier, not likelier) if unordered else (False,):
         try:
             days = {row: _day(each, day_first, quarters, row, dates[row]) for row, each in parts.items()}

@@ -52,23 +52,23 @@ class Linearised:
         return np.asarray(np.linalg.norm(self.slopes / self.scales[:, None], axis=0))
 
     @property
-    def idle(self) -> Flags:
+    def without_effect(self) -> Flags:
         """The parameters that move no moment."""
         return self._effects * self.sizes < NO_EFFECT
 
     @cached_property
     def _directions(self) -> tuple[Array, Flags]:
-        """The mixes of parameters (parameters, mixes) that the moments reveal, and who is in the others."""
-        active = ~self.idle & ~self.held
+        """The identified combinations of parameters, as columns, and the parameters that are in the rest."""
+        active = ~self.without_effect & ~self.held
         per_effect = np.eye(len(active))[:, active] / self._effects[active]
         _, strengths, mixes = np.linalg.svd(self.slopes / self.scales[:, None] @ per_effect)
         rank = int((strengths > NO_DIFFERENCE).sum())
-        tangled = np.zeros(len(active), bool)
-        tangled[active] = np.linalg.norm(mixes[rank:], axis=0) > 20 * NO_DIFFERENCE
-        return per_effect @ mixes[:rank].T, tangled
+        confounded = np.zeros(len(active), bool)
+        confounded[active] = np.linalg.norm(mixes[rank:], axis=0) > 20 * NO_DIFFERENCE
+        return per_effect @ mixes[:rank].T, confounded
 
     @property
-    def tangled(self) -> Flags:
+    def confounded(self) -> Flags:
         """The parameters whose effects others can undo."""
         return self._directions[1]
 

@@ -16,9 +16,8 @@ from engine.data.search import FINE, Point, Search, Slopes
 #: The model's own sampling variation is taken from this many periods, in at least this many samples.
 SAMPLED_PERIODS, FEWEST_SAMPLES = 100_000, 200
 LONGEST_SAMPLE = 5000  # beyond this, variances are taken to fall as 1 / periods
-#: Shares of a standard error: within the first of a minimum a search has converged, and a better solution
-#: that moves an estimate by more than the second is reported.
-CLOSE, LARGE_SHIFT = 0.1, 0.25
+CLOSE = 0.1  # a search has converged within this many standard errors of a minimum
+LARGE_SHIFT = 0.25  # a better solution is reported if it moves an estimate by more standard errors than this
 REJECTED = 0.01  # the J test's p-value below which the model is called into doubt
 
 
@@ -31,12 +30,12 @@ def judged(fit: Fit, search: Search, point: Point, slopes: Slopes, ends: Sequenc
     linear = Linearised(slopes.matrix, search.weights, targets.scales, parameters.sizes, held)
     notes = list(targets.notes)
 
-    unidentified = linear.idle | linear.tangled
+    unidentified = linear.without_effect | linear.confounded
     se_data, se_model, shift = targets.errors_of(linear.response), *np.full((2, len(names)), np.nan)
     se_data[unidentified | (se_data == 0)] = np.nan
-    yardstick = np.where(np.isnan(se_data), 0.01 * parameters.sizes, se_data)
+    precision = np.where(np.isnan(se_data), 0.01 * parameters.sizes, se_data)
     # Beside the vast standard error of a weakly identified parameter, any step would look short.
-    converged = _at_minimum(search, point, slopes, linear, np.minimum(yardstick, parameters.sizes))
+    converged = _at_minimum(search, point, slopes, linear, np.minimum(precision, parameters.sizes))
 
     gaps, sampled, samples, j_test = point.moments - targets.values, None, None, None
     if converged and (count := len(targets.from_data)):
@@ -52,7 +51,7 @@ def judged(fit: Fit, search: Search, point: Point, slopes: Slopes, ends: Sequenc
     # The data's own errors are too small in short samples, but the model's hold only if it is true.
     passed = j_test is not None and j_test.p_value >= REJECTED and sampled is not None
     se = se_model if passed else np.fmax(se_data, se_model)
-    yardstick = np.where(np.isnan(se), yardstick, se)
+    precision = np.where(np.isnan(se), precision, se)
 
     if converged and len(names):
         better = yield from _better(search, point)
@@ -66,11 +65,11 @@ def judged(fit: Fit, search: Search, point: Point, slopes: Slopes, ends: Sequenc
         "on a bound": on_bound,
         "no solution beyond": held,
         "weakly identified": se > np.maximum(np.abs(point.x), parameters.usual_high - parameters.usual_low),
-        "solution too rough": np.abs(shift) > LARGE_SHIFT * yardstick,
+        "solution too rough": np.abs(shift) > LARGE_SHIFT * precision,
     }
     problem = [next((text for text, flags in problems.items() if flags[i]), "") for i in range(len(names))]
-    doubts = list(_doubts(names, point.x, np.array(problem), linear.idle, shift, se, slopes))
-    if any(_elsewhere(end, point, yardstick, unidentified) for end in ends):
+    doubts = list(_doubts(names, point.x, np.array(problem), linear.without_effect, shift, se, slopes))
+    if any(_is_rival(end, point, precision, unidentified) for end in ends):
         doubts.append("Another start ended at other parameters that fit about as well: see starts.")
     if j_test and j_test.p_value < REJECTED:
         doubts.append(
@@ -101,12 +100,13 @@ def _sampled(search: Search, point: Point) -> tuple[Array, Array, int]:
     return means, np.atleast_2d(np.cov(moments)) * length / targets.length, moments.shape[1]
 
 
-def _at_minimum(search: Search, point: Point, slopes: Slopes, linear: Linearised, yardstick: Array) -> bool:
+def _at_minimum(search: Search, point: Point, slopes: Slopes, linear: Linearised, precision: Array) -> bool:
     """Whether one more step would gain next to nothing, or change no estimate to speak of."""
     if not len(point.x) or search.is_exact(point):
         return True
-    x, promised = search.step(point, replace(slopes, matrix=slopes.matrix * ~linear.idle), caution=0.01)
-    near = (np.abs(x - point.x) < CLOSE * yardstick) | linear.idle | linear.tangled
+    effective = replace(slopes, matrix=slopes.matrix * ~linear.without_effect)
+    x, promised = search.step(point, effective, damping=0.01)
+    near = (np.abs(x - point.x) < CLOSE * precision) | linear.without_effect | linear.confounded
     return bool(near.all() or promised < 4 * FINE * point.distance)
 
 
@@ -119,21 +119,22 @@ def _better(search: Search, point: Point) -> Pausing[Point | str]:
     return (yield from finer.at(point.x, point)) or finer.last_failure
 
 
-def _elsewhere(end: Point, best: Point, yardstick: Array, unidentified: Flags) -> bool:
-    apart = (np.abs(end.x - best.x) > 2 * yardstick) & ~unidentified
+def _is_rival(end: Point, best: Point, precision: Array, unidentified: Flags) -> bool:
+    """Whether another search ended at other parameters that fit about as well."""
+    apart = (np.abs(end.x - best.x) > 2 * precision) & ~unidentified
     return bool(apart.any()) and end.distance < 1.02 * best.distance + 0.01
 
 
 def _doubts(
-    names: Array, x: Array, problem: Array, idle: Flags, shift: Array, se: Array, slopes: Slopes
+    names: Array, x: Array, problem: Array, without_effect: Flags, shift: Array, se: Array, slopes: Slopes
 ) -> Iterator[str]:
-    if tangled := names[(problem == "not identified") & ~idle].tolist():
+    if confounded := names[(problem == "not identified") & ~without_effect].tolist():
         yield (
-            f"{', '.join(tangled[:-1])} and {tangled[-1]} are not identified: a change in one can be undone "
-            "by the rest. Fix one of them, or add moments."
+            f"{', '.join(confounded[:-1])} and {confounded[-1]} are not identified: a change in one can be "
+            "undone by the rest. Fix one of them, or add moments."
         )
     for i, name in enumerate(names):
-        if idle[i]:
+        if without_effect[i]:
             yield f"{name} is not identified: it moves none of the moments. Fix it, or add one that it moves."
         elif problem[i] == "on a bound":
             yield (

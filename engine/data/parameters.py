@@ -70,6 +70,7 @@ class Parameters:
 
 
 def _ends(name: str, value: float, allowed: Range, given: tuple[float, float] | None) -> list[float]:
+    """One parameter's first value, its two bounds, and the two ends of its usual range."""
     reach = abs(value) / 2 or 1.0
     low, high = allowed.low + MARGIN * reach * allowed.above, allowed.high - MARGIN * reach * allowed.below
     usual = allowed.slider or (value - reach, value + reach)

@@ -1,6 +1,8 @@
 """Bring the model's moments close to their targets, by Levenberg and Marquardt's method within bounds.
 
-SciPy's own cannot pause, as it must for a page to show the search and to stop it.
+SciPy's `least_squares` cannot pause, as a page needs in order to show the search and to stop it. Nor can it
+slide along the edge of a region in which the model has no solution: there it takes more solves, and ends at a
+worse fit.
 """
 
 from __future__ import annotations
@@ -62,11 +64,13 @@ class Slopes:
     failures: Mapping[int, str]
     #: The curvature of the distance in each parameter that the slopes miss. Where a model cannot match its
     #: targets it is large, and steps that ignore it zigzag. Only central differences measure it.
-    bends: Array
+    curvatures: Array
 
 
 @dataclass(eq=False)
 class Search:
+    """One search. It remembers the steps of its differences, so each start has a copy of its own."""
+
     parameters: Parameters
     method: Method
     targets: Targets
@@ -78,10 +82,10 @@ class Search:
 
     def __post_init__(self) -> None:
         self.widths = 1e-3 * self.parameters.sizes
-        self.heading = np.ones(len(self.widths))  # the last step that was tried
+        self.last_step = np.ones(len(self.widths))  # differences are taken on the side to which it went
 
     def at(self, x: Array, near: Point | None = None) -> Pausing[Point | None]:
-        """None if the model cannot be solved or simulated there. A warm start that fails gets a cold one."""
+        """Solve and measure the model at x; None if that fails. Tries a start from `near` first."""
         self.tally["solves"] += 1
         try:
             model = self.parameters.model_at(x)
@@ -107,13 +111,13 @@ class Search:
         return Point(x, solution, moments, self.weights @ (moments - self.targets.values))
 
     def slopes(self, point: Point, central: bool) -> Pausing[Slopes]:
-        """By differences, each over a width that is learned as the search goes on."""
-        matrix, bends = np.zeros((len(point.moments), len(point.x))), np.zeros(len(point.x))
+        """The derivatives of the moments, by differences. Each parameter's step adapts to its effect."""
+        matrix, curvatures = np.zeros((len(point.moments), len(point.x))), np.zeros(len(point.x))
         low, high, failures = self.parameters.low.copy(), self.parameters.high.copy(), {}
         for i, size in enumerate(np.maximum(self.parameters.sizes, np.abs(point.x))):
             for _ in range(3):
                 width = self.widths[i]
-                matrix[:, i], bends[i], failed = yield from self._slope(point, i, width, central)
+                matrix[:, i], curvatures[i], failed = yield from self._slope(point, i, width, central)
                 steepness = max(float(np.linalg.norm(matrix[:, i] / self.targets.scales)), 1e-100)
                 wanted = width / 10 if failed and not matrix[:, i].any() else SLOPE_OVER / steepness
                 self.widths[i] = np.clip(wanted, NARROWEST * size, WIDEST * size)
@@ -123,16 +127,16 @@ class Search:
                 matrix[:, i], _, _ = yield from self._slope(point, i, ACROSS_JUMPS * size, central=True)
             for side in failed:
                 (high if side > 0 else low)[i], failures[i] = point.x[i], self.last_failure
-        return Slopes(matrix, low, high, failures, bends)
+        return Slopes(matrix, low, high, failures, curvatures)
 
     def _slope(
         self, point: Point, i: int, width: float, central: bool
     ) -> Pausing[tuple[Array, float, list[int]]]:
-        """The slopes in one parameter, its bend, and the sides on which the solve failed."""
+        """The slopes in one parameter, its curvature, and the sides on which the solve failed."""
         low, high = self.parameters.low[i], self.parameters.high[i]
         ends: list[Point] = []
         failed = []
-        for side in (1, -1) if self.heading[i] >= 0 else (-1, 1):
+        for side in (1, -1) if self.last_step[i] >= 0 else (-1, 1):
             x = point.x.copy()
             x[i] = np.clip(x[i] + side * width, low, high)
             if abs(x[i] - point.x[i]) >= min(width, high - low) / 10 and (central or not ends):
@@ -143,52 +147,53 @@ class Search:
         if not ends:
             return np.zeros(len(point.moments)), 0.0, failed
         first, second = [*ends, point][:2]
-        span, bend = first.x[i] - second.x[i], 0.0
+        span, curvature = first.x[i] - second.x[i], 0.0
         if len(ends) == 2:
             ahead, behind = ((end.gaps - point.gaps) / (end.x[i] - point.x[i]) for end in ends)
-            bend = max(float(2 * point.gaps @ (ahead - behind) / span), 0.0)
-        return (first.moments - second.moments) / span, bend, failed
+            curvature = max(float(2 * point.gaps @ (ahead - behind) / span), 0.0)
+        return (first.moments - second.moments) / span, curvature, failed
 
-    def step(self, point: Point, slopes: Slopes, caution: float) -> tuple[Array, float]:
+    def step(self, point: Point, slopes: Slopes, damping: float) -> tuple[Array, float]:
         """Where the linear approximation leads within the bounds, and the fall in distance that it promises.
 
-        With a `caution` of 1, moving a parameter by its whole size costs as much as the whole distance.
+        With a `damping` of 1, moving a parameter by its whole size costs as much as the whole distance.
         """
         sizes, low, high = self.parameters.sizes, slopes.low, slopes.high
         jacobian = self.weights @ slopes.matrix * sizes / np.sqrt(point.distance)
         found = lsq_linear(
-            np.vstack([jacobian, np.diag(np.sqrt(caution + slopes.bends * sizes**2 / point.distance))]),
+            np.vstack([jacobian, np.diag(np.sqrt(damping + slopes.curvatures * sizes**2 / point.distance))]),
             np.concatenate([-point.gaps / np.sqrt(point.distance), np.zeros(len(sizes))]),
             ((low - point.x) / sizes, (high - point.x) / sizes + 1e-15),
             method="bvls",
         )
         x = np.choose(found.active_mask.astype(int) + 1, [low, point.x + sizes * found.x, high])
         left = point.gaps + self.weights @ slopes.matrix @ (x - point.x)
-        return np.clip(x, low, high), point.distance - float(left @ left + slopes.bends @ (x - point.x) ** 2)
+        expected = float(left @ left + slopes.curvatures @ (x - point.x) ** 2)
+        return np.clip(x, low, high), point.distance - expected
 
     def descend(self, point: Point, fine: bool) -> Generator[Point, None, tuple[Point, Slopes]]:
         """Yield the best point so far at every pause. Return the last one, with the slopes there."""
-        caution = 0.01 if fine else 1.0
+        damping = 0.01 if fine else 1.0
         for steps in range(MOST_STEPS + 1):
             yield point
             slopes = yield from repeating(point, self.slopes(point, central=fine))
             if steps == MOST_STEPS or self.is_exact(point):
                 break
-            wariness = 1.0  # for this step alone: a failed solve says nothing of how far the slopes hold
+            extra_damping = 1.0  # for this step alone: a failed solve says nothing of how far the slopes hold
             for retreats in range(MOST_RETREATS):
                 least = (FINE if fine else ROUGH) * point.distance
-                x, promised = self.step(point, self._within_usual(point, slopes), caution * wariness)
+                x, promised = self.step(point, self._within_usual(point, slopes), damping * extra_damping)
                 if promised < least:
-                    x, promised = self.step(point, slopes, caution * wariness)
+                    x, promised = self.step(point, slopes, damping * extra_damping)
                 if promised < least:
                     return point, slopes
-                self.heading = np.where(x == point.x, self.heading, x - point.x)
+                self.last_step = np.where(x == point.x, self.last_step, x - point.x)
                 trial = yield from repeating(point, self.at(x, point))
                 if trial is None:
-                    wariness *= 10
+                    extra_damping *= 10
                     continue
                 gain = (point.distance - trial.distance) / promised
-                caution *= (
+                damping *= (
                     10 if gain <= 0 else 4 if gain < 0.25 else 1 if gain < 0.75 else 0.3 if retreats else 0.1
                 )
                 if gain > 0:

@@ -150,7 +150,11 @@ def _floored_moment(mean: Array, spread: float, floor: float, power: float) -> A
 
 
 def _interpolated(function: Callable[[Array], Array], x: Array, scale: float) -> Array:
-    """A positive function that is smooth over `scale`. At many x it is interpolated, if that is as exact."""
+    """A positive function that is smooth over `scale`. At many x it is interpolated, if that is as exact.
+
+    The verdict and the race ask for the exact price at many thousands of states. This makes that about
+    forty times as quick.
+    """
     if x.size > 200 and 0 < (width := np.ptp(x)) < 20 * scale:
         least, degree = x.min(), int(12 + 5 * width / scale)
         fit = Chebyshev.interpolate(lambda above: np.log(function(least + above)), degree, (0, width))

@@ -29,7 +29,7 @@ from engine.models.lucas import LucasTree
 from engine.models.mixed_utility import MixedUtilityGrowth
 from engine.papers.den_haan_marcet import TABLE_1
 from engine.papers.findings import Curve, Exhibit, Findings, Paper, Result, claim, figure
-from engine.papers.marcet_table import CALIBRATION, marcet_table
+from engine.papers.marcet_table import CALIBRATION, humps, marcet_table
 
 
 def quarterly() -> Solution:
@@ -75,14 +75,9 @@ def method() -> Findings:
         )
 
 
-def _tabled(solution: Solution, name: str) -> tuple[str, str, float]:
-    """A row of the table that the page on asset prices shows: the paper, ours, and our main figure."""
-    published, computed, value = solution.remember("marcet", lambda: marcet_table(solution)).loc[name]
-    return published, computed, value
-
-
 def _judged(solution: Solution, name: str, low: float, high: float, unless: str = "") -> Result:
-    published, computed, value = _tabled(solution, name)
+    """A row of the table that the page on asset prices shows. It matches if its figure is in this range."""
+    published, computed, value = solution.remember("marcet", lambda: marcet_table(solution)).loc[name]
     return claim(name, published, computed, low <= value <= high, unless=unless)
 
 
@@ -140,14 +135,13 @@ def figure_2() -> Findings:
         short[0] > 0 > short[80],
     )
     yield _judged(solution, "Short and long rates move in opposite directions", 2, 160)
-    _, computed, depleted = _tabled(solution, "Humped curves come in recessions")
-    yield claim("Humped curves come in recessions", "yes", computed.partition(";")[0], depleted > 0.9)
-    drops = computed.partition("; ")[2]
+    (recessions, share), (drops, count) = solution.remember("humps", lambda: humps(solution))
+    yield claim("Humped curves come in recessions", "yes", recessions, share > 0.9)
     yield claim(
         "A sudden drop from good times gives a hump",
         "yes",
         drops,
-        not drops.startswith("0 "),
+        count > 0,
         unless="A hump needs low productivity and depleted capital together, as late in a recession. "
         "After good times capital is high.",
     )

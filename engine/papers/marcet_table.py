@@ -42,12 +42,7 @@ def _rates(solution: Solution) -> dict[str, tuple[str, str, float]]:
     impact = 400 * asset_response(solution, QUARTERS, None, periods=1).loc[0].to_numpy()
     turn = int(QUARTERS[np.sign(impact) != np.sign(impact[0])][0])
 
-    history = yield_history(solution, 4, 40_000)
-    humped = history[history["shape"] == "humped"]
-    steady = solution.model.steady_state
-    depleted = ((humped["theta"] < steady["theta"]) & (humped["k_lag"] < steady["k"])).mean()
-    drops = [one_state(solution.model, state_after(solution, [1.0] * n + [-1.0] * n)) for n in range(1, 9)]
-    sudden = np.sum(classify(yields_at(solution, QUARTERS, np.hstack(drops)), 4) == SHAPES.index("humped"))
+    in_recessions, after_drops = solution.remember("humps", lambda: humps(solution))
     return {
         "Peak of consumption's response": (
             "4–5 quarters",
@@ -62,11 +57,24 @@ def _rates(solution: Solution) -> dict[str, tuple[str, str, float]]:
         ),
         "Humped curves come in recessions": (
             "yes, after a sudden drop",
-            f"{depleted:.1%} of humps come with productivity and capital both below the steady state; "
-            f"{sudden} of {len(drops)} sudden drops give one",
-            depleted,
+            f"{in_recessions[0]}; {after_drops[0]}",
+            in_recessions[1],
         ),
     }
+
+
+def humps(solution: Solution) -> tuple[tuple[str, float], tuple[str, float]]:
+    """In words and as a figure: the share of humped curves in recessions, and the drops that give a hump."""
+    history = yield_history(solution, 4, 40_000)
+    humped = history[history["shape"] == "humped"]
+    steady = solution.model.steady_state
+    depleted = ((humped["theta"] < steady["theta"]) & (humped["k_lag"] < steady["k"])).mean()
+    drops = [one_state(solution.model, state_after(solution, [1.0] * n + [-1.0] * n)) for n in range(1, 9)]
+    sudden = np.sum(classify(yields_at(solution, QUARTERS, np.hstack(drops)), 4) == SHAPES.index("humped"))
+    return (
+        (f"{depleted:.1%} of humps come with productivity and capital both below the steady state", depleted),
+        (f"{sudden} of {len(drops)} sudden drops give one", sudden),
+    )
 
 
 def _stocks(solution: Solution) -> dict[str, tuple[str, str, float]]:

@@ -25,7 +25,8 @@ from engine.sweeps.user_code import UserCode, inputs_of, is_from_a_library
 FORMAT = 3
 KEY = "pealab sweep"
 MARK = b'{"pealab sweep":'
-SAMPLE = 3  # stored points that are solved again, where a header cannot vouch for its rows
+#: So many stored points are solved again, where a header does not prove that they are this sweep's.
+SAMPLE = 3
 AGREEMENT = 1e-6  # of a measured number with the stored one
 
 
@@ -69,7 +70,7 @@ def _source(measure: Measure) -> str:
 
 
 def _equations(model: Model) -> list[tuple[object, object]]:
-    """None for a Dynare file, whose text says it all, nor for an economy that is not written as equations."""
+    """Empty for a Dynare file, whose text is hashed instead, and for an economy without equations."""
     if getattr(type(model), "equations", Model.equations) is Model.equations:
         return []
     try:
@@ -123,7 +124,7 @@ class Checkpoint:
     def check_sample(self, points: Iterable[Point], solve_at: Callable[[Point], Row | None]) -> None:
         """Where the headers cannot tell whether the rows are this sweep's, solve a few again and compare."""
         headers = {id(header): header for _, header in self._places.values()}
-        for header in (header for header in headers.values() if not self._vouches(header)):
+        for header in (header for header in headers.values() if not self._is_conclusive(header)):
             under = (x for x in points if self._places.get(_key(x), (0, None))[1] is header)
             measured = [x for x in under if (self.find(x) or {}).get("status") == "converged"]
             places = {(len(measured) - 1) * n // (SAMPLE - 1) for n in range(SAMPLE) if measured}
@@ -143,7 +144,7 @@ class Checkpoint:
         if (first := file.readline(1000)) and not first.startswith(MARK):
             raise ValueError(f"{self.path} is not a checkpoint, so it was left alone. Name another file.")
         end = 0
-        if file.peek(1):  # or it may be another sweep's, but has no row to lose
+        if file.peek(1):  # a lone header is dropped, even another sweep's, since it has no row to lose
             file.seek(0)
             for line in file:
                 if line.endswith(b"\n"):  # a crash may have cut the last line short
@@ -171,8 +172,8 @@ class Checkpoint:
         if header.get("python") == self._header["python"] and header != self._header:
             raise self._refusal("your code has changed, or a value that it reads, such as a global variable")
 
-    def _vouches(self, header: dict[str, Any]) -> bool:
-        """Whether a header that matches says all that its rows depend on."""
+    def _is_conclusive(self, header: dict[str, Any]) -> bool:
+        """Whether a matching header covers all that its rows depend on. It cannot cover a data file."""
         if header == self._header:
             return self._code.complete
         model, method, measure = self._problem
@@ -201,14 +202,14 @@ class Checkpoint:
 
 
 def _own_code(model: Model, method: Method, measure: Measure) -> list[Any]:
-    """What `fingerprint` cannot see into. Nothing of the engine's own, which a new release may rearrange."""
+    """The user's classes, functions and objects. The engine's are left out, so that upgrades keep rows."""
     values = [x for each in (model, method) for x in each.__getstate__().values() if not _is_plain(x)]
     kinds = [kind for kind in (type(model), type(method)) if not is_from_a_library(kind)]
     return [*kinds, *values, *([] if measure is summary else [measure])]
 
 
 def _is_plain(value: Any) -> bool:
-    """Whether its `repr` says all."""
+    """Whether its `repr` describes it fully, so that `fingerprint` covers it."""
     if isinstance(value, tuple):
         return all(map(_is_plain, value))
     return value is None or isinstance(value, int | float | str)

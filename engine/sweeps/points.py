@@ -24,7 +24,7 @@ def settable(model: Model, method: Method) -> list[str]:
 
 
 def _of_model(model: Model) -> list[str]:
-    """A Python model's fields. A file's model has others, and its parameters are its `numbers`."""
+    """What a grid may set: a Python model's fields, or a Dynare file's parameters."""
     fields = [field.name for field in dataclasses.fields(model)]
     own = all(name.partition("[")[0] in fields for name in model.numbers)
     return fields if own else list(model.adjustable)

@@ -21,7 +21,7 @@ from engine.sweeps.checkpoint import Checkpoint
 from engine.sweeps.points import Grid, Point, require_settable
 from engine.sweeps.row import Measure, Row, failed, packed, row_at, summary
 from engine.sweeps.stopping import interruptible
-from engine.sweeps.workers import Item, spread
+from engine.sweeps.workers import Item, run_points
 
 BLOCK = 250  # rows are packed into a table this many at a time, as dictionaries are ten times larger
 LOST = failed("worker lost", "The worker died each time it tried this point. It may need more memory.")
@@ -70,17 +70,18 @@ def sweep(
         saved = None
         if checkpoint is not None:
             saved = stack.enter_context(closing(Checkpoint(checkpoint, model, method, measure)))
-            saved.check_sample(points, lambda point: next(spread(task, iter([(0, point)]), executor))[1])
+            saved.check_sample(points, lambda point: next(run_points(task, iter([(0, point)]), executor))[1])
         rows = _Rows(stack.enter_context(tqdm(total=points.size, unit=" points", disable=not progress)))
 
         def unsolved() -> Iterator[Item]:
+            """The points that the checkpoint lacks. On the way, its rows join the table."""
             for index, point in enumerate(points):
                 if saved and (row := saved.find(point)):
                     rows.add(index, point, row)
                 else:
                     yield index, point
 
-        for (index, point), row in stack.enter_context(closing(spread(task, unsolved(), executor))):
+        for (index, point), row in stack.enter_context(closing(run_points(task, unsolved(), executor))):
             stop_if_asked()
             if saved and row:
                 saved.add(point, row)

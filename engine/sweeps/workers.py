@@ -22,7 +22,9 @@ IN_FLIGHT = 256  # enough to feed a cluster, and a bound on memory however large
 MOST_LOSSES = 5  # in a row: then the fault lies with the workers, not with the points
 
 
-def spread(task: Task, items: Iterator[Item], executor: Executor | None) -> Generator[Outcome, None, None]:
+def run_points(
+    task: Task, items: Iterator[Item], executor: Executor | None
+) -> Generator[Outcome, None, None]:
     """Each item's outcome, as soon as it is ready."""
     if executor is None:
         yield from ((item, task(item[1])) for item in items)

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 import engine
 from engine import E, normcdf, parameter, sqrt
+from tests.engine.equations.test_chains import model_of
 from tests.engine.written.numerics import Autoregression
 
 METHODS = [engine.TimeIteration(), engine.PEA(degree=6), engine.Projection(degree=8)]
@@ -33,25 +34,21 @@ def test_roots_sizes_probabilities_and_comparisons():
 
 
 def test_a_comparison_inside_an_expectation_is_a_probability():
-    @dataclass(frozen=True, kw_only=True)
-    class Digital(engine.Model):
-        def equations(p, v):
-            v.z = 0.5 * v.z(-1) + 0.2 * v.shock("e")
-            v.chance = E(v.z(+1) > -0.1)
+    def write(v):
+        v.z = 0.5 * v.z(-1) + 0.2 * v.shock("e")
+        v.chance = E(v.z(+1) > -0.1)
 
     z = np.array([-0.3, 0.0, 0.4])
-    found = engine.solve(Digital(), engine.TimeIteration(nodes=1001)).policy(z=z)["chance"]
+    found = engine.solve(model_of(write), engine.TimeIteration(nodes=1001)).policy(z=z)["chance"]
     assert found == pytest.approx(ndtr((0.5 * z + 0.1) / 0.2), abs=3e-3)
 
 
 def test_an_if_still_cannot_test_a_comparison():
-    @dataclass(frozen=True, kw_only=True)
-    class Branching(engine.Model):
-        def equations(p, v):
-            v.x = 1 if v.x(-1) > 0 else 2
+    def write(v):
+        v.x = 1 if v.x(-1) > 0 else 2
 
     with pytest.raises(ValueError, match=r"a switch as a product"):
-        _ = Branching().states
+        _ = model_of(write).states
 
 
 WARNED = [[0.9, 0.09, 0.01], [0.3, 0.5, 0.2], [0.8, 0.1, 0.1]]
@@ -125,25 +122,21 @@ def test_simulated_disasters_come_as_often_as_their_risk_says():
 
 
 def test_a_probability_is_cut_off_at_zero_and_one():
-    @dataclass(frozen=True, kw_only=True)
-    class Linear(engine.Model):
-        def equations(p, v):
-            v.x = v.chain([0.3, -0.5, 1.5], [[0.6, 0.2, 0.2]] * 3)
-            v.hit = v.chain([0, 1], [[1 - v.x(-1), v.x(-1)]] * 2)
-            v.chance = E(v.hit(+1))
+    def write(v):
+        v.x = v.chain([0.3, -0.5, 1.5], [[0.6, 0.2, 0.2]] * 3)
+        v.hit = v.chain([0, 1], [[1 - v.x(-1), v.x(-1)]] * 2)
+        v.chance = E(v.hit(+1))
 
-    solution = engine.solve(Linear(), engine.TimeIteration())
+    solution = engine.solve(model_of(write), engine.TimeIteration())
     assert solution.policy(x=[0.3, -0.5, 1.5])["chance"] == pytest.approx([0.3, 0, 1])
     history = solution.simulate(500)
     assert history["hit"].groupby(history["x"].shift()).mean()[[-0.5, 1.5]].tolist() == [0, 1]
 
 
 def test_probabilities_cannot_depend_on_a_choice():
-    @dataclass(frozen=True, kw_only=True)
-    class Effort(engine.Model):
-        def equations(p, v):
-            v.job = v.chain([0, 1], [[1 - v.effort(-1), v.effort(-1)]] * 2)
-            v.effort = 0.5 * E(v.job(+1))
+    def write(v):
+        v.job = v.chain([0, 1], [[1 - v.effort(-1), v.effort(-1)]] * 2)
+        v.effort = 0.5 * E(v.job(+1))
 
     with pytest.raises(ValueError, match="chain job may depend only on exogenous variables"):
-        _ = Effort().states
+        _ = model_of(write).states

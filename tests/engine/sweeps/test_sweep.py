@@ -119,7 +119,7 @@ def test_threads_give_the_same_table():
 def test_only_a_bounded_number_of_points_wait_at_once():
     items = iter(enumerate([{}] * 10_000))
     with ThreadPoolExecutor(1) as threads:
-        outcomes = workers.spread(dict, items, threads)
+        outcomes = workers.run_points(dict, items, threads)
         next(outcomes)
         outcomes.close()
     assert next(items)[0] == workers.IN_FLIGHT
