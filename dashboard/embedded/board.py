@@ -118,7 +118,7 @@ def save_cards(cards: Sequence[Card], as_html: Any, filename: Any, *arguments: A
     """Panel's own `save`, `as_html`, would add ".html" to any ending that it does not know."""
     if not isinstance(filename, str | os.PathLike) or Path(filename).suffix in ("", ".html"):
         return as_html(filename, *arguments, **options)
-    from dashboard.plots.saving import save  # Matplotlib takes a second to load
+    from dashboard.plots.exporting import save  # Matplotlib takes a second to load
 
     if not (plots := [card for card in cards if isinstance(card, Plot)]):
         raise ValueError(f"There is no plot to save as {filename}. For a table, use table().to_csv(...).")

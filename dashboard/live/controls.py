@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from dashboard.plots.axes import number
 from engine.toolkit.files import typed_number
@@ -247,8 +247,11 @@ class Presets:
 
     options: Mapping[str, Settings]
     label: str = "Preset"
+    _: KW_ONLY
     #: Settings that a preset leaves as they are, unless it lists them.
-    keeps: ClassVar[tuple[str, ...]] = ("method",)
+    keeps: tuple[str, ...] = ("method",)
+    #: A further test of the settings, which they must pass to be shown as a preset.
+    only_if: Callable[[Settings], object] | None = None
 
     def values_of(self, name: str, settings: Settings) -> dict[str, Any]:
         return {**{key: settings[key] for key in self.keeps if key in settings}, **self.options[name]}
@@ -260,6 +263,7 @@ class Presets:
             if all(key in display or settings.get(key, value) == value for key, value in values.items())
         ]
         chosen = max(matching, key=lambda name: len(self.options[name]), default="")
+        chosen = chosen if self.only_if is None or self.only_if(settings) else ""
         options = [(name, self.values_of(name, settings)) for name in self.options]
         spec = {"kind": "presets", "name": "preset", "place": "side"}
         return {**spec, "label": self.label, "options": options, "chosen": chosen}

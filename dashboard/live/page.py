@@ -215,6 +215,7 @@ class View:
 
 NO_CURE = "No setting on this page was found to help."
 CHECKING = Progress("Checking the answer", optional=True)
+CURING = Progress("Looking for a cure", optional=True)
 SHARPENING = Progress("Sharpening", optional=True)
 
 
@@ -227,34 +228,44 @@ def awaiting_verdict(picture: Picture) -> Picture:
 
 def _judged(picture: Picture, form: Form) -> Iterator[Picture | Progress]:
     """The plots do not wait for the verdict, nor the verdict for the search for a cure."""
-    shown, ailing = picture.solution, picture.failed
+    shown, to_cure, no_cure = picture.solution, picture.failed, ""
     judge = partial(judging_with, derived=picture.derived, yields=picture.yields)
-    if shown is not None and shown.status not in (engine.Status.CONVERGED, engine.Status.RUNNING):
-        shown, ailing = None, ailing or shown
     if shown is not None and shown.status is engine.Status.RUNNING:
-        if picture.tone == "good":  # any other tone has its reason in the headline already
-            yield awaiting_verdict(picture)
-            so_far = error_so_far((yield from repeating(CHECKING, judging_with(shown))), shown.model)
-            picture = replace(picture, headline=f"{picture.headline} {so_far}".strip(), tone="neutral")
-        yield picture
+        yield from _with_error_so_far(picture, shown)
         return
-    if shown is not None:
+    if shown is not None and shown.converged:
         yield awaiting_verdict(picture)
         verdict = yield from repeating(CHECKING, judge(shown))
-        judged = in_words(verdict, model=shown.model, part=picture.judged_part)
-        aside = ailing or (picture.judged_part and verdict.grade == "good")
-        words = [picture.headline, judged] if aside else [judged, picture.headline]
-        tone = max(picture.tone, TONES[verdict.grade], key=("good", "neutral", "warning", "failed").index)
-        picture = replace(picture, headline=" ".join(words), tone=tone)
-        ailing = ailing or (shown if shown.converged and verdict.grade != "good" else None)
-    if ailing is not None:
-        trying = Progress("Looking for a cure", optional=True)
-        yield replace(picture, progress=trying)
-        search = finding_offer(ailing, form.named, form.settings, picture.names, picture.rivals, judge)
-        cure = yield from repeating(trying, search)
-        last = cure.text if cure else NO_CURE * (ailing.converged and verdict.grade != "unchecked")
-        picture = replace(picture, headline=f"{picture.headline} {last}".strip(), cure=cure)
+        picture = _with_verdict(picture, verdict, shown.model)
+        if to_cure is None and verdict.grade != "good":
+            to_cure, no_cure = shown, "" if verdict.grade == "unchecked" else NO_CURE
+    elif to_cure is None:
+        to_cure = shown
+    if to_cure is not None:
+        yield replace(picture, progress=CURING)
+        search = finding_offer(to_cure, form.named, form.settings, picture.names, picture.rivals, judge)
+        cure = yield from repeating(CURING, search)
+        headline = f"{picture.headline} {cure.text if cure else no_cure}".strip()
+        picture = replace(picture, headline=headline, cure=cure)
     yield picture
+
+
+def _with_error_so_far(picture: Picture, iteration: engine.Solution) -> Iterator[Picture | Progress]:
+    """An iteration before the last gets no grade, and needs no cure."""
+    if picture.tone == "good":  # any other tone has its reason in the headline already
+        yield awaiting_verdict(picture)
+        so_far = error_so_far((yield from repeating(CHECKING, judging_with(iteration))), iteration.model)
+        picture = replace(picture, headline=f"{picture.headline} {so_far}".strip(), tone="neutral")
+    yield picture
+
+
+def _with_verdict(picture: Picture, verdict: engine.Verdict, model: engine.Model) -> Picture:
+    """The verdict leads the headline, but not after a failure, or if it is good and only of a part."""
+    judged = in_words(verdict, model=model, part=picture.judged_part)
+    comes_last = picture.failed or (picture.judged_part and verdict.grade == "good")
+    words = [picture.headline, judged] if comes_last else [judged, picture.headline]
+    tone = max(picture.tone, TONES[verdict.grade], key=("good", "neutral", "warning", "failed").index)
+    return replace(picture, headline=" ".join(words), tone=tone)
 
 
 @dataclass(frozen=True, eq=False)

@@ -306,9 +306,8 @@ _job: Iterator[Any] = iter(())
 
 def _prepare(environment: dict[str, str]) -> None:
     os.environ.update(environment)
-    signal.signal(
-        signal.SIGTERM, signal.SIG_DFL
-    )  # a handler in Python would wait for compiled code to return
+    # A handler in Python would wait for compiled code to return.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
 
 

@@ -48,6 +48,13 @@ class Unsolved(ValueError):
         self.solution = solution
 
 
+def converged(solution: engine.Solution) -> engine.Solution:
+    """The solution itself. If the solve failed, this raises `Unsolved`."""
+    if not solution.converged:
+        raise Unsolved(solution)
+    return solution
+
+
 @dataclass(frozen=True)
 class Offer:
     """A cure that has been tried: its sentence, the words on its button, and the settings that it makes."""

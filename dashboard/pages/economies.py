@@ -63,6 +63,16 @@ def model_menu(names: Iterable[str] | None = None, resets: tuple[str, ...] = (""
     return Menu("model", "Model", {name: MODELS[name][0] for name in names or MODELS}, resets=resets)
 
 
+def menu_model(settings: Settings) -> engine.Model:
+    """The model that the `model_menu` names, at its defaults."""
+    return MODELS[settings["model"]][1]
+
+
+def model_of(settings: Settings) -> engine.Model:
+    """The same model at the values of its sliders."""
+    return with_settings(menu_model(settings), settings)
+
+
 def period_menu(model: engine.Model) -> Menu:
     """It opens on the length of period that the model states, if it states one."""
     if not (count := model.periods_per_year) or count == 1:
@@ -123,9 +133,9 @@ def _around(value: float, allowed: Range) -> tuple[float, float]:
     reach = abs(value) or 1.0
     low, high = max(value - reach, allowed.low), min(value + reach, allowed.high)
     margin = (high - low) / 100
-    return low + margin * (allowed.above and low == allowed.low), high - margin * (
-        allowed.below and high == allowed.high
-    )
+    low += margin * (allowed.above and low == allowed.low)
+    high -= margin * (allowed.below and high == allowed.high)
+    return low, high
 
 
 def with_settings(model: engine.Model, settings: Settings) -> engine.Model:

@@ -49,7 +49,7 @@ class Plot(Chart):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it with its title, units and legend, as .pdf, .svg, .png or .html. No browser is needed."""
-        from dashboard.plots.saving import save
+        from dashboard.plots.exporting import save
 
         save([self], path)
 

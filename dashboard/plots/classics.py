@@ -64,10 +64,8 @@ def consumption_plot(policy: pd.DataFrame) -> Plot:
     ]
     for n, row in enumerate(np.unique(np.linspace(0, len(income) - 1, 5).round().astype(int))):
         marks.append(Line(cash[row], consumption[row], label=f"y = {income[row, 0]:.2f}", style=nth(n)))
-    x, y = (
-        Axis("cash on hand x: assets with interest, plus income y"),
-        Axis("consumption c", include=(1.07 * diagonal[1],)),
-    )
+    x = Axis("cash on hand x: assets with interest, plus income y")
+    y = Axis("consumption c", include=(1.07 * diagonal[1],))
     hint = "On the 45° line all cash is spent. Beyond the kink, some is saved."
     return Plot("Consumption and cash", x, y, marks, hint=hint)
 

@@ -29,12 +29,8 @@ __all__ = [
     "saving_plot",
 ]
 
-MARKET, RULES, DENSITY, LORENZ = (
-    "The market for capital",
-    "Households' rules",
-    "Who owns how much",
-    "Lorenz curve",
-)
+MARKET, RULES = "The market for capital", "Households' rules"
+DENSITY, LORENZ = "Who owns how much", "Lorenz curve"
 LAW, ALONE, RECESSION, ONE_AGENT = "The believed law", "The law alone", "A recession", "Beside one agent"
 WEALTH, QUARTER, CAPITAL = "own wealth k", Axis("quarter", whole=True), Axis("mean capital K")
 QUARTERS, MOST_DOTS = 240, 120  # shown of a history; in each state of the times

@@ -12,7 +12,7 @@ from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Level, Line, Mark, Shade
 from dashboard.plots.palette import BLUE, GUIDE, RED, Style, style, variable_styles
-from dashboard.plots.parts import ROUNDING
+from dashboard.plots.parts import ROUNDING, columns_of
 from dashboard.plots.responses import TITLE, as_drawn
 from engine.toolkit.dynamics import STABLE
 
@@ -92,7 +92,7 @@ def path_plot(
     if binding:
         marks.append(Shade([(t - 0.5, t + 0.5) for t in binding], label="at the bound"))
     for label, table in paths.items():
-        values = [first["before"][name], *table[name].iloc[:periods]]
+        values = [first["before"][name], *columns_of(table)[name][:periods]]
         marks.append(Line(range(len(values)), values, label=label, style=PATH_STYLES.get(label, Style(BLUE))))
     x = Axis("period (the news comes in 1)", whole=True)
     return Plot(named(name, labels), x, Axis("level, as written"), marks, hint=hint)

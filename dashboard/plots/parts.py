@@ -11,8 +11,14 @@ from numpy.typing import ArrayLike
 
 from dashboard.plots.marks import Band, Dots, Line, Mark, Shade
 from dashboard.plots.palette import Style, nth
+from engine.toolkit.solving import Array
 
 ROUNDING = 1e-16  # the floor under an error on a log axis
+
+
+def columns_of(table: pd.DataFrame) -> dict[str, Array]:
+    """The columns as arrays. pandas would copy `attrs` for each, which costs more than drawing it."""
+    return dict(zip(table.columns.tolist(), np.transpose(table.to_numpy(float)), strict=True))
 
 
 def lines(series: Mapping[Any, pd.Series], width: float = 2.0) -> list[Mark]:

@@ -114,10 +114,8 @@ def inequality_plot(profiles: pd.DataFrame) -> Plot:
     """From `engine.LifeCycle.profiles`."""
     spread = 100 * profiles["sd_consumption"] / profiles["consumption"]
     marks = [Line(profiles.index, spread.round(6), name="spread of consumption")]
-    axis, hint = (
-        Axis("standard deviation, % of the mean", include=(0,)),
-        "After 64 there is no more luck, good or bad.",
-    )
+    axis = Axis("standard deviation, % of the mean", include=(0,))
+    hint = "After 64 there is no more luck, good or bad."
     return Plot("Unequal consumption", AGE, axis, marks, hint=hint)
 
 

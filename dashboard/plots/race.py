@@ -147,10 +147,8 @@ def horizon_plot(table: pd.DataFrame, name: str) -> Plot:
         ),
         *line_with_dots(table.index, table["linear"], "ends on the linear solution", style("Perturbation")),
     ]
-    x, y = (
-        Axis("periods looked ahead", log=True, include=(1, 256)),
-        Axis(f"mean relative gap in {symbol(name)}", log=True, include=NOTICEABLE),
-    )
+    x = Axis("periods looked ahead", log=True, include=(1, 256))
+    y = Axis(f"mean relative gap in {symbol(name)}", log=True, include=NOTICEABLE)
     return Plot(HORIZON, x, y, marks, hint="Where the lines go flat, what is left is the neglect of risk.")
 
 
@@ -162,10 +160,8 @@ def draws_plot(table: pd.DataFrame, name: str) -> Plot:
     if len(table):
         bias = table["deterministic"].iloc[0]
         marks.append(Level(y=bias, label=f"no draws: {error_in_words(bias)}", style=style("ExtendedPath")))
-    x, y = (
-        Axis("futures drawn", log=True, include=(4, 4096)),
-        Axis(f"typical relative gap in {symbol(name)}", log=True, include=NOTICEABLE),
-    )
+    x = Axis("futures drawn", log=True, include=(4, 4096))
+    y = Axis(f"typical relative gap in {symbol(name)}", log=True, include=NOTICEABLE)
     return Plot(DRAWS, x, y, marks, hint="A hundred times the draws buys one more digit.")
 
 

@@ -11,9 +11,8 @@ from dashboard.plots.axes import Axis, number
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Level, Line, Mark
 from dashboard.plots.palette import variable_styles
-from dashboard.plots.parts import line_with_band
+from dashboard.plots.parts import columns_of, line_with_band
 from dashboard.plots.words import captions, variable
-from engine.toolkit.solving import Array
 
 TITLE, HISTORY = "Impulse response", "A simulated history"
 
@@ -25,7 +24,7 @@ def response_plot(
 
     Each has the colour that it would have in a plot of the variables `among`.
     """
-    factors, columns, periods = _factors(response, names), _columns(response), response.index.to_numpy()
+    factors, columns, periods = _factors(response, names), columns_of(response), response.index.to_numpy()
     marks: list[Mark] = [Level(y=0)]
     hint = "Which variable moves most on impact, and which lingers longest?"
     labels, units = captions(response)
@@ -53,19 +52,14 @@ def response_plot(
 
 def as_drawn(response: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """These columns of a response, scaled as `response_plot` scales them."""
-    factors, columns = _factors(response, names), _columns(response)
+    factors, columns = _factors(response, names), columns_of(response)
     return pd.DataFrame({name: columns[name] * factors[name] for name in names}, response.index)
 
 
 def distinct(response: pd.DataFrame, names: Sequence[str]) -> list[str]:
     """The names, less any whose response equals an earlier one's, as the dividend's equals c's in a tree."""
-    columns = _columns(response)
+    columns = columns_of(response)
     return list({columns[name].tobytes(): name for name in reversed(names)}.values())[::-1]
-
-
-def _columns(table: pd.DataFrame) -> dict[str, Array]:
-    """The columns as arrays. pandas would copy `attrs` for each, which costs more than drawing it."""
-    return dict(zip(table.columns.tolist(), np.transpose(table.to_numpy(float)), strict=True))
 
 
 def _factors(response: pd.DataFrame, names: Sequence[str]) -> dict[str, int]:

@@ -50,9 +50,7 @@ def _lines(series: Mapping[str, pd.Series]) -> list[Mark]:
 def volatility_plot(cycles: Mapping[str, pd.DataFrame], per_year: int = 1) -> Plot:
     """For each stock, its `engine.stock_cycle`. A line ends where the stock is worth nothing."""
     series = {name: 100 * per_year**0.5 * cycle["volatility"] for name, cycle in cycles.items()}
-    wild = any(
-        values.max() > 100 for values in series.values()
-    )  # as it is without bound near a price of zero
+    wild = any(values.max() > 100 for values in series.values())  # as it is near a price of zero
     y = Axis("conditional s.d., % a year", limits=(0, 100) if wild else None, include=(0,))
     hint = "A fixed wage is a debt, and it weighs most when the firm is worth least."
     hint = hint if "fixed_wage" in cycles else "Is the return more volatile in a recession?"

@@ -69,6 +69,10 @@ class Method(Settings, ABC):
         """What messages call this method at these settings, such as "PEA of degree 4"."""
         return type(self).__name__
 
+    def moment(self, iteration: int) -> str:
+        """What messages call a point in the solve, for a method that counts in other units."""
+        return f"iteration {iteration:,}"
+
     def size(self, model: Model) -> int:
         """Optional: about how many numbers one iteration works with, which sets its time and its memory."""
         return 0
@@ -131,9 +135,9 @@ class Iterative(Method):
         return self.tolerance, self.max_iterations
 
 
-def method_named(name: str) -> Method:
-    """At its defaults, the method that an economy's `usual_method` or a piece of advice names."""
-    return _KINDS[name]()
+def method_named(name: str, **settings: Any) -> Method:
+    """The method that an economy's `usual_method`, a piece of advice or a menu names, with these settings."""
+    return _KINDS[name](**settings)
 
 
 def require_affordable(size: int, what: str, *advice: Advice | str) -> None:

@@ -116,7 +116,7 @@ def _solutions(model: EconomyT, method: Method, start: Start, every: float) -> I
                     closest = steps[best]
                     if (-step.round, step.distance) < (-closest.round, closest.distance):
                         best = len(steps) - 1
-                    ending = _ending(steps, best, tolerance, most)
+                    ending = _ending(method, steps, best, tolerance, most)
                     if ending or time.perf_counter() >= pause:
                         break
             status, reason = ending or (Status.RUNNING, f"At iteration {len(steps) - 1:,}.")
@@ -125,7 +125,7 @@ def _solutions(model: EconomyT, method: Method, start: Start, every: float) -> I
         except StopIteration:
             status, reason = Status.STALLED, f"{type(method).__name__} ran out of steps before it converged."
         except OutOfDomain as error:
-            status, reason = _explain(error, steps, best)
+            status, reason = _explain(method, error, steps, best)
         except Stalled:
             status = Status.STALLED
             reason = (
@@ -163,7 +163,9 @@ def _cause_and_cure(
     return cause, (*advice, *method.cures(status, closest))
 
 
-def _ending(steps: list[Iterate], best: int, tolerance: float, most: int) -> tuple[Status, str] | None:
+def _ending(
+    method: Method, steps: list[Iterate], best: int, tolerance: float, most: int
+) -> tuple[Status, str] | None:
     """How the solve ends, if it ends here."""
     step, count = steps[-1], len(steps) - 1
     if step.distance <= tolerance and not step.provisional:
@@ -175,7 +177,7 @@ def _ending(steps: list[Iterate], best: int, tolerance: float, most: int) -> tup
     ):
         return (
             Status.DIVERGED,
-            f"Diverged: by iteration {count:,} the distance had grown to {step.distance:.2g}.",
+            f"Diverged: by {method.moment(count)} the distance had grown to {step.distance:.2g}.",
         )
     if count - best >= PATIENCE:
         return Status.DIVERGED, f"Did not settle: iteration {count:,} is no closer than iteration {best:,}."
@@ -187,9 +189,9 @@ def _ending(steps: list[Iterate], best: int, tolerance: float, most: int) -> tup
     return None
 
 
-def _explain(error: OutOfDomain, steps: list[Iterate], best: int) -> tuple[Status, str]:
+def _explain(method: Method, error: OutOfDomain, steps: list[Iterate], best: int) -> tuple[Status, str]:
     if not steps:
         return Status.INFEASIBLE, f"The start is infeasible: {error}."
     if best < len(steps) - 1:
-        return Status.DIVERGED, f"Diverged: at iteration {len(steps):,}, {error}."
-    return Status.INFEASIBLE, f"No feasible fixed point was found: at iteration {len(steps):,}, {error}."
+        return Status.DIVERGED, f"Diverged: at {method.moment(len(steps))}, {error}."
+    return Status.INFEASIBLE, f"No feasible fixed point was found: at {method.moment(len(steps))}, {error}."

@@ -3,7 +3,6 @@
 from engine.analysis.beliefs.iteration import belief_slice
 from engine.analysis.beliefs.portrait import Plane
 from engine.analysis.beliefs.stability import Stability
-from engine.methods.learning.method import REPORTS
 from engine.methods.opening import NO_LINEAR_START
 
-__all__ = ["NO_LINEAR_START", "REPORTS", "Plane", "Stability", "belief_slice"]
+__all__ = ["NO_LINEAR_START", "Plane", "Stability", "belief_slice"]

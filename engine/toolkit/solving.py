@@ -2,6 +2,7 @@
 
 from engine.arrays import Array
 from engine.core.economy import Economy
+from engine.core.method import method_named
 from engine.core.pausing import Pausing, finished, repeating
 from engine.core.reporting import core_of
 from engine.core.settings import Range
@@ -21,6 +22,7 @@ __all__ = [
     "core_of",
     "end_with_parent",
     "finished",
+    "method_named",
     "one_state",
     "repeating",
     "require_settable",

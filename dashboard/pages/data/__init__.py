@@ -8,12 +8,13 @@ import engine
 from dashboard.live.controls import Control, Menu, Settings
 from dashboard.live.page import Page, Picture, Progress, View
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import Unsolved
+from dashboard.live.verdicts import converged
 from dashboard.pages import economies
 from dashboard.pages.data import choices
 from dashboard.pages.data.picture import Subject, pictures
 from dashboard.pages.scripts import script
 from dashboard.plots.words import symbol, variable
+from engine.toolkit.solving import method_named
 
 #: These have a calibration for quarters too.
 QUARTERLY = ("growth", "irreversible")
@@ -23,7 +24,7 @@ TAKEN = ("data", "data_filter", "data_units", "first_year", "last_year", "fit", 
 
 
 def _calibrated(settings: Settings) -> engine.Model:
-    model = economies.MODELS[settings["model"]][1]
+    model = economies.menu_model(settings)
     if settings["model"] in QUARTERLY and settings["period"] == "quarter":
         return model.with_values({x: value for x, value in economies.QUARTERLY.items() if x in model.numbers})
     return model
@@ -34,7 +35,7 @@ def controls(settings: Settings) -> Iterator[Control]:
     parameters = tuple({x: None for name in names for x in economies.MODELS[name][1].numbers})
     yield economies.model_menu(names, resets=(*parameters, economies.PREFIX, *choices.OF_THE_MODEL))
     yield choices.upload()
-    model = economies.MODELS[settings["model"]][1]
+    model = economies.menu_model(settings)
     usual = "quarter" if settings["model"] in QUARTERLY else "year"
     yield choices.period_menu(model, settings, usual, resets=parameters)
     model = _calibrated(settings)
@@ -53,10 +54,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     calibrated = _calibrated(settings)
     model = economies.with_settings(calibrated, settings)
     usual = model.usual_method
-    method = engine.PEA(degree=int(settings["degree"])) if usual == "PEA" else getattr(engine, usual)()
-    solution = yield from solving(model, method)
-    if not solution.converged:
-        raise Unsolved(solution)
+    method = engine.PEA(degree=int(settings["degree"])) if usual == "PEA" else method_named(usual)
+    solution = converged((yield from solving(model, method)))
     sliders = {economies.parameter_of(x): x for x in economies.parameter_sliders(calibrated, TAKEN)}
     yield from pictures(
         Subject(solution, sliders, symbol, script(f"model = {economies.source(model)}")), settings

@@ -127,9 +127,8 @@ def _usual_pairs(columns: Sequence[str], labels: Mapping[str, str]) -> dict[str,
     found: dict[str, str] = {}
     for column in columns:
         for name, label in labels.items():
-            if name not in found.values() and meanings(column) & meanings(
-                name, label, label.removesuffix(name)
-            ):
+            alike = meanings(column) & meanings(name, label, label.removesuffix(name))
+            if alike and name not in found.values():
                 found.setdefault(column, name)
     return found or {columns[0]: "y" if "y" in labels else next(iter(labels))}
 

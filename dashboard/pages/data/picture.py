@@ -104,11 +104,8 @@ class Scene:
         moves = {}
         for name, (low, high) in self.free.items():
             x, se = fit.parameters.loc[name, ["estimate", "se_data"]]
-            x = (
-                round(x, -math.floor(math.log10(se / 15)))
-                if se > 0
-                else float(f"{x:.{3 + (abs(x) >= 0.1)}g}")
-            )
+            digits = 4 if abs(x) >= 0.1 else 3  # until there is a standard error
+            x = round(x, -math.floor(math.log10(se / 15))) if se > 0 else float(f"{x:.{digits}g}")
             moves[self.subject.sliders[name].name] = min(max(float(x), low), high)
         return moves
 

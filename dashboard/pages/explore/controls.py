@@ -11,7 +11,7 @@ from dashboard.pages import economies
 from dashboard.pages.common_controls import (
     RESPONSE,
 )
-from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, MODELS, QUARTERLY
+from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, QUARTERLY
 from dashboard.pages.explore.methods import method_controls, method_menu
 from dashboard.plots.words import meaning, symbol, variable
 
@@ -35,7 +35,7 @@ DRAW = "draw."  # before a variable's name, in the name of its switch
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield economies.model_menu()
-    model = MODELS[settings["model"]][1]
+    model = economies.menu_model(settings)
     if settings["model"] == "growth":
         yield Presets(PRESETS)
     yield from economies.parameter_sliders(model)
@@ -58,7 +58,3 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 def shock_name(model: engine.Model, shock: str) -> str:
     return meaning(shock, model.labels) or symbol(shock)
-
-
-def model_of(settings: Settings) -> engine.Model:
-    return economies.with_settings(MODELS[settings["model"]][1], settings)

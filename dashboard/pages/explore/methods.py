@@ -20,7 +20,7 @@ from dashboard.pages.common_controls import (
     first_beliefs,
     grid_slider,
 )
-from engine.toolkit.solving import core_of
+from engine.toolkit.solving import core_of, method_named
 
 LABELS = {
     "PEA": "PEA",
@@ -125,8 +125,7 @@ def method_of(model: engine.Model, settings: Settings) -> engine.Method:
         del values["nodes"]
     if settings.get("psi_form") == "network":
         values["basis"] = "network"
-    method: engine.Method = getattr(engine, name)(**values)
-    return method
+    return method_named(name, **values)
 
 
 def rivals_of(model: engine.Model, method: engine.Method) -> dict[str, engine.Method]:

@@ -12,8 +12,8 @@ from dashboard.live.page import CHECKING, Picture, Progress, awaiting_verdict
 from dashboard.live.solves import solving, timed_solving
 from dashboard.live.verdicts import convergence_in_words, iteration_in_words, iteration_tag, why_failed
 from dashboard.pages.common_controls import damping_mark
+from dashboard.pages.economies import model_of
 from dashboard.pages.explore.cards import Scene
-from dashboard.pages.explore.controls import model_of
 from dashboard.pages.explore.methods import NAMES, method_of, rivals_of
 from dashboard.pages.scripts import solve_script
 from dashboard.plots.words import duration, method_in_words, share, symbol, typical_error

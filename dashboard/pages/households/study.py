@@ -19,7 +19,7 @@ from dashboard.live.page import (
     failed_picture,
 )
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import LENIENCE, TONES, why_failed
+from dashboard.live.verdicts import LENIENCE, TONES, converged
 from dashboard.pages.common_controls import (
     prefixed,
     without_prefix,
@@ -28,7 +28,7 @@ from dashboard.pages.economies import PREFIX, parameter_sliders
 from dashboard.pages.scripts import solve_script
 from dashboard.plots.cards import Card
 from engine.toolkit.accuracy import grade_of, judging, percent
-from engine.toolkit.solving import repeating
+from engine.toolkit.solving import method_named, repeating
 
 CODE = "print(solution.statistics)", "print(engine.verdict(solution))"
 
@@ -62,16 +62,14 @@ class Study:
     def compute(self, settings: Settings) -> Iterator[Picture | Progress]:
         own = without_prefix(f"{self.slug}_", settings)
         model = self.model.with_values({name: x for name, x in own.items() if hasattr(self.model, name)})
-        method = getattr(engine, model.usual_method)(**self.sharp)
+        method = method_named(model.usual_method, **self.sharp)
         with suppress(ValueError):  # what fails on a coarse grid may not on a fine one
             if self.quick and (rough := engine.solve(model, replace(method, **self.quick))).converged:
                 yield Picture(*self.draw(rough, own), script=solve_script(rough, *CODE), progress=SHARPENING)
         steps = solving(model, method, kilobytes=method.size(model) / 1000)
         solution = yield from (repeating(SHARPENING, steps) if self.quick else steps)
         try:
-            if not solution.converged:
-                raise ValueError(why_failed(solution))
-            picture = Picture(*self.draw(solution, own), script=solve_script(solution, *CODE))
+            picture = Picture(*self.draw(converged(solution), own), script=solve_script(solution, *CODE))
         except ValueError as error:
             yield failed_picture(str(error), script=solve_script(solution))
             return

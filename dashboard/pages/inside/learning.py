@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -30,9 +28,10 @@ from dashboard.plots.fixed_point import portrait_plot
 from dashboard.plots.marks import Mark
 from dashboard.plots.palette import BLUE, INK
 from dashboard.plots.words import error_in_words
-from engine.toolkit.beliefs import REPORTS, Plane, Stability
+from engine.toolkit.beliefs import Plane, Stability
 
 MOST_COEFFICIENTS = 4
+UNLEARNABLE = "This equilibrium cannot be learnt: each revision moves beliefs further from it."
 #: For each model, settings at which a rule of degree 1 will do, and agents have time to learn it.
 OPENINGS: dict[str, dict[str, float]] = {
     "growth": {"sigma": 0.01, "horizon": 50_000},
@@ -70,8 +69,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     run = yield from solving(model, method, "Learning")
     at = Player.position(settings["snapshot"], run.iterations)
     step, which = run.at(at), settings.get("expectation", "")
-    history = run.history.set_axis(run.history.index * method.periods // REPORTS)
-    time = Axis("period", (0, max(history.index[-1], method.periods // REPORTS)), whole=True)
+    history = run.history.set_axis(run.history.index.map(method.period_at))
+    time = Axis("period", (0, max(history.index[-1], method.period_at(1))), whole=True)
 
     distance = Plot(
         "Beliefs against outcomes",
@@ -88,7 +87,8 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         f"After {history.index[at]:,} periods, beliefs are {size} from what the economy would teach."
     ]
     if not (run.converged and stability.max_damping):
-        sentences = [*sentences[: at < run.iterations], _why_unlearnt(run, stability)]
+        why = why_failed(run) if stability.max_damping else UNLEARNABLE
+        sentences = [*sentences, why] if at < run.iterations else [why]
     yield Picture(
         " ".join([*sentences, *shared.rescues(run)]),
         [
@@ -103,16 +103,6 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
         model=model,
         solution=None if not stability.max_damping else run if at == run.iterations else step,
         names={"periods": "horizon"},
-    )
-
-
-def _why_unlearnt(run: engine.Solution, stability: Stability) -> str:
-    """In periods, as the plots count. The solver counts its snapshots."""
-    if not stability.max_damping:
-        return "This equilibrium cannot be learnt: each revision moves beliefs further from it."
-    periods = cast(engine.Learning, run.method).periods
-    return re.sub(
-        r"\biteration (\d+)", lambda n: f"period {int(n[1]) * periods // REPORTS:,}", why_failed(run)
     )
 
 

@@ -8,10 +8,9 @@ import engine
 from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
 from dashboard.live.page import Progress
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import Unsolved
+from dashboard.live.verdicts import converged
 from dashboard.pages import economies
 from dashboard.pages.common_controls import first_beliefs
-from dashboard.pages.economies import MODELS
 from dashboard.plots.axes import number
 from dashboard.plots.words import symbol
 from engine.toolkit.beliefs import NO_LINEAR_START, Stability
@@ -24,7 +23,7 @@ TAKEN = (
 
 
 def parameter_sliders(settings: Settings) -> Iterator[Slider]:
-    return economies.parameter_sliders(MODELS[settings["model"]][1], TAKEN)
+    return economies.parameter_sliders(economies.menu_model(settings), TAKEN)
 
 
 def economy(settings: Settings, presets: Presets | None = None) -> Iterator[Control | Presets]:
@@ -36,14 +35,14 @@ def economy(settings: Settings, presets: Presets | None = None) -> Iterator[Cont
 
 def expectation_menu(settings: Settings) -> Iterator[Menu]:
     """A menu of the model's expectations, if it has several. It opens on the last, a tree's price."""
-    count = len(MODELS[settings["model"]][1].system.psi)
+    count = len(economies.menu_model(settings).system.psi)
     if count > 1:
         options = {str(n): symbol(f"psi{n}") for n in range(1, count + 1)}
         yield Menu("expectation", "Expectation shown", options, str(count), place="more")
 
 
 def model_of(settings: Settings) -> engine.Model:
-    model = economies.with_settings(MODELS[settings["model"]][1], settings)
+    model = economies.model_of(settings)
     if not model.states or not model.system.psi:
         raise ValueError("This page needs a model with at least one state and one expectation.")
     return model
@@ -54,10 +53,7 @@ def wrong_beliefs(model: engine.Model) -> str:
 
 
 def fixed_point(model: engine.Model, degree: int) -> Generator[Progress, None, engine.Solution]:
-    solution = yield from solving(model, engine.PEA(degree=degree), "Finding the fixed point")
-    if not solution.converged:
-        raise Unsolved(solution)
-    return solution
+    return converged((yield from solving(model, engine.PEA(degree=degree), "Finding the fixed point")))
 
 
 def rescues(solution: engine.Solution) -> list[str]:

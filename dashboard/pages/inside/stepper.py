@@ -112,9 +112,8 @@ def _beliefs(
             psi = belief_slice(solution, run.at(0))["psi" + which]
             marks.append(Line(psi.index, psi, label=label, style=look))
     hint = "ψ forecasts φ, the term inside E[…] under Equations. Play to watch it settle."
-    x = variable(run.model.states[0], run.model.labels) + ", other states at rest" * (
-        len(run.model.states) > 1
-    )
+    first, *others = run.model.states
+    x = variable(first, run.model.labels) + ", other states at rest" * bool(others)
     return Plot("", Axis(x), Axis(f"expected value {symbol('psi' + which)}"), marks, hint=hint)
 
 

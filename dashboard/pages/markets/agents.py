@@ -55,8 +55,8 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 def compute(settings: Settings) -> Iterator[Picture | Progress]:
     types, degree, tilt = settings["types"], settings["degree"], settings.get("tilt", 0.0)
     spread = np.geomspace(settings["gamma_first"], settings.get("gamma_last", 1), types)
-    parameters = {slider.name: settings[slider.name] for slider in economies.parameter_sliders(BASE)}
-    model = engine.ManyAgents(gammas=tuple(float(f"{gamma:.4g}") for gamma in spread), **parameters)
+    gammas = tuple(float(f"{gamma:.4g}") for gamma in spread)
+    model = economies.with_settings(engine.ManyAgents(gammas=gammas), settings)
     # On a large grid one Newton step takes seconds, in which the solve could not be stopped.
     update = "anderson" if (degree + 1) ** (types + 1) > 1500 else "newton"
     method = engine.Projection(
@@ -78,19 +78,19 @@ def compute(settings: Settings) -> Iterator[Picture | Progress]:
     def shares() -> plots.Plot:
         table = engine.wealth_shares(solution, tilt, seed=settings["seed"])
         warnings.extend(filter(None, [table.attrs["excursion"]]))
-        return plots.shares_plot(table, model.gammas)
+        return plots.shares_plot(table, gammas)
 
     def gap() -> plots.Plot:
         gaps = engine.aggregation_gap(solution)
         if types > 1:
-            caveat = "; with equal γ, that is nearly all error" * (len(set(model.gammas)) == 1)
+            caveat = "; with equal γ, that is nearly all error" * (len(set(gammas)) == 1)
             most = np.ptp(gaps, axis=0).max()
             sentences.insert(0, f"Redistributing wealth moves consumption by up to {most:.2f}%{caveat}.")
         return plots.gap_plot(gaps)
 
     makers = (
-        lambda: plots.consumption_plot(responses(), model.gammas),
-        lambda: plots.saving_plot(responses(), model.gammas),
+        lambda: plots.consumption_plot(responses(), gammas),
+        lambda: plots.saving_plot(responses(), gammas),
         shares,
         gap,
     )

@@ -11,10 +11,9 @@ import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
 from dashboard.live.solves import solving
-from dashboard.live.verdicts import Unsolved, why_failed
+from dashboard.live.verdicts import converged, why_failed
 from dashboard.pages import economies
-from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY
-from dashboard.pages.explore.controls import model_of
+from dashboard.pages.economies import ANNUAL, BROCK_MIRMAN, PER_YEAR, QUARTERLY, model_of
 from dashboard.pages.explore.methods import DEGREE, method_of, pea_controls
 from dashboard.pages.scripts import solve_script
 from dashboard.plots.cards import Card, Note
@@ -52,7 +51,7 @@ DIVIDENDS = ("consumption", "capital", "fixed_wage")
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield Presets(PRESETS)
     yield replace(economies.model_menu(MODELS, resets=()), place="more")
-    model = economies.MODELS[settings["model"]][1]
+    model = economies.menu_model(settings)
     sliders = economies.parameter_sliders(model)
     for control in chain(sliders, [DEGREE], pea_controls(model, settings), [economies.PERIOD]):
         place = "more" if control.name == "damping" else control.place
@@ -61,10 +60,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 
 def solved(settings: Settings) -> Generator[Progress, None, engine.Solution]:
-    solution = yield from solving(model := model_of(settings), method_of(model, settings))
-    if not solution.converged:
-        raise Unsolved(solution)
-    return solution
+    return converged((yield from solving(model := model_of(settings), method_of(model, settings))))
 
 
 def per_year(settings: Settings) -> int:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings, Switch
@@ -40,16 +39,9 @@ RULES = Note(
 )
 
 
-class Contests(Presets):
-    """Once a usual racer is switched off, the race is none of the presets."""
-
-    def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
-        return super().spec(settings, display) | ({} if matching(settings) else {"chosen": ""})
-
-
 def controls(settings: Settings) -> Iterator[Control | Presets]:
     yield models.model_menu("growth")
-    yield Contests({preset.name: preset.values for preset in PRESETS})
+    yield Presets({preset.name: preset.values for preset in PRESETS}, only_if=matching)
     yield from models.sliders(settings["model"])
     model = models.offered()[settings["model"]][1]
     unfit: tuple[str, ...] = FOR_ENDOWMENTS if model.system.moved else ("Value iteration",)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import engine
 from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
-from dashboard.live.verdicts import Unsolved
+from dashboard.live.verdicts import converged
 from dashboard.pages.data import choices
 from dashboard.pages.data.picture import Subject, pictures
 from dashboard.pages.your_model import file, results
@@ -57,9 +57,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
         "time": engine.TimeIteration(),
     }
     method = methods.get(settings["fit_method"]) or results.usual_pea(model)
-    solution = yield from file.solving_in_time(model, method)
-    if not solution.converged:
-        raise Unsolved(solution)
+    solution = converged((yield from file.solving_in_time(model, method)))
     written = engine.parse_mod(settings["text"])
     sliders: dict[str, Slider] = {
         slider.name.removeprefix(file.PARAMETER): slider

@@ -11,7 +11,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Control, Presets, Settings, Slider
 from dashboard.live.page import Picture
-from dashboard.live.verdicts import why_failed
+from dashboard.live.verdicts import converged
 from dashboard.pages.economies import source
 from dashboard.pages.your_model import file, results, transitions
 from dashboard.plots import Note, Table
@@ -26,6 +26,16 @@ PERIODS = 20
 SIZES = (2.0, -2.0, 3.0, -3.0, 4.0, -4.0, 6.0, -6.0)  # in standard deviations, tried until the bound binds
 GLOBAL = "global"
 NO_BOUND = "This model has no bound. For one that has, choose the example “A floor on the interest rate”."
+HINTS = (
+    "Linear ignores the bound. Piecewise linear meets it, but never fears it.",
+    "Global allows for the risk of meeting the bound again.",
+    "A gap that never closes is the effect of risk.",
+)
+HINTS_WITHOUT_A_BOUND = (
+    "With no bound, piecewise linear is linear.",
+    "Global allows for risk and curvature.",
+    HINTS[2],
+)
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -88,25 +98,13 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     solution, trouble, method = None, "", _method(model)
     try:
         solution = yield from file.solving_in_time(model, method)
-        if not solution.converged:
-            raise ValueError(why_failed(solution))
         surprises = {shock: [size] + [0] * (PERIODS - 1)}
-        paths[GLOBAL] = engine.follow(solution, surprises)
+        paths[GLOBAL] = engine.follow(converged(solution), surprises)
         lines.append(f"print(engine.follow(engine.solve(model, {source(method)}), {surprises}))")
     except ValueError as error:
         trouble = str(error)
     names = settings["bounded"].split(",")
-    hints = (
-        "Linear ignores the bound. Piecewise linear meets it, but never fears it.",
-        "Global allows for the risk of meeting the bound again.",
-        "A gap that never closes is the effect of risk.",
-    )
-    if not file.has_bound(model):
-        hints = (
-            "With no bound, piecewise linear is linear.",
-            "Global allows for risk and curvature.",
-            hints[2],
-        )
+    hints = HINTS if file.has_bound(model) else HINTS_WITHOUT_A_BOUND
     cards: list[Card] = [
         path_plot(x, model.labels, paths, PERIODS, hint) for x, hint in zip(names, hints, strict=False)
     ]
@@ -134,9 +132,10 @@ def _story(model: ModFile, shock: str, size: float, binding: tuple[int, ...]) ->
 def _precaution(paths: dict[str, pd.DataFrame], names: tuple[str, ...]) -> Table:
     gaps = (paths[GLOBAL] - paths["piecewise linear"])[list(names)]
     table = (
-        pd.DataFrame({f"period {t}": gaps.loc[t] for t in (1, 2, 5, PERIODS)})
+        gaps.loc[[1, 2, 5, PERIODS]]
         .round(10)
-        .rename_axis("variable")
+        .T.add_prefix("period ")
+        .rename_axis(index="variable", columns=None)
     )
     hint = "Global less piecewise linear, in levels: the effect of risk, and of any curvature."
     return Table("What piecewise linear misses", table, 3, hint=hint)

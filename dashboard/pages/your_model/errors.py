@@ -10,7 +10,7 @@ import pandas as pd
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings
 from dashboard.live.page import Picture, Progress
-from dashboard.live.verdicts import Unsolved, why_failed
+from dashboard.live.verdicts import converged
 from dashboard.pages.common_controls import (
     degree_slider,
 )
@@ -43,9 +43,7 @@ def controls(settings: Settings) -> Iterator[Control | Presets]:
 
 
 def picture(model: ModFile, settings: Settings) -> file.Pictures:
-    linear = yield from file.solving_in_time(model, engine.Perturbation())
-    if not linear.converged:
-        raise Unsolved(linear)
+    linear = converged((yield from file.solving_in_time(model, engine.Perturbation())))
     if not model.system.equations:
         raise ValueError("Every variable is exogenous: nothing is chosen.")
     if len(model.system.shocks) > (most := 2 * file.MOST_SHOCKS):
@@ -55,9 +53,7 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     solutions, trouble, solution = {LINEAR: linear}, "", None
     try:
         solution = yield from file.solving_in_time(model, method)
-        if not solution.converged:
-            raise ValueError(why_failed(solution))
-        solutions[rival] = solution
+        solutions[rival] = converged(solution)
     except ValueError as error:
         trouble = f"{rival} did not solve it. {error}"
     yield Progress("Measuring errors")

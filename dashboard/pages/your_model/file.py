@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import engine
 from dashboard.live.controls import Control, Editor, Menu, Presets, Settings, Slider
@@ -49,21 +49,16 @@ def _example(name: str) -> str:
     return engine.example_mod(name).read_text(encoding="utf-8")
 
 
-class Examples(Presets):
-    """Once the text has been edited, it is none of the examples."""
-
-    keeps = ()  # a file names its own method
-
-    def spec(self, settings: Settings, display: Settings) -> dict[str, Any]:
-        edited = settings["text"] != _example(settings["example"])
-        return super().spec(settings, display) | ({"chosen": ""} if edited else {})
+def _is_unedited(settings: Settings) -> bool:
+    return bool(settings["text"] == _example(settings["example"]))
 
 
 def file_controls(
     settings: Settings, editor: bool = False
 ) -> Generator[Control | Presets, None, ModFile | None]:
     """The examples and the text. Returns the model as written, if the text can be read."""
-    yield Examples({label: {"example": name} for name, label in EXAMPLES.items()}, "Example")
+    examples = {label: {"example": name} for name, label in EXAMPLES.items()}
+    yield Presets(examples, "Example", keeps=(), only_if=_is_unedited)  # a file names its own method
     yield Menu("example", "Example", EXAMPLES, place="hidden")
     yield Editor(
         "text",
@@ -190,13 +185,12 @@ def solving_in_time(model: ModFile, method: Method) -> Generator[Progress, None,
                 f"{len(system.shocks)} shocks. The page's limits are {MOST_COEFFICIENTS} and {MOST_SHOCKS}. "
                 "Lower the degree, or use pealab solve."
             )
-    elif isinstance(method, engine.Perturbation) and len(model.states) > MOST_STATES.get(
-        method.order, math.inf
-    ):
-        raise ValueError(
-            f"The page's limit for order {method.order} is {MOST_STATES[method.order]} states. "
-            "Use a lower order, or pealab solve."
-        )
+    elif isinstance(method, engine.Perturbation):
+        if len(model.states) > (most := MOST_STATES.get(method.order, math.inf)):
+            raise ValueError(
+                f"The page's limit for order {method.order} is {most} states. "
+                "Use a lower order, or pealab solve."
+            )
     elif isinstance(method, engine.TimeIteration) and method.size(model) > MOST_WORK:
         raise ValueError("The model is too large for time iteration on this page. Use PEA, or pealab solve.")
     return (yield from in_time(solving(model, method)))

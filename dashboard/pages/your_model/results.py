@@ -8,7 +8,7 @@ from dataclasses import replace
 import engine
 from dashboard.live.controls import Buttons, Control, Menu, Presets, Settings
 from dashboard.live.page import Picture
-from dashboard.live.verdicts import why_failed
+from dashboard.live.verdicts import converged, why_failed
 from dashboard.pages.economies import source
 from dashboard.pages.explore.cards import TRIED
 from dashboard.pages.your_model import cards, file
@@ -125,8 +125,7 @@ def _impulse(model: ModFile, settings: Settings) -> tuple[float, float]:
 
 
 def _response(solution: engine.Solution, model: ModFile, settings: Settings) -> Card:
-    if not solution.converged:
-        raise ValueError(why_failed(solution))
+    converged(solution)
     size, shock, names = shock_size(model, settings), settings["shock"], settings["show"].split(",")
     impulse, factor = _impulse(model, settings)
     response = engine.impulse_response(solution, periods(model), shock, impulse, units=settings["units"])

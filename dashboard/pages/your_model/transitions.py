@@ -10,6 +10,7 @@ import pandas as pd
 
 from dashboard.live.controls import Control, Menu, Presets, Settings, Slider
 from dashboard.live.page import Picture, Progress
+from dashboard.pages.scripts import call
 from dashboard.pages.your_model import file
 from dashboard.plots.axes import number
 from dashboard.plots.own_model import path_plot
@@ -22,6 +23,12 @@ MOST_OPTIONS = 40  # of each kind of experiment
 MOST_SHOWN = 200  # periods
 MOST_VALUES = 300_000  # periods times variables
 KINDS = {"nonlinear": "perfect foresight", "piecewise": "piecewise linear", "linear": "linear"}
+HINTS = (
+    "Does it move before the change arrives?",
+    "Where does the linear path go astray?",
+    "Does it overshoot?",
+    "How long until it settles?",
+)
 
 
 def controls(settings: Settings) -> Iterator[Control | Presets]:
@@ -81,11 +88,8 @@ def _positive(model: ModFile, state: str) -> bool:
 def _request(model: ModFile, settings: Settings) -> tuple[Request, str]:
     """What the controls ask for, and the same in words."""
     kind, _, name = settings["experiment"].partition(":")
-    size, when, nothing = (
-        settings.get("experiment.size", 0),
-        settings.get("experiment.when", 1),
-        Request({}, {}, {}, {}),
-    )
+    size, when = settings.get("experiment.size", 0), settings.get("experiment.when", 1)
+    nothing = Request({}, {}, {}, {})
     level = model.calibration.numbers.get(name, 0.0)
     moves = f"{name} {'falls' if size < 0 else 'rises'} by {number(abs(size), 3)}"
     if kind == "shock":
@@ -138,23 +142,18 @@ def picture(model: ModFile, settings: Settings) -> file.Pictures:
     paths = {KINDS[table.attrs["kind"]]: table}
     with suppress(ValueError):  # a model that has a path need not have a linear solution
         paths["linear"] = yield from path(model, request, len(table), "linear")
-    hints = ["Does it move before the change arrives?", "Where does the linear path go astray?"]
+    names = settings["variables"].split(",")
     cards = [
         path_plot(name, model.labels, paths, settings["shown"], hint)
-        for name, hint in zip(
-            settings["variables"].split(","),
-            [*hints, "Does it overshoot?", "How long until it settles?"],
-            strict=False,
-        )
+        for name, hint in zip(names, HINTS, strict=False)
     ]
-    given = [f"{name}={x!r}" for name, x in vars(request).items() if x and (name, x) != ("when", 1)]
-    given += [f"kind={kind!r}"] * bool(kind)
+    given = {name: x for name, x in {**vars(request), "kind": kind}.items() if x and (name, x) != ("when", 1)}
     script = file.script(
-        model, f"print(engine.transition({', '.join(['model', *given])}).head({settings['shown']}))"
+        model, f"print({call('engine.transition', 'model', **given)}.head({settings['shown']}))"
     )
     notes = [trouble] if trouble else table.attrs["notes"][:2]
     how = "Exact, with no risk." if table.attrs["kind"] == "nonlinear" else "Piecewise linear, as in OccBin."
-    headline = " ".join([story, *(notes or [_ends(table, settings["variables"].split(",")), how])])
+    headline = " ".join([story, *(notes or [_ends(table, names), how])])
     tone = "failed" if trouble else "warning" if notes else "good"
     yield Picture(headline, cards, tone=tone, script=script, model=model)
 

@@ -66,6 +66,13 @@ class Learning(Method):
     def approximation(self) -> str:
         return "Agents who learn from one history carry its noise, and their rule has few terms."
 
+    def period_at(self, iteration: int) -> int:
+        """How many periods agents have lived through by this iteration of the solution."""
+        return iteration * self.periods // REPORTS
+
+    def moment(self, iteration: int) -> str:
+        return f"period {self.period_at(iteration):,}"
+
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         model.require_stationary("Learning")
         pea = PEA(degree=self.degree, seed=self.seed, beliefs=self.beliefs, update="damped")

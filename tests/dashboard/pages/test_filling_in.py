@@ -21,6 +21,12 @@ def test_the_first_picture_is_due_at_once_and_the_next_after_a_pause(monkeypatch
     assert [pace.due() for _ in range(3)] == [True, False, True]
 
 
+def test_no_picture_is_due_without_a_new_result(monkeypatch):
+    monkeypatch.setattr(page, "BETWEEN_PICTURES", 0)
+    pace = Pace()
+    assert [pace.due(results) for results in (0, 1, 1, 2)] == [False, True, False, True]
+
+
 @pytest.mark.parametrize(
     ("slug", "name", "values", "most"),
     [

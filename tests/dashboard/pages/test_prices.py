@@ -82,6 +82,11 @@ def test_the_tables_are_per_year():
     np.testing.assert_allclose(table["premium, %"] / table["s.d., %"], table["Sharpe ratio"])
 
 
+def test_missing_premia_of_one_kind_share_a_row():
+    table = picture("premium", habit=0.7, gamma=10, sigma=0.02).cards[4].frame
+    assert table.loc[["habit tree"], "γ"].tolist() == ["0.5, 1, 2, 4, 7, 10"]
+
+
 def test_without_habit_the_two_trees_agree():
     found = lines(picture("premium", habit=0).cards[0])
     np.testing.assert_allclose(found["habit tree"], found["Lucas tree"], rtol=1e-3)

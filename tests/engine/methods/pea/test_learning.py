@@ -36,3 +36,8 @@ def test_a_constant_gain_keeps_beliefs_moving_by_its_square_root():
 def test_too_large_a_gain_wrecks_the_economy():
     solution = solve(Growth(), Learning(gain=0.2, periods=20_000))
     assert solution.status is Status.DIVERGED and "smaller gain" in solution.reason
+
+
+def test_a_divergence_is_dated_in_periods():
+    solution = solve(LinearMarket(b=1.5), Learning(gain=0.01, periods=20_000, beliefs="rule_of_thumb"))
+    assert solution.cause.startswith(f"Diverged: by period {100 * solution.iterations:,} ")
