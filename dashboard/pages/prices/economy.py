@@ -90,7 +90,7 @@ def premium_of(run: LongRun, dividend: str, wage: float) -> EquityPremium | Miss
         try:
             return run.premium(dividend, wage)
         except ValueError as error:
-            return Missing("not priced", str(error))
+            return Missing(str(error), str(error))  # each refusal is a kind of its own
 
     return solution.remember(("premium", dividend, wage), price)
 

@@ -84,7 +84,8 @@ def test_the_tables_are_per_year():
 
 def test_missing_premia_of_one_kind_share_a_row():
     table = picture("premium", habit=0.7, gamma=10, sigma=0.02).cards[4].frame
-    assert table.loc[["habit tree"], "γ"].tolist() == ["0.5, 1, 2, 4, 7, 10"]
+    assert table.loc[["habit tree"], "γ"].tolist() == ["2", "4, 7, 10"]
+    assert table["reason"].iloc[-1].startswith("At γ = 4: The habit is too strong")
 
 
 def test_without_habit_the_two_trees_agree():
