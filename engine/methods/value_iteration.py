@@ -12,6 +12,7 @@ from engine.approximation.forms import Polynomials, Splines
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
 from engine.core.model import Model
+from engine.core.reporting import core_of
 from engine.core.settings import choice, parameter, whole
 from engine.core.shocks import MOST_NODES, Quadrature
 from engine.core.status import Advice, Status
@@ -62,6 +63,10 @@ class ValueIteration(BasisMethod):
         on = f"on {self.degree + 1} splines a state" if self.basis == "spline" else f"of degree {self.degree}"
         return f"ValueIteration {on}"
 
+    def size(self, model: Model) -> int:
+        model = core_of(model)
+        return self._layout(model).size(model.system, len(Quadrature.of(model, self.nodes)))
+
     def finer_approximation(self, model: Model) -> Mapping[str, Any]:
         degree = self._degree + (self._degree // 2 + 1 if self.basis == "spline" else 2)
         return {"degree": degree, "howard": True} if degree <= HIGHEST_DEGREE else {}
@@ -70,7 +75,7 @@ class ValueIteration(BasisMethod):
     def _degree(self) -> int:
         return self.degree or (19 if self.basis == "spline" else 8)
 
-    def layout(self, model: Model) -> Layout:
+    def _layout(self, model: Model) -> Layout:
         degrees, sides = ((n,) * len(model.states) for n in (self._degree, self._degree + 1))
         if self.basis == "spline":
             return Layout(Splines(counts=sides), "knots", sides)
@@ -80,8 +85,8 @@ class ValueIteration(BasisMethod):
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         model.refuse_chains("ValueIteration")
         planner, unknowns = Planner.of(model), Unknowns.of(model, "expectation", logs=True)
-        self.layout(model).require_affordable(self.size(model))
-        quadrature = Quadrature.of(model, self.nodes)
+        layout, quadrature = self._layout(model), Quadrature.of(model, self.nodes)
+        layout.require_affordable(self.size(model))
 
         def search(space: Space, first: Array) -> Iterator[Iterate]:
             bellman, index = Bellman(planner, space, quadrature), first[0]
@@ -92,7 +97,7 @@ class ValueIteration(BasisMethod):
                 yield Iterate(unknowns.rule(space, space.fit(index[None])), distance)
                 index, values = best, bellman.for_ever(best) if self.howard else bellman.once(best, values)
 
-        yield from self.from_each_start(search, unknowns, start)
+        yield from self._from_each_start(search, layout, unknowns, start, logs=True, persist=True)
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:
         if status is Status.ITERATION_LIMIT and not self.howard:

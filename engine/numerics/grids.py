@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -11,12 +12,14 @@ from engine.arrays import Array
 from engine.numerics.polynomials import Powers, complete
 
 
-def tensor(degrees: Sequence[int]) -> Powers:
+@cache
+def tensor(degrees: tuple[int, ...]) -> Powers:
     """Every product of powers up to each variable's degree, lowest total first."""
     return tuple(sorted(product(*(range(n + 1) for n in degrees)), key=sum))
 
 
-def truncated(degrees: Sequence[int]) -> Powers:
+@cache
+def truncated(degrees: tuple[int, ...]) -> Powers:
     """Those terms of `tensor` whose total degree is at most the largest of `degrees`."""
     terms = complete(len(degrees), max(degrees, default=0))
     return tuple(power for power in terms if all(n <= most for n, most in zip(power, degrees, strict=True)))
@@ -27,13 +30,15 @@ def _added_at(level: int) -> range:
     return range(level if level < 2 else 2 ** (level - 1) + 1, 2**level + 1 if level else 1)
 
 
-def smolyak(levels: Sequence[int]) -> Powers:
+@cache
+def smolyak(levels: tuple[int, ...]) -> Powers:
     """The terms of Smolyak's sparse basis."""
     terms = (power for level in truncated(levels) for power in product(*map(_added_at, level)))
     return tuple(sorted(terms, key=sum))
 
 
-def sparse_size(degrees: Sequence[int], nested: bool) -> int:
+@cache
+def sparse_size(degrees: tuple[int, ...], nested: bool) -> int:
     """The length of `smolyak` if `nested`, or else of `truncated`, without listing the terms."""
     top = max(degrees, default=0)
     added = [_added_at(n).stop - _added_at(n).start if nested else 1 for n in range(top + 1)]
@@ -45,7 +50,7 @@ def sparse_size(degrees: Sequence[int], nested: bool) -> int:
     return sum(ways)
 
 
-def smolyak_grid(levels: Sequence[int]) -> Array:
+def smolyak_grid(levels: tuple[int, ...]) -> Array:
     """One point for each term of `smolyak`, among the extrema of Chebyshev polynomials."""
     line = [0.0, -1.0, 1.0]
     for level in range(2, max(levels, default=0) + 1):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,10 +9,7 @@ import numpy as np
 from engine.approximation.forms import Approximation
 from engine.arrays import Array
 from engine.core.method import Iterate, Start
-from engine.core.model import Model
-from engine.core.reporting import core_of
 from engine.core.rule import Rule, thumb_beliefs
-from engine.core.shocks import Quadrature
 from engine.methods.opening import first_rule
 from engine.methods.projection.space import Layout, Space
 from engine.methods.projection.unknowns import Unknowns
@@ -37,26 +33,18 @@ class BasisMethod(GridMethod):
     basis: str | Approximation | None
     width: float | None
 
-    @abstractmethod
-    def layout(self, model: Model) -> Layout:
-        """The approximation and its grid."""
-
     @property
     def first_width(self) -> float:
         return self.width or (SPLINE_WIDTH if self.basis == "spline" else WIDTH)
 
-    def size(self, model: Model) -> int:
-        model = core_of(model)
-        return self.layout(model).size(model.system, len(Quadrature.of(model, self.nodes)))
-
-    def from_each_start(
-        self, search: Search, unknowns: Unknowns, start: Start, logs: bool = True, persist: bool = True
+    def _from_each_start(
+        self, search: Search, layout: Layout, unknowns: Unknowns, start: Start, logs: bool, persist: bool
     ) -> Iterator[Iterate]:
         """Search from the caller's start alone; or from the model's own starts, on ever smaller boxes.
 
         Unless it is to `persist`, only an infeasible start is replaced, and a divergence is left to be seen.
         """
-        model, layout = unknowns.model, self.layout(unknowns.model)
+        model = unknowns.model
         first, note = first_rule(model, helped=start is not None or bool(self.box))
         moved = [model.states[i] for i in model.system.moved]
         box = {**{name: ends for name, ends in first.box.items() if name in moved}, **dict(self.box)}

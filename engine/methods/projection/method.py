@@ -128,7 +128,8 @@ class Projection(BasisMethod):
 
     def size(self, model: Model) -> int:
         model = core_of(model)
-        layout, count, size = self.layout(model), len(model.system.psi), super().size(model)
+        layout, count = self.layout(model), len(model.system.psi)
+        size = layout.size(model.system, len(Quadrature.of(model, self.nodes)))
         if self.weighting == "least_squares":
             return size + 4 * count**2 * layout.terms * layout.points
         return size + 2 * (count * layout.terms) ** 2 * (self.update == "newton")
@@ -170,7 +171,7 @@ class Projection(BasisMethod):
                 coordinates = guess.point.reshape(len(unknowns), len(space.basis))
                 yield Iterate(unknowns.rule(space, coordinates), guess.distance)
 
-        yield from self.from_each_start(search, unknowns, start, self.logs, persist=newton)
+        yield from self._from_each_start(search, layout, unknowns, start, self.logs, persist=newton)
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if isinstance(self.basis, Approximation):

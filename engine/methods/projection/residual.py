@@ -9,9 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from engine.arrays import Array, Flags
+from engine.arrays import Array
 from engine.core.shocks import Nodes
-from engine.core.simulation import check, feasible
+from engine.core.simulation import check
 from engine.methods.projection.space import Space, sum_over_nodes
 from engine.methods.projection.unknowns import Unknowns
 from engine.numerics.updates import Guess, OutOfDomain, Stalled, newton
@@ -48,19 +48,10 @@ class Residual:
         self.implied = unknowns.implied(states, self.psi)
         self.gap = unknowns.index(self.implied) - today
 
-    @property
-    def defined(self) -> Flags:
-        unknowns = self.problem.unknowns
-        positive = self.problem.nodes.split(self.values_later[unknowns.guarded]) > 0
-        return np.asarray(
-            positive.all(axis=(0, 1))
-            & np.isfinite(self.gap).all(axis=0)
-            & feasible(unknowns.model, self.frames)
-        )
-
     def require_defined(self) -> None:
-        if not self.defined.all():
-            check(self.problem.unknowns.model, self.frames, "at a point of the grid")
+        unknowns = self.problem.unknowns
+        check(unknowns.model, self.frames, "at a point of the grid")
+        if not (np.isfinite(self.gap).all() and (self.values_later[unknowns.guarded] > 0).all()):
             raise OutOfDomain("the economy is undefined one period after a point of the grid")
 
     @cached_property
@@ -69,15 +60,12 @@ class Residual:
         unknowns, states = self.problem.unknowns, self.problem.space.states
         system, constants, closure = unknowns.model.system, unknowns.model.constants, unknowns.closure
         by_frame, later = self._phi_slopes()
-        frame_by_index = closure.today.jacobian(constants, states, self.values)[1] * unknowns.slope(
-            self.values
-        )
-        now = np.einsum("ewn,wun->eun", by_frame, frame_by_index)
+        _, frame_by_values = closure.today.jacobian(constants, states, self.values)
+        now = np.einsum("ewn,wun->eun", by_frame, frame_by_values * unknowns.slope(self.values))
 
         if unknowns.rows is not None:
-            by_psi = system.closure("expectations").today.jacobian(constants, states, self.psi)[1][
-                unknowns.rows
-            ]
+            _, frame_by_psi = system.closure("expectations").today.jacobian(constants, states, self.psi)
+            by_psi = frame_by_psi[unknowns.rows]
             now, later = np.einsum("gen,eun->gun", by_psi, now), np.einsum("gen,euqn->guqn", by_psi, later)
         scale = unknowns.slope(self.implied)
         return now / scale[:, None] - np.eye(len(unknowns))[:, :, None], later / scale[:, None, None]
@@ -109,9 +97,8 @@ class Residual:
     def derivative(self, row: int, column: int) -> Array:
         """One unknown's gap by another's coordinates, today and tomorrow alike: (terms, points)."""
         (now, later), space = self.slopes, self.problem.space
-        return now[row, column] * space.orthonormal + space.span @ sum_over_nodes(
-            self.terms, later[row, column]
-        )
+        by_weights_tomorrow = sum_over_nodes(self.terms, later[row, column])
+        return now[row, column] * space.orthonormal + space.span @ by_weights_tomorrow
 
     def best_response(self) -> Array:
         """The index that closes the gap at each point while tomorrow's rule stays as it is."""

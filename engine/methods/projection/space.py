@@ -96,7 +96,7 @@ class Space:
         if np.isfinite(terms).all():
             q, r = linalg.qr(terms.T, mode="economic", check_finite=False)
             if (np.abs(np.diag(r)) > 1e-14 * np.linalg.norm(terms, axis=1)).all():
-                return size * q.T, size * linalg.solve_triangular(r, np.eye(len(r))).T
+                return size * q.T, size * linalg.solve_triangular(r, np.eye(len(r)), check_finite=False).T
         raise Failure(
             Status.UNSUPPORTED,
             "On this grid the terms cannot be told apart within rounding.",

@@ -41,17 +41,16 @@ class Unknowns:
         rows, steady, positive, guarded = None, model.steady_psi, model.positive_psi, model.positive_psi
         if approximate == "policy":
             try:
-                rows = [system.row[name] for name in policy_closure(system).names]
+                names = policy_closure(system).names
             except Unsolvable as error:
                 raise Failure(
                     Status.UNSUPPORTED,
                     f"The policy cannot be approximated, since {error}.",
                     Advice("Use approximate='expectation'.", {"approximate": "expectation"}),
                 ) from None
+            rows = [system.row[name] for name in names]
             steady, guarded = model.steady_frame[rows], model.guarded[rows]
-            positive = model.positive[rows] & ~np.isin(
-                [system.names[row] for row in rows], list(model.crossing)
-            )
+            positive = model.positive[rows] & np.array([name not in model.crossing for name in names], bool)
         sizes = model.psi_units if rows is None else np.where(positive, steady, np.maximum(np.abs(steady), 1))
         units = np.where(positive & logs, 1.0, sizes)
         return cls(model, rows, positive & logs, guarded, units)

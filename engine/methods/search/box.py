@@ -100,6 +100,8 @@ class Box:
 
     def within_natural_limits(self, rows: Flags) -> Self:
         """The box, with these states' ranges cut short of any natural limit."""
+        if not rows.any():
+            return self
         limits = natural_limits(self.model, restore(self.ends, self.logs), rows)
         if not (found := np.isfinite(limits)).any():
             return self
@@ -127,6 +129,11 @@ def _row(model: Model, name: str, low: float) -> int:
             Status.UNSUPPORTED, f"box must give {name} in levels, above 0, but it starts at {low:g}."
         )
     return row
+
+
+def moved_states(model: Model) -> Flags:
+    """The states that choices move."""
+    return np.array([row in model.system.moved for row in range(len(model.states))], bool)
 
 
 def state_limits(model: Model) -> Array:
@@ -191,7 +198,7 @@ def _spreads(linear: Rule, steady: Array) -> tuple[Array, Flags]:
     paths = transform(paths[: len(steady)], model.logs)
     spreads = np.sqrt(((paths[:, :, 1:] - paths[:, :, :1]) ** 2).sum(axis=(1, 2)))
     held = bool(model.system.constraints) & (spreads < 1e-10)  # the steady state is on a constraint
-    unknown = np.isin(range(len(steady)), model.system.moved) & (held | bool(model.chains or not responsive))
+    unknown = moved_states(model) & (held | bool(model.chains or not responsive))
     for i in np.flatnonzero(unknown & ~model.logs).tolist():
         units[i] = _size_in_equations(model, i) or units[i]
     assumed = SPREAD_OF_ASSETS if (held & unknown).sum() > 1 else UNKNOWN_SPREAD

@@ -27,7 +27,7 @@ def natural_limits(model: Model, ends: Array, rows: Flags) -> Array:
     choose; above the upper one it rises. The other states that choices move are at their steady values.
     """
     limits = np.tile([-np.inf, np.inf], (len(ends), 1))
-    if not rows.any() or len(ends) - len(model.system.moved) > MOST_EXOGENOUS:
+    if len(ends) - len(model.system.moved) > MOST_EXOGENOUS:
         return limits
     try:
         model.system.closure("expectations")

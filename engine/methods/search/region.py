@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags
 from engine.core.rule import Rule
-from engine.methods.search.box import CLEARANCE, Box, Ends, state_limits
+from engine.methods.search.box import CLEARANCE, Box, Ends, moved_states, state_limits
 from engine.methods.search.natural_limits import PrudentRule
 from engine.numerics.polynomials import restore, transform
 
@@ -68,8 +68,7 @@ class Region(Box):
         lowest, highest = lowest - MARGIN * (high - lowest), highest + MARGIN * (highest - low)
         lowest, highest = np.maximum(lowest, floor), np.minimum(highest, ceiling)
         wider = self._with(np.where(below, lowest, low), np.where(above, highest, high))
-        moved = np.isin(range(len(low)), self.model.system.moved) & self.free & (below | above)
-        return wider.within_natural_limits(moved)
+        return wider.within_natural_limits(moved_states(self.model) & self.free & (below | above))
 
     def steps_towards(self, wider: Region) -> Iterator[Region]:
         """The wider region; then, in case its edge has no solution, one side of it, and less of each."""

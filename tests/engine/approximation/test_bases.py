@@ -19,10 +19,10 @@ SPLINES = splines_on(LOGS, np.array([-0.5, 1.0]), np.array([0.8, 3.0]), (7, 5))
 )
 def test_smolyak_has_the_textbook_number_of_points(states, level, size):
     """1 + 2n at level 1, and 1 + 4n + 2n(n - 1) at level 2."""
-    assert np.unique(grids.smolyak_grid([level] * states).round(12), axis=1).shape == (states, size)
+    assert np.unique(grids.smolyak_grid((level,) * states).round(12), axis=1).shape == (states, size)
 
 
-@given(st.lists(st.integers(1, 3), min_size=1, max_size=4))
+@given(st.lists(st.integers(1, 3), min_size=1, max_size=4).map(tuple))
 def test_sizes_are_known_without_listing_terms(degrees):
     assert grids.sparse_size(degrees, nested=True) == len(grids.smolyak(degrees))
     assert grids.sparse_size(degrees, nested=False) == len(grids.truncated(degrees))
