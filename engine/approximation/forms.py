@@ -11,10 +11,10 @@ import numpy as np
 from engine.approximation.basis import Basis
 from engine.approximation.chains import by_value
 from engine.approximation.polynomial import Polynomial, Tangents, constant
+from engine.approximation.standardised import Standardised
 from engine.approximation.table import splines_on
 from engine.arrays import Array, Flags
 from engine.numerics import grids
-from engine.numerics.polynomials import transform
 
 STEP = 1e-5  # of a central difference in a state that runs from -1 to 1
 
@@ -41,7 +41,7 @@ class Approximation:
 
     def on(self, logs: Flags, low: Array, high: Array) -> Basis:
         """The basis on a region, from `low` to `high` in each state or, where flagged, in its log."""
-        return Scaled(self, logs, (low + high) / 2, 2 / (high - low))
+        return Scaled(self, Standardised(logs, (low + high)[:, None] / 2, (high - low)[:, None] / 2))
 
 
 def basis_of(form: Approximation, logs: Flags, low: Array, high: Array, chains: Mapping[int, Array]) -> Basis:
@@ -52,26 +52,21 @@ def basis_of(form: Approximation, logs: Flags, low: Array, high: Array, chains: 
 
 @dataclass(frozen=True, eq=False)
 class Scaled(Basis):
-    """The `terms` of an approximation, in z = scale (t - center), where t is x or its log."""
+    """The `terms` of an approximation, in `states` that run from -1 to 1."""
 
     form: Approximation
-    logs: Flags
-    center: Array
-    scale: Array
+    states: Standardised
 
     def __len__(self) -> int:
-        return self.form.size(len(self.logs))
+        return self.form.size(len(self.states.logs))
 
     def __call__(self, x: Array) -> Array:
-        return np.asarray(self.form.terms(self._z(x)), float)
+        return np.asarray(self.form.terms(self.states(x)), float)
 
     def derivative(self, x: Array, terms: Array, variable: int) -> Array:
-        z, step = self._z(x), STEP * np.eye(len(x))[:, [variable]]
+        z, step = self.states(x), STEP * np.eye(len(x))[:, [variable]]
         by_z = np.subtract(self.form.terms(z + step), self.form.terms(z - step)) / (2 * STEP)
-        return np.asarray(by_z * self.scale[variable] / (x[variable] if self.logs[variable] else 1))
-
-    def _z(self, x: Array) -> Array:
-        return self.scale[:, None] * (transform(x, self.logs) - self.center[:, None])
+        return np.asarray(by_z * self.states.slope(x, variable))
 
 
 @dataclass(frozen=True, kw_only=True)

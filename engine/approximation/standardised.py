@@ -1,4 +1,4 @@
-"""States, or their logs, in standard deviations from their means."""
+"""States, or their logs, as so many spreads from their means. A spread is usually a standard deviation."""
 
 from __future__ import annotations
 

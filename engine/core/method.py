@@ -97,9 +97,8 @@ class Method(Settings, ABC):
         settings = self.finer_settings(model)
         if respect is None and settings.get("approximation") == {}:  # the rest would pass for a full check
             return None
-        finer = self
-        for name in RESPECTS if respect is None else [respect]:
-            finer = replace(finer, **settings.get(name, {}))
+        chosen = [settings.get(name, {}) for name in (RESPECTS if respect is None else [respect])]
+        finer = replace(self, **{name: value for each in chosen for name, value in each.items()})
         return finer if finer != self and finer.size(model) <= LARGEST_SIZE else None
 
     def unsuited(self, model: Economy, solves: str) -> Failure:

@@ -164,6 +164,11 @@ class Model(Economy):
     def variables(self) -> tuple[str, ...]:
         return tuple(name for name in self.system.variables if name not in self.auxiliary)
 
+    @cached_property
+    def variable_rows(self) -> list[int]:
+        """The row of each of the `variables` in a frame."""
+        return [self.system.row[name] for name in self.variables]
+
     @property
     def steady_state(self) -> dict[str, float]:
         """Each variable's value where no shock has ever come and none is expected."""
@@ -228,6 +233,11 @@ class Model(Economy):
     @property
     def steady_frame(self) -> Array:
         return self._steady[1][: len(self.system.frame)]
+
+    @property
+    def states_at_rest(self) -> Array:
+        """The states in `steady_frame`, as an array (states, 1)."""
+        return self.steady_frame[: len(self.states), None]
 
     @property
     def steady_psi(self) -> Array:

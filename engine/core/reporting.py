@@ -172,7 +172,7 @@ class Core(Model):
 
     def all_states(self, states: Array) -> Array:
         """The whole model's states. Those that only the reports need are at their steady values."""
-        every = np.repeat(self.whole.steady_frame[: len(self.whole.states), None], states.shape[1], axis=1)
+        every = np.repeat(self.whole.states_at_rest, states.shape[1], axis=1)
         every[self.split.states] = states
         return every
 

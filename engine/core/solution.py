@@ -203,13 +203,13 @@ class Solution(Generic[Economy_co]):
 
     def visited(self) -> Array:
         """The states (states, periods) of one fixed simulation, for analyses that need a region."""
+        count = len(self.model.states)
+        return self.remember("states", lambda: self.feasible_sample(2500, 0, Stream.REGION)[:count, :, 0])
 
-        def compute() -> Array:
-            frames = self.sample(2500, 0, Stream.REGION)
-            require_feasible(self.rule.model, frames)
-            return frames[: len(self.model.states), :, 0]
-
-        return self.remember("states", compute)
+    def feasible_sample(self, periods: int, seed: int, stream: Stream = Stream.USER, paths: int = 1) -> Array:
+        """`sample`, or a ValueError that says where the economy became undefined."""
+        require_feasible(self.rule.model, frames := self.sample(periods, seed, stream, paths))
+        return frames
 
     def sample(
         self,

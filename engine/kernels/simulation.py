@@ -69,7 +69,7 @@ def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, 
 
     numba compiles it apart for each set of arguments that are None, and leaves out what those rule out.
     """
-    lanes = np.int64(1 if abreast is None else abreast)
+    lanes = int(np.int64(1 if abreast is None else abreast))
     period, constants, weights, start, shocks, bounds, shifts = simulation
     code, table, results = period.code, period.table, period.results
     (states, paths), periods = start.shape, shocks.shape[1]

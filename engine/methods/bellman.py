@@ -43,7 +43,7 @@ class Planner:
             planner = cls(model, discount, system.moved[0], 1.0)
             # What a unit more of the stock costs in utility must be one multiple of psi, at any psi.
             index = np.log(model.steady_psi) + np.array([0, 1e-3])
-            states = np.repeat(model.steady_frame[: len(model.states), None], 2, axis=1)
+            states = np.repeat(model.states_at_rest, 2, axis=1)
             up, down = (planner.frames(states, index + step) for step in (1e-5, -1e-5))
             cost = (planner.utility(down) - planner.utility(up)) / (up - down)[system.carried[planner.stock]]
             scales = discount * np.exp(index) / cost

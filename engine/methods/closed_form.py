@@ -30,7 +30,7 @@ class ClosedForm(Method):
 
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
         rule = ExactRule(model)
-        rule.frames(model.steady_frame[: len(model.states), None])  # a model without one refuses here
+        rule.frames(model.states_at_rest)  # a model without one refuses here
         yield Iterate(rule)
 
 

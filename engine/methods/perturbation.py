@@ -12,7 +12,7 @@ from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array, Flags
 from engine.core.method import Iterate, Method, Start
 from engine.core.model import Model
-from engine.core.rule import FittedRule
+from engine.core.rule import NO_BOUNDS, NO_SHIFTS, FittedRule
 from engine.core.settings import choice, whole
 from engine.core.status import Advice
 from engine.methods.known_linear import known_linear
@@ -151,7 +151,10 @@ class TaylorRule(FittedRule):
         states[carried >= 0] = frames[carried[carried >= 0]]
         return states
 
-    def path(self, start: Array, shocks: Array, bounds: Array | None = None) -> Array:
+    def path(
+        self, start: Array, shocks: Array, bounds: Array = NO_BOUNDS, shifts: Array = NO_SHIFTS
+    ) -> Array:
+        """The pruned path, which takes no `bounds` and no `shifts`."""
         return self._pruned(self._deviation(start), shocks, resting=False)
 
     def path_from_rest(self, shocks: Array) -> Array:

@@ -93,8 +93,9 @@ class Response:
 
 def curvature(model: Model, linear: Linear) -> Curvature:
     """Differentiate the equations twice along the first-order solution: what is left is linear."""
-    n = len(model.states)
-    _check_size(len(linear.steady), n + len(model.system.shocks))
+    n, size = len(model.states), len(linear.steady)
+    width = n + len(model.system.shocks)
+    require_room(2, size, width, size * width * max(4 * size, width))
     response = Response(model, linear)
     known = _known_terms(model, linear, np.hstack(response.jacobian))
 
@@ -164,12 +165,12 @@ def _implicit(step: Step) -> Step:
     return Step("newton", step.unknowns, tuple(residuals), step.matrix, (sympy.S.Zero,) * len(step.unknowns))
 
 
-def _check_size(equations: int, directions: int) -> None:
-    numbers = equations * directions * max(4 * equations, directions)
+def require_room(order: int, equations: int, directions: int, numbers: int) -> None:
+    """Refuse an expansion whose arrays would hold this many numbers, if that is too many."""
     if numbers > LARGEST_ARRAY:
         raise Failure(
             Status.UNSUPPORTED,
-            f"Order 2 for {equations} equations in {directions} states and shocks needs arrays of "
+            f"Order {order} for {equations} equations in {directions} states and shocks needs arrays of "
             f"{numbers:,} numbers, and the limit is {LARGEST_ARRAY:,}.",
-            LOWER,
+            Advice(f"Use order={order - 1}.", {"order": order - 1}),
         )

@@ -122,7 +122,7 @@ class Chain:
     def solve(self) -> Array:
         """psi on the grid, from psi = sum of odds (a + B psi'), in deviations from the steady state."""
         model, count, points = self.model, len(self.model.steady_psi), self.nodes ** len(self.spanned)
-        grid = np.repeat(model.steady_frame[: len(model.states), None], points, axis=1)
+        grid = np.repeat(model.states_at_rest, points, axis=1)
         for i, axis in zip(self.spanned, np.meshgrid(*self.axes, indexing="ij"), strict=True):
             grid[i] = axis.ravel()
         frames, later, odds = self.step(grid)

@@ -18,7 +18,7 @@ from engine.core.status import Advice, Failure, Status
 from engine.equations import series
 from engine.equations.expansion import expand
 from engine.methods.linearisation import Linear
-from engine.methods.second_order import LARGEST_ARRAY, Curvature, Response, quadratic
+from engine.methods.second_order import Curvature, Response, quadratic, require_room
 
 BATCH = 2000  # directions or periods at a time, which bounds the memory
 LOWER = Advice("Use order=2.", {"order": 2})
@@ -53,13 +53,7 @@ def cubic(coefficients: Array, x: Array) -> Array:
 def third_order(model: Model, linear: Linear, curvature: Curvature) -> Cubic:
     n, size = len(model.states), len(linear.steady)
     width = n + len(model.system.shocks)
-    if size * width**3 > LARGEST_ARRAY:
-        raise Failure(
-            Status.UNSUPPORTED,
-            f"Order 3 for {size} equations in {width} states and shocks needs arrays of "
-            f"{size * width**3:,} numbers, and the limit is {LARGEST_ARRAY:,}.",
-            LOWER,
-        )
+    require_room(3, size, width, size * width**3)
     if not n:
         return Cubic(np.zeros((size, 0)), np.zeros((size, 0)), np.zeros((0, 0)), np.zeros((0, 0)))
     response = Response(model, linear)

@@ -44,7 +44,7 @@ def orthonormaliser(regressors: Array) -> Array:
     Directions in which the regressors do not vary are dropped.
     """
     count, points = regressors.shape
-    triangle = np.linalg.qr(regressors.T, mode="r")
+    triangle = np.asarray(np.linalg.qr(regressors.T, mode="r"))
     if points >= count:  # where nothing is near being dropped, the inverse will do
         inverse = solve_square(triangle, np.eye(count))
         if np.vdot(triangle, triangle) * np.vdot(inverse, inverse) < 1e18:

@@ -53,7 +53,7 @@ def constraint() -> Findings:
     beliefs, lowest = np.linspace(0.8, 1.2, 81), []
     for name, kind in (("equation 20", IrreversibleGrowth), ("equation 22", TimesConsumption)):
         model: Model = kind(gamma=0.5)
-        state = model.steady_frame[: len(model.states), None]
+        state = model.states_at_rest
         frames = model.frames_given(state, model.steady_psi * beliefs[None])
         lowest.append(model.named(frames)["multiplier"].min())
         yield Curve(name, beliefs, model.named(frames)["multiplier"])

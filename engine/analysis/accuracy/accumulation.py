@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.analysis.accuracy.gaps import variable_rows, yardsticks
+from engine.analysis.accuracy.gaps import yardsticks
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.pausing import Pausing
@@ -56,7 +56,7 @@ def accumulated_errors(rule: Rule, states: Array) -> Pausing[Array | None]:
         steps = (response.scale[:, None] * total)[:size].reshape(size, FUTURES, STARTS)
         errors = steps * (np.where(linear.logs[:size, None], frames, 1) / yardsticks(model, frames))[:, None]
     errors[:count] = 0  # those rows are tomorrow's states
-    errors = errors[variable_rows(model)]
+    errors = errors[model.variable_rows]
     return np.minimum(_mean_size(errors), 1) if np.isfinite(errors).all() else None
 
 

@@ -1,4 +1,4 @@
-"""Better solutions of the same model, against which the verdict measures one.
+"""Checks: better solutions of the same model, against which the verdict measures a solution.
 
 Every function that solves is a generator. It yields between steps, so that a page can stop it.
 """
@@ -6,27 +6,23 @@ Every function that solves is a generator. It yields between steps, so that a pa
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import chain, islice
+from dataclasses import replace
 
 import numpy as np
 from cachetools import LRUCache
 
-from engine.analysis.accuracy.doubts import LOST, STRAYING, wandering_state
+from engine.analysis.accuracy.doubts import LOST, STRAYING
 from engine.analysis.accuracy.euler import PATHS, PERIODS, THINNING, CheckSample
-from engine.analysis.accuracy.gaps import gaps_between, multipliers
-from engine.analysis.accuracy.ladders import global_ladders, impatient, local_ladder, own_ladder
+from engine.analysis.accuracy.ladders import impatient
 from engine.analysis.accuracy.residuals import implied_errors, least_errors, resolution
 from engine.arrays import Array, Flags
 from engine.core.method import Method
 from engine.core.model import Model
-from engine.core.pausing import Pausing
-from engine.core.reporting import core_of
+from engine.core.pausing import Pausing, repeating
 from engine.core.shocks import Stream, draw_shocks
 from engine.core.simulation import BURN_IN
 from engine.core.solution import Solution, one_state
-from engine.core.solve import iterate, solve
+from engine.core.solve import solve, watched
 from engine.core.status import Status
 from engine.equations.reports import reports
 from engine.equations.system import System
@@ -35,14 +31,8 @@ from engine.methods.endowment import exogenous_paths
 from engine.methods.perturbation import Perturbation
 
 PAUSE = 0.02  # seconds of steps between chances to be stopped
-SETTLED = 1 / 3  # a check is precise enough if the one before it lies this much closer than the solution
-ROUNDING = 1e-11
 PRECISE = 3e-4  # once two checks are this close, no other method is tried
-COSTLY = 300_000  # a `Method.size` beyond which the next rung is climbed only if it has to be
-IMPROVEMENT = 0.7  # a check by the solution's own kind of method must cut its residuals to this share
-VOUCHED = 0.55  # a check that cuts the residuals to this share needs no second one, if it is costly
-CLOSE = 3e-5  # or if it lies this close to the solution
-MOST_SLOW_FAILURES = 2  # of checks, in a model with over three states
+COSTLY = 300_000  # a `Method.size` beyond which a finer check is solved only if it has to be
 FEW = 11  # a slow rule is judged at one in this many of the usual states
 
 #: A race checks many solutions of one model. Equal models differ in their systems if a global has changed.
@@ -52,10 +42,8 @@ _lock = threading.Lock()
 
 def solving(model: Model, method: Method, start: Solution | None = None) -> Pausing[Solution]:
     """Solve from `start` or, if that fails and the solve is cheap, from the method's own start."""
-    for solution in iterate(model, method, start, every=PAUSE):
-        if solution.status is Status.RUNNING:
-            yield
-    if solution.converged or start is None or solution.status is Status.UNSUPPORTED or _is_costly(solution):
+    solution = yield from repeating(None, watched(model, method, start, every=PAUSE))
+    if solution.converged or start is None or solution.status is Status.UNSUPPORTED or is_costly(solution):
         return solution
     return (yield from solving(model, method))
 
@@ -106,181 +94,8 @@ def is_sound(check: Solution) -> bool:
     if sample.outside <= STRAYING or check.model.unit_root:
         return True
     return sample.outside <= LOST and bool(
-        least_errors(check)[_are_needed(check.model)].max(initial=0) < PRECISE / 30
+        least_errors(check)[are_needed(check.model)].max(initial=0) < PRECISE / 30
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """A solution's gaps from better ones, for each of the model's variables. Multipliers have NaN."""
-
-    gaps: Array
-    #: How far those gaps can be trusted: the gaps between two checks, or 0 for an exact one.
-    blurs: Array
-    #: The best check, and after it one that disagrees with it enough to matter.
-    checks: tuple[Solution, ...]
-    #: If the solution's own economy goes far from a check's, the share of its states that lie out there.
-    #: The gaps are then at the states that the check visits.
-    astray: float = 0.0
-
-    @property
-    def exact(self) -> bool:
-        return not self.blurs.any()
-
-
-class Comparer:
-    """Measures gaps from one solution, all at the same states: its own visited ones, or else a check's.
-
-    Each variable keeps the gap from the first check that is precise enough for it, so that no variable's
-    error depends on which others there are.
-    """
-
-    def __init__(self, solution: Solution, states: Array | None, settled: float = SETTLED) -> None:
-        self.solution, self._states, self._settled = solution, states, settled
-        model = solution.model
-        self._frames: dict[Solution, Array] = {}
-        self._measured: dict[tuple[Solution, Solution], Array] = {}
-        self._needed = _are_needed(model)
-        self._open: Flags = np.ones(len(model.variables), bool)
-        self._multipliers: Flags | None = None
-        self._sound: list[Solution] = []
-        self._found: Comparison | None = None
-        self._astray = 0.0
-        #: The checks that could not be solved, or were not sound.
-        self.failures: list[Solution] = []
-
-    def against(self, exact: Solution) -> Comparison:
-        gaps = self._gaps(exact)
-        return Comparison(gaps, np.zeros(len(gaps)), (exact,))
-
-    def with_better_solutions(self) -> Pausing[Comparison | None]:
-        """Climb each ladder until two checks agree far better with each other than with the solution.
-
-        The method's own ladder comes first, unless a kink calls for another kind: there a higher degree
-        may stall or ripple.
-        """
-        model, method = self.solution.model, self.solution.method
-        others, few_states = global_ladders(model), len(core_of(model).states) <= 3
-        own = own_ladder(model, method) if self.solution.rule.quick and method.keeps_constraints else []
-        kinked = core_of(model).system.kinked
-        first = list(islice(others, int(kinked)))
-        suited = not first or type(first[0][0]) is type(method)
-        for ladder in chain([own], first, others) if suited else chain(first, others, [own]):
-            yield from self._climb(ladder, ladder is own)
-            if not self._open.any() or (not few_states and len(self.failures) >= MOST_SLOW_FAILURES):
-                break
-            if kinked and self._found and len(self._sound) > 1 and _is_costly(self._sound[-1]):
-                break  # at a kink, no other kind of method comes closer than two fine grids
-        if self._found is None and not (few_states and self.failures):
-            yield from self._climb(local_ladder(model), False)
-        found = self._found or self._agreement()
-        return found and replace(found, astray=self._astray)
-
-    def with_global_methods(self) -> Pausing[Comparison | None]:
-        """The same without the method's own ladder, where the solution is only a guide."""
-        for ladder in global_ladders(self.solution.model):
-            if self._open.any():
-                yield from self._climb(ladder, False)
-        return self._found
-
-    def _climb(self, ladder: Iterable[Method], own: bool) -> Pausing[None]:
-        """A smooth model's own rungs are better by design, unless they have a box that may be too narrow."""
-        model, below, kinked = self.solution.model, None, core_of(self.solution.model).system.kinked
-        chances = 2 if len(core_of(model).states) <= 2 else 1  # with many states a failure is slow
-        rungs = iter(ladder)
-        while chances and self._open.any() and (method := next(rungs, None)):
-            if method.needs_long_run and wandering_state(model):
-                break
-            if own:
-                check = yield from refined(below or self.solution, method)
-            else:
-                check = yield from _remembered(model, method, below)
-            trusted = own and check.converged and not (kinked or check.rule.box or _is_costly(check))
-            if not (trusted or is_sound(check)) or not self._is_defined(check):
-                chances -= 1
-                self.failures.append(check)
-                continue
-            if (share := 1.0 if trusted else self._share_of_residuals(check, own)) <= 1:
-                self._record(check, below, share)
-            self._sound.append(below := check)
-            yield
-        if found := self._found:
-            self._open &= found.blurs > np.maximum(PRECISE, 1.5 * self._settled * found.gaps)
-
-    def _share_of_residuals(self, check: Solution, own: bool) -> float:
-        """The check's residuals as a share of the solution's. Above 1, it is no better."""
-        solution, ours = self.solution, least_errors(check)[self._needed].max(initial=0)
-        if not (solution.rule.quick and self._settled):
-            return 1.0
-        theirs = least_errors(solution)[self._needed].max(initial=0)
-        twin = type(check.method) is type(solution.method) and not own
-        if twin and ours >= IMPROVEMENT * theirs and theirs > 10 * ROUNDING:
-            return np.inf
-        return float(ours / max(theirs, resolution(solution.model)))
-
-    def _record(self, check: Solution, below: Solution | None, share: float) -> None:
-        """Keep, for each variable that is still open, the gap from the pair of checks that agree best."""
-        gaps, costly = self._gaps(check), _is_costly(check)
-        if self._found is None:
-            close = gaps[self._needed].max(initial=0) < CLOSE
-            alone = (costly or close) and bool(self._settled) and share <= VOUCHED
-            if alone:  # the check is taken to keep the same share of the error as of the residuals
-                gaps = gaps / (1 - share)
-            self._found = Comparison(gaps, gaps * share + ROUNDING if alone else gaps + np.inf, (check,))
-            self._open &= np.isfinite(gaps) & (not alone)
-        for other in self._sound:
-            found, blurs = self._found, self._gaps(check, other)
-            if (closer := self._open & (blurs < found.blurs)).any():
-                sure = (blurs <= np.maximum(self._settled * gaps, ROUNDING)) & (other is below)
-                worst = np.where(sure, gaps, np.fmax(gaps, self._gaps(other)))
-                self._found = Comparison(
-                    np.where(closer, worst, found.gaps),
-                    np.where(closer, np.maximum(blurs, ROUNDING), found.blurs),
-                    (check,) if sure[closer].all() else (check, other),
-                )
-                self._open &= ~(closer & (sure | (costly & (blurs < PRECISE))))
-
-    def _agreement(self) -> Comparison | None:
-        """No check is better than the solution, but one of another kind may agree with it closely."""
-        others = [check for check in self._sound if type(check.method) is not type(self.solution.method)]
-        close = [(self._gaps(check)[self._needed].max(), i) for i, check in enumerate(others)]
-        if min(close, default=(np.inf, 0))[0] > PRECISE:
-            return None
-        gaps = self._gaps(check := others[min(close)[1]])
-        return Comparison(gaps, gaps + ROUNDING, (check,))
-
-    def _is_defined(self, check: Solution) -> bool:
-        gaps = self._gaps(check)  # this also takes the multipliers out of those that are needed
-        return not np.isnan(gaps[self._needed]).any()
-
-    @np.errstate(all="ignore")
-    def _gaps(self, better: Solution, worse: Solution | None = None) -> Array:
-        model, worse = self.solution.model, worse or self.solution
-        if self._states is None:
-            self._states = few_visited_states(better)
-        if self._multipliers is None:
-            outside = better.rule.outside(self._states).any(axis=0).mean()
-            if outside > LOST and self._settled and not model.unit_root:
-                self._states, self._astray = CheckSample.of(better).usable, float(outside)
-            self._multipliers = np.isin(model.variables, list(multipliers(better.rule, self._states)))
-            self._needed &= ~self._multipliers
-        for each in {better, worse} - self._frames.keys():
-            self._frames[each] = each.rule.frames(self._states)
-        if (worse, better) not in self._measured:
-            gaps = gaps_between(model, self._frames[worse], self._frames[better])
-            self._measured[worse, better] = np.where(self._multipliers, np.nan, gaps)
-        return self._measured[worse, better]
-
-
-def finest_solution(rough: Solution, states: Array) -> Pausing[Comparison | None]:
-    """A rough solution against the best that is to be had of its model, if two checks vouch for that."""
-    comparer = Comparer(rough, states, settled=0.0)
-    if exact := exact_solution(rough.model, states):
-        return comparer.against(exact)
-    found = yield from comparer.with_global_methods()
-    if found is None or np.isinf(found.blurs[np.isfinite(found.gaps)]).any():
-        return None
-    return replace(found, blurs=np.where(np.isfinite(found.gaps), found.blurs, np.nan))
 
 
 def few_visited_states(check: Solution) -> Array:
@@ -293,13 +108,13 @@ def few_visited_states(check: Solution) -> Array:
     return paths[: len(start), BURN_IN :: THINNING * FEW].reshape(len(start), -1)
 
 
-def _are_needed(model: Model) -> Flags:
+def are_needed(model: Model) -> Flags:
     """For each variable, whether it is more than a report or a declared multiplier."""
     others = {*reports(model.system), *model.system.multipliers}
     return np.array([name not in others for name in model.variables])
 
 
-def _is_costly(check: Solution) -> bool:
+def is_costly(check: Solution) -> bool:
     return check.method.size(check.model) > COSTLY
 
 
@@ -308,8 +123,8 @@ def _last_step(check: Solution) -> Solution:
     return replace(check, _iterates=check._iterates[-1:], _count=min(check._count, 1))
 
 
-def _remembered(model: Model, method: Method, start: Solution | None) -> Pausing[Solution]:
-    """A ladder is always climbed from its foot, so each rung's start is the same every time."""
+def remembered(model: Model, method: Method, start: Solution | None) -> Pausing[Solution]:
+    """`solving`, unless this was solved lately. A ladder's rungs come in order, so `start` never differs."""
     with _lock:
         solution = _solved.get((model, model.system, method))
     if solution is None:

@@ -12,6 +12,7 @@ import sympy
 from engine.analysis.accuracy.checks import solving
 from engine.analysis.accuracy.grades import GRADES, Verdict
 from engine.analysis.accuracy.judging import judging
+from engine.analysis.accuracy.ladders import more_nodes
 from engine.core.economy import Economy
 from engine.core.method import Method, method_named
 from engine.core.model import Model
@@ -144,8 +145,7 @@ def _other_settings(solution: Solution) -> Iterator[Advice]:
     model, method = solution.model, solution.method
     if not solution.converged or not isinstance(model, Model):
         return
-    if set(more := method.finer_settings(model).get("quadrature", {})) == {"nodes"}:
-        yield Advice(f"Use {more['nodes']} quadrature nodes.", more)
+    yield from more_nodes(model, method)
     name = "TimeIteration" if model.system.kinked else model.usual_method
     if name != type(method).__name__:
         yield Advice(f"Use {name}.", {"method": name})

@@ -17,7 +17,7 @@ from engine.core.rule import Rule
 from engine.core.settings import Range
 from engine.core.shocks import Stream
 from engine.core.simulation import MOST_PERIODS
-from engine.core.solution import SEEDS, Solution, analysis, as_fitted, require_feasible
+from engine.core.solution import SEEDS, Solution, analysis, as_fitted
 from engine.numerics.cloud import Cloud
 from engine.numerics.least_squares import inverse_root, orthonormaliser
 from engine.numerics.polynomials import complete, transform
@@ -89,8 +89,9 @@ def growing_test(
 
     statistics, rank, batch = [], 0, max(1, PERIODS_AT_ONCE // periods)
     for first in range(0, samples, batch):
-        paths = solution.sample(periods + 1, seed + (first << 32), Stream.CHECK, min(batch, samples - first))
-        require_feasible(model, paths)
+        paths = solution.feasible_sample(
+            periods + 1, seed + (first << 32), Stream.CHECK, min(batch, samples - first)
+        )
         for states, errors in _forecast_errors(rule, paths):
             means = _standardised_moments(basis, states, errors)
             statistics.append(periods * means @ means)

@@ -18,11 +18,6 @@ from engine.equations.system import System
 ZERO = 1e-7  # a variable this small beside the terms of its equation is zero but for rounding
 
 
-def variable_rows(model: Model) -> list[int]:
-    """The row of each reported variable in a frame."""
-    return [model.system.row[name] for name in model.variables]
-
-
 @np.errstate(all="ignore")
 def gaps_between(model: Model, frames: Array, better: Array) -> Array:
     """The mean gap in each of the model's variables, where 0.01 is 1%. Frames are (rows, states).
@@ -30,7 +25,7 @@ def gaps_between(model: Model, frames: Array, better: Array) -> Array:
     A state counts as 1 where `frames` is undefined, and not at all where `better` is. A variable that
     `better` leaves undefined at most states has NaN.
     """
-    rows = variable_rows(model)
+    rows = model.variable_rows
     gaps, known = np.abs(frames - better)[rows] / yardsticks(model, better)[rows], np.isfinite(better[rows])
     means = _mean(np.where(np.isfinite(gaps), gaps, 1.0), known)[:, 0]
     return np.where(known.mean(axis=1) < 0.5, np.nan, means)
@@ -56,7 +51,9 @@ def yardsticks(model: Model, frames: Array) -> Array:
 
 
 def _mean(values: Array, known: Flags) -> Array:
-    return np.asarray(values.sum(axis=1, where=known, keepdims=True) / known.sum(axis=1, keepdims=True))
+    return np.asarray(
+        np.where(known, values, 0).sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True)
+    )
 
 
 def _sizes_of_terms(model: Model, typical: Array) -> Array:

@@ -1,7 +1,7 @@
 """The verdict's three questions, asked of one solution.
 
 1. Does it solve the equations as they are written? See residuals.py.
-2. How far is it from a better solution? See checks.py, and for many states accumulation.py.
+2. How far is it from a better solution? See comparison.py, and for many states accumulation.py.
 3. Is it the answer, and the only one? See doubts.py.
 """
 
@@ -13,19 +13,21 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analysis.accuracy.accumulation import accumulated_errors, has_many_states
-from engine.analysis.accuracy.checks import Comparer, Comparison, exact_solution
+from engine.analysis.accuracy.checks import exact_solution
+from engine.analysis.accuracy.comparison import Comparer, Comparison
 from engine.analysis.accuracy.derived import Derived, derived_estimate
 from engine.analysis.accuracy.doubts import EXACT, difference, doubts_about, percent, wandering_state
 from engine.analysis.accuracy.euler import CheckSample
 from engine.analysis.accuracy.gaps import multipliers
 from engine.analysis.accuracy.grades import GOOD, ROUGH, Verdict
+from engine.analysis.accuracy.ladders import more_nodes
 from engine.analysis.accuracy.residuals import implied_errors, least_errors
 from engine.arrays import Array
 from engine.core.evidence import Doubt, Estimate
 from engine.core.pausing import Pausing
 from engine.core.shocks import Quadrature
 from engine.core.solution import Solution
-from engine.core.status import Advice, Status
+from engine.core.status import Status
 
 TOO_FEW_NODES = "The quadrature has too few nodes for a kink inside an expectation."
 ADDED_UP = "By the residuals of its equations, added up over the future"
@@ -104,25 +106,27 @@ def _explained(solution: Solution, found: Comparison | None, failed: Solution | 
     estimate = Estimate(judged, "", doubts, checks=found.checks)
     name, error = estimate.variable, estimate.error
     if error > 1.01 * found.gaps[model.variables.index(name)] and error > 1e-8:
-        basis = f"By the residuals of its equations, {name} is off by at least {percent(error)} on average."
+        basis = _at_least(name, error)
     else:
         source = "the exact solution" if found.exact else check.method.label
         basis = f"Against {source}, {name} {difference(error)}."
-    if error >= GOOD and (advice := _more_nodes(solution, model.variables.index(name))):
+    advice = more_nodes(model, solution.method) if error >= GOOD else []
+    if advice and _lacks_nodes(solution, model.variables.index(name)):
         return replace(estimate, basis=basis, cause=TOO_FEW_NODES, advice=advice)
     return replace(estimate, basis=basis)
 
 
-def _more_nodes(solution: Solution, variable: int) -> list[Advice]:
-    """Advice, if most of a variable's residual is gone under the solver's own quadrature."""
-    model, method, rule = solution.model, solution.method, solution.rule
-    more = method.finer_settings(model).get("quadrature", {})
-    if not (model.system.kinked and rule.quick and set(more) == {"nodes"}):
-        return []
-    states, own = CheckSample.of(solution).usable, Quadrature.of(model, getattr(method, "nodes", None))
-    if not states.size or implied_errors(rule, states, own)[variable] > least_errors(solution)[variable] / 2:
-        return []
-    return [Advice(f"Use {more['nodes']} quadrature nodes.", more)]
+def _lacks_nodes(solution: Solution, variable: int) -> bool:
+    """Whether most of a variable's residual is gone under the solver's own quadrature."""
+    model, rule = solution.model, solution.rule
+    if not (model.system.kinked and rule.quick and (states := CheckSample.of(solution).usable).size):
+        return False
+    own = Quadrature.of(model, getattr(solution.method, "nodes", None))
+    return bool(implied_errors(rule, states, own)[variable] <= least_errors(solution)[variable] / 2)
+
+
+def _at_least(name: str, error: float) -> str:
+    return f"By the residuals of its equations, {name} is off by at least {percent(error)} on average."
 
 
 def _large_residuals(solution: Solution) -> list[Doubt]:
@@ -134,8 +138,7 @@ def _large_residuals(solution: Solution) -> list[Doubt]:
         (x, name) for x, name in zip(least_errors(solution), names, strict=True) if name not in left_out
     ]
     least, name = max(floors, default=(0.0, ""))
-    reason = f"By the residuals of its equations, {name} is off by at least {percent(least)} on average."
-    return [Doubt(reason, "unreliable" if least >= ROUGH else "rough")] * bool(least >= GOOD)
+    return [Doubt(_at_least(name, least), "unreliable" if least >= ROUGH else "rough")] * bool(least >= GOOD)
 
 
 def _why_unchecked(solution: Solution, failed: Solution | None) -> str:

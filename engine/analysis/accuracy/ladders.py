@@ -8,6 +8,7 @@ from dataclasses import replace
 from engine.core.method import Method
 from engine.core.model import Model
 from engine.core.reporting import core_of
+from engine.core.status import Advice
 from engine.methods.ergodic import ErgodicProjection
 from engine.methods.pea.method import PEA
 from engine.methods.perturbation import Perturbation
@@ -81,6 +82,12 @@ def _global_ladders(model: Model) -> Iterator[Ladder]:
 def _product_nodes(shocks: int, wanted: int) -> int:
     """As many of the wanted nodes as a product rule over these shocks allows."""
     return min(wanted, max(int(256 ** (1 / max(shocks, 1)) + 1e-9), 5))
+
+
+def more_nodes(model: Model, method: Method) -> list[Advice]:
+    """The advice to use more quadrature nodes, if that is how this method's quadrature is made finer."""
+    more = method.finer_settings(model).get("quadrature", {})
+    return [Advice(f"Use {more['nodes']} quadrature nodes.", more)] if set(more) == {"nodes"} else []
 
 
 def impatient(method: Method) -> Method:

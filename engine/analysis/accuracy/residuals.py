@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.analysis.accuracy.euler import CheckSample
-from engine.analysis.accuracy.gaps import natural_sizes, variable_rows, yardsticks
+from engine.analysis.accuracy.gaps import natural_sizes, yardsticks
 from engine.arrays import Array
 from engine.core.model import Model
 from engine.core.reporting import core_of
@@ -33,7 +33,7 @@ def least_errors(solution: Solution) -> Array:
         states = CheckSample.of(solution).usable
         return implied_errors(solution.rule, states) if states.shape[1] else np.ones(len(rows))
 
-    rows = variable_rows(solution.model)
+    rows = solution.model.variable_rows
     return solution.remember("least errors", compute)
 
 
@@ -64,7 +64,7 @@ def implied_errors(rule: Rule, states: Array, quadrature: Quadrature | None = No
     steps = _newton_steps(_slopes(rule, today, coarse), _finite(residuals), _finite(today), count)
     errors[count:] = np.abs(steps[: len(frames) - count]) / sizes[count:] / 2
     errors[count:, undefined > UNDEFINED] = 1
-    return np.asarray(np.minimum(_finite(errors), 1)[variable_rows(model)].mean(axis=1))
+    return np.asarray(np.minimum(_finite(errors), 1)[model.variable_rows].mean(axis=1))
 
 
 def _fine_quadrature(model: Model) -> Quadrature:

@@ -26,7 +26,7 @@ class Plane:
         if not model.states or not 0 <= expectation < len(model.system.psi):
             raise ValueError(f"The plane needs a model with a state and with expectation {expectation + 1}.")
         self.family, self.step = self.rule.map.family, 1e-4
-        steady = transform(model.steady_frame[: len(model.states), None], model.logs)
+        steady = transform(model.states_at_rest, model.logs)
         self.probes = restore(steady + self.step * np.outer(np.eye(len(steady))[0], [-1, 0, 1]), model.logs)
         self.deviation = (transform(self.family.states, model.logs) - steady)[0]
         self.origin = self.locate(self.rule)

@@ -155,8 +155,7 @@ class Experiment:
         """Frames (rows, periods), and the shocks that arrived in the same periods."""
         model = self.solution.model
         shocks = draw_shocks(model, BURN_IN + length, seed, Stream.USER)
-        frames = self.solution.sample(length, seed, Stream.USER)
-        require_feasible(model, frames)
+        frames = self.solution.feasible_sample(length, seed)
         return frames[:, :, 0], shocks[:, BURN_IN - 1 : -1, 0]
 
 

@@ -37,7 +37,7 @@ def linear_moments(
         )
     linear = known_linear(model, all_logs(model) & (units == "percent"))
     process, weights = LinearProcess.of(model, linear), filter_weights(filter, smoothing)
-    rows, output = [model.system.row[name] for name in model.variables], output_of(model)
+    rows, output = model.variable_rows, output_of(model)
     covariance, lagged = process.covariances(weights)
     factors = np.where(linear.logs[rows], 100, 1)
     covariance = covariance[np.ix_(rows, rows)] * np.outer(factors, factors)

@@ -13,9 +13,8 @@ from engine.analysis.dynamics.own_responses import Responses
 from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
 from engine.core.settings import Choice, Range
-from engine.core.shocks import Stream
 from engine.core.simulation import MOST_PERIODS
-from engine.core.solution import SEEDS, Solution, analysis, require_feasible
+from engine.core.solution import SEEDS, Solution, analysis
 
 FILTERS = ("raw", "growth", "hp")
 
@@ -60,8 +59,7 @@ def moments(
         statistics = statistics_of(found.steady, sd * (sd > 1e-12), lagged, with_output, anchor)
         return moment_table(model.variables, output, statistics, found.units)
 
-    frames = solution.sample(periods, int(SEEDS.check("seed", seed)), Stream.USER)
-    require_feasible(model, frames)
+    frames = solution.feasible_sample(periods, int(SEEDS.check("seed", seed)))
     levels = variables_of(model, frames[:, :, 0])
     series = levels.in_units(units, may_reach_zero(model) if units == "percent" else ())
     cycle = filtered(series.values, filter, smoothing)

@@ -45,7 +45,7 @@ class Measured:
 
 def variables_of(model: Model, frames: Array) -> Measured:
     """The model's variables in frames (rows, points)."""
-    rows = [model.system.row[name] for name in model.variables]
+    rows = model.variable_rows
     typical = np.where(model.positive[rows], model.steady_frame[rows], 0.0)
     return Measured(model.variables, frames[rows], typical, ["level"] * len(rows))
 

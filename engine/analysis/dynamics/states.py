@@ -23,7 +23,7 @@ def _path_after(solution: Solution, shocks: Sequence[float], shock: str | None =
     innovations = np.zeros((len(model.system.shocks), len(shocks) + 1, 1))
     if model.system.shocks:
         innovations[:, :-1, 0] = impulse(model, shock, 1.0) * np.asarray(shocks, float)
-    return solution.rule.path(model.steady_frame[: len(model.states), None], innovations)
+    return solution.rule.path(model.states_at_rest, innovations)
 
 
 @analysis

@@ -81,8 +81,7 @@ def cost_of_cycles(solution: Solution) -> float:
     """
     model = solution.model
     require_long_run(solution, "The cost of cycles", "Use consumption_equivalent at a given state.")
-    frames = solution.sample(PERIODS, 0, Stream.USER, PATHS)
-    require_feasible(model, frames)
+    frames = solution.feasible_sample(PERIODS, 0, Stream.USER, PATHS)
     history = model.named(frames.reshape(len(frames), -1))
     if (value := model.value(history)) is not None:
         return float(history["c"].mean() / value.mean() - 1)

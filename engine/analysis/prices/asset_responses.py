@@ -49,9 +49,7 @@ def asset_response(
         typical, labels = np.zeros(len(names)), [unit] * len(names)
         if stock is None:
             return Measured(names, values, typical, labels)
-        steady = stock.prices(
-            solution.rule.frames(solution.model.steady_frame[: len(solution.model.states), None])
-        )
+        steady = stock.prices(solution.rule.frames(solution.model.states_at_rest))
         values = np.vstack([values, stock.prices(frames)])
         return Measured([*names, "stock"], values, np.r_[typical, steady.clip(0)], [*labels, "level"])
 

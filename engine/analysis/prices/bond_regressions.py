@@ -14,7 +14,6 @@ from engine.analysis.prices.pricing import MOST_TERMS, worth
 from engine.approximation.polynomial import Polynomial
 from engine.arrays import Array
 from engine.core.settings import Range
-from engine.core.shocks import Stream
 from engine.core.simulation import MOST_PERIODS
 from engine.core.solution import SEEDS, Solution, analysis, one_state, require_feasible
 from engine.numerics.cloud import Cloud
@@ -51,8 +50,7 @@ def yield_curve_by_regression(
     require_feasible(model, today, "at this state")
     log_worth = np.log(worth(model, today))[0]
 
-    path = solution.sample(periods + int(lengths.max()), int(SEEDS.check("seed", seed)), Stream.USER)
-    require_feasible(model, path)
+    path = solution.feasible_sample(periods + int(lengths.max()), int(SEEDS.check("seed", seed)))
     frames = path[:, :, 0]
     factors = model.discount_factor(model.named(frames[:, :-1]), model.named(frames[:, 1:]))
     compounded = np.r_[0, np.log(np.broadcast_to(factors, frames.shape[1] - 1)).cumsum()]

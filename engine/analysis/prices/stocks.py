@@ -15,9 +15,9 @@ from engine.analysis.prices.claims import Stock
 from engine.analysis.prices.pricing import UNVISITED, Outlook
 from engine.arrays import Array
 from engine.core.settings import Range
-from engine.core.shocks import Quadrature, Stream
+from engine.core.shocks import Quadrature
 from engine.core.simulation import MOST_PERIODS
-from engine.core.solution import SEEDS, Solution, analysis, require_feasible, state_array
+from engine.core.solution import SEEDS, Solution, analysis, state_array
 
 THINNING = 20  # states this many periods apart are averaged
 BATCH = 20_000  # states times nodes at a time, which bounds the memory
@@ -201,8 +201,7 @@ def long_run_states(solution: Solution, periods: int = 40_000, seed: int = 0) ->
     def compute() -> Array:
         model = solution.model
         require_long_run(solution, "A long-run average", "Use stock_returns at chosen states.", periods)
-        frames = solution.sample(periods, seed, Stream.USER)
-        require_feasible(model, frames)
+        frames = solution.feasible_sample(periods, seed)
         return frames[: len(model.states), ::THINNING, 0].copy()
 
     return solution.remember(("long run", periods, seed), compute)

@@ -102,7 +102,7 @@ class SparseRound(AdaptiveRound):
     def _first_outcomes(self, z: Array) -> Array:
         """phi, or its log, if agents hold the first beliefs today and tomorrow, and no shock comes."""
         model, first = self.setup.model, self.setup.first
-        states = np.repeat(model.steady_frame[: len(model.states), None], z.shape[1], axis=1)
+        states = np.repeat(model.states_at_rest, z.shape[1], axis=1)
         states[self.rows] = self.standardised.levels(z)
         today = model.frames_given(states, first.beliefs(states))
         later = model.system.advance(model.constants, today, np.zeros((len(model.system.shocks), 1)))

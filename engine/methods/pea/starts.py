@@ -142,8 +142,5 @@ def _inherited_states(setup: Setup, start: Start) -> Cloud | None:
         or (start.model.logs != setup.model.logs).any()
     ):
         return None
-    ours, theirs = (
-        transform(model.steady_frame[: len(model.states), None], model.logs)
-        for model in (setup.model, start.model)
-    )
+    ours, theirs = (transform(model.states_at_rest, model.logs) for model in (setup.model, start.model))
     return Cloud(start.drifted.points + ours - theirs)  # they move with the steady state

@@ -30,12 +30,12 @@ class GuessedRule(Rule):
 
 
 def has_guess(model: Model) -> bool:
-    return bool(model.first_guess(model.named(model.steady_frame[: len(model.states), None])))
+    return bool(model.first_guess(model.named(model.states_at_rest)))
 
 
 def has_thumb(model: Model) -> bool:
     try:
-        thumb_beliefs(model, model.steady_frame[: len(model.states), None])
+        thumb_beliefs(model, model.states_at_rest)
     except Failure:
         return False
     return True

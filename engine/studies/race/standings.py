@@ -12,7 +12,7 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from engine.analysis.accuracy.checks import Comparison, finest_solution
+from engine.analysis.accuracy.comparison import Comparison, finest_solution
 from engine.analysis.accuracy.euler import ROUNDING
 from engine.analysis.accuracy.grades import Verdict
 from engine.analysis.accuracy.judging import verdict_against

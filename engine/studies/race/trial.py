@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 from cachetools import LRUCache
 
-from engine.analysis.accuracy.checks import Comparison
+from engine.analysis.accuracy.comparison import Comparison
 from engine.analysis.accuracy.euler import ROUNDING, errors_at
 from engine.analysis.accuracy.gaps import gaps_between
 from engine.arrays import Array
