@@ -214,7 +214,7 @@ class BellmanProblem(Problem):
                 least, no_closer = (distance, 0) if distance < least else (least, no_closer + 1)
             if no_closer < PATIENCE:
                 # While rounds gain little, as when prices keep moving, exact values would be wasted.
-                tolerance = float(np.clip(distance / max(distances[-3:]), 1e-4, 0.05))
+                tolerance = min(max(distance / max(distances[-3:]), 1e-4), 0.05)
                 new[self.places] = period.evaluated(known, carried[self.places], new[self.places], tolerance)
             carried = new
 
@@ -254,9 +254,9 @@ class Period:
         index = np.zeros(shape, np.int64)
         if self.search:
             index = self.search(np.array(rows).reshape(len(rows), index.size))
-        for k in np.flatnonzero(by_choice):
-            self.reads[k] = index, np.zeros(shape)
-            rows[k] = gather(rows[k], *self.reads[k])
+            for k in np.flatnonzero(by_choice):
+                self.reads[k] = index, np.zeros(shape)
+                rows[k] = gather(rows[k], *self.reads[k])
         rows += [np.zeros(shape)] * len(self.problem.script.splits)  # `decisions` fills this in
         return np.array([self.space.grid[index], *rows]).reshape(1 + len(rows), -1)
 
