@@ -25,7 +25,7 @@ from dashboard.plots.chart import Chart
 from dashboard.plots.elements import MARKERS, POINTS, Options, colour, full_title, matplotlib_line, overlay
 from dashboard.plots.legend import listed
 from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Mark, Shade
-from dashboard.plots.palette import GREY
+from dashboard.plots.palette import GREY, WHITE
 from dashboard.saved_files import require_writable, write_whole
 
 ENDINGS = (".pdf", ".svg", ".png", ".html")
@@ -101,7 +101,7 @@ def _key(mark: Mark) -> Artist:
     if isinstance(mark, Band | Bars | Shade):
         return Patch(facecolor=colour(mark), alpha=max(mark.alpha, 0.3))
     if isinstance(mark, Dots):
-        edge, size = GREY if colour(mark) == "#ffffff" else colour(mark), max(mark.size, 6) * POINTS
+        edge, size = GREY if colour(mark) == WHITE else colour(mark), max(mark.size, 6) * POINTS
         return Line2D([], [], ls="", marker=MARKERS[mark.marker], ms=size, c=colour(mark), mec=edge)
     line: Options = {**matplotlib_line(mark), "alpha": max(mark.alpha, 0.3)}
     return Line2D([], [], **line)

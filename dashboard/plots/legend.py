@@ -8,7 +8,7 @@ from typing import TypedDict
 from dashboard.plots.axes import number
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Band, Bars, Dots, Heatmap, Mark, Shade, Words
-from dashboard.plots.palette import DASHES, INK, Style
+from dashboard.plots.palette import BLACK, DASHES, GREY, INK, WHITE, Style
 
 MARKERS = {
     "square": "M7 2h8v8h-8z",
@@ -51,7 +51,7 @@ def _swatch(mark: Mark) -> str:
     if isinstance(mark, Band | Bars | Shade):
         return f'<rect x="2" y="1" width="18" height="10" fill="{colour}" opacity="{max(mark.alpha, 0.3)}"/>'
     if isinstance(mark, Dots):
-        edge = "#808a96" if colour == "#ffffff" else colour
+        edge = GREY if colour in (BLACK, WHITE) else colour
         return f'<path d="{MARKERS[mark.marker]}" fill="{colour}" stroke="{edge}"/>'
     dash = " ".join(map(str, DASHES[mark.style.dash])) or "none"
     stroke = f'stroke="{colour}" stroke-width="2.4" stroke-dasharray="{dash}"'

@@ -8,7 +8,8 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e0
 GREY = "#808a96"
 #: Black on a light page and white on a dark one.
 INK = "ink"
-
+#: For dots on a heatmap, whose colours are the same on either page. Legends give them a grey edge.
+BLACK, WHITE = "#1c2430", "#ffffff"
 DASHES = {"solid": (), "dashed": (7, 4), "dotted": (2, 3), "dashdot": (8, 3, 2, 3)}
 
 

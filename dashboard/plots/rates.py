@@ -10,6 +10,7 @@ from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Band, Dots, Heatmap, Level, Line, Mark
 from dashboard.plots.palette import (
+    BLACK,
     BLUE,
     GREEN,
     GREY,
@@ -40,7 +41,7 @@ def shape_plot(found: ShapeMap, state: Mapping[str, float] | None = None) -> Plo
     ]
     if state is not None:
         across, up = found.locate(dict(state))
-        marks.append(Dots(across, up, style=Style(INK), size=13, label="this state"))
+        marks.append(Dots(across, up, style=Style(BLACK), size=13, label="this state"))
     x, y = (
         Axis(f"{variable(name, found.labels)}, s.d. from mean", limits=(-4.2, 4.2)) for name in found.names
     )

@@ -12,7 +12,7 @@ from contourpy import LineType, contour_generator
 from dashboard.plots.axes import Axis
 from dashboard.plots.cards import Plot
 from dashboard.plots.marks import Dots, Heatmap, Line, Mark
-from dashboard.plots.palette import GREY, RED, Style, variable_styles
+from dashboard.plots.palette import GREY, RED, WHITE, Style, variable_styles
 from dashboard.plots.parts import ROUNDING
 from dashboard.plots.words import captions, symbol, variable
 from engine.toolkit.accuracy import ErrorMap
@@ -43,7 +43,7 @@ def error_plot(errors: ErrorMap, unit: str = "") -> Plot:
     seen_across, seen_up = errors.visited.values()
     marks = [
         Heatmap(across, up, logs, SCALE, PALETTE, label=label),
-        Dots(seen_across, seen_up, label="visited states", style=Style("#ffffff"), size=2.5, alpha=0.7),
+        Dots(seen_across, seen_up, label="visited states", style=Style(WHITE), size=2.5, alpha=0.7),
     ]
     if errors.binding.any():
         outline = contour_generator(
