@@ -9,8 +9,9 @@ from dashboard.pages.economies import source
 
 
 def script(*lines: str) -> str:
-    """A program that imports the engine, and then runs these lines."""
-    return "\n".join(["import engine", "", *lines, ""])
+    """A program that imports the engine, and then runs these lines. Any imports among them go to the top."""
+    imports = [line for line in lines if line.startswith("from ")]
+    return "\n".join(["import engine", *imports, "", *(line for line in lines if line not in imports), ""])
 
 
 def solve_script(solution: engine.Solution[Any], *lines: str) -> str:
