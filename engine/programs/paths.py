@@ -86,7 +86,7 @@ class Path:
             near = self.model.jumps and since >= PATIENCE and best.distance <= NEARLY_CLEARED
             if near or best.distance < TOLERANCE:
                 return best
-        raise Stalled(f"after {MOST_ROUNDS} rounds it at_rest moves by {guess.distance:.1g}")
+        raise Stalled(f"after {MOST_ROUNDS} rounds it still moves by {guess.distance:.1g}")
 
     def _levels(self, point: Array) -> Array:
         return self.end + point.reshape(len(self.end), -1) * np.maximum(np.abs(self.end), 1)
@@ -179,7 +179,7 @@ class Path:
         if left.max() <= ARRIVED:
             return ""
         return (
-            f"Near period {self.dates:,}, the last, {self.model.variables[int(left.argmax())]} is at_rest "
+            f"Near period {self.dates:,}, the last, {self.model.variables[int(left.argmax())]} is still "
             f"{left.max():.0%} of its largest gap from its final value. "
             "More periods would show whether that matters."
         )
