@@ -21,6 +21,7 @@ from engine.equations.notation import Term, Variables
 from engine.equations.symbols import Equation, Parameter, Variable
 from engine.equations.system import System
 
+#: Variables by name, each at one point or many: what the hooks of a model take and give.
 Frame = Mapping[str, Array]
 
 _SYSTEMS: dict[Hashable, System] = {}
@@ -139,6 +140,7 @@ class Model(Economy):
         yield from ()
 
     def lacks(self, hook: str, advice: str) -> Failure:
+        """The refusal of whatever needs an optional method that this model does not define."""
         return Failure(Status.UNSUPPORTED, f"{self.title} has no {hook} at these settings.", advice)
 
     @property
@@ -260,7 +262,7 @@ class Model(Economy):
 
     @cached_property
     def crossing(self) -> frozenset[str]:
-        """The states, controls and expectations that are positive at rest, but may not stay so."""
+        """The states, controls and expectations that are positive at the steady state but may cross zero."""
         signed = {*self.signed, *self.system.reach_zero}
         return find_crossing(self.system, self.constants, self._steady[1], self.chains, signed)
 
@@ -279,6 +281,7 @@ class Model(Economy):
 
     @cached_property
     def positive_psi(self) -> Flags:
+        """The expectations whose logs may be taken."""
         allowed = [e.positive and e.symbol.name not in self.crossing for e in self.system.expectations]
         return (self.steady_psi > 1e-300) & np.array(allowed, bool)
 
@@ -299,7 +302,7 @@ class Model(Economy):
 
     @cached_property
     def guarded(self) -> Flags:
-        """The rows of a frame that an economy cannot have at or below zero."""
+        """The rows of a frame that must stay above zero. A path on which one does not is infeasible."""
         system = self.system
         labels = {symbol.label for symbol in (*system.states, *system.controls)} - self.crossing
         return self.positive & np.array([symbol.label in labels for symbol in system.frame])

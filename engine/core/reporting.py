@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,6 @@ from engine.arrays import Array, Flags
 from engine.core.model import Frame, Model
 from engine.core.rule import Rule
 from engine.equations.algebra import slope, value
-from engine.equations.chains import MarkovChain
 from engine.equations.reports import recursive, reports
 from engine.equations.statics import must_be_positive
 from engine.equations.symbols import Equation, Variable, steady
@@ -33,7 +33,10 @@ def core_of(model: Model) -> Model:
 
 
 def _explodes(model: Model, name: str) -> bool:
-    """Whether a stock would explode on its own. Choices must then hold it back: it is no mere report."""
+    """Whether a stock, such as debt, would explode on its own.
+
+    If so, agents' choices must hold it back, and it cannot be set aside as a variable that only reports.
+    """
     system = model.system
     residual = reports(system)[name].residual
     known = dict(zip(map(str, system.constants), model.constants.tolist(), strict=True))
@@ -46,6 +49,8 @@ def _explodes(model: Model, name: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """The equations that a method must solve, and where their variables stand in the whole model."""
+
     core: System
     #: The core's rows in a frame of the whole model, and the places of its constants among the whole's.
     rows: list[int]
@@ -111,9 +116,12 @@ class Core(Model):
     def require_steady_state(self) -> None:
         self.whole.require_steady_state()
 
-    @cached_property
-    def chains(self) -> dict[str, MarkovChain]:
-        return self.whole.chains
+    chains = property(attrgetter("whole.chains"))
+    crossing = property(attrgetter("whole.crossing"))
+    title = property(attrgetter("whole.title"))
+    captions = property(attrgetter("whole.captions"))
+    signed = property(attrgetter("whole.signed"))
+    unit_root = property(attrgetter("whole.unit_root"))
 
     @cached_property
     def positive(self) -> Flags:
@@ -126,26 +134,6 @@ class Core(Model):
     @cached_property
     def guarded(self) -> Flags:
         return self.whole.guarded[self.split.rows]
-
-    @cached_property
-    def crossing(self) -> frozenset[str]:
-        return self.whole.crossing
-
-    @property
-    def title(self) -> str:
-        return self.whole.title
-
-    @property
-    def captions(self) -> dict[str, dict[str, str]]:
-        return self.whole.captions
-
-    @property
-    def signed(self) -> tuple[str, ...]:
-        return self.whole.signed
-
-    @property
-    def unit_root(self) -> str:
-        return self.whole.unit_root
 
     def require_stationary(self, who: str, *advice: str) -> None:
         self.whole.require_stationary(who, *advice)

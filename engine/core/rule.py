@@ -131,6 +131,7 @@ class FittedRule(Rule):
         return super().box if self.region is None else self.region
 
     def outputs(self, terms: Array) -> Array:
+        """The quantities that are `given`, from the basis's terms at some states."""
         return self._exponentiated(self.weights @ terms)
 
     def _outputs_at(self, states: Array) -> Array:

@@ -91,14 +91,14 @@ class Quadrature:
         return cls(model, *rule(shocks, nodes if shocks else 1))
 
     @classmethod
-    def fine(cls, model: Model) -> Quadrature:
-        """With more nodes than a solver takes by default, for checking a solution."""
+    def fine(cls, model: Model, nodes: int = 2 * NODES) -> Quadrature:
+        """For checking a solution: more nodes than a solver takes, and at a kink more than `nodes`."""
         if (
             model.system.kinked
             and len(model.states) - len(model.chains) == len(model.system.normal_shocks) == 1
         ):
             return cls.of(model, 405)  # with one state, a kink can be resolved at little cost
-        nodes = 31 if model.system.kinks.results else 10
+        nodes = MOST_HERMITE_NODES_AT_A_KINK if model.system.kinks.results else nodes
         return cls(model, *normal_rule(len(model.system.normal_shocks), nodes, fine=True))
 
     @classmethod

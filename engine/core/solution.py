@@ -78,7 +78,7 @@ class Solution(Generic[Economy_co]):
         return (*self._account, *(line for step in steps for line in step.note.splitlines()))
 
     def with_account(self, notes: Sequence[str], seconds: float, remark: str = "") -> Self:
-        """This solution as the end of a search, with the search's notes and time. Its analyses are kept."""
+        """A copy with the notes and the total time of the automatic search that found it."""
         found = replace(
             self, _account=tuple(notes), seconds=seconds, reason=f"{self.reason} {remark}".strip()
         )

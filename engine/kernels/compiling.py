@@ -30,7 +30,7 @@ def inline(function: F) -> F:
 
 
 def formula(function: F) -> F:
-    """A function of numbers alone, which melts into its caller's loop and may fuse a * b + c.
+    """A function of numbers alone, which is copied into its caller's loop and may round a * b + c once.
 
     With numba's compiler switched off, NumPy's function of the same name stands in, being far quicker.
     """

@@ -43,6 +43,7 @@ NEWTON_STEPS = 60
 
 @inline
 def run(code: Integers, table: Integers, r: Array, points: int) -> None:
+    """Carry out the instructions on the first `points` columns of the registers r."""
     at, count = 0, int(np.int64(points))  # given a literal 1, numba would compile the callees again for it
     while at < len(code):
         op, to, a, b = code[at, 0], np.uint64(code[at, 1]), np.uint64(code[at, 2]), np.uint64(code[at, 3])

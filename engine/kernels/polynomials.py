@@ -18,6 +18,7 @@ HINGE = -1
 
 @kernel
 def take_logs(logs: Flags, x: Array, t: Array) -> None:
+    """Write x to t, in logs where flagged."""
     for i in range(len(logs)):
         if logs[i]:
             for n in range(t.shape[1]):
@@ -45,11 +46,13 @@ def multiply(matrix: Array, x: Array, center: Array | None, out: Array, first: i
 
 @kernel
 def whiten(center: Array, scale: Array, t: Array, z: Array) -> None:
+    """z = scale @ (t - center), the variables in which the polynomial is written."""
     multiply(scale, t, center, z, 0, z.shape[1])
 
 
 @inline
 def fill_terms(parents: Integers, factors: Array, z: Array, terms: Array, points: int) -> None:
+    """Build each term from earlier ones, as `Packed` says."""
     for n in range(points):
         terms[0, n] = 1.0
     for j in range(1, len(parents)):

@@ -18,6 +18,7 @@ LANES = 8  # numbers in the widest vector of a processor
 
 @kernel
 def first_fault(frames: Array, guarded: Flags) -> tuple[int, int]:
+    """The first point and row that is not finite, or not positive though `guarded`; or else -1, -1."""
     point, row = frames.shape[1], -1
     for i in range(len(frames)):
         floor, sound = 0.0 if guarded[i] else -np.inf, 0

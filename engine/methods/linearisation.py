@@ -58,7 +58,10 @@ def all_logs(model: Model) -> Flags:
 
 
 def natural_units(model: Model, logs: Flags) -> Array:
-    """Marginal utility can be 1e-10 or 1e10, so linear algebra works in relative deviations."""
+    """The unit of each row in the linear algebra: its steady value, or 1 if that is about zero.
+
+    Without units, a marginal utility of 1e-10 or 1e10 would be lost in rounding, or would swamp the rest.
+    """
     sizes = np.abs(model.steady_point)
     relative = logs | (sizes > 1e-6)
     if relative.all():

@@ -15,7 +15,7 @@ from engine.core.model import Model
 from engine.core.pausing import Pausing
 from engine.core.reporting import core_of
 from engine.core.rule import Rule, expected_by
-from engine.core.shocks import Quadrature, Stream, draw_shocks
+from engine.core.shocks import NODES, Quadrature, Stream, draw_shocks
 from engine.core.status import Failure
 from engine.methods.known_linear import known_linear
 from engine.methods.linearisation import all_logs
@@ -82,7 +82,7 @@ def _residuals(rule: Rule, states: Array) -> Array:
     """In the rows of `System.residuals`. Those of psi are scaled as if psi were at its steady state."""
     model, system = rule.model, rule.model.system
     frames, psi = rule.frames(states), rule.beliefs(states)
-    correct = expected_by(rule, Quadrature.fine(model), frames)
+    correct = expected_by(rule, Quadrature.fine(model, NODES + 1), frames)
     quiet = np.zeros((len(system.shocks), 1))
     residuals = system.residuals(model.constants, np.vstack([frames, psi]), frames, quiet)
     residuals[: len(states)] = 0

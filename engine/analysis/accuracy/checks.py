@@ -99,7 +99,10 @@ def is_sound(check: Solution) -> bool:
 
 
 def few_visited_states(check: Solution) -> Array:
-    """For a rule that is slow to evaluate. Where no choice moves a state, the shocks alone give them."""
+    """Some visited states, few enough for a rule that is slow to evaluate.
+
+    Where no choice moves a state, they follow from the shocks alone.
+    """
     model = check.model
     if model.system.moved:
         return CheckSample.of(check).usable[:, ::FEW]
@@ -109,7 +112,7 @@ def few_visited_states(check: Solution) -> Array:
 
 
 def are_needed(model: Model) -> Flags:
-    """For each variable, whether it is more than a report or a declared multiplier."""
+    """For each variable, whether a check must get it right: it neither only reports nor is a multiplier."""
     others = {*reports(model.system), *model.system.multipliers}
     return np.array([name not in others for name in model.variables])
 
@@ -119,7 +122,7 @@ def is_costly(check: Solution) -> bool:
 
 
 def _last_step(check: Solution) -> Solution:
-    """A check is kept for long, so its other iterates are let go."""
+    """The check without its earlier iterates, which would hold memory for as long as it is kept."""
     return replace(check, _iterates=check._iterates[-1:], _count=min(check._count, 1))
 
 

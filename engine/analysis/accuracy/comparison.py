@@ -109,7 +109,7 @@ class Comparer:
         return found and replace(found, astray=self._astray)
 
     def with_global_methods(self) -> Pausing[Comparison | None]:
-        """The same without the method's own ladder, where the solution is only a guide."""
+        """Check by the global methods alone, for a solution that serves only to pick the states."""
         for ladder in global_ladders(self.solution.model):
             if self._uncertain.any():
                 yield from self._climb(ladder, False)
@@ -180,7 +180,7 @@ class Comparer:
                 self._uncertain &= ~(closer & (sure | (costly & (blurs < PRECISE))))
 
     def _agreement(self) -> Comparison | None:
-        """No check is better than the solution, but one of another kind may agree with it closely."""
+        """Where no check beats the solution: the comparison with another method that agrees with it."""
         others = [check for check in self._sound if type(check.method) is not type(self.solution.method)]
         close = [(self._gaps(check)[self._needed].max(), i) for i, check in enumerate(others)]
         if min(close, default=(np.inf, 0))[0] > PRECISE:
@@ -212,7 +212,7 @@ class Comparer:
 
 
 def finest_solution(rough: Solution, states: Array) -> Pausing[Comparison | None]:
-    """A rough solution against the best that is to be had of its model, if two checks vouch for that."""
+    """Compare a rough solution with the most accurate one of its model. None unless two checks agree."""
     comparer = Comparer(rough, states, settled=0.0)
     if exact := exact_solution(rough.model, states):
         return comparer.against(exact)

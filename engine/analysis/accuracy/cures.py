@@ -62,7 +62,7 @@ def finding_cure(
 def finding_trouble(
     solution: Solution, offered: Offered = _anything, judge: Judge = judging
 ) -> Pausing[Cure | None]:
-    """Where no setting helps: a parameter at whose milder value the method's best setting does."""
+    """For when no setting helps: a milder value of one parameter at which the finest setting succeeds."""
     now, model = (yield from judge(solution)), solution.model
     if not isinstance(model, Model):
         return None
@@ -115,7 +115,10 @@ def _searching(
 
 
 def _combined(plan: Plan, model: Economy) -> Advice:
-    """One piece of advice. A later step overrides one that sets no more, and a new method the old one's."""
+    """The plan as one piece of advice.
+
+    A step is dropped if a later one changes all the same settings, or replaces the method that it tunes.
+    """
 
     def overrides(later: Advice, step: Advice) -> bool:
         of_the_method = model.adjustable.keys().isdisjoint(step.changes)
@@ -152,7 +155,10 @@ def _other_settings(solution: Solution) -> Iterator[Advice]:
 
 
 def _suspects(model: Model) -> dict[str, float]:
-    """Parameters with a milder value: the default, for those furthest from it; half, for a shock's size."""
+    """The parameters that may cause the trouble, each with a milder value.
+
+    First come those furthest from their defaults, with the default. Then the sizes of shocks, halved.
+    """
     defaults: dict[str, Any] = {
         field.name: field.default for field in fields(model) if field.name in model.numbers
     }

@@ -50,7 +50,7 @@ def difference(gap: float) -> str:
 
 
 def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> Iterator[Doubt]:
-    """The gravest first. `check` is any better solution, and `accurate` says that it agrees."""
+    """Every doubt, the gravest first. `check` is any better solution, and `accurate` says that it agrees."""
     yield from uniqueness_doubts(solution.model)
     yield from _wandering_doubts(solution)
     if solution.rule.quick:
@@ -62,7 +62,10 @@ def doubts_about(solution: Solution, check: Solution | None, accurate: bool) -> 
 
 
 def uniqueness_doubts(model: Model) -> Iterator[Doubt]:
-    """Blanchard and Kahn's count. A constraint or a chain can hold back what would explode."""
+    """Whether Blanchard and Kahn's count of roots shows many equilibria, or none.
+
+    Too few stable roots raise no doubt if there is a constraint or a chain, which may hold the economy in.
+    """
     model = core_of(model)
     try:
         known_linear(model, all_logs(model), explain=False)
@@ -154,7 +157,7 @@ def wandering_state(model: Model) -> str:
 
 
 def _wandering_doubts(solution: Solution) -> Iterator[Doubt]:
-    """Whether the economy lacks a single long run that the method, or the states that it visits, rest on."""
+    """Whether the economy lacks the single long run on which the method, or the verdict's sample, relies."""
     if solution.method.needs_long_run or core_of(solution.model).system.moved:
         yield from (Doubt(why) for chain in solution.model.chains.values() if (why := chain.long_run_doubt()))
     if solution.method.needs_long_run and (name := wandering_state(solution.model)):

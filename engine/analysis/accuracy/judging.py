@@ -54,7 +54,7 @@ def verdict_against(solution: Solution, found: Comparison | None) -> Verdict:
 
 
 def _graded(solution: Solution, estimate: Estimate) -> Verdict:
-    """With what the economy and the method have to add."""
+    """The verdict from an estimate, with the model's own doubts and the method's advice."""
     model, method, error = solution.model, solution.method, estimate.error
     cause = estimate.cause or method.approximation
     if solution.status is Status.RUNNING:
@@ -88,7 +88,7 @@ def _from_residuals(solution: Solution, errors: Array) -> Estimate:
 
 
 def _explained(solution: Solution, found: Comparison | None, failed: Solution | None) -> Estimate:
-    """`failed` is a check that could not be solved."""
+    """The estimate from a comparison. If there is none, the check that `failed` is given as the reason."""
     model = solution.model
     if found is None:
         doubts = [*doubts_about(solution, None, accurate=False), *_large_residuals(solution)]

@@ -110,7 +110,7 @@ def _slopes(rule: Rule, today: Array, quadrature: Quadrature) -> Array:
 
 
 def _newton_steps(slopes: Array, residuals: Array, today: Array, count: int) -> Array:
-    """(choices and psi, points). The ridge leaves alone what the equations do not determine."""
+    """Newton's step in each choice and psi, at each point. What no equation determines does not move."""
     units = natural_sizes(slopes, today.T)[:, count:]
     a = slopes[:, :, count:] * units[:, None]
     sizes = np.abs(a).max(axis=2, keepdims=True, initial=1e-300)

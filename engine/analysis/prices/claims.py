@@ -32,7 +32,7 @@ Payoff = Callable[[Array], Array]
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """worth * price = exp(polynomial) * polynomial. The first sets the size, the second the sign."""
+    """The price of a stream, as worth * price = exp(`size`) * `share`. Both are polynomials' coefficients."""
 
     size: Array
     share: Array
@@ -53,7 +53,11 @@ class Claim:
 
 
 def _log_price(pricing: Pricing, discounts: Array, paid: Array) -> tuple[Array, Array, Array]:
-    """Newton's method on log(worth * price). Returns it, 1 less the derivative of a step, and the values."""
+    """Solve for log(worth * price) by Newton's method.
+
+    Returns its coefficients; the identity less the derivative of one period's discounting; and the values of
+    worth * price at the fitted states.
+    """
     income = discounts * pricing.outlook.worth_later * paid
     guess = _perpetuity(pricing, discounts, income)
     if guess is not None and (found := _newton(pricing, discounts, income, guess, FEW_STEPS)):

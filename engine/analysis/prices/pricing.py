@@ -37,7 +37,7 @@ UNVISITED = (
 
 
 def shaped(values: Array, shape: tuple[int, ...]) -> Array:
-    """A model may give one number for all points."""
+    """The values at every point, since a model may give one number for them all."""
     return values if np.shape(values) == shape and shape else np.broadcast_to(values, shape)
 
 
@@ -94,7 +94,7 @@ class Outlook:
 
 
 class Pricing:
-    """Prices need a richer basis than the solution does, so this has its own states and terms."""
+    """The polynomials and states on which prices are fitted. Prices need more terms than the solution."""
 
     @classmethod
     def of(cls, solution: Solution, degree: int) -> Pricing:

@@ -100,7 +100,7 @@ def _returns(stock: Stock, outlook: Outlook) -> dict[str, Array]:
 
 
 def _ratio(premium: Array, risk: Array) -> Array:
-    """An asset without risk has a Sharpe ratio of zero."""
+    """The Sharpe ratio, which is zero for an asset without risk."""
     return np.asarray(premium / np.where(risk < 1e-12, np.inf, risk))
 
 

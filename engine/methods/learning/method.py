@@ -17,7 +17,7 @@ from engine.core.shocks import Stream, draw_shocks
 from engine.core.simulation import MOST_PERIODS
 from engine.core.status import Advice, Failure, Status
 from engine.kernels.polynomials import Packed
-from engine.methods.learning.kernels import learn
+from engine.methods.learning.kernels import Estimator, learn
 from engine.methods.pea.algorithm import refit, search
 from engine.methods.pea.beliefs import HIGHEST_DEGREE
 from engine.methods.pea.diagnosis import repelled, stability_at_fixed_point
@@ -81,13 +81,10 @@ class Learning(Method):
         s, family, system = rule.map, rule.map.family, model.system
         yield replace(first, provisional=True)
 
-        terms, sizes = len(family.basis), np.array([len(span) for span in family.spans], np.int64)
-        spans, beta = np.zeros((len(sizes), terms, terms)), np.zeros((len(sizes), terms))
-        for e, span in enumerate(family.spans):
-            spans[e, : sizes[e]], beta[e, : sizes[e]] = span, rule.beta[family.blocks[e]]
-        inverses = np.tile(np.eye(terms), (len(sizes), 1, 1))
-        scales = np.where(family.exponential, model.steady_psi, family.units)
-        state = plain(model.steady_frame[: len(model.states)]).copy()
+        estimator = Estimator(rule.beta.copy(), family.ends, np.eye(family.size))
+        sizes = np.where(family.exponential, model.steady_psi, family.units)
+        packed = cast(Packed, family.basis.as_polynomial), family.scaled, family.exponential, sizes
+        state = model.states_at_rest.flatten()
         shocks = draw_shocks(model, self.periods + 1, self.seed, Stream.SOLVER)[:, :, 0]
         elapsed = np.maximum(np.arange(self.periods + 1) - self.tracking * self.periods, 0)
         gains = 1 / (1 / self.gain + elapsed / FORGETTING)
@@ -97,10 +94,8 @@ class Learning(Method):
                 rule.closure.period.program,
                 system.integrand.program,
                 model.constants,
-                cast(Packed, family.basis.as_polynomial),
-                family.exponential,
-                (plain(family.units), plain(scales)),
-                (spans, sizes, beta, inverses),
+                packed,
+                estimator,
                 state,
                 plain(shocks[:, first : last + 1]),
                 gains[first : last + 1],
@@ -109,7 +104,7 @@ class Learning(Method):
                 raise Failure(
                     Status.DIVERGED, f"Beliefs made the economy undefined in period {first + fault:,}."
                 )
-            guess = refit(s, np.concatenate([row[:size] for row, size in zip(beta, sizes, strict=True)]))
+            guess = refit(s, estimator.beta.copy())
             rule = Beliefs(s, guess.point, rule.drifted)
             unstable = last == self.periods and spectrum(guess)[0].real.max(initial=0) > 1.005
             yield Iterate(rule, guess.distance, provisional=last < self.periods or unstable)

@@ -38,6 +38,8 @@ def round_on(setup: Setup, visited: Cloud, drifted: bool) -> Round:
 
 @dataclass(frozen=True, eq=False)
 class AdaptiveRound(Round, ABC):
+    """A round whose terms are chosen by the first round, and handed on to the later ones."""
+
     #: The terms in the states that are not chains, if an earlier round has chosen them.
     inherited: Basis | None = None
 
@@ -50,7 +52,7 @@ class AdaptiveRound(Round, ABC):
 
     @cached_property
     def rows(self) -> list[int]:
-        """Of the states that are not chains."""
+        """The rows of the states that are not Markov chains."""
         model = self.setup.model
         return [row for row, name in enumerate(model.states) if name not in model.chains]
 

@@ -22,7 +22,7 @@ class SharedFamily(Family):
     """A family in which every expectation has the same terms, so that they are stored only once."""
 
     def _orthonormal(self, used: Flags, cloud: Cloud) -> Array:
-        """Chosen terms may all but repeat one another. What little tells them apart is left out."""
+        """Some of the chosen terms may be almost collinear. Their tiny differences are left out."""
         moments = self.terms @ self.terms.T / self.terms.shape[1]
         sizes = np.sqrt(np.maximum(moments.diagonal(), REPEATED))
         variances, directions = np.linalg.eigh(moments / np.outer(sizes, sizes))
@@ -45,7 +45,7 @@ class SharedFamily(Family):
 
 
 class LargeMap(QuadratureMap):
-    """Its "newton" update takes the Jacobian to be the same at every state."""
+    """`QuadratureMap`, whose "newton" update assumes that S has the same slopes at every state."""
 
     family: SharedFamily
 

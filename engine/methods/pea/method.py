@@ -149,7 +149,10 @@ class PEA(Method):
         return terms * points * history + (terms * unknowns) ** 2
 
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
-        """The region is wherever the economy goes, so it has no setting. A simulation becomes quadrature."""
+        """There is no setting for the region, since PEA fits wherever the economy goes.
+
+        The finer form of a regression on a simulation is quadrature.
+        """
         model = core_of(model)
         settings: dict[str, Mapping[str, Any]] = {**finer_nodes(model, _nodes(self, model))}
         if self.integration == "simulation":
@@ -168,7 +171,7 @@ class PEA(Method):
         return {"approximation": higher, **settings}
 
     def finer(self, model: Model, respect: str | None = None) -> Self | None:
-        """It takes Newton's steps if they fit, since they reach the same fixed point soonest."""
+        """With Newton's updates if they fit in memory, since they reach the same fixed point soonest."""
         by_newton = replace(self, update="newton", damping=1.0, beliefs="linear", max_iterations=60)
         return Method.finer(by_newton, model, respect) or Method.finer(self, model, respect)
 
@@ -304,6 +307,7 @@ def _by_newton(method: PEA) -> PEA:
 
 
 def _solved_at(method: PEA, model: Model, degree: int) -> Rule:
+    """The solution at this degree by quadrature and Newton's method, to serve as a start."""
     if method.integration == "simulation":
         method = replace(method, **BY_QUADRATURE)
     omit = method.omit if degree == method.degree else ()
@@ -325,7 +329,7 @@ def _without_noise(method: PEA) -> list[Advice]:
 
 
 def _usual_cures(method: PEA, status: Status) -> list[Advice]:
-    """For a failure whose fixed point is unknown."""
+    """Advice after a failure, where the eigenvalues at the fixed point cannot be had to guide it."""
     if status not in LOST:
         return []
     newton = [Advice("Use Newton updates.", NEWTON)] * (method.update != "newton" or method.damping != 1)

@@ -56,8 +56,11 @@ class Beliefs(FittedRule):
 
 @dataclass(frozen=True, eq=False)
 class Round:
+    """A stretch of the solve in which the fitted states, and so the map S, stay the same."""
+
     setup: Setup
-    #: The visited states from which the fitted ones are taken, and whether they are not the linear rule's.
+    #: The simulated states from which the fitted ones are picked. They are the linear solution's, unless
+    #: the economy has `drifted` away from those.
     visited: Cloud
     drifted: bool
     number: int = 1

@@ -90,11 +90,11 @@ def fitting_states(cloud: Cloud, count: int) -> Cloud:
 
 
 def with_tails(states: Cloud, linear: Linear, positive_psi: Flags) -> Cloud:
-    """The states, reaching further into the slumps if marginal utility varies widely; or else `states`.
+    """The states, moved further into recessions if marginal utility varies widely; or else `states`.
 
-    Weighting normal states by psi moves their mean by the covariance of the states with log psi. Choices
-    depend on the economy as far out as that, though a simulation never gets there. So a few states are
-    moved most of that way and the rest a little, and where risk is highest all are spread wider too.
+    Agents weigh each future state by marginal utility, so their choices depend on deeper recessions than a
+    simulation reaches. For normal states that weighting shifts the mean by their covariance with log psi.
+    A few states are moved most of that way and the rest a little. At the highest risk all are spread too.
     """
     slopes = linear.slopes[len(linear.slopes) - len(positive_psi) :][positive_psi]
     shifts = slopes @ states.covariance

@@ -29,7 +29,7 @@ class Opening(NamedTuple):
     name: str
     round: Round
     beta: Callable[[Round], Array]
-    #: As in `Try`.
+    #: Whether to try it even after an earlier start has taken steps, as in `Try`.
     late: bool = False
 
 
@@ -74,9 +74,9 @@ def openings(setup: Setup, start: Start) -> Iterator[Opening]:
 
 
 def _first_states(setup: Setup, start: Start) -> Cloud | None:
-    """Those that the linear solution visits, or failing that the start. None if neither can tell.
+    """The states that the linear solution visits or, if there is none, that the caller's start visits.
 
-    A linear solution cannot if it rests on a constraint, and so never moves a state.
+    It is None if there is neither, or if the linear solution rests on a constraint and never moves a state.
     """
     system = setup.model.system
     if isinstance(setup.first, GuessedRule):
@@ -106,7 +106,7 @@ def _without_linear_solution(first: Round, thumb: Opening) -> Iterator[Opening]:
 
 
 def _patiently(first: Round) -> Iterator[Opening]:
-    """For a first rule that Newton's method does not take far enough."""
+    """Two slower starts, for when Newton's method fails from the first rule."""
     setup = first.setup
 
     def revised(round_: Round) -> Array:
@@ -124,6 +124,7 @@ def _patiently(first: Round) -> Iterator[Opening]:
 
 
 def _from_lower_degree(first: Round, late: bool) -> Iterator[Opening]:
+    """Start from the solution of one degree less, if that can be found."""
     setup, degree = first.setup, first.setup.form.degree - 1
     try:
         lower = setup.solved_at(degree)
