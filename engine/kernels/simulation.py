@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -61,12 +62,16 @@ class Simulation(NamedTuple):
 def walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None) -> Array:
     """Frames (rows, periods, paths) under a rule on the terms of a `polynomial`, or else on a `grid`."""
     paths = simulation.start.shape[1]
-    return _walk(simulation, polynomial, grid, min(CHUNK, paths + -paths % LANES) if paths >= MANY else None)
+    if paths < MANY:
+        return _walk(simulation, polynomial, grid, None)
+    abreast = ceil(paths / ceil(paths / CHUNK))
+    spare = -abreast % LANES if polynomial else 0  # a polynomial is quicker in whole vectors
+    return _walk(simulation, polynomial, grid, abreast + spare)
 
 
 @kernel
 def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, abreast: int | None) -> Array:
-    """So many paths go `abreast`, in whole vectors, or else one after another.
+    """So many paths go `abreast`, or else one after another.
 
     numba compiles it apart for each set of arguments that are None, and leaves out what those rule out.
     """
@@ -95,8 +100,8 @@ def _walk(simulation: Simulation, polynomial: Packed | None, grid: Axes | None, 
                 fill_terms(parents, factors, z, terms, lanes)
                 multiply(weights, terms, None, r, 2 * states, lanes)
             if grid is not None:
-                fill_stencils(grid, r, no_slopes, nodes, shares, local, count)
-                combine_into(weights, nodes, shares[0], r, 2 * states, count)
+                fill_stencils(grid, r, no_slopes, nodes, shares, local, lanes)
+                combine_into(weights, nodes, shares[0], r, 2 * states, lanes)
             for u in range(len(shifts)):
                 for n in range(count):
                     r[2 * states + u, n] += shifts[u, t, first + n]

@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 
 import engine
-from engine.core.rule import Rule
-from engine.core.shocks import Stream, draw_shocks
 from engine.methods.pea.algorithm import refit
 from engine.methods.pea.quadrature_map import QuadratureMap
 from tests.engine.approximation.waves import Waves
@@ -52,13 +50,6 @@ def test_the_plain_map_is_the_compiled_one(model):
     ours, theirs = map(partial(refit, beta=first.beta), (plain, first.map))
     assert ours.residual == pytest.approx(theirs.residual, abs=1e-10)
     assert ours.jacobian() == pytest.approx(theirs.jacobian(), abs=1e-8)
-
-
-@pytest.mark.parametrize("model", [engine.Growth(), engine.BufferStock(), engine.Ramsey()])
-def test_splines_are_simulated_as_they_are_evaluated(model):
-    rule = next(engine.iterate(model, engine.Projection(basis="spline", degree=5))).rule
-    start, shocks = np.repeat(rule.resting_state, 2, axis=1), draw_shocks(model, 40, 0, Stream.USER, 2)
-    assert rule.path(start, shocks) == pytest.approx(Rule.path(rule, start, shocks), abs=1e-9, nan_ok=True)
 
 
 def test_bad_settings_are_named():

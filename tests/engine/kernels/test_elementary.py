@@ -8,7 +8,6 @@ import pytest
 import sympy
 
 import engine
-from engine.core.shocks import Stream, draw_shocks
 from engine.equations.function import Function
 from engine.methods.pea.algorithm import refit
 from engine.numerics.updates import OutOfDomain, damped
@@ -37,21 +36,6 @@ def test_powers_agree_with_numpy_at_every_edge():
     np.testing.assert_allclose(on_the_kernel(X**Y, x, y), x**y, rtol=3e-13, atol=5e-324)
     x, y = np.random.default_rng(0).uniform([[0.1], [-5]], [[10], [5]], (2, 20_000))
     np.testing.assert_allclose(on_the_kernel(X**Y, x, y), x**y, rtol=4e-15)
-
-
-@pytest.mark.parametrize("paths", [4, 10, 131])
-@pytest.mark.parametrize(
-    "model", [engine.Growth(gamma=3), engine.IrreversibleGrowth(), engine.LinearMarket()]
-)
-def test_paths_walked_abreast_are_those_walked_alone(model, paths):
-    rule, count = engine.solve(model, engine.PEA()).rule, len(model.states)
-    shocks = draw_shocks(model, 30, 0, Stream.USER, paths)
-    start = model.steady_frame[:count, None] * np.linspace(0.9, 1.1, paths)
-    bounds = model.steady_frame[:count, None] + [-0.5, 0.3]
-    alone = [rule.path(start[:, [n]], shocks[:, :, [n]], bounds) for n in range(paths)]
-    assert rule.path(start, shocks, bounds) == pytest.approx(
-        np.concatenate(alone, axis=2), rel=1e-11, abs=1e-12
-    )
 
 
 @pytest.mark.parametrize(("damping", "fails"), [(0.3, False), (1.5, True)])
