@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import asyncio
 import json
+import time
+from collections import deque
 from collections.abc import AsyncGenerator, Callable, Generator, Mapping
+from contextlib import aclosing
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -12,7 +16,7 @@ from bokeh.document import Document
 
 from dashboard.live import watching
 from dashboard.live.bokeh_adapter import Channel
-from dashboard.live.job import Report, Request, reports
+from dashboard.live.job import MOST_SECONDS, Report, Request, reports
 from dashboard.live.page import Page
 from dashboard.live.screen import Screen
 from dashboard.live.worker import POOL, Latest, in_threads
@@ -22,6 +26,9 @@ from dashboard.plots.layers import Look
 #: One that takes long is a generator, which yields now and then. Its last item is the answer.
 Service = Callable[[Report, Any], Any]
 WATCH = 500  # milliseconds between looks at the user's file of models
+#: The last `SHARED` pictures that took over `SLOW` seconds are kept for all visitors, since a class opens
+#: the same ones. Quicker pictures would only crowd them out.
+SHARED, SLOW = 120, 0.5
 
 
 class Threads:
@@ -29,9 +36,16 @@ class Threads:
 
     def __init__(self, pages: Mapping[str, Page], services: Mapping[str, Service]) -> None:
         self.pages, self._services = pages, services
+        self._shared: deque[Report] = deque(maxlen=SHARED)
 
-    def reports(self, request: Request, known: list[Report]) -> AsyncGenerator[Report | None, None]:
-        return in_threads(reports(request, self.pages, known))
+    async def reports(self, request: Request, known: list[Report]) -> AsyncGenerator[Report | None, None]:
+        began = time.monotonic()
+        async with aclosing(in_threads(reports(request, self.pages, [*known, *self._shared]))) as stream:
+            async for report in stream:
+                if report.done and report.picture and SLOW < time.monotonic() - began < MOST_SECONDS:
+                    drawn = replace(report.picture, solution=None, failed=None, derived=None)  # far smaller
+                    self._shared.append(replace(report, picture=drawn, pinned=None))
+                yield report
 
     async def answer(self, name: str, report: Report, argument: Any, gone: Callable[[], bool]) -> Any:
         """The service's answer about `report`. It is not finished if the visitor has `gone()`."""

@@ -2,7 +2,7 @@ import numpy as np
 
 
 def test_a_change_of_settings_in_mid_race_starts_a_new_race(lab):
-    lab.open("race", wait=False, model="irreversible")
+    lab.open("race", wait=False, model="irreversible", rho=0.93)  # a race that the server has not run
     lab.page.wait_for_function("document.querySelector('#headline')?.textContent.includes(' leads')")
     lab.set("preset", "Perturbation is exact")
     assert "none but rounding" in lab.headline

@@ -1,11 +1,14 @@
 import asyncio
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 from bokeh.document import Document
 
+from dashboard.live.controls import Slider
+from dashboard.live.job import Request
 from dashboard.live.page import Page, Picture, View
-from dashboard.live.visit import Threads, Visit
+from dashboard.live.visit import SLOW, Threads, Visit
 from dashboard.plots import Axis, Line, Plot, Words
 
 GOOD = Plot("Good", Axis("x"), Axis("y"), [Line([0, 1], [0, 1])])
@@ -35,3 +38,21 @@ def test_a_plot_that_cannot_be_drawn_is_a_failure_and_leaves_no_figure_stale():
         bad, good = thread.submit(asyncio.run, replies(page, ["bad", "good"])).result()
     assert (bad["picture"]["tone"], bad["figures"]) == ("failed", [])
     assert ["lines source", "data"] in [change[:2] for change in good["figures"][0]]
+
+
+def test_a_slow_picture_is_computed_once_for_all_visitors_at_its_settings():
+    computed = []
+
+    def compute(settings):
+        computed.append(settings["x"])
+        time.sleep(1.1 * SLOW)
+        yield Picture(f"x is {settings['x']:g}", [GOOD])
+
+    async def headline(x):
+        return [r async for r in server.reports(Request(1, values={"x": x}), [])][-1].picture.headline
+
+    slow = View("slow", "Slow", lambda _: [Slider("x", "x", 1, 0, 9)], compute)
+    server = Threads({"page": Page("page", "Page", [slow], order=0)}, {})
+    with ThreadPoolExecutor(1) as thread:
+        said = [thread.submit(asyncio.run, headline(x)).result() for x in (1, 2, 1, 2)]
+    assert said == ["x is 1", "x is 2"] * 2 and computed == [1, 2]
