@@ -81,7 +81,7 @@ class HoloViewsPlace:
         if isinstance(card, Plot):
             look = {"title": "", "show_legend": False, "width": self.layout.width - 10, "height": HEIGHT + 20}
             overlay = card.holoviews().opts(backend="bokeh", toolbar="right", autohide_toolbar=True, **look)
-            overlay.opts(backend="bokeh", hooks=[lambda drawn, _: keep_quiet(drawn.state)])
+            overlay.opts(backend="bokeh", hooks=[_quiet_on_canvas])
             for heatmap in overlay.traverse(specs=[hv.Image, hv.QuadMesh]):
                 heatmap.opts(backend="bokeh", colorbar=False)  # the legend above has the scale
             if self._shape == (shape := (_shape(card), look)):
@@ -123,6 +123,11 @@ def save_cards(cards: Sequence[Card], as_html: Any, filename: Any, *arguments: A
     if not (plots := [card for card in cards if isinstance(card, Plot)]):
         raise ValueError(f"There is no plot to save as {filename}. For a table, use table().to_csv(...).")
     return save(plots, filename)
+
+
+def _quiet_on_canvas(drawn: Any, _: Any) -> None:
+    keep_quiet(drawn.state)
+    drawn.state.output_backend = "canvas"  # as on the page: WebGL paints three times slower without a GPU
 
 
 def _shape(plot: Plot) -> Any:
