@@ -1,13 +1,17 @@
 import gc
 import os
+import re
+from functools import cache
 
 import pytest
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
+from xdist.scheduler import LoadFileScheduling
 
 import engine  # noqa: F401  (loads the BLAS libraries that are limited below)
-from tests.browser.driver import QUIET, Lab, Server, chromium_path
+from dashboard.live.page import Picture, View
+from tests.browser.driver import QUIET, THRIFTY, Lab, Server, chromium_path
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -49,6 +53,11 @@ ALWAYS = (
     "top_to_bottom[README.md]",
     "exports_python_that_runs[saving]",
 )
+#: Files that one worker runs, since they look at the same slow pictures. Any other file goes to any worker.
+TOGETHER = {
+    "the server's pictures": r"browser/test_(?!embedding|handouts|hosting|lessons|proxy|reading_copy)",
+    "shared_pictures": r"browser/test_handouts|dashboard/(teaching/|pages/test_(every_view|race|classics))",
+}
 
 
 @pytest.hookimpl(tryfirst=True)  # before markers select the tests
@@ -59,6 +68,8 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker("thorough")
             if not config.option.file_or_dir:  # whoever names a file means all of it
                 item.add_marker("slow")
+    long = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in long)  # with the quick files last, the workers end together
 
 
 def pytest_collection_finish():
@@ -79,6 +90,37 @@ def pytest_xdist_auto_num_workers(config):
     return 0 if alone else min(os.cpu_count() or 1, 4)
 
 
+def pytest_xdist_make_scheduler(config, log):
+    class Scheduling(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            file = super()._split_scope(nodeid)
+            return next((name for name, files in TOGETHER.items() if re.search(files, file)), file)
+
+    return Scheduling(config, log)
+
+
+_pictures = {}
+
+
+@pytest.fixture(scope="module")
+def shared_pictures():
+    """A view computes each picture once for all the tests that ask for this, and not once for each."""
+    compute = View.steps
+
+    def steps(view, form):
+        if (key := (view, repr(form.settings))) in _pictures:
+            yield _pictures[key]
+            return
+        for step in compute(view, form):
+            if isinstance(step, Picture) and not step.progress:
+                _pictures[key] = step
+            yield step
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(View, "steps", steps)
+        yield
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_thread():
     """The matrices are small, so more threads only add noise and waiting."""
@@ -87,11 +129,12 @@ def one_thread():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(pytestconfig):
     if not chromium_path():
         pytest.skip("No Chromium is on the PATH. On Debian: apt-get install chromium")
+    flags = QUIET if pytestconfig.option.markexpr.startswith("benchmark") else QUIET + THRIFTY
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+        chromium = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
         yield chromium
         chromium.close()
 
@@ -102,14 +145,30 @@ def server():
         yield running
 
 
-@pytest.fixture
-def lab(browser, server):
+@pytest.fixture(scope="module")
+def labs(browser, server):
+    """For a role, such as "other", the same Lab each time."""
+    return cache(lambda role: Lab(browser, server.url).close_tabs())
+
+
+def new_visitor(lab, server):
     """A new tab. A console error, a request to another host or a traceback in the log fails the test."""
-    tab, before = Lab(browser, server.url), len(server.log)
-    yield tab
-    tab.context.close()
-    assert tab.problems == []
+    before = len(server.log)
+    lab.problems.clear()
+    yield lab.new_tab()
+    assert lab.close_tabs().problems == []
     assert "Traceback" not in server.log[before:], server.log[before:]
+
+
+@pytest.fixture
+def lab(labs, server):
+    yield from new_visitor(labs("first"), server)
+
+
+@pytest.fixture
+def other(labs, server):
+    """A second visitor, on another computer."""
+    yield from new_visitor(labs("other"), server)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -22,6 +22,12 @@ from dashboard.live.page import FORMAT
 ROOT = Path(__file__).parents[2]
 PATIENCE = 240  # seconds: the first start compiles the kernels
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+#: A test's page is gone before V8's optimising compilers and its collector's threads have paid their way.
+#: The tabs of one `Lab` share a process, and so the scripts that it has compiled.
+THRIFTY = [
+    "--js-flags=--max-opt=1 --single-threaded-gc --min-semi-space-size=64 --no-flush-bytecode",
+    "--process-per-site",
+]
 
 READY = 'document.body?.dataset.state === "ready"'
 LAYER = """([title, layer]) => {
@@ -122,11 +128,32 @@ class Lab:
         self.url, self.problems = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self._keeper = None
+        self.new_tab()
+
+    def new_tab(self):
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.problems.append(error.stack))
         self.page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
         self.page.on("request", self._watch)
+        return self
+
+    def close_tabs(self):
+        """And empty the storage, so that the next tab is a new visitor's. It opens sooner than a new Lab."""
+        if self._keeper is None:  # which keeps the process alive
+            self._keeper = self.context.new_page()
+            self._keeper.goto(f"{self.url}/static/icon.svg")
+        for page in self.context.pages:
+            if page is not self._keeper:
+                page.close()
+        self._keeper.evaluate("localStorage.clear()")
+        return self
+
+    def visit(self, link):
+        """Open a link as a visitor who has never been here."""
+        self.close_tabs().new_tab().page.goto(link)
+        return self.settle()
 
     def _watch(self, request):
         address = urlsplit(request.url)

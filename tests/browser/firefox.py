@@ -73,9 +73,10 @@ class Tab:
         return message["result"]
 
     def evaluate(self, expression):
-        wrapped = f"JSON.stringify(({expression}) ?? null)"
+        """Its value, which is awaited if it is a promise."""
+        wrapped = f"Promise.resolve({expression}).then((value) => JSON.stringify(value ?? null))"
         found = self._call(
-            "script.evaluate", expression=wrapped, target={"context": self._context}, awaitPromise=False
+            "script.evaluate", expression=wrapped, target={"context": self._context}, awaitPromise=True
         )
         assert found["type"] == "success", found
         return json.loads(found["result"]["value"])

@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 import engine
-from tests.browser.driver import Lab
 from tests.browser.test_every_page import drawn
 
 MARKUP = "<img src=x onerror=y()>"
@@ -19,7 +18,7 @@ def seen(lab):
     [({"page": "data"}, "sigma"), ({"page": "model", "view": "data", "text": OWN_TEXT}, "p.stderr_eps")],
     ids=["built in", "own text"],
 )
-def test_upload_fit_reload_and_open_the_link_elsewhere(lab, browser, tmp_path, place, size):
+def test_upload_fit_reload_and_open_the_link_elsewhere(lab, other, tmp_path, place, size):
     table = engine.us_data().loc["1984":, ["gdp", "consumption"]].rename(columns={"consumption": MARKUP})
     table.to_timestamp().to_excel(path := tmp_path / "mine.xlsx")
     lab.open(**place).control("data").locator("input[type=file]").set_input_files(path)
@@ -31,11 +30,9 @@ def test_upload_fit_reload_and_open_the_link_elsewhere(lab, browser, tmp_path, p
     fitted, picture = lab.value(size), seen(lab)
     assert "This is the best fit" in lab.headline and fitted != before and "fit=" not in lab.link()
     assert seen(lab.reload()) == picture
-    other = Lab(browser, lab.url)
     assert "Data: US" in other.open(**place).control("data").inner_text(), "An upload is its visitor's own."
     other.page.goto(lab.link())
     assert seen(other.settle()) == picture and other.value(size) == fitted
-    other.context.close()
 
     with lab.page.expect_download() as download:
         lab.press("Export").press("Estimates as CSV")

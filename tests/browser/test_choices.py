@@ -81,8 +81,7 @@ def test_a_text_outlives_another_page_a_reload_an_example_and_its_tab(lab):
     assert box(lab.reload()).input_value() == typed != DERIVED  # before the typing had paused
     lab.control("preset").locator("select").select_option(label="New Keynesian")
     lab.settle().page.close()
-    lab.page = lab.context.new_page()
-    lab.open("model").press("Recent")
+    lab.new_tab().open("model").press("Recent")
     assert lab.page.locator("dialog li").count() == 1  # and not one for each key
     lab.page.locator("dialog li").get_by_text("Open").click()
     assert box(lab.settle()).input_value() == typed
@@ -129,7 +128,7 @@ def picture_of(lab):
 @pytest.mark.slow
 @pytest.mark.fuzz
 @pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
-def test_a_later_action_gives_one_picture_in_the_tab_after_a_reload_and_from_the_link(lab, browser, page):
+def test_a_later_action_gives_one_picture_in_the_tab_after_a_reload_and_from_the_link(lab, other, page):
     """A seeded walk through every view. Sliders keep to their lower halves, where solves are quick."""
     random = np.random.default_rng(page.order)
     kinds = ["aside input[type=range]"] * 3 + ["select", "input[type=radio], input[type=checkbox]", "#pin"]
@@ -153,9 +152,6 @@ def test_a_later_action_gives_one_picture_in_the_tab_after_a_reload_and_from_the
         original = picture_of(lab)
         if lab.link() != link:
             lab.press("Undo")
-        fresh = Lab(browser, lab.url)
-        fresh.page.goto(link)
-        for tab in (lab.reload(), fresh.settle()):
+        for tab in (lab.reload(), other.visit(link)):
             assert tab.page.is_hidden("#notices"), link
             assert act(tab, later) and picture_of(tab) == original, (link, later)
-        fresh.context.close()

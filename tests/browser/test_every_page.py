@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.live.controls import Slider
 from dashboard.pages import all_pages
-from tests.browser.driver import BURST, Lab
+from tests.browser.driver import BURST
 
 VIEWS = [(page, view) for page in all_pages().values() for view in page.views]
 LAYERS = ("image", "areas", "lines", "dots", "words")
@@ -33,6 +33,11 @@ CLIPPED = """() => {
   }
   return faults
 }"""
+
+#: The rules of accessibility that axe finds broken, each with an element that breaks it.
+INACCESSIBLE = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+  .filter(({impact}) => ["serious", "critical"].includes(impact))
+  .map(({id, nodes}) => [id, nodes[0].html])"""
 
 #: Work one of the elements that match a selector. `which` and `where` are from 0 to 1.
 ACT = """([selector, which, where]) => {
@@ -69,15 +74,11 @@ def _without_guides(columns):
     return str(columns)
 
 
-def assert_as_if_opened_afresh(lab, browser):
-    lab.press("Link")
-    fresh = Lab(browser, lab.url)
-    fresh.page.goto(lab.page.evaluate("navigator.clipboard.readText()"))
-    fresh.settle()
+def assert_as_if_opened_afresh(lab, other):
+    fresh = other.visit(lab.press("Link").page.evaluate("navigator.clipboard.readText()"))
     assert fresh.page.is_hidden("#notices"), fresh.page.inner_text("#notices")
     assert (fresh.titles, fresh.kinds, fresh.tone) == (lab.titles, lab.kinds, lab.tone), fresh.page.url
     assert drawn(fresh) == drawn(lab), fresh.page.url
-    fresh.context.close()
 
 
 def assert_every_plot_exports_after_a_burst_of_redraws(lab):
@@ -92,20 +93,20 @@ def assert_every_plot_exports_after_a_burst_of_redraws(lab):
 
 
 @pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
-def test_a_link_restores_the_page(lab, browser, page):
+def test_a_link_restores_the_page(lab, other, page):
     lab.open(page.slug)
     for control in page.views[0].form({}).named.values():
         if isinstance(control, Slider):
             lab.control(control.name).locator("input[type=range]").press("ArrowLeft")
             break
-    assert_as_if_opened_afresh(lab.settle(), browser)
+    assert_as_if_opened_afresh(lab.settle(), other)
 
 
 @pytest.mark.slow
 @pytest.mark.fuzz
 @pytest.mark.parametrize("page", all_pages().values(), ids=all_pages())
 def test_each_view_is_accessible_fits_each_screen_and_exports(lab, page):
-    lab.open(page.slug)
+    lab.open(page.slug).page.evaluate(Axe().axe_script)
     faults = []
     for view in page.views:
         if len(page.views) > 1:
@@ -115,12 +116,7 @@ def test_each_view_is_accessible_fits_each_screen_and_exports(lab, page):
             lab.page.set_viewport_size({"width": width, "height": height})
             faults += [(view.slug, width, fault) for fault in lab.settle().page.evaluate(CLIPPED)]
         for _ in ("light", "dark") if view is page.views[0] else ("light",):
-            violations = Axe().run(lab.page).response["violations"]
-            faults += [
-                (view.slug, v["id"], v["nodes"][0]["html"])
-                for v in violations
-                if v["impact"] in ("serious", "critical")
-            ]
+            faults += [(view.slug, *fault) for fault in lab.page.evaluate(INACCESSIBLE)]
             if view is page.views[0]:
                 lab.press("Dark")
         assert_every_plot_exports_after_a_burst_of_redraws(lab)
@@ -129,7 +125,7 @@ def test_each_view_is_accessible_fits_each_screen_and_exports(lab, page):
 
 @pytest.mark.slow
 @pytest.mark.fuzz
-def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, browser):
+def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, other):
     """No action waits for the last one's picture, so work is interrupted at every stage."""
     random = np.random.default_rng(0)
     kinds = {
@@ -149,4 +145,4 @@ def test_a_random_walk_meets_no_error_and_no_stale_plot(lab, browser):
                 if lab.page.get_attribute(f"#{look.lower()}", "aria-pressed") == "true":
                     lab.press(look, wait=False)
             assert "has a fault" not in lab.settle().headline
-            assert_as_if_opened_afresh(lab, browser)
+            assert_as_if_opened_afresh(lab, other)

@@ -8,13 +8,14 @@ from dashboard.pages import all_pages
 from tests.browser.driver import BURST, LAYER
 from tests.browser.firefox import firefox, firefox_path, until
 
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.fuzz,
+    pytest.mark.skipif(not firefox_path(), reason="No Firefox. On Debian: apt-get install firefox-esr"),
+]
 
-@pytest.mark.slow
-@pytest.mark.fuzz
+
 def test_opening_dragging_a_link_and_an_export_in_firefox(server, tmp_path):
-    if not firefox_path():
-        pytest.skip("No Firefox is on the PATH. On Debian: apt-get install firefox-esr")
-
     def consumption():
         lines = tab.evaluate(f"({LAYER})(['Impulse response', 'lines'])")
         return lines["ys"][lines["label"].index("consumption c")]
@@ -34,8 +35,7 @@ def test_opening_dragging_a_link_and_an_export_in_firefox(server, tmp_path):
         assert "gamma=" in link
         tab.open(server.url).open(link)
         assert consumption() == dragged
-        tab.evaluate(f"({BURST})().then(() => (window.redrawn = true))")
-        until(lambda: tab.evaluate("window.redrawn"))
+        tab.evaluate(f"({BURST})()")
         tab.click("#export")
         table = pd.read_csv(io.BytesIO(export("csv")))
         assert table[table["series"] == "consumption c"].iloc[:, 2].tolist() == pytest.approx(dragged)
@@ -43,21 +43,20 @@ def test_opening_dragging_a_link_and_an_export_in_firefox(server, tmp_path):
         assert b"consumption c" in export("svg")
 
 
-@pytest.mark.slow
-@pytest.mark.fuzz
 def test_every_plot_of_every_view_exports_in_firefox_after_a_burst_of_redraws(server, tmp_path):
-    if not firefox_path():
-        pytest.skip("No Firefox is on the PATH. On Debian: apt-get install firefox-esr")
-
     def saved():
         return [path for path in tmp_path.glob("*.svg") if path.read_bytes().endswith(b"</svg>")]
 
     count, buttons = 0, """[...document.querySelectorAll('dialog [aria-label$="as SVG"]')]"""
     with firefox(tmp_path) as tab:
-        for page, view in ((each, one) for each in all_pages().values() for one in each.views):
-            tab.open(f"{server.url}?page={page.slug}&view={view.slug}")
-            tab.evaluate(f"({BURST})().then(() => (window.redrawn = true))")
-            until(lambda: tab.evaluate("window.redrawn"))
-            count += tab.click("#export").evaluate(f"{buttons}.map((button) => button.click()).length")
-            until(lambda: len(saved()) == count)  # noqa: B023  (it is called at once)
+        for page in all_pages().values():
+            tab.open(f"{server.url}?page={page.slug}")
+            for n, view in enumerate(page.views):
+                if n:
+                    tab.evaluate(f"document.querySelectorAll('[role=tab]')[{n}].click()")
+                    until(lambda slug=view.slug: f"view={slug}" in tab.evaluate("location.search"))
+                tab.settle().evaluate(f"({BURST})()")
+                count += tab.click("#export").evaluate(f"{buttons}.map((button) => button.click()).length")
+                until(lambda count=count: len(saved()) == count)
+                tab.evaluate("document.querySelector('dialog').close()")
     assert count > 2 * len(all_pages())

@@ -116,7 +116,7 @@ def test_explore_over_gamma_and_the_degree_is_under_ten_megabytes(opened, tmp_pa
 @pytest.mark.slow
 @pytest.mark.load
 @pytest.mark.parametrize("tour", all_tours(), ids=lambda tour: tour["title"])
-def test_every_tour_makes_a_handout_that_plays_to_its_end(opened, tour):
+def test_every_tour_makes_a_handout_that_plays_to_its_end(opened, tour, shared_pictures):
     offline = opened("--tour", tour["title"])
     for step in tour["steps"]:
         for place, words, button in (

@@ -13,6 +13,7 @@ from dashboard.pages.classics import CLASSICS, PAGE
 from dashboard.plots import Note
 from tests.dashboard.pages.checks import assert_presentable
 
+pytestmark = pytest.mark.usefixtures("shared_pictures")
 each_classic = pytest.mark.parametrize("classic", CLASSICS, ids=lambda classic: classic.slug)
 
 

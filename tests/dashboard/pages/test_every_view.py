@@ -29,7 +29,7 @@ VIEWS = [
 
 
 @pytest.fixture(scope="module", params=VIEWS)
-def report(request):
+def report(request, shared_pictures):
     found = report_of(*request.param)
     assert found.picture.plots or found.picture.tone != "failed", found.picture.headline
     return found

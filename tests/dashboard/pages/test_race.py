@@ -9,6 +9,8 @@ from dashboard.plots import Dots, race
 from dashboard.plots.layers import Layers, Look
 from engine.studies.race.contenders import CONTENDERS
 
+pytestmark = pytest.mark.usefixtures("shared_pictures")
+
 RACE = PAGE.view("race")
 
 

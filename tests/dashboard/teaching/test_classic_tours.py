@@ -1,7 +1,6 @@
 """Every step of the Classics tours claims something, and the pictures before and after it bear it out."""
 
 import re
-from functools import cache
 
 import numpy as np
 import pytest
@@ -9,6 +8,8 @@ from pytest import approx
 
 from dashboard.pages.classics import PAGE
 from dashboard.teaching import tours
+
+pytestmark = pytest.mark.usefixtures("shared_pictures")
 
 STEPS = {
     (step["before"]["view"], n): step
@@ -41,11 +42,6 @@ class Shown:
     @property
     def returns(self):
         return self.after("premium is"), self.after("rate of")
-
-
-@cache
-def shown(view, values):
-    return Shown(PAGE.view(view).picture(**dict(values)))
 
 
 def premium_1(before, after):
@@ -163,7 +159,7 @@ def taxes_3(before, after):
 @pytest.mark.parametrize(("view", "n"), STEPS)
 def test_the_pictures_bear_out_the_step(view, n):
     step = STEPS[view, n]
-    before, after = (shown(view, frozenset(step[when]["values"].items())) for when in ("before", "after"))
+    before, after = (Shown(PAGE.view(view).picture(**step[when]["values"])) for when in ("before", "after"))
     assert {entry["plot"] for entry in step["focus"]} <= before.cards.keys() & after.cards.keys()
     globals()[f"{view}_{n}"](before, after)
 

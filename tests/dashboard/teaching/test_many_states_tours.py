@@ -4,7 +4,7 @@ import pytest
 
 from tests.dashboard.teaching.test_tour_claims import step
 
-pytestmark = pytest.mark.thorough
+pytestmark = [pytest.mark.thorough, pytest.mark.usefixtures("shared_pictures")]
 
 TRAINING, SIZE = "Error while training", "Error against size"
 

@@ -15,10 +15,11 @@ from dashboard.plots import Table
 from dashboard.teaching import tours
 from dashboard.text_files import read_text
 
+pytestmark = pytest.mark.usefixtures("shared_pictures")
+
 FILES = {path.name[:2]: path for path in Path(tours.__file__).with_name("tour_files").glob("*.toml")}
 ITERATION, RESPONSE, ERRORS = "Fixed-point iteration", "Impulse response", "Euler errors"
 RETURNS = "Returns over the riskless rate, per year"
-_known = []
 
 
 class Shown:
@@ -26,8 +27,7 @@ class Shown:
 
     def __init__(self, place, focus):
         request = Request(1, place["page"], place["view"], place["values"], focus=focus)
-        *_, self.report = reports(request, all_pages(), _known[-2:])
-        _known.append(self.report)
+        *_, self.report = reports(request, all_pages(), [])
         assert not self.report.notices and not focus_notices(self.report)
         self.picture, self.headline = self.report.picture, self.report.picture.headline
         self.covered = any(entry.get("answer") for entry in focus)  # and with it the headline
