@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from html import escape
 from itertools import takewhile
@@ -66,6 +67,7 @@ class App(pn.Column):
         self._pages, self._board = {"": Page("", "", [view], order=0)}, board
         self._view, self._chosen = view, dict(values)
         self._last: Report | None = None
+        self._resting = 0, 0.0  # a request's number, and the time before which it draws no part of a result
         doc = pn.state.curdoc
         self._served = doc if doc and doc.session_context else None
         self._worker = Latest(self._show)
@@ -123,6 +125,15 @@ class App(pn.Column):
         self._served.add_next_tick_callback(lambda: self._draw(report))
 
     async def _show(self, report: Report) -> None:
+        """Work waits while a picture is drawn, so one that fills in gets a third of the time at most."""
+        began, number = time.monotonic(), report.request.id
+        if report.progress and not report.progress.optional and (number, began) < self._resting:
+            return
+        await self._draw_in_turn(report)
+        now = time.monotonic()
+        self._resting = number, now + 2 * (now - began)
+
+    async def _draw_in_turn(self, report: Report) -> None:
         if not self._served:
             return self._draw(report)
         drawn = asyncio.Event()
