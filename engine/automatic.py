@@ -99,9 +99,9 @@ def iterate(
     *,
     every: float = 0.0,
 ) -> Iterator[Solution[EconomyT]]:
-    """The same solve, with a usable solution at each step. The last is what `solve` returns.
+    """Solve as `solve` does, and yield a usable solution at each step. The last is what `solve` returns.
 
-    With `every`, it pauses only after that many seconds of steps, as a display of progress would want.
+    With `every`, it yields only once in that many seconds, which suits a display of progress.
 
     >>> import engine
     >>> [step.status.value for step in engine.iterate(engine.Growth(), engine.PEA())][-2:]

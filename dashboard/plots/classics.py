@@ -199,7 +199,7 @@ def premium_by_risk_aversion_plot(
 def consumption_by_risk_aversion_plot(
     gaps: Mapping[float, float], gamma: float | None = None, here: float | None = None
 ) -> Plot:
-    """By what share consumption at the steady state exceeds that without risk. The dot is as above."""
+    """By what share consumption at the steady state exceeds that without risk. The dot is at `gamma`."""
     marks = [Level(y=0), *_by_risk_aversion(gaps, gamma, here, "consumption at the steady state", style("c"))]
     y = Axis("% due to risk", include=(-0.5, 0.5))
     hint = "How does this compare with what a single shock does to consumption?"
@@ -240,14 +240,14 @@ def _both_governments(paths: pd.DataFrame, name: str, factor: int) -> list[Mark]
 
 
 def crisis_output_plot(curve: CrisisCurve, here: tuple[float, float] | None = None) -> Plot:
-    """`here` is a shock and its output, to be marked by a dot."""
+    """Output in a crisis against the shock. `here` is a shock and its output, to be marked by a dot."""
     marks = _against_the_shock(curve, "output", style("y"), here)
     hint = "Once the rate is at zero nothing cushions the shock, and output falls faster."
     return Plot("Output in a crisis", SHOCK, Axis("% from steady state", include=(0, -10)), marks, hint=hint)
 
 
 def multiplier_plot(curve: CrisisCurve, here: tuple[float, float] | None = None) -> Plot:
-    """`here` is a shock and its multiplier, to be marked by a dot."""
+    """The spending multiplier against the shock. `here` is a shock and its multiplier, for a dot."""
     marks = [Level(y=1), *_against_the_shock(curve, "multiplier", Style(PURPLE), here)]
     hint = "Above 1, public spending raises private consumption too."
     y = Axis("dy/dg in a crisis", include=(0.75, 1.5))

@@ -80,7 +80,7 @@ class Method(Settings, ABC):
     def finer_settings(self, model: Model) -> Mapping[str, Mapping[str, Any]]:
         """Optional: the settings that make it finer, for "approximation", "quadrature" and "region".
 
-        Leave out a respect that does not matter to this model. One that is at its finest has no settings.
+        Leave out a key that does not matter to this model. One that is at its finest maps to no settings.
         """
         return {}
 
@@ -102,7 +102,7 @@ class Method(Settings, ABC):
         return finer if finer != self and finer.size(model) <= LARGEST_SIZE else None
 
     def unsuited(self, model: Economy, solves: str) -> Failure:
-        """The refusal of another kind of economy than those that it `solves`, such as "programs"."""
+        """The failure to raise for the wrong kind of economy. `solves` names the right kind: "programs"."""
         return Failure(
             Status.UNSUPPORTED,
             f"{type(self).__name__} solves {solves}, and {model.title} is not one.",

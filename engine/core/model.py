@@ -31,8 +31,8 @@ _SYSTEMS: dict[Hashable, System] = {}
 class Model(Economy):
     """Subclass this as a frozen dataclass, and write `equations` and `steady_guess`.
 
-    Fields declared with `parameter` reach `equations` as symbols. Any other field is part of
-    the structure, and reaches it as itself.
+    Inside `equations`, fields declared with `parameter` are symbols. Any other field keeps its plain value,
+    and can drive a loop or an `if`.
     """
 
     @property
@@ -100,9 +100,9 @@ class Model(Economy):
         return None
 
     def scale_consumption(self, frame: Frame, factor: float) -> Frame:
-        """Optional: the frame with consumption multiplied by `factor`. By default that is the variable c."""
+        """Optional: all variables by name, with consumption (by default c) multiplied by `factor`."""
         if "c" not in frame:
-            raise self.lacks("variable c", "Say what consumption is, in a method scale_consumption.")
+            raise self.lacks("variable c", "Define scale_consumption to say what consumption is.")
         return {**frame, "c": factor * frame["c"]}
 
     def box(self) -> Mapping[str, tuple[float, float]]:
@@ -123,7 +123,7 @@ class Model(Economy):
 
     @property
     def unit_root(self) -> str:
-        """Optional: what wanders for ever, such as "the distribution of wealth". Give a `box` too."""
+        """Optional: what has a unit root, such as "the distribution of wealth". Give a `box` too."""
         return ""
 
     def require_stationary(self, who: str, advice: str = "Use Projection, which works on a box.") -> None:

@@ -21,7 +21,7 @@ def finished(work: Pausing[T]) -> T:
 
 
 def repeating(news: News, work: Generator[object, None, T]) -> Generator[News, None, T]:
-    """Do the work, and yield the same news at each of its pauses, whatever it yields there."""
+    """Run the generator `work`, and yield `news` in the place of each value that it yields."""
     while True:
         try:
             next(work)

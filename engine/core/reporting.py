@@ -23,7 +23,7 @@ from engine.numerics.qz import STABLE
 
 
 def core_of(model: Model) -> Model:
-    """The model less its reporting variables, if they add states or kinks or can be undefined."""
+    """The model without variables that no equation uses, if these add states or kinks or can be undefined."""
     if isinstance(model, Core):
         return model
     system = model.system

@@ -69,8 +69,8 @@ class Rule(ABC):
 
     @property
     def distribution(self) -> Any:
-        """Who is where in the long run, for a rule that many agents follow."""
-        raise ValueError(f"{self.model.title} is no program and holds no population: it has no distribution.")
+        """The long-run distribution of agents over the states, for a rule that many agents follow."""
+        raise ValueError(f"{self.model.title} has no distribution of agents. For a history, use simulate.")
 
     def outside(self, frames: Array) -> Flags:
         """For each state, where these frames (or states alone) lie beyond the box."""

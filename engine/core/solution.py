@@ -73,7 +73,7 @@ class Solution(Generic[Economy_co]):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What an automatic solve tried, and what the method did unasked or ignores. A line for each."""
+        """A line for each thing that an automatic solve tried, or that the method changed or ignored."""
         steps = self._iterates[: self._count]
         return (*self._account, *(line for step in steps for line in step.note.splitlines()))
 
@@ -103,7 +103,7 @@ class Solution(Generic[Economy_co]):
 
     @property
     def coefficients(self) -> pd.Series:
-        """In plain powers of the states or their logs, as in the papers.
+        """The coefficients on ordinary powers of the states, or of their logs, as in the papers.
 
         For an exponentiated polynomial the first is its `scale`, so that degree 1 reads
         scale * k_lag ** b2 * theta ** b3. After a failure they are those that came closest.
@@ -131,7 +131,10 @@ class Solution(Generic[Economy_co]):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """A row an iteration: the `distance` from a fixed point, the `round` and the coefficients."""
+        """A row for each iteration: the `distance` from a fixed point, the `round` and the coefficients.
+
+        A new round begins when the method moves its grid or restarts. Compare distances only within one.
+        """
         steps, columns = self._iterates[: self._count], self._distances
         if steps:
             labels, values = steps[0].rule.tabulate([step.rule for step in steps])

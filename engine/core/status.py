@@ -7,7 +7,7 @@ from typing import Any
 
 
 class Status(Enum):
-    """The state of a solve. `Solution.reason` says the same in a sentence."""
+    """How a solve ended, or that it is still running. `Solution.reason` says the same in a sentence."""
 
     CONVERGED = "converged"
     RUNNING = "running"

@@ -56,7 +56,7 @@ class Fit:
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
-        """A row a free parameter: its `estimate`, its standard error `se`, and any `problem`.
+        """Each free parameter's `estimate`, its standard error `se`, and any `problem`.
 
         `se` is `se_model`, from samples of the fitted model, if that passes the J test. Otherwise it is
         the larger of that and `se_data`, from the data's autocovariances. `shift` is how far a better
@@ -69,7 +69,7 @@ class Fit:
 
     @cached_property
     def moments(self) -> pd.DataFrame:
-        """A row a moment: its target `data` with its `se`, the `model`'s value, and their `gap` in `se`."""
+        """Each moment in the `data`, with its `se`, and in the `model`; the `gap` is in standard errors."""
         values, se = self._targets.values, self._targets.errors
         se = np.where(se > 0, se, np.nan)
         model = self._point.moments

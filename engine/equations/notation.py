@@ -78,7 +78,8 @@ class Term:
     def __call__(self, shift: int, **pins: Any) -> Term:
         if pins:
             raise ValueError(
-                "v.population needs a subclass of engine.HeterogeneousModel, and a pin one of engine.Program."
+                "v.population works only in a subclass of engine.HeterogeneousModel, and setting tomorrow's "
+                "state, as in v.V(+1, b=0), only in a subclass of engine.Program."
             )
         if not isinstance(self.expr, Variable) or not isinstance(shift, int):
             raise ValueError(

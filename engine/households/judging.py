@@ -85,7 +85,7 @@ def estimate(solution: Solution) -> Estimate:
     )
     advice = [Advice("Use finer grids.", changes)] if gap >= GOOD else []
     if min(dynamic, law_accuracy(finer).mean) >= GOOD:
-        basis += " No grid mends the law's own error, since it forecasts from mean capital alone."
+        basis += " Finer grids cannot remove the law's own error: it forecasts from mean capital alone."
     return Estimate({"K": max(dynamic, gap)}, basis, doubts, advice, [finer])
 
 

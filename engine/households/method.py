@@ -79,7 +79,7 @@ class LawOfMotion(Iterative):
                     break
             refit.move_nodes()
         raise Failure(
-            Status.DIVERGED, f"Capital left its nodes, though they were moved {MOST_ROUNDS - 1} times."
+            Status.DIVERGED, f"Mean capital left its grid, though that was moved {MOST_ROUNDS - 1} times."
         )
 
     def cures(self, status: Status, closest: Iterate | None) -> Sequence[Advice]:

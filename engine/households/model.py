@@ -24,7 +24,7 @@ class KrusellSmith(Fundamentals):
     A period is a quarter. The states are aggregate capital `K_lag` and productivity `z`. Where `shock`
     is 0, the times differ in unemployment alone, and the second state is its rate `u`.
 
-    A household's own state counts through (unemployed, employed) for each discount factor in turn.
+    Households' own states are ordered (unemployed, employed), for each discount factor in turn.
 
     >>> round(KrusellSmith().insured_capital, 2)
     39.26

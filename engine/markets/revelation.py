@@ -44,7 +44,7 @@ def draw_states(market: Market, draws: int, seed: int) -> Array:
 
 @analysis
 def trades(solution: Solution[Market], draws: int = 1000, seed: int = 0) -> pd.DataFrame:
-    """Independent meetings of a market, a row each: the states, the price and the holdings.
+    """Independent draws of a market's signals, one in each row: the states, the price and the holdings.
 
     `forecast` is the expected payoff given every signal. `volume` counts the shares that change
     hands between traders, if each begins with their usual part of the supply.

@@ -24,7 +24,7 @@ def closure_by_expectations(model: Model) -> Closure:
         raise Failure(
             Status.UNSUPPORTED,
             f"Today's variables cannot be found from the expectations: {error}.",
-            Advice("Use TimeIteration, which does not need them to be.", {"method": "TimeIteration"}),
+            Advice("Use TimeIteration, which does not need this step.", {"method": "TimeIteration"}),
             "Or move today's variables out of the expectation, or use Perturbation.",
         ) from None
 

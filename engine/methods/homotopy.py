@@ -33,9 +33,10 @@ def homotopy(
     start: Solution | ArrayLike | None = None,
     running: bool = False,
 ) -> Iterator[Solution]:
-    """Solve each model on the line from `first` to `last`, starting from the one before.
+    """Move the parameters in steps from those of `first` to those of `last`, and yield each solution.
 
-    A step that fails is halved, up to 8 times. The final solution is that of `last`, or else the
+    Each solve starts from the one before. A step that fails is halved, up to 8 times.
+    The final solution is that of `last`, or else the
     failure that ended the walk. `start` is for `first`. With `running`, every unfinished iterate
     is yielded too, so that a caller can show progress or stop. For a Dynare file, both ends come
     from `with_values`.

@@ -87,7 +87,7 @@ class Response:
                 return np.asarray((terms.T * self.scale).T)
             feedback, transition = feedback @ feedback, transition @ transition
         raise Failure(
-            Status.UNSUPPORTED, "The terms above first order do not settle: a root is too near 1.", LOWER
+            Status.UNSUPPORTED, "Terms above first order cannot be found: a root is too near 1.", LOWER
         )
 
 

@@ -39,14 +39,14 @@ class Tauchen(Method):
 
     @property
     def approximation(self) -> str:
-        return "The grid spans a few shocks, and a persistent state wanders further."
+        return "The grid covers the range of one period's shock, and a persistent state goes further."
 
     @property
     def label(self) -> str:
         return f"Tauchen on {self.nodes} nodes" if self.nodes else "Tauchen"
 
     def size(self, model: Model) -> int:
-        """That of the linear system and its copies."""
+        """The entries of the linear system's matrix, with the copies that solving it takes."""
         model = core_of(model)
         return 8 * (self._points(model) * max(len(model.system.psi), 1)) ** 2
 
@@ -142,7 +142,9 @@ class Chain:
         try:
             return steady + np.linalg.solve(system, (phi - steady).ravel()).reshape(count, points)
         except np.linalg.LinAlgError:
-            raise Failure(Status.INDETERMINATE, "The equations on the grid have no one solution.") from None
+            raise Failure(
+                Status.INDETERMINATE, "The equations on the grid have no unique solution."
+            ) from None
 
 
 @dataclass(frozen=True, eq=False)

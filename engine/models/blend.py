@@ -19,7 +19,7 @@ WEIGHT = "blend weight"
 class Blend(Model):
     """At weight 1 this is `model`. At weight 0 no belief can make the economy explode.
 
-    There each endogenous state follows a stable AR(1) and the controls follow the states, in logs
+    At 0 each endogenous state follows a stable AR(1) and the controls follow the states, in logs
     where they are positive.
     The paper drives that process by extra shocks. Here the first exogenous variable drives it,
     so that all weights have the same states and one solution can start the next.

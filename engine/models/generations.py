@@ -50,7 +50,7 @@ class Generations(Model):
 
     @cached_property
     def crossing(self) -> frozenset[str]:
-        """Nothing: with no income later in life, everyone always saves. So solvers take logs."""
+        """No variable can cross zero: with no income later in life, everyone saves. So solvers take logs."""
         return frozenset()
 
     def steady_guess(self) -> dict[str, float]:
@@ -92,5 +92,5 @@ class Generations(Model):
         return values
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
-        """That of the youngest."""
+        """The marginal rate of substitution of the youngest age."""
         return self.delta * (tomorrow["c2"] / today["c1"]) ** -self.gamma

@@ -80,7 +80,7 @@ class ManyAgents(Model):
 
     @property
     def signed(self) -> tuple[str, ...]:
-        """There is no limit on borrowing."""
+        """Holdings may be negative, since there is no limit on borrowing."""
         return tuple(f"k{j}" for j in self.types)
 
     @property

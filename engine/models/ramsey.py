@@ -63,7 +63,7 @@ class Ramsey(Model):
         return ("b", "tau")
 
     def steady_guess(self) -> dict[str, float]:
-        """Every debt is a steady state. This one has none or, if none is the lower limit, half the most."""
+        """Any debt is a steady state. This guess has no debt or, if b_min is not below 0, half of b_max."""
         b = 0.0 if self.b_min < 0 else self.b_max / 2
         guess = self.first_guess({"b_lag": np.array([b]), "g": np.array([self.chains["g"].usual])})
         return {name: float(values[0]) for name, values in guess.items()}

@@ -90,7 +90,7 @@ class SuddenStop(Model):
         }
 
     def box(self) -> dict[str, tuple[float, float]]:
-        """With more debt than the first figure, nothing could be consumed at the lowest income."""
+        """The range stops short of the debt that would leave nothing to consume at the lowest income."""
         ruin = -(1 + self.kappa) * self.chains["yT"].values.min() / (1 + self.r)
         steady = self.steady_guess()["b"]
         return {"b_lag": (max(0.97 * ruin, 1.15 * steady), 0.5 * steady)}
@@ -99,7 +99,7 @@ class SuddenStop(Model):
         return crra(frame["cT"] ** self.omega, self.gamma)
 
     def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
-        """In tradables."""
+        """The value today of one unit of tradables tomorrow."""
         return self.delta * (tomorrow["cT"] / today["cT"]) ** (-1 - self.omega * (self.gamma - 1))
 
     def scale_consumption(self, frame: Frame, factor: float) -> Frame:

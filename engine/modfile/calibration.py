@@ -225,5 +225,5 @@ def _no_value(source: Source, name: str, line: int) -> ModFileError:
     strays = {step.name: step.line for step in steps if step.name not in source.labels}
     advice = f" Assign it before stoch_simul, as in `{name} = 0.5;`."
     if stray := closest(name, strays, cutoff=0.6):
-        advice += f" Line {strays[stray]} assigns {stray}: is that a slip?"
+        advice += f" Line {strays[stray]} assigns {stray}: is that a misspelling?"
     return ModFileError(f"the parameter {name} has no value.{advice}", line)

@@ -198,6 +198,5 @@ PAPER = Paper(
         ),
     ),
     "the computing times; the row of Table 5 that Judd could not solve; and from the menu of Table 17.4, "
-    "neural networks, rational functions, finite elements, subdomain and moment conditions, and Powell's "
-    "method.",
+    "rational functions, finite elements, subdomain and moment conditions, and Powell's method.",
 )

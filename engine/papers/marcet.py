@@ -247,6 +247,5 @@ PAPER = Paper(
             ("standard deviation of the quarterly return", "equity premium, % a year"),
         ),
     ),
-    "the computing times; neural networks as a basis; backsolving; and the applications that the paper "
-    "only cites.",
+    "the computing times; backsolving; and the applications that the paper only cites.",
 )

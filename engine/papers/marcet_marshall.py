@@ -183,6 +183,6 @@ PAPER = Paper(
             ("capital, as a multiple of its steady state", "log₁₀ Euler error"),
         ),
     ),
-    "the proofs; neural networks and finite elements as bases; backsolving; Townsend's method for private "
+    "the proofs; finite elements as a basis; backsolving; Townsend's method for private "
     "information; and the comparison by Christiano and Fisher, which the paper only cites.",
 )

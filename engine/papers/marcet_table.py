@@ -19,7 +19,7 @@ QUARTERS = np.arange(1, 161)
 
 @analysis
 def marcet_table(solution: Solution) -> pd.DataFrame:
-    """A row a claim: what the `paper` says, what is `computed` in words, and its main `figure`.
+    """For each claim: what the `paper` says, what is `computed` in words, and its main `figure`.
 
     `solution` is of the growth model at the paper's quarterly calibration.
 

@@ -135,7 +135,7 @@ class CrossSection:
     def expected(self, x: str | ArrayLike) -> Array:
         """The mean of x tomorrow, by today's chains and tomorrow's point of the grid."""
         if self._problem.ages:
-            raise ValueError("expected is for agents who live for ever.")
+            raise ValueError("expected() needs agents who live for ever, but this program has v.ages.")
         values = self._weighted(x, None)[0].reshape(self._space.shape)
         return self._space.expect(values, 0).reshape(self._shape)
 
@@ -152,7 +152,7 @@ class CrossSection:
 
     @cached_property
     def on_top(self) -> float:
-        """How much is held by agents whom the top of the grid holds back, as a share of what all hold."""
+        """The share of all assets that is held by agents who are constrained by the top of the grid."""
         grid, declared = self._space.grid, self._problem.grid
         held = self._held_back(1, bool(declared and declared.approximate))
         total = self._by_status.sum(axis=(0, 1, 2)) @ (grid - grid[0])

@@ -92,7 +92,7 @@ class HeterogeneousModel(Model):
         used = {x.label for x in self.aggregates.symbols if isinstance(x, Input)}
         if calibration or len(free) != len(fixed):
             raise ValueError(
-                'calibration must give as many "free" parameters as "fixed" variables, and no more.'
+                'calibration must give as many "free" parameters as "fixed" variables, and no other key.'
             )
         for names, known, kind in (
             (free, sorted(used), "parameter"),

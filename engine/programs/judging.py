@@ -89,7 +89,7 @@ def statistic_gaps(ours: Mapping[str, float], theirs: Mapping[str, float]) -> di
 def edge_doubts(people: CrossSection) -> list[Doubt]:
     """A doubt for each end of the grid that holds agents back."""
     name = list(people.states)[-1].removesuffix("_lag")
-    top = f"Agents whom the top of the grid holds back have {people.on_top:.1%} of all {name}."
+    top = f"Agents who are constrained by the top of the grid have {people.on_top:.1%} of all {name}."
     bottom = f"The lowest point of the grid holds back {people.on_bottom:.1%} of agents."
     return [
         Doubt(

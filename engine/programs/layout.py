@@ -129,7 +129,7 @@ class Layout:
                     f"A program can look back only to its state on a grid, but it holds {symbol}. "
                     "Declare that with v.asset, v.choice or v.state."
                 )
-            raise ValueError(f"Nothing gives v.{symbol}. Assign it, or check its spelling.")
+            raise ValueError(f"No equation defines v.{symbol}. Assign it, or check its spelling.")
 
     def carry(self, quantity: Expr) -> int:
         """The place in `carried` of an expression in today's variables."""

@@ -165,7 +165,7 @@ class Path:
         found = []
         if shares[n] > UNSURE:
             name = self.model.variables[n]
-            found.append(f"{name} is unsure by {next_move[n]:.1g}, or {shares[n]:.0%} of its largest move")
+            found.append(f"{name} may be off by {next_move[n]:.1g}, or {shares[n]:.0%} of its largest move")
         if self.uncleared[date] > NEARLY_CLEARED:
             found.append(f"in period {date + 1} markets clear only to within {self.uncleared[date]:.1%}")
         advice = "A finer grid or taste shocks would smooth the path."

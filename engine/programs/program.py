@@ -36,8 +36,8 @@ _PROBLEMS: dict[Hashable, Problem] = {}
 class Program(WithoutEquations):
     """One agent's problem on a grid. Subclass this as a frozen dataclass, and write `equations`.
 
-    Fields declared with `parameter` reach `equations` as symbols. Any other field, such as a number of
-    points, is part of the structure, and reaches it as itself.
+    Inside `equations`, fields declared with `parameter` are symbols. Any other field, such as a number of
+    points, keeps its plain value.
     """
 
     declares_grids = True

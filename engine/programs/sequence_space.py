@@ -107,7 +107,7 @@ class SequenceSpace(OnGrids):
 def jacobian(solution: Solution, variable: str, parameter: str, periods: int | None = None) -> pd.DataFrame:
     """How the mean of agents' `variable` at each date (rows) moves with a `parameter` at each date (columns).
 
-    The change is announced at date 0, and all else that agents face stays as it is. The solution is of a
+    The change is announced at date 0, and all else that agents face stays as it is. `solution` is that of a
     program whose choices do not jump, or of a model, whose first population is meant. There are as many
     `periods` as the horizon has, or 300.
 

@@ -39,8 +39,8 @@ def sweep(
 ) -> pd.DataFrame:
     """Solve at each point of a grid of the model's parameters and the method's settings.
 
-    A mapping gives every combination of its values, and a DataFrame gives a point a row. The
-    result has a row a point: its values, `converged`, `status`, `reason`, `iterations`, what
+    A mapping gives every combination of its values, and a DataFrame gives one point in each row. The
+    result has a row for each point: its values, `converged`, `status`, `reason`, `iterations`, what
     `measure(solution)` returns, and the `verdict`'s `grade`, `error` and `grade_reason`.
     By default the measure is the log10 Euler errors and each variable's mean and standard
     deviation, in levels. A point that fails is a row with its reason. With `Automatic`, the

@@ -29,7 +29,7 @@ PERIODS = 5000
 
 
 def percent(share: float) -> str:
-    """Two digits and no exponent.
+    """A share as a percentage, with two significant digits and no exponent.
 
     >>> percent(0.1234), percent(0.00003), percent(68.2)
     ('12%', '0.003%', '6,800%')

@@ -14,7 +14,7 @@ from engine.equations.symbols import Variable
 @analysis
 @np.errstate(all="ignore")
 def equation_errors(solution: Solution, at: Solution | None = None) -> pd.DataFrame:
-    """Relative errors: a column for each equation but the exogenous laws, and a row a state.
+    """Relative errors, with a row for each state and a column for each equation but the exogenous laws.
 
     The states are 1,000 that `at` visits, by default the solution itself. An Euler equation has
     its Euler error. A linear rule also misses budget constraints and bounds, which global

@@ -54,8 +54,9 @@ class DenHaanMarcet:
 def den_haan_marcet(
     solution: Solution, samples: int = 500, periods: int = 3000, instruments: int | None = None, seed: int = 0
 ) -> DenHaanMarcet:
-    """T B' A⁻¹ B on fresh samples, where B is the mean of (phi - psi) h and A that of its square.
+    """Den Haan and Marcet's test of whether agents' forecast errors can be predicted, on fresh samples.
 
+    The statistic is T B' A⁻¹ B, where B is the mean of each forecast error times h, and A that of its square.
     h is a complete polynomial in the states. Its degree, `instruments`, is by default one above
     the solution's: with fewer, the test cannot see what the solution leaves out.
 

@@ -22,7 +22,7 @@ class Verdict:
 
     #: The largest of `errors`. NaN if unknown.
     error: float
-    #: The variable that has it.
+    #: The variable with that error.
     variable: str
     #: "good" below 0.1%, "rough" below 1%, else "unreliable"; or "unchecked". A doubt can lower it.
     grade: str
@@ -63,7 +63,7 @@ class Verdict:
         return tuple(filter(None, sentences))
 
     def at_least(self, grade: str) -> bool:
-        """Whether it is this good. An unchecked solution is not known to be rough."""
+        """Whether the grade is this one or better. "unchecked" counts as worse than "rough"."""
         return GRADES.index(self.grade) <= GRADES.index(grade)
 
     def __str__(self) -> str:

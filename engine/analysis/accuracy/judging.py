@@ -34,7 +34,7 @@ ADDED_UP = "By the residuals of its equations, added up over the future"
 
 
 def judging(solution: Solution, use_exact: bool = True, of: Derived | None = None) -> Pausing[Verdict]:
-    """`verdict`, with pauses at which it can be stopped. Its advice has not been tried: see cures.py."""
+    """`verdict`, with pauses at which it can be stopped. Its advice is untried: see `finding_cure`."""
     if solution.status not in (Status.CONVERGED, Status.RUNNING):
         return Verdict(math.nan, "", "unreliable", solution.cause, advice=tuple(solution.advice))
     key = ("estimate", use_exact)
@@ -101,7 +101,9 @@ def _explained(solution: Solution, found: Comparison | None, failed: Solution | 
     judged = {name: float(x) for name, x in zip(model.variables, errors, strict=True) if not np.isnan(x)}
     doubts = list(doubts_about(solution, check, accurate=max(judged.values()) < GOOD))
     if found.astray:
-        reason = f"In {percent(found.astray)} of periods its economy is where a better one never goes."
+        reason = (
+            f"In {percent(found.astray)} of periods it reaches states that a better solution never visits."
+        )
         doubts.append(Doubt(reason, "unreliable"))
     estimate = Estimate(judged, "", doubts, checks=found.checks)
     name, error = estimate.variable, estimate.error

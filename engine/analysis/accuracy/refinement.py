@@ -127,7 +127,7 @@ def next_degree_gap(solution: Solution, periods: int = 1500, seed: int = 0) -> p
 
 
 def seed_spread(model: Model, method: PEA, seeds: Iterable[int] = range(20)) -> pd.DataFrame:
-    """The coefficients found with each seed, a row a seed. `.std()` is their sampling noise.
+    """The coefficients found with each seed, one row for each. `.std()` is their sampling noise.
 
     A seed whose solve fails has a row of NaN, and its reason in `attrs["failures"]`.
     """

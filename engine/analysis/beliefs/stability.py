@@ -33,9 +33,10 @@ class Stability:
 @analysis
 @np.errstate(all="ignore")
 def stability(solution: Solution) -> Stability:
-    """The eigenvalues e of the map S at a solution, and the bound min 2 (1 - Re e) / |1 - e|².
+    """The eigenvalues e of PEA's map S at a solution, and the largest damping that converges near it.
 
-    S is PEA's own map. For a solution by another method it is that of `PEA()`, started there.
+    That damping is min 2 (1 - Re e) / |1 - e|². S takes beliefs to the coefficients that best fit the economy
+    in which they are held. For a solution by another method, S is that of `PEA()`, started from it.
 
     >>> import engine
     >>> round(engine.stability(engine.solve(engine.Growth(mu=0), engine.PEA(degree=1))).max_damping, 1)

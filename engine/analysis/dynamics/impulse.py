@@ -49,7 +49,7 @@ def impulse_response(
 
     A Markov chain's shock is a move in period 0, from its usual value or the one in `state`, to the other
     value that is nearest to `size` long-run standard deviations away; `attrs["move"]` gives both. A chain
-    cannot be kept quiet, so in a model with one even "path" is a mean over `draws` of its futures (1,000).
+    keeps moving at random, so in a model with one even "path" is a mean over `draws` of its futures (1,000).
 
     "percent" is 100 times the log difference, "level" the plain difference, and "sd" the plain
     difference over the variable's standard deviation. Where a log does not exist, "percent" falls

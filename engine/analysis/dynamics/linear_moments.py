@@ -32,7 +32,7 @@ def linear_moments(
     if model.chains:
         raise Failure(
             Status.UNSUPPORTED,
-            f"A first-order solution knows nothing of a Markov chain, and {next(iter(model.chains))} is one.",
+            f"A first-order solution cannot take a Markov chain, and {next(iter(model.chains))} is one.",
             "Use moments, with a solution by TimeIteration.",
         )
     linear = known_linear(model, all_logs(model) & (units == "percent"))

@@ -30,7 +30,7 @@ def moments(
     periods: int = 20_000,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A row a variable: its `mean`, `sd`, `relative_sd`, `autocorrelation` and `correlation` with output.
+    """Each variable's `mean`, `sd`, `relative_sd`, `autocorrelation` and `correlation` with output.
 
     `filter` is "raw", "growth" (first differences) or "hp" (Hodrick-Prescott, with `smoothing` 1600
     for quarters). The mean is always that of the unfiltered level. `units` is "percent" or "level",

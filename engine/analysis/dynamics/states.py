@@ -28,7 +28,7 @@ def _path_after(solution: Solution, shocks: Sequence[float], shock: str | None =
 
 @analysis
 def state_after(solution: Solution, shocks: Sequence[float], shock: str | None = None) -> dict[str, float]:
-    """The state after one shock, by default the first, takes these sizes in turn from the steady state."""
+    """The state reached from the steady state if one shock, by default the first, has these sizes in turn."""
     frames = _path_after(solution, shocks, shock)
     require_feasible(solution.model, frames)
     return dict(zip(solution.model.states, frames[:, -1, 0].tolist(), strict=False))

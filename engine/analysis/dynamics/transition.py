@@ -49,7 +49,7 @@ def transition(
     - `start`: the states of period 1 that differ from the steady state, such as {"k_lag": 1}.
     - `shocks`: announced shocks in periods 1, 2, …, in standard deviations.
     - `exogenous`: the same for a Dynare file, as the levels of its `varexo`.
-    - `change`: new values for good, of parameters or of a file's `varexo`. The latter can be
+    - `change`: permanent new values of parameters or of a file's `varexo`. The latter can be
       announced for the period `when`.
 
     `kind` is "nonlinear", "piecewise" (linear but for the constraints, as in OccBin) or "linear".

@@ -154,7 +154,7 @@ def _factors(lifetime: Callable[[float], Array], target: Array) -> Array:
     while not ((lifetime(np.exp(-reach)) <= target) & (target <= lifetime(np.exp(reach)))).all():
         if (reach := 2 * reach) > 2 * np.log(LARGEST_FACTOR):
             raise ValueError(
-                "No change in consumption makes the two equally good. Are their utilities alike?"
+                "No change in consumption makes the two equally good. Do they have the same utility?"
             )
     places = chebyshev.chebpts1(17)
     curves = chebyshev.chebfit(places, np.array([lifetime(np.exp(reach * x)) for x in places]) - target, 16)

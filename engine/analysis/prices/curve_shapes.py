@@ -30,8 +30,9 @@ def horizon(per_year: int) -> int:
 
 
 def curve_shape(yields: Iterable[float], per_year: int = 1) -> str:
-    """ "humped" or "dipped" if the curve passes both its ends by a basis point a year; else its slope.
+    """Classify a yield curve as "rising", "falling", "humped" or "dipped".
 
+    It is humped if it goes a basis point a year above both its ends, and dipped if that far below both.
     `yields` are per period, by rising maturity, and there are `per_year` periods in a year.
 
     >>> curve_shape([0.0100, 0.0101, 0.0099], per_year=4), curve_shape([0.01, 0.02])
@@ -84,7 +85,7 @@ class ShapeMap:
 @analysis
 @np.errstate(all="ignore")
 def shape_map(solution: Solution, per_year: int = 1, cells: int = 80) -> ShapeMap:
-    """The whole curve, classified at each cell of a grid. It is blank where the economy never goes.
+    """The `curve_shape` at each cell of a grid over two states. It is blank where the economy never goes.
 
     >>> import engine
     >>> found = engine.shape_map(engine.solve(engine.Growth(), engine.PEA(degree=3)))
@@ -117,7 +118,7 @@ def shape_map(solution: Solution, per_year: int = 1, cells: int = 80) -> ShapeMa
 def yield_history(solution: Solution, per_year: int = 1, periods: int = 300, seed: int = 0) -> pd.DataFrame:
     """`Solution.simulate`, with the `short` and `long` yield per period, the `shape` and `recession`.
 
-    Recessions are the quarter of these periods in which output is lowest.
+    Recessions are the 25% of these periods with the lowest output.
 
     >>> import engine
     >>> int(engine.yield_history(engine.solve(engine.Growth(), engine.PEA()))["recession"].sum())

@@ -54,7 +54,7 @@ class CycleYields:
         """The same curves under any solution of the model, for `verdict(of=…)`.
 
         Another solution prices them at the higher degree, so one comparison checks the pricing too. With a
-        kink ours are at that degree already, and only `doubt` checks it.
+        kink this solution's curves have that degree already, so only `doubt` checks their pricing.
         """
         maturities, yields = np.arange(1, len(self.yields) + 1), self.yields
         if solution is not self.solution:

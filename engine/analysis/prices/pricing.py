@@ -31,7 +31,7 @@ LOW, HIGH = 6, 8  # the degree that one price takes checks the other
 MOST_TERMS = 250
 WIDEN = 1.3  # prices weigh bad states more heavily than the economy visits them
 UNVISITED = (
-    "they rest on states that the economy hardly ever visits, where the solution is a guess. "
+    "they depend on states that the economy hardly ever visits, where the solution is an extrapolation. "
     "Try less risk aversion, or smaller or less persistent shocks."
 )
 

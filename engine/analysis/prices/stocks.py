@@ -46,7 +46,7 @@ def stock_price(
 def stock_returns(
     solution: Solution, dividend: str = "consumption", wage: float = 0.0, **state: ArrayLike
 ) -> pd.DataFrame:
-    """A row for each given state: what holding the stock for one period offers there.
+    """The return on holding the stock for one period, with a row for each given state.
 
     After the states come `price`, `dividend`, `risk_free`, `expected_return`, `premium`, `volatility`,
     `sharpe` and `bound`, the highest Sharpe ratio that any asset can have. Returns are net, per period.
@@ -145,9 +145,10 @@ def equity_premium(
     periods: int = 40_000,
     seed: int = 0,
 ) -> EquityPremium:
-    """Conditional moments by quadrature, averaged over the states of a simulation.
+    """The long-run mean and volatility of a stock's return over the risk-free rate, net and per period.
 
-    The mean of simulated returns would need millions of periods to show so small a premium.
+    They are conditional moments by quadrature, averaged over the states of a simulation. The mean of
+    simulated returns would need millions of periods to show so small a premium.
 
     >>> import engine
     >>> solution = engine.solve(engine.Growth(), engine.PEA(degree=3))
@@ -226,5 +227,5 @@ def wage_for_volatility(solution: Solution, return_sd: float) -> float:
         return long_run.premium("fixed_wage", wage).return_sd - return_sd
 
     if not excess(ruin) > 0:
-        raise ValueError(f"No wage gives a standard deviation of {return_sd} and a stock that has a value.")
+        raise ValueError(f"No wage gives a standard deviation of {return_sd} at a positive stock price.")
     return float(brentq(excess, 0, ruin, rtol=1e-7))

@@ -31,8 +31,9 @@ FORGETTING = 4  # the gain falls like this many times 1/t: plain 1/t is slow whe
 
 @dataclass(frozen=True, kw_only=True)
 class Learning(Method):
-    """One long simulation, with beta <- beta + gain R⁻¹ ∇psi (phi - psi) after each period.
+    """Agents learn their forecast rule psi by recursive least squares, in one long simulation.
 
+    After each period, beta <- beta + gain R⁻¹ ∇psi (phi - psi), where phi is the outcome that was forecast.
     It can reach PEA's fixed point only if every eigenvalue of S has a real part below 1.
     Each iteration of the solution is 1/200 of the periods.
 
@@ -48,7 +49,7 @@ class Learning(Method):
     seed: int = whole(0, 0, 2**32 - 1)
     #: The weight on the newest observation.
     gain: float = parameter(0.001, "gain", above=0, at_most=0.5)
-    #: The share of the periods for which the gain is constant. After them it falls like 1/t.
+    #: The share of the periods for which the gain is constant. Afterwards it falls in proportion to 1/t.
     tracking: float = parameter(0.25, at_least=0, at_most=1)
     beliefs: str = choice("linear", "rule_of_thumb")
     #: On the final gap between psi and its refit by quadrature, as in `PEA`.

@@ -76,7 +76,7 @@ class PEA(Method):
     max_iterations: int = whole(2000, 1, 100_000)
     #: "exponential" fits exp(polynomial) to each expectation that is positive.
     polynomial: str = choice("exponential", "plain")
-    #: Terms to leave out, named as in `Solution.coefficients`. Their multiples go too.
+    #: Terms to leave out, named as in `Solution.coefficients`. Terms with such a factor are left out too.
     omit: Sequence[str] = ()
     #: The regression's weights under simulation: "relative" divides each error by psi, and
     #: "heaton" weights its square by how much the controls respond to psi.

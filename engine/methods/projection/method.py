@@ -35,7 +35,7 @@ DEGREES = {"polynomial": (1, 40), "smolyak": (1, 6), "spline": (3, 400)}
 
 @dataclass(frozen=True, kw_only=True)
 class Projection(BasisMethod):
-    """Make the Euler equation hold on a grid over a box of states. Every choice below is independent.
+    """Make the Euler equation hold on a grid over a box of states. The settings combine freely.
 
     Judd's own method is `Projection(basis="tensor", logs=False, nodes=8)`.
 
@@ -51,7 +51,7 @@ class Projection(BasisMethod):
     polynomials: str = choice("chebyshev", "ordinary")
     #: By default Chebyshev zeros, Smolyak's points for his basis, and the knots for splines.
     grid: str | None = choice(None, "chebyshev", "uniform", "smolyak")
-    #: Points a side, one for all states or one for each. By default degree + 1.
+    #: Grid points along each state: one number for all, or one for each. By default degree + 1.
     points: int | Sequence[int] | None = None
     weighting: str = choice("galerkin", "collocation", "least_squares")
     #: "damped" is successive approximation, and "time" is time iteration.
@@ -62,7 +62,7 @@ class Projection(BasisMethod):
     approximate: str | None = choice(None, "policy", "expectation")
     #: Work in the logs of the positive states and unknowns.
     logs: bool = choice(True, False)
-    #: Ranges in levels, such as {"k_lag": (1, 9)}. They come before the model's own.
+    #: Ranges in levels, such as {"k_lag": (1, 9)}. They override the model's own.
     box: Ends = ()
     #: Standard deviations each way for a state with no range: by default 3 (splines 4), or fewer.
     width: float | None = parameter(None, above=0, at_most=20)
@@ -70,7 +70,7 @@ class Projection(BasisMethod):
     extrapolate: str | None = choice(None, "polynomial", "tangent")
     #: Quadrature nodes for each shock: by default 5, or 15 where the equations have a kink.
     nodes: int | None = whole(None, 2, MOST_NODES)
-    #: On the root-mean-square relative residual that the conditions see, before any damping.
+    #: On the root-mean-square relative residual, as `weighting` projects it, before any damping.
     tolerance: float = parameter(1e-11, above=0, below=1)
     max_iterations: int = whole(2000, 1, 100_000)
 
@@ -144,7 +144,7 @@ class Projection(BasisMethod):
         return {"degree": higher.degree, "points": None} if higher else {}
 
     def finer(self, model: Model, respect: str | None = None) -> Self | None:
-        """It takes Newton's steps if they fit, since they reach the same answer soonest."""
+        """With Newton's updates if they fit in memory, since they reach the same answer soonest."""
         by_newton = replace(self, update="newton", damping=1.0, polynomials="chebyshev")
         return Method.finer(by_newton, model, respect) or Method.finer(self, model, respect)
 
@@ -197,9 +197,7 @@ class Projection(BasisMethod):
             return [
                 Advice("Try another λ, or Newton updates with λ = 1.", {"update": "newton", "damping": 1.0})
             ]
-        return [
-            Advice("Try another degree or box: the economy should not leave it, nor its corners be absurd.")
-        ]
+        return [Advice("Try another degree, or a box that holds the economy but has no infeasible corner.")]
 
 
 def _higher(method: Projection, steps: Sequence[int]) -> Iterator[Projection]:

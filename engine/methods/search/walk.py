@@ -50,7 +50,7 @@ def global_method(
         try:
             for step in search(model, start):
                 if not last_round and model.unit_root and not model.box():
-                    wanders = "has a unit root, so it wanders beyond wherever a rule is fitted"
+                    wanders = "has a unit root, so it will leave the range on which the solution is fitted"
                     step = replace(step, note=f"{step.note} The state {model.unit_root} {wanders}.".strip())
                 last_round = step.round
                 yield step

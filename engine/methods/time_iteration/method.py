@@ -43,13 +43,13 @@ class TimeIteration(GridMethod):
     knots: int | None = whole(None, 4, MOST_KNOTS)
     #: Between the knots. By default "linear" if the model has a kink, and otherwise "cubic".
     interpolation: str | None = choice(None, "linear", "cubic")
-    #: Ranges in levels, such as {"k_lag": (1, 9)}. They come before the model's own, and never widen.
+    #: Ranges in levels, such as {"k_lag": (1, 9)}. They override the model's own, and are never widened.
     box: Ends = ()
-    #: Standard deviations each way with which a state that has no range starts.
+    #: The first range of any other state, in standard deviations on each side of the steady state.
     width: float = parameter(4.0, above=0, at_most=20)
     #: Quadrature nodes for each normal shock: by default 5, or 15 where the equations have a kink.
     nodes: int | None = whole(None, 2, MOST_NODES)
-    #: Leap over many iterations at once. Without it, each iteration is the textbook's.
+    #: Extrapolate over many iterations at once. Without it, each iteration is the textbook's.
     accelerate: bool = choice(True, False)
     #: On the root-mean-square relative gap between today's rule and tomorrow's.
     tolerance: float = parameter(1e-11, above=0, below=1)

@@ -316,7 +316,7 @@ def test_saving_that_jumps_is_refused_by_endogenous_grids():
     ("value", "words"),
     [
         (lambda v: v.w + 0.9 * E(v.V(+1)), "needs a decision"),
-        (lambda v: v.best(a=v.wage, b=0), "Nothing gives v.wage"),
+        (lambda v: v.best(a=v.wage, b=0), "No equation defines v.wage"),
         (lambda v: v.best(a=v.w + v.V(+1), b=0), r"inside E"),
         (lambda v: v.best(a=v.w(-1), b=0), "look back only"),
         (lambda v: v.best(a=v.V, b=0), "defined by one another"),
