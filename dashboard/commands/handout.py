@@ -19,7 +19,7 @@ from dashboard.saved_files import require_writable, write_whole
 from dashboard.server.handouts.file import MOST_MEGABYTES, handout
 from dashboard.server.handouts.plan import MOST_PICTURES, MOST_VARIED, Plan, tour_plan, view_plan
 from dashboard.teaching import tours
-from dashboard.text_files import read_text
+from engine.toolkit.files import read_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from typing import Any
 import cloudpickle
 
 import engine
-from dashboard.text_files import read_text
 from engine import Model
+from engine.toolkit.files import read_text
 
 WRITTEN = (Model, engine.Program)
 

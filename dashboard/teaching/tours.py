@@ -12,7 +12,7 @@ from dashboard.live.controls import quoted
 from dashboard.live.page import FORMAT
 from dashboard.pages import all_pages, find_view
 from dashboard.plots.lens import read_range
-from dashboard.text_files import read_text
+from engine.toolkit.files import read_text
 
 LONGEST, MOST_STEPS = 50_000, 50
 STEP_KEYS = ("question", "explanation", "set", "page", "view", "start", "focus")

@@ -26,23 +26,22 @@ def read_bytes(path: Path, most: int) -> bytes:
         raise ValueError(f"{path} cannot be read: {error.strerror}.") from error
 
 
-def to_text(data: bytes) -> str:
+def to_text(data: bytes | str) -> str:
     """Text with plain newlines, from Unicode as editors save it, or else from Windows' Latin-1.
 
     >>> to_text("é\\r\\n".encode("utf-16")), to_text("é".encode("cp1252"))
     ('é\\n', 'é')
     """
-    return plain_newlines(to_unicode(data))
+    text = data if isinstance(data, str) else ""
+    if data and isinstance(data, bytes):
+        from bs4 import UnicodeDammit  # here, because most uses of the engine read no file
+
+        text = UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).unicode_markup or ""
+    return re.sub("\r{1,2}\0?\n|\r", "\n", text)  # UTF-16 that is saved with no mark has a NUL between them
 
 
-def to_unicode(data: bytes) -> str:
-    from bs4 import UnicodeDammit  # here, because most uses of the engine read no file
-
-    return UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).unicode_markup or ""
-
-
-def plain_newlines(text: str) -> str:
-    return re.sub("\r{1,2}\n|\r", "\n", text)
+def read_text(path: Path) -> str:
+    return to_text(path.read_bytes())
 
 
 def plain(text: str) -> str:

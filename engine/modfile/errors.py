@@ -20,7 +20,6 @@ MOST_EQUATIONS = 300
 MOST_DATED = 600  # variables, with one more for each lag and two for each lead beyond the first
 MOST_STEADY_COMMANDS = 20  # steady, check and resid
 MOST_NAME = 100  # characters
-STEADY_STATE_FILE = "_steadystate.m"  # how its name ends
 
 
 class ModFileError(ValueError):
@@ -43,13 +42,6 @@ class PastLimit(ModFileError):
 def unsupported(name: str, what: str, line: int, advice: str = "") -> ModFileError:
     problem = f"{name} ({what}) is not supported, and skipping it could change the model. {advice}"
     return ModFileError(problem.strip(), line)
-
-
-def steady_state_file(name: str) -> ModFileError:
-    return ModFileError(
-        f"{excerpt(name)} (an external steady-state file) is not supported, and skipping it could "
-        "change the model. Write its formulas in a steady_state_model block, and move it away."
-    )
 
 
 def excerpt(text: str, length: int = 60) -> str:

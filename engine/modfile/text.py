@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from engine.core.text import plain_newlines, to_unicode
+from engine.core.text import to_text
 from engine.modfile.errors import MOST_BYTES, MOST_LINES, ModFileError
 
 NOT_TEXT = re.compile(r"\A(%PDF|\{\\rtf)|[\x01-\x06]")
@@ -21,10 +21,10 @@ def decode(data: bytes | str) -> str:
     """A model file's text, within the limits and without a word processor's characters."""
     if len(data) > MOST_BYTES:
         raise ModFileError(f"The file is too large: the limit is {MOST_BYTES // 1000} kB.")
-    text = data if isinstance(data, str) else to_unicode(data)
+    text = to_text(data)
     if NOT_TEXT.search(text):
         raise ModFileError("This is not a plain text file. Save the model as text, with the ending .mod.")
-    text = plain_newlines(text.translate(TYPOGRAPHY))
+    text = text.translate(TYPOGRAPHY)
     if text.count("\n") > MOST_LINES:
         raise ModFileError(f"The file is too long: the limit is {MOST_LINES:,} lines.")
     return text

@@ -1,31 +1,19 @@
-"""Text and numbers as people save and type them; and a Dynare file's includes, errors and limits."""
+"""Text and numbers as people save and type them; and Dynare files, their uploads and their errors."""
 
-from engine.core.text import to_text, typed_number
-from engine.modfile.errors import (
-    MOST_BYTES,
-    MOST_FILES,
-    STEADY_STATE_FILE,
-    ModFileError,
-    excerpt,
-    steady_state_file,
-)
-from engine.modfile.includes import Files, join
+from engine.core.text import read_text, to_text, typed_number
+from engine.modfile.errors import MOST_BYTES, ModFileError, excerpt
+from engine.modfile.files import from_uploads
 from engine.modfile.model import ModFile
 from engine.modfile.options import OTHER_FILTERS
-from engine.modfile.text import decode
 
 __all__ = [
     "MOST_BYTES",
-    "MOST_FILES",
     "OTHER_FILTERS",
-    "STEADY_STATE_FILE",
-    "Files",
     "ModFile",
     "ModFileError",
-    "decode",
     "excerpt",
-    "join",
-    "steady_state_file",
+    "from_uploads",
+    "read_text",
     "to_text",
     "typed_number",
 ]

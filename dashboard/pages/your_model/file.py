@@ -17,9 +17,8 @@ from dashboard.pages import scripts
 from dashboard.pages.data.choices import OF_THE_MODEL
 from dashboard.plots import Note
 from dashboard.plots.words import GREEK
-from dashboard.text_files import from_uploads
 from engine import Method
-from engine.toolkit.files import MOST_BYTES, ModFile, ModFileError, excerpt
+from engine.toolkit.files import MOST_BYTES, ModFile, ModFileError, excerpt, from_uploads
 from engine.toolkit.solving import core_of
 
 EXAMPLES = {

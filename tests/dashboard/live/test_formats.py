@@ -12,7 +12,7 @@ from dashboard.live.page import Page, Picture, View
 from dashboard.live.reply import reply
 from dashboard.pages import all_pages
 from dashboard.teaching import tours
-from dashboard.text_files import read_text
+from engine.toolkit.files import read_text
 
 RELEASED = Path(__file__).parents[2] / "released"
 LINKS = json.loads((RELEASED / "links.json").read_text())

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import engine
 from dashboard.commands.cli import main
-from dashboard.text_files import from_uploads
+from engine.toolkit.files import from_uploads
 from tests.dashboard.pages.test_your_model import CONSTRAINT, FILE, RESULTS, TRANSITIONS, cards, drawn, lines
 from tests.engine.modfile.files import BASE, base
 from tests.engine.modfile.test_cases import text as case

@@ -13,7 +13,7 @@ from dashboard.pages import all_pages
 from dashboard.pages.race.presets import SWITCHES
 from dashboard.plots import Table
 from dashboard.teaching import tours
-from dashboard.text_files import read_text
+from engine.toolkit.files import read_text
 
 pytestmark = pytest.mark.usefixtures("shared_pictures")
 

@@ -2,7 +2,7 @@ import pytest
 
 from dashboard.live.page import FORMAT
 from dashboard.teaching import tours
-from dashboard.text_files import read_text
+from engine.toolkit.files import read_text
 
 TOUR = """title = "γ and you"
 [[step]]

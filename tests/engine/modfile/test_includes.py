@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 import engine
-from dashboard.text_files import from_uploads
 from engine.core.text import to_text
+from engine.toolkit.files import from_uploads
 from tests.engine.modfile.files import BASE, base
 
 HEAD, TAIL = BASE.split("model;\n")
