@@ -21,6 +21,8 @@ RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis of a `Plot`: its label, its range and its ticks."""
+
     #: What is measured, with its unit.
     label: str
     #: Fixed ends. Without them the axis follows the data.

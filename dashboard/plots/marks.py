@@ -57,6 +57,8 @@ class Line(Series):
 
 @dataclass(frozen=True, eq=False)
 class Dots(Series):
+    """A marker at each (x, y)."""
+
     size: float = 7.0
     #: "circle", "square", "diamond", "triangle", "star" or "x".
     marker: str = "circle"

@@ -15,6 +15,8 @@ DASHES = {"solid": (), "dashed": (7, 4), "dotted": (2, 3), "dashdot": (8, 3, 2, 
 
 @dataclass(frozen=True)
 class Style:
+    """The colour of a mark, and the dashes of its line."""
+
     colour: str = BLUE
     dash: str = "solid"
 
@@ -88,4 +90,5 @@ def style(name: str, position: int = 0) -> Style:
 
 
 def nth(position: int) -> Style:
+    """The style of the series at this position in a plot, counted from 0."""
     return Style(_COLOURS[position % len(_COLOURS)], list(DASHES)[position % len(DASHES)])
