@@ -69,12 +69,13 @@ def benchmark_solution(course: JudgedStates) -> Solution:
 
     The race's own truth is checked twice over, which takes twice as long at a kink.
     """
-    model = course.model
-    if exact := exact_solution(model, course.inside):
+    model, inside = course.model, course.inside
+    extremes = inside[:, [*inside.argmin(axis=1), *inside.argmax(axis=1)]]  # few: a closed form can be slow
+    if exact := exact_solution(model, extremes):
         return exact
     methods = [m for name in ("PEA", "Projection") for m in list(refinements_of(name, model).values())[-3:]]
     solutions = [solution for method in methods if (solution := solve(model, method)).converged]
-    errors = [errors_at(solution.rule, course.inside).mean() for solution in solutions]
+    errors = [errors_at(solution.rule, inside).mean() for solution in solutions]
     if min(errors, default=1) > TRUSTED:
         raise ValueError(
             "No global method is accurate enough at these settings to stand for the truth. "
