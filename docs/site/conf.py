@@ -36,10 +36,11 @@ suppress_warnings = ["mystnb.unknown_mime_type"]
 default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-# These members stay for the engine's own use and for old programs, and are no help to a reader.
-INTERNAL = """adjustable alternatives auxiliary check_start constants guarded lacks layout logs named
+# These members are for the engine's own use, and are no help to a reader.
+INTERNAL = """adjustable alternatives auxiliary check_start constants feasible_sample guarded lacks logs named
 own_errors own_estimate own_simulation payoff_nodes positive positive_psi read recall refuse_chains remember
-require_stationary require_steady_state sample spec state_nodes structure system trace work"""
+require_stationary require_steady_state sample spec state_nodes states_at_rest steady_point steady_slopes
+structure system trace variable_rows layout"""
 autodoc_default_options = {"members": True, "exclude-members": ",".join(INTERNAL.split())}
 
 html_theme = "furo"

@@ -35,11 +35,10 @@ def homotopy(
 ) -> Iterator[Solution]:
     """Move the parameters in steps from those of `first` to those of `last`, and yield each solution.
 
-    Each solve starts from the one before. A step that fails is halved, up to 8 times.
-    The final solution is that of `last`, or else the
-    failure that ended the walk. `start` is for `first`. With `running`, every unfinished iterate
-    is yielded too, so that a caller can show progress or stop. For a Dynare file, both ends come
-    from `with_values`.
+    Each solve starts from the one before. A step that fails is halved, up to 8 times. The final solution is
+    that of `last`, or else the failure that ended the walk. `start` is for `first`. With `running`, every
+    unfinished iterate is yielded too, so that a caller can show progress or stop. For a Dynare file, both
+    ends come from `with_values`.
 
     >>> import engine
     >>> walk = engine.homotopy(engine.Growth(mu=0), engine.Growth(mu=1), engine.PEA(), steps=4)

@@ -14,13 +14,13 @@ from engine.core.model import Model
 from engine.equations.system import System
 from engine.methods.linearisation import Linear, linearise
 
-_known: LRUCache[tuple[Model, System, bytes], Linear] = LRUCache(8)
+_known: LRUCache[tuple[Model, System, bytes, bytes], Linear] = LRUCache(8)
 _lock = threading.Lock()
 
 
 def known_linear(model: Model, logs: Flags, explain: bool = True, afresh: bool = False) -> Linear:
     """`linearise`, without the work if it has just been done."""
-    key = model, model.system, logs.tobytes()
+    key = model, model.system, model.constants.tobytes(), logs.tobytes()
     with _lock:
         linear = _known.get(key)
     if afresh or linear is None:

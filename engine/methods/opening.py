@@ -20,11 +20,11 @@ SCOUT = TimeIteration(tolerance=1e-6, max_iterations=500)
 LARGEST_SCOUT = 1_000_000  # in `Method.size`
 
 
-def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
+def first_rule(model: Model, started: bool = False, boxed: bool = False) -> tuple[Rule, str]:
     """The first-order solution, or what stands in for it and a note that says so.
 
     Constant beliefs stand in where it is not unique. The model's own guess does where there is none, if
-    the model gives a guess or a box, or the caller has `helped` with a start or a box.
+    the model gives a guess or a box, or the caller has `started` the solve or `boxed` its states.
     """
     if scouted := _scouted(model):
         return (
@@ -34,9 +34,11 @@ def first_rule(model: Model, helped: bool = False) -> tuple[Rule, str]:
     if model.chains:
         return GuessedRule(model), ""
     try:
-        return linear_rule(model, helped), ""
+        return linear_rule(model, refining=started), ""
     except Failure as failure:
-        if has_guess(model) or (failure.status is not Status.INDETERMINATE and (helped or model.box())):
+        if has_guess(model) or (
+            failure.status is not Status.INDETERMINATE and (started or boxed or model.box())
+        ):
             return GuessedRule(model), "The model has no linear solution to start from."
         if failure.status is not Status.INDETERMINATE:
             raise

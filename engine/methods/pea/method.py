@@ -184,7 +184,7 @@ class PEA(Method):
 
     @global_method
     def iterates(self, model: Model, start: Start) -> Iterator[Iterate]:
-        yield from search(set_up(self, model, helped=start is not None), start)
+        yield from search(set_up(self, model, started=start is not None), start)
 
     def improvements(self, model: Model) -> Sequence[Advice]:
         if self.basis == "network":
@@ -221,8 +221,8 @@ class PEA(Method):
         return [Advice(f"{limit}."), Advice("Try a smaller λ.", smaller), newton]
 
 
-def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
-    """What a solve of this model by this method works with. `helped` says that it is given a start."""
+def set_up(method: PEA, model: Model, started: bool = False) -> Setup:
+    """What a solve of this model by this method works with. `started` says that it is given a start."""
     model.require_stationary("PEA")
     simulated = method.integration == "simulation"
     closure_by_expectations(model)
@@ -235,7 +235,7 @@ def set_up(method: PEA, model: Model, helped: bool = False) -> Setup:
     )
     paths = PATHS if isinstance(method.basis, str) else 1
     experiment = Experiment.plan(model, _periods(method, model), method.seed, dict(method.origin), paths)
-    first, note = first_rule(model, helped)
+    first, note = first_rule(model, started)
     if first.box and not method.origin:  # the steady state may lie on a limit that risk keeps agents from
         experiment = replace(experiment, start=np.repeat(first.resting_state, experiment.paths, axis=1))
     return Setup(

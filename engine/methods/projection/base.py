@@ -45,7 +45,7 @@ class BasisMethod(GridMethod):
         Unless it is to `persist`, only an infeasible start is replaced, and a divergence is left to be seen.
         """
         model = unknowns.model
-        first, note = first_rule(model, helped=start is not None or bool(self.box))
+        first, note = first_rule(model, started=start is not None, boxed=bool(self.box))
         moved = [model.states[i] for i in model.system.moved]
         box = {**{name: ends for name, ends in first.box.items() if name in moved}, **dict(self.box)}
         narrower = NARROWER if start is None and self.width is None and has_free_states(model, box) else ()

@@ -17,9 +17,8 @@ from engine.methods.projection.unknowns import Unknowns
 from engine.numerics.updates import Guess, OutOfDomain, Stalled, newton
 
 NEWTON_STEPS = 30
-AT_ONCE = (
-    4096  # points times nodes whose derivatives stay in the cache, which saves a quarter on a large grid
-)
+#: Points times nodes whose derivatives stay in the processor's cache. It saves a quarter on a large grid.
+AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
