@@ -18,6 +18,7 @@ from engine.core.pausing import Pausing, repeating
 from engine.core.solution import Solution
 from engine.core.solve import solve
 from engine.core.status import Failure, Status
+from engine.methods.closed_form import ClosedForm
 from engine.methods.paths.methods import ExtendedPath
 from engine.studies.race.contenders import FOR_MANY_STATES, refinements_of
 from engine.studies.race.judged_states import JudgedStates
@@ -70,8 +71,10 @@ def benchmark_solution(course: JudgedStates) -> Solution:
     The race's own truth is checked twice over, which takes twice as long at a kink.
     """
     model, inside = course.model, course.inside
-    extremes = inside[:, [*inside.argmin(axis=1), *inside.argmax(axis=1)]]  # few: a closed form can be slow
-    if exact := exact_solution(model, extremes):
+    # A closed form can be slow to test, and only one that a user wrote or a subclass inherited needs it.
+    built_in = type(model).__module__.startswith("engine.") and "closed_form" in vars(type(model))
+    exact = solve(model, ClosedForm()) if built_in else exact_solution(model, inside)
+    if exact and exact.converged:
         return exact
     methods = [m for name in ("PEA", "Projection") for m in list(refinements_of(name, model).values())[-3:]]
     solutions = [solution for method in methods if (solution := solve(model, method)).converged]
