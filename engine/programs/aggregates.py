@@ -248,13 +248,21 @@ def labels_in(expr: Expr) -> set[str]:
     return {symbol.label for symbol in expr.atoms(Variable)}
 
 
-def reporting(residuals: Sequence[Expr], feeds: Iterable[Expr], unknowns: Iterable[str]) -> dict[int, str]:
-    """The equations that only report, by place, each with its unknown, which nothing else needs."""
+def reporting(
+    residuals: Sequence[Expr],
+    feeds: Iterable[Expr],
+    unknowns: Iterable[str],
+    allowed: Callable[[int, str], bool],
+) -> dict[int, str]:
+    """The equations that only report, by place, each with its unknown, which nothing else needs.
+
+    `allowed` says whether the equation at a place may be set aside with an unknown.
+    """
     held, found = dict(enumerate(map(labels_in, residuals))), dict[int, str]()
     free = [x for x in unknowns if not any(x in labels_in(feed) for feed in feeds)]
     while True:
         places = {x: [n for n, labels in held.items() if x in labels] for x in free}
-        if not (lone := next((x for x in free if len(places[x]) == 1), None)):
+        if not (lone := next((x for x in free if len(places[x]) == 1 and allowed(*places[x], x)), None)):
             return found
         found[places[lone][0]] = lone
         del held[places[lone][0]]

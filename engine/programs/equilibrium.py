@@ -66,9 +66,12 @@ class Unknowns:
         feeds = [x.xreplace(at_rest) for *_, x in aggregates.feeds]
         #: A free parameter is an unknown, under its name with a mark.
         self.names = [*(x for x in aggregates.variables if x not in fixed), *(f"#{x}" for x in free)]
-        reports = reporting([each.residual for each in equations], feeds, self.names)
+        residuals = [each.residual for each in equations]
+        has_mean = [bool(labels_in(x) & set(aggregates.means)) for x in residuals]
+        # A guess for a variable that only reports, such as a yearly rate, can still start the search.
+        reports = reporting(residuals, feeds, self.names, lambda n, name: has_mean[n] or name not in guessed)
         core = [each for n, each in enumerate(equations) if n not in reports]
-        self.markets = [each for each in core if labels_in(each.residual) & set(aggregates.means)]
+        self.markets = [each for n, each in enumerate(equations) if n not in reports and has_mean[n]]
         plain = [each for each in core if each not in self.markets]
         unknowns = [Variable.at(x) for x in self.names if x not in reports.values()]
 

@@ -34,6 +34,8 @@ from engine.programs.transitions import transition_of
 
 _AGGREGATES: dict[Hashable, Aggregates] = {}
 JUDGED_PERIODS = 40  # of each response
+#: A response that is zero, as by Walras's law, is measured against this share of the effects that cancel.
+CANCELLED = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -235,11 +237,13 @@ def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
     gaps = judging.statistic_gaps(model.own_statistics(ours), model.own_statistics(theirs))
     if not model._responds:
         return gaps
-    periods = min(JUDGED_PERIODS, equilibrium_rule(ours).horizon)
+    rule = equilibrium_rule(ours)
+    periods = min(JUDGED_PERIODS, rule.horizon)
+    rounding = 1e-12 * np.abs([rule.equilibrium.values[name] for name in model.variables]).clip(1)
     better = {shock: table[:periods] for shock, table in model.own_responses(theirs).items()}
     for shock, table in model.own_responses(ours).items():
-        peaks = better[shock].abs().max()
-        moved = (table[:periods] - better[shock]).abs().max() / peaks.clip(1e-6 * peaks.max() + 1e-300)
+        least = rounding + CANCELLED * rule.linearised.gross_response(shock)[:, :periods].max(axis=1)
+        moved = (table[:periods] - better[shock]).abs().max() / np.maximum(better[shock].abs().max(), least)
         to = f" to {shock}" * (len(better) > 1)
         gaps |= {f"the response of {name}{to}": float(x) for name, x in moved.items()}
     return gaps

@@ -14,12 +14,14 @@ from scipy.sparse.linalg import splu
 from engine.arrays import Array
 from engine.core.status import Failure, Status
 from engine.equations.symbols import Expr, Shock, Variable
+from engine.numerics.qz import STABLE
 from engine.programs.aggregates import labels_in, reporting
 from engine.programs.equilibrium import Equilibrium
 from engine.programs.jacobians import jacobians_of, require_slopes
 from engine.programs.notation import Input
 
 FREQUENCIES = 4096
+SINGULAR = 1e-12  # a pivot that counts as zero, where the largest slope of each row and column is 1
 UNDETERMINED = "The equations leave some variable undetermined at some date."
 
 
@@ -53,7 +55,7 @@ class Linearised:
                 f"A grid or a chain depends on {name}, so it cannot move from date to date.",
                 "If it is a borrowing limit, measure assets from it, as Huggett does.",
             )
-        reports = reporting(model.exprs[:count], model.exprs[count:], model.variables)
+        reports = reporting(model.exprs[:count], model.exprs[count:], model.variables, self._gives)
         assigned = self._assigned(reports)
         #: For the equations that are kept, eliminated and only report: their places and their variables.
         self.kept = (
@@ -64,6 +66,15 @@ class Linearised:
         self.reports = list(reports), list(reports.values())
         self._responses: dict[str, Array] = {}
 
+    def _gives(self, place: int, name: str) -> bool:
+        """Whether an equation gives today's value of a variable, on a path that does not explode.
+
+        It does if today's slope is at least as large as those at other dates together, as at a unit root.
+        `r = i(-1)` does not give i. It tells the other equations that r was fixed yesterday.
+        """
+        own = {shift: abs(slope.item()) for shift, slope in self._by_shift([place], [name]).items()}
+        return 0 < own.pop(0, 0) >= sum(own.values()) / STABLE
+
     def _assigned(self, reports: Mapping[int, str]) -> dict[int, str]:
         """The assignments that can be followed one after another, and that do not explode."""
         model, found, needs = self.model, {}, dict[str, set[str]]()
@@ -71,13 +82,12 @@ class Linearised:
             if not each.assigned or n in reports or labels_in(each.right) & set(model.means):
                 continue
             name = each.left.label
-            own = {shift: abs(slope.item()) for shift, slope in self._by_shift([n], [name]).items()}
             trial = needs | {name: labels_in(each.right) - {name}}
             try:
                 TopologicalSorter(trial).prepare()
             except CycleError:
                 continue
-            if 0 < own.get(0, 0) >= sum(own.values()) / 2:
+            if self._gives(n, name):
                 found[n], needs = name, trial
         return found
 
@@ -135,6 +145,15 @@ class Linearised:
             self._responses[shock] = self.solve(-impact[:count], impact[count:][self.moving])
         return self._responses[shock]
 
+    def gross_response(self, shock: str) -> Array:
+        """How far each variable would move if the effects of the feeds on the means did not cancel."""
+        model, rows = self.model, list(range(len(self.model.equations)))
+        fed = (
+            self._block([len(rows) + n for n in self.moving], model.variables) @ self.response(shock).ravel()
+        )
+        means = np.abs(self._factors.jacobians) @ np.abs(fed)
+        return np.asarray(np.abs(self.solve((self._block(rows, model.means) @ means).reshape(len(rows), -1))))
+
     def require_unique(self) -> None:
         """Onatski's (2006) criterion: far from date 0, the determinant must not wind around zero."""
         model, horizon = self.model, self.horizon
@@ -191,11 +210,7 @@ class Factors:
         feeds_by_x = block(feeds, x).toarray() + block(feeds, y) @ self.y_by_x
         dense = block(kept, x).toarray() + self.kept_by_y @ self.y_by_x
         dense += (self.kept_by_means @ self.jacobians) @ feeds_by_x
-        # SciPy's lu_factor is this call, but it tells of a singular matrix only by a warning.
-        factors, pivots, singular = linalg.lapack.dgetrf(dense) if kept else (dense, np.zeros(0, np.int32), 0)
-        if singular:
-            raise Failure(Status.INDETERMINATE, UNDETERMINED)
-        self.dense = factors, pivots
+        self.solve_x = _dense_solver(dense, system.horizon)
         self.order = np.argsort([system.model.variables.index(name) for name in x + y + z])
 
     def solve(self, gaps: Array, fed: Array) -> Array:
@@ -209,7 +224,7 @@ class Factors:
 
         y = self.solve_y(assigned)  # as it would be if x stayed at 0
         left_over = kept - self.kept_by_y @ y - self.kept_by_means @ means(0 * kept, y)
-        x = linalg.lu_solve(self.dense, left_over, check_finite=False) if len(left_over) else left_over
+        x = self.solve_x(left_over)
         y = y + self.y_by_x @ x
         z = self.solve_z(reports - self.reports @ np.r_[x, y, means(x, y)])
         return np.r_[x, y, z].reshape(-1, system.horizon)[self.order]
@@ -218,6 +233,36 @@ class Factors:
 def _fade(reach: int) -> Array:
     """Weights on leads and lags that fall smoothly to 0 in the outer half, where a cut would ring."""
     return np.sin(np.pi * np.minimum(1 - np.abs(np.arange(1 - reach, reach)) / reach, 0.5)) ** 2
+
+
+def _dense_solver(matrix: Array, horizon: int) -> Callable[[Array], Array]:
+    """A variable may be undetermined at the last dates, and then stays at its steady state.
+
+    With `r = i(-1)`, the last i acts only beyond the horizon. Least squares leaves it out.
+    """
+    if not len(matrix):
+        return lambda right: right
+    rows = _largest(matrix, 1)  # the units of the equations, and then of the variables
+    columns = _largest(matrix := matrix / rows[:, None], 0)
+    # SciPy's lu_factor is this call, but it warns of a singular matrix.
+    factors, pivots, _ = linalg.lapack.dgetrf(matrix := matrix / columns)
+    if not np.abs(np.diag(factors)).min() < SINGULAR:
+        return lambda right: linalg.lu_solve((factors, pivots), right / rows, check_finite=False) / columns
+    inverse = linalg.pinv(matrix, atol=SINGULAR)
+    determined = np.einsum("ij,ji->i", inverse, matrix).reshape(-1, horizon)
+    if determined[:, : horizon // 2].min() < 0.999:
+        raise Failure(Status.INDETERMINATE, UNDETERMINED)
+
+    def least_squares(right: Array) -> Array:
+        first = inverse @ (right := right / rows)  # in which large variables' rounding swamps small ones
+        return np.asarray((first + inverse @ (right - matrix @ first)) / columns)
+
+    return least_squares
+
+
+def _largest(matrix: Array, axis: int) -> Array:
+    sizes = np.abs(matrix).max(axis=axis)
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 def _solver(matrix: sparse.csr_array) -> Callable[[Array], Array]:

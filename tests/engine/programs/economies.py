@@ -203,3 +203,40 @@ class Finance(engine.HeterogeneousModel):
 
     def steady_guess(self):
         return {"r": 0.02, "w": 1}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family(engine.Program):
+    r: float = parameter(0.02, above=-1)
+    tax: float = parameter(0.0)
+
+    def equations(p, v):
+        v.e = v.chain([0.4, 1.0, 1.6], [[0.7, 0.3, 0], [0.1, 0.8, 0.1], [0, 0.3, 0.7]])
+        v.a = v.asset(top=40, points=200)
+        v.equation(v.c**-2, 0.95 * E((1 + p.r(+1)) * v.c(+1) ** -2) + v.m)
+        v.equation(v.c + v.a, (1 + p.r) * v.a(-1) + (1 - p.tax) * v.e)
+        v.complementary(v.m, v.a)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PublicDebt(engine.HeterogeneousModel):
+    """Families hold the public debt, whose return r was agreed a period before, as i."""
+
+    debt: float = parameter(1.0, above=0)
+    #: Whether i is what a Taylor rule leaves after expected inflation, and wealth is counted in dollars.
+    nominal: bool = False
+
+    def equations(p, v):
+        v.B = p.debt + 0.8 * (v.B(-1) - p.debt) + 0.01 * v.shock("deficit")
+        v.r = v.i(-1)
+        h = v.population(Family(), r=v.r, tax=(1 + v.r) * v.B(-1) - v.B + 0.1)
+        v.C = h.mean(h.c)  # 0.9 at every date, by Walras's law
+        if p.nominal:
+            v.equation(1.5 * v.pi, v.i + v.pi(+1))
+            v.equation(v.wealth / 1e13, h.mean(h.a))
+            v.equation(v.wealth, 1e13 * v.B)
+        else:
+            v.equation(h.mean(h.a), v.B)
+
+    def steady_guess(self):
+        return {"i": 0.01}

@@ -86,9 +86,19 @@ def test_a_passive_rule_leaves_many_equilibria(phi, unique):
     assert solution.status is (Status.CONVERGED if unique else Status.INDETERMINATE)
 
 
-def test_an_explosive_stock_has_no_path_back():
+def test_a_guess_for_a_variable_that_only_reports_starts_the_search():
     def write(p, v):
-        h = v.population(Saver(points=30), transfer=v.debt)
+        h = v.population(Saver(points=30), r=v.gross - 21)  # far from 1, where a search with no guess starts
+        v.equation(h.mean(h.a), 3)
+        v.percent = 100 * (v.gross - 21)
+
+    assert engine.solve(model(write, steady_guess=lambda self: {"percent": 1})).converged
+
+
+@pytest.mark.parametrize("fed", [1, 0])
+def test_an_explosive_stock_has_no_path_back(fed):
+    def write(p, v):
+        h = v.population(Saver(points=30), transfer=fed * v.debt)
         v.debt = 1.2 * v.debt(-1) + 0.01 * v.shock("e")
         v.A = h.mean(h.a)
 

@@ -10,6 +10,7 @@ from tests.engine.programs.economies import (
     Finance,
     LumpyInvestment,
     Pensions,
+    PublicDebt,
     Saver,
     TaxedCapital,
     solved,
@@ -51,6 +52,39 @@ def moved(mass, saving, grid, moves):
     np.add.at(after, (rows, lower), mass * (lower + 1 - place))
     np.add.at(after, (rows, lower + 1), mass * (place - lower))
     return moves.T @ after
+
+
+@pytest.mark.parametrize("nominal", [False, True])
+def test_a_rate_that_is_agreed_a_period_ahead_clears_the_market_for_public_debt(nominal):
+    solution = engine.solve(PublicDebt(nominal=nominal), engine.SequenceSpace(horizon=100))
+    steady, response = solution.statistics["r"], engine.impulse_response(solution, 60, units="level")
+    grid, income = 40 * np.linspace(0, 1, 800) ** 3, np.array([0.4, 1.0, 1.6])
+    moves = np.array([[0.7, 0.3, 0], [0.1, 0.8, 0.1], [0, 0.3, 0.7]])
+
+    def assets(r, B):
+        """At each date, after 200 dates at rest, and with as many to come."""
+        r, B, savings = steady + np.pad(r, 201), 1 + np.pad(B, 201), []
+        c, mass, held = 0.1 * grid + income[:, None], np.full((3, 800), 1 / 2400), []
+        for t in range(len(r) - 2, 199, -1):
+            tax = (1 + r[t]) * B[t - 1] - B[t] + 0.1
+            c, cash = consumption(0.95 * (1 + r[t + 1]) * moves @ c**-2, grid, 1 + r[t], (1 - tax) * income)
+            savings.append(cash - c)
+        for saving in [savings[150]] * 200 + savings[-2:-62:-1]:
+            held.append((mass * saving).sum())
+            mass = moved(mass, saving, grid, moves)
+        return np.array(held[200:])
+
+    at_rest = assets(np.zeros(60), np.zeros(60))
+    assert at_rest == pytest.approx(1, abs=2e-3)
+    assert assets(response["r"], response["B"]) - at_rest == pytest.approx(response["B"].to_numpy(), abs=3e-5)
+    assert response["r"][0] == pytest.approx(0, abs=1e-12)
+    path = engine.transition(solution, shocks={"deficit": [0.1]})
+    assert (path["r"][:60] - steady).tolist() == pytest.approx((response["r"] / 10).tolist(), abs=3e-6)
+
+
+def test_a_response_that_is_zero_by_walrass_law_is_not_blamed():
+    errors = engine.verdict(engine.solve(PublicDebt(), engine.SequenceSpace(horizon=100))).errors
+    assert errors["the response of C"] < 1e-3 < errors["the response of r"]
 
 
 def test_a_pension_in_general_equilibrium():
