@@ -223,6 +223,20 @@ class Aggregates:
                 f"The model has {len(self.equations)} equation(s) for the {len(self.variables)} variable(s) "
                 f"{', '.join(self.variables)}. It needs one for each."
             )
+        if wandering := next(filter(self._has_no_level, self.variables), None):
+            raise ValueError(
+                f"No equation gives {wandering} a steady state to return to, as a model with populations "
+                "needs. If it is a price level, leave it out, and add up the responses of inflation."
+            )
+
+    def _has_no_level(self, name: str) -> bool:
+        """Whether the equations tell only of its change or its growth, as P = P(-1) * (1 + pi) does."""
+        today = {x: Variable.at(name) for x in self.symbols if isinstance(x, Variable) and x.label == name}
+        return all(
+            name not in labels_in(x.xreplace(today))
+            or (labels_in(x) != {name} and x.xreplace(dict.fromkeys(today, sympy.S.Zero)) == 0)
+            for x in self.exprs
+        )
 
     @property
     def jumps(self) -> bool:

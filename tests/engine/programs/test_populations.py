@@ -205,6 +205,8 @@ def test_a_market_that_cannot_clear_says_so():
         (lambda v: (h := v.population(Plant())).mean(h.k), r'h.share\("adjust"\)'),
         (lambda v: v.population(Saver(), r=v.r), "0 equation"),
         (lambda v: v.equation(v.r, 1), "needs a population"),
+        (lambda v: v.equation(v.P, v.P(-1) * (h := v.population(Saver())).mean(h.c)), "gives P a steady"),
+        (lambda v: v.equation(v.P, v.P(-1) + (h := v.population(Saver())).mean(h.c)), "gives P a steady"),
     ],
 )
 def test_a_mistake_in_the_equations_is_named(write, words):
