@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 import numpy as np
@@ -17,6 +18,7 @@ from engine.arrays import Array, Flags
 from engine.numerics import grids
 
 STEP = 1e-5  # of a central difference in a state that runs from -1 to 1
+TRIAL = np.linspace(-1.1, 1.1, 23)  # the values of z at which `terms` is tried
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +39,14 @@ class Approximation:
 
     def size(self, states: int) -> int:
         """The number of terms in so many states."""
-        return len(self.terms(np.zeros((states, 1))))
+        with np.errstate(all="ignore"):
+            terms = self.terms(np.tile(TRIAL, (states, 1)))
+        if not all(np.shape(term) == TRIAL.shape and np.isfinite(term).all() for term in terms):
+            raise ValueError(
+                f"{type(self).__name__}.terms must give an array (terms, points) of finite numbers, also "
+                "for z beyond -1 and 1. The constant is a row too: np.ones(z.shape[1])."
+            )
+        return len(terms)
 
     def on(self, logs: Flags, low: Array, high: Array) -> Basis:
         """The basis on a region, from `low` to `high` in each state or, where flagged, in its log."""
@@ -57,8 +66,12 @@ class Scaled(Basis):
     form: Approximation
     states: Standardised
 
-    def __len__(self) -> int:
+    @cached_property
+    def _size(self) -> int:
         return self.form.size(len(self.states.logs))
+
+    def __len__(self) -> int:
+        return self._size
 
     def __call__(self, x: Array) -> Array:
         return np.asarray(self.form.terms(self.states(x)), float)

@@ -57,3 +57,11 @@ def test_bad_settings_are_named():
         engine.PEA(basis=Waves)
     with pytest.raises(ValueError, match="knots and omit shape a polynomial"):
         engine.PEA(basis=Waves(), knots=3)
+
+
+@pytest.mark.parametrize("kind", [engine.PEA, engine.Projection])
+@pytest.mark.parametrize("terms", [lambda z: [1, *z], np.transpose, np.arccos])
+def test_terms_of_the_wrong_shape_or_undefined_are_named(kind, terms):
+    mistaken = type("Mine", (engine.Approximation,), {"terms": staticmethod(terms)})()
+    with pytest.raises(ValueError, match=r"Mine\.terms must give an array \(terms, points\)"):
+        engine.solve(engine.Growth(), kind(basis=mistaken))
