@@ -15,6 +15,7 @@ from engine.analysis.dynamics.long_run import require_long_run
 from engine.approximation.table import CUBIC, NEAREST, Grid
 from engine.arrays import Array
 from engine.core.model import Model
+from engine.core.reporting import Core, core_of
 from engine.core.shocks import Quadrature, Stream
 from engine.core.solution import Solution, analysis, require_feasible, state_array
 from engine.methods.bases import chain_values
@@ -131,10 +132,11 @@ def _expectation(model: Model, grid: Grid, frames: Array) -> sparse.csr_array:
 
 def _grid(solution: Solution, wanted: Array) -> Grid:
     """The solution's own grid, or else an even one over the visited states and the wanted ones."""
-    model, chains = solution.model, chain_values(solution.model)
+    model = solution.model
     if isinstance(rule := solution.rule, TableRule):
         return rule.grid
-    if (count := len(model.states) - len(chains)) > len(KNOTS):
+    listed = chain_values(model) | _idle_states(solution)
+    if (count := len(model.states) - len(listed)) > len(KNOTS):
         raise ValueError(
             f"Welfare is computed on a grid of up to {len(KNOTS)} continuous states, and {model.title} has "
             f"{count}. Make it a variable of the model: v.W = u + delta * E(v.W(+1), positive=False)."
@@ -144,8 +146,21 @@ def _grid(solution: Solution, wanted: Array) -> Grid:
         margin = max(MARGIN * np.ptp(row), 0.01)
         at_a_bound = np.mean(row <= row.min() + 1e-9) > 0.01 and np.ptp(row) > 0
         low = row.min() - margin * (not at_a_bound)
-        knots.append(chains[i] if i in chains else np.linspace(low, row.max() + margin, KNOTS[count - 1]))
-    return Grid(knots, model.logs, [NEAREST if i in chains else CUBIC for i in range(len(knots))])
+        knots.append(listed[i] if i in listed else np.linspace(low, row.max() + margin, KNOTS[count - 1]))
+    return Grid(knots, model.logs, [NEAREST if i in listed else CUBIC for i in range(len(knots))])
+
+
+def _idle_states(solution: Solution) -> dict[int, Array]:
+    """One knot for each lag that only reporting variables need, unless utility depends on it."""
+    model = solution.model
+    if not isinstance(core := core_of(model), Core):
+        return {}
+    visited, needed = solution.visited(), core.split.states
+    both = visited, core.all_states(visited[needed])
+    ours, without = (_utility(model, solution.rule.frames(states), 1.0) for states in both)
+    if not np.allclose(ours, without, rtol=1e-9, atol=0):
+        return {}
+    return {i: x for i, x in enumerate(transform(model.states_at_rest, model.logs)) if i not in needed}
 
 
 def _factors(lifetime: Callable[[float], Array], target: Array) -> Array:

@@ -1,5 +1,7 @@
 """Welfare against closed forms."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,30 @@ def test_brock_and_mirmans_value_function(method):
     exact = constant + (0.33 * np.log(k) + np.log(theta) / (1 - 0.95**2)) / (1 - saved)
     solution = engine.solve(engine.Growth(mu=0), method)
     assert engine.welfare(solution, k_lag=k, theta=theta) == pytest.approx(exact, rel=1e-7)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithGrowthRates(engine.Growth):
+    #: The weight in utility of consumption's growth.
+    joy: float = engine.parameter(0.0)
+    rates: str = "cy"
+
+    def equations(p, v):
+        engine.Growth.equations(p, v)
+        for name in p.rates:
+            v[f"d{name}"] = engine.log(v[name] / v[name](-1))
+
+    def utility(self, frame):
+        return np.log(frame["c"]) + self.joy * frame["dc"]
+
+
+@pytest.mark.parametrize("method", [PEA(), engine.Perturbation()])
+def test_lags_that_only_report_are_states_of_welfare_only_if_utility_reads_them(method):
+    plain = engine.welfare(engine.solve(engine.Growth(mu=0), method), theta=1.2)
+    assert engine.welfare(engine.solve(WithGrowthRates(mu=0), method), theta=1.2) == pytest.approx(plain)
+    joyful = engine.solve(WithGrowthRates(mu=0, joy=1, rates="c"), method)
+    exact = (2 - 0.95) * plain - np.log(0.3)
+    assert engine.welfare(joyful, theta=1.2, c_lag=0.3) == pytest.approx(exact)
 
 
 def test_the_slope_of_welfare_is_the_marginal_value_of_wealth():
