@@ -276,7 +276,7 @@ def reporting(
     free = [x for x in unknowns if not any(x in labels_in(feed) for feed in feeds)]
     while True:
         places = {x: [n for n, labels in held.items() if x in labels] for x in free}
-        if not (lone := next((x for x in free if len(places[x]) == 1 and allowed(*places[x], x)), None)):
+        if not (lone := next((x for x in free if len(places[x]) == 1 and allowed(places[x][0], x)), None)):
             return found
         found[places[lone][0]] = lone
         del held[places[lone][0]]
