@@ -56,8 +56,15 @@ def keep_bars(
     lines[:prose] = [line.replace("|", r"\|") for line in lines[:prose]]
 
 
+def shorten_contents(app: Sphinx) -> tuple[()]:
+    """Once the reference is written, forget its list of names, or each page of source would copy it."""
+    del app.env.tocs["docs/api"][0][1:]
+    return ()
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", write_explore)
     app.connect("source-read", adapt)
     app.connect("autodoc-process-docstring", keep_bars)
+    app.connect("html-collect-pages", shorten_contents, priority=100)
     return {"parallel_read_safe": True}
