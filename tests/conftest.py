@@ -85,9 +85,13 @@ def pytest_report_teststatus(report):
 
 
 def pytest_xdist_auto_num_workers(config):
-    """The whole suite takes up to four cores. Benchmarks need quiet, and one file starts sooner alone."""
+    """The whole suite takes up to four cores. Benchmarks need quiet, and one file starts sooner alone.
+
+    Tests of browsers and servers often wait, so with all of them one more worker keeps the cores busy.
+    """
     alone = config.option.markexpr.startswith("benchmark") or config.option.file_or_dir
-    return 0 if alone else min(os.cpu_count() or 1, 4)
+    spare = config.option.markexpr == "not benchmark"
+    return 0 if alone else min((os.cpu_count() or 1) + spare, 4)
 
 
 def pytest_xdist_make_scheduler(config, log):
