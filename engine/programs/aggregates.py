@@ -266,7 +266,7 @@ def reporting(
     residuals: Sequence[Expr],
     feeds: Iterable[Expr],
     unknowns: Iterable[str],
-    allowed: Callable[[int, str], bool],
+    allowed: Callable[[int, str], bool] = lambda place, name: True,
 ) -> dict[int, str]:
     """The equations that only report, by place, each with its unknown, which nothing else needs.
 

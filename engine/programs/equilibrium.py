@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 import sympy
@@ -28,6 +29,7 @@ from engine.programs.problem import SETTLED
 from engine.programs.space import Fineness, shape_of, space_of
 
 CLEARED = 1e-6  # the relative gap at which a market counts as cleared
+NEGLIGIBLE = 1e-4  # a variable counts as zero if this relative change in what gives it would outweigh it
 ROUGHLY_CLEARED = 3e-3  # on the first grid
 NEARLY_CLEARED = 0.01  # the most that choices which jump may leave uncleared
 PATIENCE = 5  # trials that come no closer to clearing, after which the gap is put down to those jumps
@@ -49,6 +51,8 @@ class Equilibrium:
     values: Mapping[str, float]
     plans: Sequence[Plans]
     distance: float
+    #: The variables that are zero but for the tolerance of the search, as the residual of Walras's law is.
+    zero: frozenset[str]
     #: The slopes of the markets' gaps in the unknowns, which a search on another grid can begin with.
     slopes: tuple[Unknowns, Array] | None = None
     #: The relative gap that is left where choices jump, so that no price clears. `distance` is then 0.
@@ -66,12 +70,16 @@ class Unknowns:
         feeds = [x.xreplace(at_rest) for *_, x in aggregates.feeds]
         #: A free parameter is an unknown, under its name with a mark.
         self.names = [*(x for x in aggregates.variables if x not in fixed), *(f"#{x}" for x in free)]
-        residuals = [each.residual for each in equations]
-        has_mean = [bool(labels_in(x) & set(aggregates.means)) for x in residuals]
-        # A guess for a variable that only reports, such as a yearly rate, can still start the search.
-        reports = reporting(residuals, feeds, self.names, lambda n, name: has_mean[n] or name not in guessed)
+        reports = reporting([each.residual for each in equations], feeds, self.names)
+        # A guess for what is reported of the other unknowns, such as a yearly rate, can start the search.
+        needed = {*self.names} - {*reports.values()}
+        reports = {
+            n: x
+            for n, x in reports.items()
+            if x not in guessed or labels_in(equations[n].residual) - needed != {x}
+        }
         core = [each for n, each in enumerate(equations) if n not in reports]
-        self.markets = [each for n, each in enumerate(equations) if n not in reports and has_mean[n]]
+        self.markets = [each for each in core if labels_in(each.residual) & set(aggregates.means)]
         plain = [each for each in core if each not in self.markets]
         unknowns = [Variable.at(x) for x in self.names if x not in reports.values()]
 
@@ -229,7 +237,11 @@ class MarketClearing:
         plans = [self._plans(n, fed) for n in range(len(task.aggregates.populations))]
         pairs = zip(task.aggregates.populations, plans, strict=True)
         means = [moment.over(own.people) for each, own in pairs for moment in each.moments]
-        rest = ours.rest(self.constants, column, np.reshape(means, (-1, 1)))[:, 0]
+        inputs = np.r_[point, means]
+        nudges = NEGLIGIBLE * np.array([max(abs(x), getattr(x, "spread", 0.0)) for x in (*point, *means)])
+        trials = np.c_[inputs, inputs[:, None] + np.diag(nudges)]
+        rest, *nudged = ours.rest(self.constants, trials[: len(point)], trials[len(point) :]).T
+        zero = frozenset(compress(ours.names, np.abs(rest) < sum(np.abs(x - rest) for x in nudged)))
         left, right = rest[len(ours.names) :].reshape(-1, 2).T
         self.sides = np.maximum(np.abs(left), np.abs(right)).clip(1e-2)
         if self.sizes is None:
@@ -241,7 +253,7 @@ class MarketClearing:
         numbers = {**task.numbers, **{x: values.pop(f"#{x}") for x in task.free}}
         values |= {**task.fixed, **dict(zip(task.aggregates.means, means, strict=True))}
         distance = float(np.linalg.norm(gaps))
-        self.latest = Equilibrium(task.aggregates, numbers, values, plans, distance)
+        self.latest = Equilibrium(task.aggregates, numbers, values, plans, distance, zero)
         if self.closest is None or distance < self.closest.distance:
             if self.closest is None or distance <= 0.7 * self.closest.distance:
                 self.trials = 0

@@ -235,9 +235,11 @@ def _gaps(ours: Solution, theirs: Solution) -> dict[str, float]:
     """The gaps between two solutions: in the statistics, and in each response as a share of its peak."""
     model = cast(HeterogeneousModel, ours.model)
     gaps = judging.statistic_gaps(model.own_statistics(ours), model.own_statistics(theirs))
+    rule = equilibrium_rule(ours)
+    zero = rule.equilibrium.zero & equilibrium_rule(theirs).equilibrium.zero
+    gaps = {name: 0.0 if name in zero else gap for name, gap in gaps.items()}
     if not model._responds:
         return gaps
-    rule = equilibrium_rule(ours)
     periods = min(JUDGED_PERIODS, rule.horizon)
     rounding = 1e-12 * np.abs([rule.equilibrium.values[name] for name in model.variables]).clip(1)
     better = {shock: table[:periods] for shock, table in model.own_responses(theirs).items()}

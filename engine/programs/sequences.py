@@ -182,7 +182,8 @@ class Linearised:
             raise Failure(
                 Status.INDETERMINATE,
                 "There are many equilibria near the steady state: expectations can fulfil themselves.",
-                "A policy that responds more strongly may leave only one.",
+                "A policy that responds more strongly may leave only one. So may a return that is agreed "
+                "a period ahead, as in v.r = v.i(-1).",
             )
         if turns > 0:
             raise Failure(

@@ -230,7 +230,8 @@ class PublicDebt(engine.HeterogeneousModel):
         v.B = p.debt + 0.8 * (v.B(-1) - p.debt) + 0.01 * v.shock("deficit")
         v.r = v.i(-1)
         h = v.population(Family(), r=v.r, tax=(1 + v.r) * v.B(-1) - v.B + 0.1)
-        v.C = h.mean(h.c)  # 0.9 at every date, by Walras's law
+        v.C = h.mean(h.c)
+        v.unsold = 0.9 - v.C  # 0 at every date, by Walras's law
         if p.nominal:
             v.equation(1.5 * v.pi, v.i + v.pi(+1))
             v.equation(v.wealth / 1e13, h.mean(h.a))

@@ -82,9 +82,10 @@ def test_a_rate_that_is_agreed_a_period_ahead_clears_the_market_for_public_debt(
     assert (path["r"][:60] - steady).tolist() == pytest.approx((response["r"] / 10).tolist(), abs=3e-6)
 
 
-def test_a_response_that_is_zero_by_walrass_law_is_not_blamed():
+def test_what_is_zero_by_walrass_law_is_not_blamed():
     errors = engine.verdict(engine.solve(PublicDebt(), engine.SequenceSpace(horizon=100))).errors
-    assert errors["the response of C"] < 1e-3 < errors["the response of r"]
+    assert errors[["unsold", "the response of unsold", "the response of C"]].max() < 1e-3
+    assert errors[["r", "the response of r"]].min() > 1e-3
 
 
 def test_a_pension_in_general_equilibrium():
