@@ -43,7 +43,8 @@ class Threads:
         async with aclosing(in_threads(reports(request, self.pages, [*known, *self._shared]))) as stream:
             async for report in stream:
                 if report.done and report.picture and SLOW < time.monotonic() - began < MOST_SECONDS:
-                    drawn = replace(report.picture, solution=None, failed=None, derived=None)  # far smaller
+                    # Without what only the verdict needed, it is far smaller.
+                    drawn = replace(report.picture, solution=None, failed=None, derived=None, yields=None)
                     self._shared.append(replace(report, picture=drawn, pinned=None))
                 yield report
 

@@ -155,9 +155,10 @@ class Program(WithoutEquations):
     def _refusal(self) -> Failure:
         return Failure(
             Status.UNSUPPORTED,
-            f"{self.title} is one agent's program on a grid, so it has no steady state to start from.",
+            f"{self.title} is one agent's program on a grid, but this needs a model of equations.",
             Advice(
-                "Solve it with DynamicProgramming, and see the solution's statistics and distribution.",
+                "A program is solved by DynamicProgramming. Its solution has statistics and distribution, "
+                "and simulates a panel of agents.",
                 {"method": "DynamicProgramming"},
             ),
         )
