@@ -22,7 +22,7 @@ from engine.equations.symbols import Equation, Parameter, Variable
 from engine.equations.system import System
 
 #: Variables by name, each at one point or many: what the hooks of a model take and give.
-Frame = Mapping[str, Array]
+ByName = Mapping[str, Array]
 
 _SYSTEMS: dict[Hashable, System] = {}
 
@@ -62,44 +62,44 @@ class Model(Economy):
         """The deterministic steady state, exactly or roughly. A variable left out starts at 1."""
         return {}
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Optional: plausible but wrong values of each expectation, to start from."""
         raise self.lacks("rule_of_thumb", "Use beliefs='linear'.")
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         """Optional: rough values of the variables at these states, where no linear solution gives them.
 
         Global methods start from it. A variable that is left out starts at its steady state.
         """
         return {}
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """Optional: the exact value of each variable that is not a state."""
         raise self.lacks("closed_form", "Use a numerical method such as PEA.")
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         """Optional: the value today of one unit of consumption tomorrow."""
         raise self.lacks("discount_factor", "Asset prices need one.")
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         """Optional: what each kind of stock pays. `wage` is for a firm that owes a fixed wage bill."""
         raise self.lacks("dividends", "Stock prices need them.")
 
-    def dividend_growth(self, today: Frame, tomorrow: Frame) -> Frame:
+    def dividend_growth(self, today: ByName, tomorrow: ByName) -> ByName:
         """Optional: for each dividend that is given relative to a trend, the gross growth of that trend."""
         return {}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         """Optional: one period's utility."""
         raise self.lacks(
             "utility", "Welfare and value function iteration need one. Use Projection or PEA to solve."
         )
 
-    def value(self, frame: Frame) -> Array | None:
+    def value(self, frame: ByName) -> Array | None:
         """Optional: lifetime utility in units of consumption, if it is one of the model's variables."""
         return None
 
-    def scale_consumption(self, frame: Frame, factor: float) -> Frame:
+    def scale_consumption(self, frame: ByName, factor: float) -> ByName:
         """Optional: all variables by name, with consumption (by default c) multiplied by `factor`."""
         if "c" not in frame:
             raise self.lacks("variable c", "Define scale_consumption to say what consumption is.")

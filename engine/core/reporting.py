@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from engine.arrays import Array, Flags
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.rule import Rule
 from engine.equations.algebra import slope, value
 from engine.equations.reports import recursive, reports
@@ -141,19 +141,19 @@ class Core(Model):
     def box(self) -> Mapping[str, tuple[float, float]]:
         return {name: ends for name, ends in self.whole.box().items() if name in self.states}
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         return self.whole.rule_of_thumb(state)
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         return {name: x for name, x in self.whole.first_guess(state).items() if name in self.system.row}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return self.whole.utility(self._with_reports(frame))
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.whole.discount_factor(self._with_reports(today), self._with_reports(tomorrow))
 
-    def _with_reports(self, frame: Frame) -> Frame:
+    def _with_reports(self, frame: ByName) -> ByName:
         rows, count = np.array([frame[name] for name in self.system.names]), len(self.states)
         states = self.all_states(rows[:count])
         return self.whole.named(self.split.closure.today(self.whole.constants, states, rows[count:]))

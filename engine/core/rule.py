@@ -156,7 +156,7 @@ class FittedRule(Rule):
             (grid, weights), logs = table, np.zeros(len(start), bool)
         else:
             return _period_by_period(self, start, shocks, bounds)
-        period = self.closure.walking(logs, self.exponential, self.model.constants).program
+        period = self.closure.walking(logs, self.exponential, self.model.constants).bytecode
         arrays = map(plain, (weights, start, shocks, bounds, shifts))
         return walk(Simulation(period, self.model.constants, *arrays), polynomial, grid)
 

@@ -12,7 +12,7 @@ from engine.equations import symbols
 from engine.equations.steps import Step, needed
 from engine.equations.symbols import Expr
 from engine.kernels import instructions as op
-from engine.kernels.instructions import Program
+from engine.kernels.instructions import Bytecode
 
 FUNCTIONS = {
     sympy.exp: op.EXP,
@@ -33,10 +33,10 @@ def assemble(
     steps: Sequence[Step],
     results: Sequence[Expr],
     held: Collection[Expr] = (),
-) -> Program:
+) -> Bytecode:
     """The inputs take the first registers. Whatever is computed twice is computed once.
 
-    What depends only on constants and on the `held` inputs goes in the program's `setup`, which the
+    What depends only on constants and on the `held` inputs goes in the bytecode's `setup`, which the
     caller must then run again whenever those inputs change.
     """
     machine = _Assembler(constants)
@@ -44,7 +44,7 @@ def assemble(
     for step in needed(steps, results):
         machine.step(step)
     outputs = [machine.value(result) for result in results]
-    return Program(
+    return Bytecode(
         np.array(machine.setup, np.int64).reshape(-1, 4),
         np.array(machine.code, np.int64).reshape(-1, 4),
         np.array(machine.table, np.int64),

@@ -13,7 +13,7 @@ from engine.arrays import Array, Integers, plain
 from engine.equations.assembler import assemble
 from engine.equations.steps import Step, differentiate
 from engine.equations.symbols import Expr
-from engine.kernels.instructions import Program, evaluate
+from engine.kernels.instructions import Bytecode, evaluate
 
 _UNUSED = np.empty((0, 0))
 
@@ -32,7 +32,7 @@ class Function:
         return [symbol for group in self.groups for symbol in group]
 
     @cached_property
-    def program(self) -> Program:
+    def bytecode(self) -> Bytecode:
         return assemble(self.inputs, self.constants, self.steps, self.results)
 
     @cached_property
@@ -51,7 +51,7 @@ class Function:
 
     def __call__(self, constants: Array, a: Array, b: Array = _UNUSED, c: Array = _UNUSED) -> Array:
         """An array (results, points). A group with fewer points than the others repeats."""
-        return evaluate(self.program, constants, (plain(a), plain(b), plain(c)))
+        return evaluate(self.bytecode, constants, (plain(a), plain(b), plain(c)))
 
     def jacobian(self, constants: Array, *groups: Array) -> list[Array]:
         """For each group, an array (results, symbols, points)."""

@@ -18,7 +18,7 @@ ADD, SUB, MUL, DIV, POW, EXP, LOG, MAX, MIN, STEP, COPY, LINEAR, NEWTON, SIN, CO
 IF, UNLESS, MOVE = range(17, 20)
 
 
-class Program(NamedTuple):
+class Bytecode(NamedTuple):
     """A function of a model, as instructions. Its inputs are the first registers."""
 
     #: The instructions that need only constants, which are run once.
@@ -210,9 +210,9 @@ def _newton(operands: Integers, size: int, r: Array, points: int) -> bool:
 
 
 @inline
-def registers(program: Program, constants: Array, points: int) -> Array:
+def registers(bytecode: Bytecode, constants: Array, points: int) -> Array:
     """Fresh registers, with all that depends on constants alone already computed."""
-    setup, _, table, initial, slots, _, _ = program
+    setup, _, table, initial, slots, _, _ = bytecode
     column = np.empty((len(initial), 1))
     for i in range(len(initial)):
         column[i, 0] = initial[i]
@@ -229,16 +229,16 @@ def registers(program: Program, constants: Array, points: int) -> Array:
 
 
 @kernel
-def evaluate(program: Program, constants: Array, inputs: tuple[Array, Array, Array]) -> Array:
-    """Run a program at many points. An input with fewer points than the widest repeats."""
-    code, table, results = program.code, program.table, program.results
+def evaluate(bytecode: Bytecode, constants: Array, inputs: tuple[Array, Array, Array]) -> Array:
+    """Run the bytecode at many points. An input with fewer points than the widest repeats."""
+    code, table, results = bytecode.code, bytecode.table, bytecode.results
     total = max(inputs[0].shape[1], inputs[1].shape[1], inputs[2].shape[1])
-    r, out = registers(program, constants, min(total, CHUNK)), np.empty((len(results), total))
+    r, out = registers(bytecode, constants, min(total, CHUNK)), np.empty((len(results), total))
     for first in range(0, total, CHUNK):
         points, register = min(CHUNK, total - first), 0
         for block in inputs:
             for i in range(len(block)):
-                done = 0 if program.reads[register] else points
+                done = 0 if bytecode.reads[register] else points
                 while done < points:
                     column = (first + done) % block.shape[1]
                     count = min(points - done, block.shape[1] - column)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Array, Flags
 from engine.kernels.compiling import kernel
 from engine.kernels.elementary import MANY, exp
-from engine.kernels.instructions import CHUNK, Program, registers, run
+from engine.kernels.instructions import CHUNK, Bytecode, registers, run
 from engine.kernels.interpolation import Axes, combine_into, fill_stencils, stencils
 from engine.kernels.polynomials import Packed, fill_terms, multiply, take_logs
 
@@ -46,7 +46,7 @@ class Simulation(NamedTuple):
     """All that a simulation needs but the form of its rule."""
 
     #: One period of the model, as in `Closure.walking`, and the model's constants.
-    period: Program
+    period: Bytecode
     constants: Array
     #: For each quantity that the rule gives, its weight on each term of a polynomial or node of a grid.
     weights: Array

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.evidence import Doubt
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter, whole
 from engine.core.status import Advice
 from engine.equations.discretisation import rouwenhorst
@@ -48,7 +48,7 @@ class BufferStock(Model):
         y = self.chains["y"].usual
         return {"x": y, "c": y, "a": 0, "multiplier": (1 - self.delta * (1 + self.r)) * y**-self.gamma}
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         """Spend all cash up to a usual income, and a third of the rest."""
         x = (1 + self.r) * state["a_lag"] + state["y"]
         c = np.minimum(x, 1 + (x - 1) / 3)
@@ -64,8 +64,8 @@ class BufferStock(Model):
         reason = f"delta (1 + r) is {patience:.4g}, and unless it is below 1 assets grow without bound."
         return [Doubt(reason, "unreliable", [Advice("Lower delta or r.")])]
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return crra(frame["c"], self.gamma)
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma

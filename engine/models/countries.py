@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter, whole
 from engine.equations.notation import E, Variables, exp, log
 
@@ -61,8 +61,8 @@ class Countries(Model):
         capital = {f"k{j + 1}": k for j in range(self.count)}
         return {"y": y, "c": c, "hurdle": c**-self.gamma * y / k, **capital}
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         return {"consumption": frame["c"], "fixed_wage": frame["c"] - wage}

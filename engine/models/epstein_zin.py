@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log
 
@@ -68,14 +68,14 @@ class EpsteinZin(Model):
         y, i = k**self.alpha, (1 - self.mu) * k
         return {"theta": 1, "y": y, "i": i, "q": 1, "k": k, "ce": y - i, "V": y - i, "c": y - i}
 
-    def value(self, frame: Frame) -> Array:
+    def value(self, frame: ByName) -> Array:
         return frame["V"]
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         surprise = (tomorrow["V"] / today["ce"]) ** (1 / self.psi - self.gamma)
         return self.delta * (tomorrow["c"] / today["c"]) ** (-1 / self.psi) * surprise
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         """All consumption; what equity pays, which makes it worth q k; and c less a fixed wage."""
         c = frame["c"]
         return {"consumption": c, "capital": self.alpha * frame["y"] - frame["i"], "fixed_wage": c - wage}

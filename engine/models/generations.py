@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter, whole
 from engine.equations.notation import E, Variables, exp, log
 
@@ -77,7 +77,7 @@ class Generations(Model):
         growth = (self.delta * r) ** (1 / self.gamma) / r  # of the present value of consumption
         return np.asarray(1 / np.cumsum(growth ** np.arange(self.ages))[::-1])
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """With log utility each age consumes a fixed share of its cash, whatever the returns."""
         if self.gamma != 1:
             raise self.lacks("closed_form", "It has one only at gamma=1.")
@@ -91,6 +91,6 @@ class Generations(Model):
         del values[f"a{self.ages}"]
         return values
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         """The marginal rate of substitution of the youngest age."""
         return self.delta * (tomorrow["c2"] / today["c1"]) ** -self.gamma

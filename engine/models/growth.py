@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log
 from engine.models.utility import crra
@@ -49,20 +49,20 @@ class Growth(Model):
         y, i = k**self.alpha, (1 - self.mu) * k
         return {"theta": 1, "y": y, "c": y - i, "k": k, "i": i}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return crra(frame["c"], self.gamma)
 
     def marginal_utility(self, c: Array) -> Array:
         return c**-self.gamma
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Consume 90% of the steady-state share of output and remaining capital."""
         steady, k = self.steady_guess(), state["k_lag"]
         share = steady["c"] / (steady["c"] + steady["k"])
         c = 0.9 * share * (state["theta"] * k**self.alpha + self.mu * k)
         return [self.marginal_utility(c) / self.delta]
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """Brock and Mirman (1972): with log utility and full depreciation, save a fixed share."""
         if self.gamma != 1 or self.mu != 0:
             raise self.lacks("closed_form", "It needs gamma = 1 and mu = 0.")
@@ -70,10 +70,10 @@ class Growth(Model):
         k = self.alpha * self.delta * y
         return {"y": y, "c": y - k, "k": k, "i": k}
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * self.marginal_utility(tomorrow["c"]) / self.marginal_utility(today["c"])
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         """Marcet's three: all consumption, capital's income less investment, and c less a fixed wage."""
         c = frame["c"]
         return {"consumption": c, "capital": self.alpha * frame["y"] - frame["i"], "fixed_wage": c - wage}

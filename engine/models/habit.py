@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.evidence import Doubt
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.core.status import Advice
 from engine.equations.notation import E, Term, Variables, exp, log
@@ -50,7 +50,7 @@ class HabitTree(Model):
         worth = (1 - self.delta * self.habit) * (1 - self.habit) ** -self.gamma
         return {"d": 1, "c": 1, "marginal_utility": worth, "p": self.delta / (1 - self.delta)}
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Foresee tomorrow's dividend but no risk, and expect a payoff that is a fifth too low."""
         d = state["d"]
         return [(d**self.rho - self.habit * d) ** -self.gamma, 0.8 * self.steady_psi[1] + 0 * d]
@@ -84,8 +84,8 @@ class HabitTree(Model):
         worth = u_prime(d, last) - self.delta * self.habit * u_prime(later, d[..., None]) @ coarse
         return float(coarse @ ~(worth > 0) @ chance)
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * tomorrow["marginal_utility"] / today["marginal_utility"]
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         return {"consumption": frame["c"], "fixed_wage": frame["c"] - wage}

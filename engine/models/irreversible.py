@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from engine.core.model import Frame
+from engine.core.model import ByName
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log, maximum, minimum
 from engine.models.growth import Growth
@@ -33,6 +33,6 @@ class IrreversibleGrowth(Growth):
     def steady_guess(self) -> dict[str, float]:
         return {**super().steady_guess(), "multiplier": 0}
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """With full depreciation the household always wants to invest."""
         return {**super().closed_form(state), "multiplier": 0 * state["theta"]}

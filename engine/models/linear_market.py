@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.core.status import Failure, Status
 from engine.equations.notation import E, Variables
@@ -40,11 +40,11 @@ class LinearMarket(Model):
             )
         return {"z": 0, "p": self.a / (1 - self.b)}
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Ignore demand, and expect a price one unit too high."""
         return [self.steady_psi[0] + 1 + 0 * state["z"]]
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         if self.b * self.rho == 1:
             raise self.lacks("closed_form", "At b * rho = 1 no price that is linear in z clears the market.")
         return {"p": self.steady_guess()["p"] + state["z"] / (1 - self.b * self.rho)}

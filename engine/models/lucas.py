@@ -10,7 +10,7 @@ from numpy.polynomial import Chebyshev
 from scipy import special
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log, maximum
 from engine.models.utility import crra
@@ -94,11 +94,11 @@ class LucasTree(Model):
         steady = {"d": d, "c": self.paid(d) + self.wage, "p": self.delta / (1 - self.delta) * self.paid(d)}
         return steady if self.wage_sigma is None else {**steady, "w": self.wage}
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Expect the steady state whatever happens, but with a price that is a fifth too low."""
         return [0.8 * psi + 0 * state["d"] for psi in self.steady_psi]
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """The sum of discounted dividends: p = c^gamma times the sum of delta^j E[c_j^(1 - gamma)]."""
         if self.wage:
             raise self.lacks("closed_form", "It needs wage = 0.")
@@ -120,13 +120,13 @@ class LucasTree(Model):
         c = self.paid(state["d"])
         return {"c": c, "p": c**self.gamma * total}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return crra(frame["c"], self.gamma)
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         """The tree's own fruit is all of consumption only if there is no labour income."""
         return {"consumption": frame["c"], "tree": self.paid(frame["d"]), "fixed_wage": frame["c"] - wage}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, exp, log
 from engine.models.growth import Growth
@@ -94,21 +94,21 @@ class ManyAgents(Model):
         wealth = {f"k{j}_lag": (0.5 * k, 1.5 * k) for j in self.types}
         return {**wealth, "theta": (math.exp(-reach), math.exp(reach))}
 
-    def _incomes(self, state: Frame) -> tuple[list[Array], Array, Array, Array]:
+    def _incomes(self, state: ByName) -> tuple[list[Array], Array, Array, Array]:
         """Each type's capital, their mean, output and the gross return."""
         owned = [state[f"k{j}_lag"] for j in self.types]
         capital = sum(owned[1:], owned[0]) / len(owned)
         y = state["theta"] * capital**self.alpha
         return owned, capital, y, self.alpha * y / capital + self.mu
 
-    def rule_of_thumb(self, state: Frame) -> list[Array]:
+    def rule_of_thumb(self, state: ByName) -> list[Array]:
         """Consume all net income, and a part of any capital that the economy has in excess."""
         owned, capital, y, gross_return = self._incomes(state)
         excess = (1 - self.mu * self.delta) * (capital - self.steady_guess()["k"])
         spending = [(gross_return - 1) * k + (1 - self.alpha) * y + excess for k in owned]
         return [c**-gamma / self.delta for c, gamma in zip(spending, self.gammas, strict=True)]
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """With log utility and full depreciation, each type spends 1 - delta of its extra wealth."""
         if set(self.gammas) != {1} or self.mu != 0:
             raise self.lacks("closed_form", "It needs every gamma = 1 and mu = 0.")

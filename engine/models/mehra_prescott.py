@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.core.evidence import Doubt
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.core.status import Advice
 from engine.equations.notation import E, Variables
@@ -76,7 +76,7 @@ class MehraPrescott(Model):
         )
         return [Doubt(reason, "unreliable", [Advice("Lower the discount factor, or the risk of disaster.")])]
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         """Prices solve one linear system, pd = discounts (1 + pd)."""
         if doubts := self.doubts():
             raise self.lacks("closed_form", doubts[0].reason)
@@ -87,5 +87,5 @@ class MehraPrescott(Model):
         re = chain.transition @ (g * (1 + pd)) / pd
         return {"pd": pd[today], "rf": rf[today], "re": re[today]}
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * tomorrow["g"] ** -self.gamma

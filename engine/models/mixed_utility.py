@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.model import Frame
+from engine.core.model import ByName
 from engine.core.settings import parameter
 from engine.equations.notation import E, Term, Variables, exp, log
 from engine.models.growth import Growth
@@ -35,14 +35,14 @@ class MixedUtilityGrowth(Growth):
         v.k = v.y + p.mu * v.k(-1) - v.c
         v.i = v.y - v.c
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         exponential = -np.exp(-self.absolute * frame["c"]) / self.absolute
         return (1 - self.weight) * super().utility(frame) + self.weight * exponential
 
     def marginal_utility(self, c: Array) -> Array:
         return (1 - self.weight) * c**-self.gamma + self.weight * np.exp(-self.absolute * c)
 
-    def closed_form(self, state: Frame) -> Frame:
+    def closed_form(self, state: ByName) -> ByName:
         if self.weight:
             raise self.lacks("closed_form", "It needs weight = 0.")
         return super().closed_form(state)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables, maximum
 
@@ -79,9 +79,9 @@ class NewKeynesian(Model):
         g = self.share * y
         return {"g": g, "y": y, "n": y, "R": self.target / self.delta, "c": y - g, "pi": self.target}
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         """Start from the target. A second equilibrium is at the bound in normal times too."""
         return {"pi": np.full_like(state["crisis"], self.target)}
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * (1 + self.shock * today["crisis"]) * today["c"] / tomorrow["c"]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter
 from engine.equations.notation import E, Variables
 from engine.models.utility import crra
@@ -68,7 +68,7 @@ class Ramsey(Model):
         guess = self.first_guess({"b_lag": np.array([b]), "g": np.array([self.chains["g"].usual])})
         return {name: float(values[0]) for name, values in guess.items()}
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         """Keep spending and debt as they are for ever, with the tax that then balances the budget."""
         b, g, m = state["b_lag"], state["g"], 1 + 1 / self.nu
 
@@ -85,9 +85,9 @@ class Ramsey(Model):
         low, high = self.first_guess(ends)["lam"]
         return {"b_lag": (self.b_min, self.b_max), "lam_lag": (0.7 * low, 1.3 * high)}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         m = 1 + 1 / self.nu
         return crra(frame["c"], self.gamma) - frame["n"] ** m / m
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self.delta * (tomorrow["c"] / today["c"]) ** -self.gamma

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import parameter, whole
 from engine.equations.discretisation import rouwenhorst
 from engine.equations.notation import E, Variables
@@ -54,7 +54,7 @@ class Storage(Model):
         price = h ** (-1 / self.elasticity)
         return {"x": h, "p": price, "c": h, "s": 0, "loss": (1 - self.delta * self.mu) * price}
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         """Consume all that is available up to a usual harvest, and a third of the rest."""
         x = self.mu * state["s_lag"] + state["h"]
         c = np.minimum(x, 1 + (x - 1) / 3)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.model import Frame, Model
+from engine.core.model import ByName, Model
 from engine.core.settings import choice, parameter, whole
 from engine.equations.discretisation import rouwenhorst
 from engine.equations.notation import E, Variables
@@ -75,7 +75,7 @@ class SuddenStop(Model):
         lam = guess["lam"] / (1 - self.planner * self.feedback * impatience)
         return {**guess, "lam": lam, "multiplier": impatience * lam}
 
-    def first_guess(self, state: Frame) -> Frame:
+    def first_guess(self, state: ByName) -> ByName:
         return self._spending(state["b_lag"], state["yT"])
 
     def _spending(self, b_lag: Any, y: Any) -> dict[str, Any]:
@@ -95,13 +95,13 @@ class SuddenStop(Model):
         steady = self.steady_guess()["b"]
         return {"b_lag": (max(0.97 * ruin, 1.15 * steady), 0.5 * steady)}
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return crra(frame["cT"] ** self.omega, self.gamma)
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         """The value today of one unit of tradables tomorrow."""
         return self.delta * (tomorrow["cT"] / today["cT"]) ** (-1 - self.omega * (self.gamma - 1))
 
-    def scale_consumption(self, frame: Frame, factor: float) -> Frame:
+    def scale_consumption(self, frame: ByName, factor: float) -> ByName:
         """Consumption is the composite of both goods, cT^omega."""
         return {**frame, "cT": frame["cT"] * factor ** (1 / self.omega)}

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from engine.arrays import Array
-from engine.core.model import Frame
+from engine.core.model import ByName
 from engine.core.status import Failure, Status
 from engine.equations.algebra import evaluate
 from engine.equations.symbols import Expr, Parameter, Variable, in_order
@@ -75,25 +75,25 @@ class WithPreferences(Parameterised):
                 )
         return replace(self, preferences=tuple((dict(self.preferences) | given).items()))
 
-    def utility(self, frame: Frame) -> Array:
+    def utility(self, frame: ByName) -> Array:
         return self._evaluated("utility", frame)
 
-    def discount_factor(self, today: Frame, tomorrow: Frame) -> Array:
+    def discount_factor(self, today: ByName, tomorrow: ByName) -> Array:
         return self._evaluated("discount_factor", today, tomorrow)
 
-    def dividends(self, frame: Frame, wage: float) -> Frame:
+    def dividends(self, frame: ByName, wage: float) -> ByName:
         if not (keys := [key for key, _ in self.preferences if key.startswith(DIVIDEND)]):
             raise self._not_given("dividends")
         return {key.removeprefix(DIVIDEND): self._evaluated(key, frame) for key in keys}
 
-    def scale_consumption(self, frame: Frame, factor: float) -> Frame:
+    def scale_consumption(self, frame: ByName, factor: float) -> ByName:
         if not (found := CONSUMPTION.fullmatch(dict(self.preferences).get("consumption", ""))):
             raise self._not_given("consumption")
         if name := found["level"]:
             return {**frame, name: factor * frame[name]}
         return {**frame, found["log"]: frame[found["log"]] + np.log(factor)}
 
-    def _evaluated(self, name: str, *frames: Frame) -> Array:
+    def _evaluated(self, name: str, *frames: ByName) -> Array:
         """One of the expressions, from today's variables and then tomorrow's. They broadcast."""
         if (text := dict(self.preferences).get(name)) is None:
             raise self._not_given(name)

@@ -114,9 +114,9 @@ class EulerProblem(Problem):
             start[0] = [0.0 if self.ages else grid[0]]
             rows = wanted(constants, points, self._bound(constants, points, np.array(start)))
             return rows.reshape(len(rows), -1, len(grid))
-        programs = self._free.program, self._bound.program, wanted.program
+        bytecode = self._free.bytecode, self._bound.bytecode, wanted.bytecode
         rows, defined, rises = endogenous_step(
-            *programs, constants, points, grid, plain(expected), self._marginal, DOOMED
+            *bytecode, constants, points, grid, plain(expected), self._marginal, DOOMED
         )
         if not defined:
             raise OutOfDomain("the Euler equation and the budget are undefined at some saving")

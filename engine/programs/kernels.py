@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import kernel
-from engine.kernels.instructions import CHUNK, Program, evaluate, registers, run_many
+from engine.kernels.instructions import CHUNK, Bytecode, evaluate, registers, run_many
 
 NOBODY = 1e-30  # a share of agents that is dropped, since arithmetic on the tiniest floats is slow
 PLAIN_STEPS = 12  # of the histogram, between exact solves of its merged chain
@@ -15,9 +15,9 @@ PLAIN_STEPS = 12  # of the histogram, between exact solves of its merged chain
 
 @kernel
 def endogenous_step(
-    free: Program,
-    bound: Program,
-    wanted: Program,
+    free: Bytecode,
+    bound: Bytecode,
+    wanted: Bytecode,
     constants: Array,
     states: Array,
     grid: Array,
@@ -89,7 +89,7 @@ def _from_endogenous_grid(
 
 @kernel
 def search(
-    objective: Program,
+    objective: Bytecode,
     constants: Array,
     states: Array,
     grid: Array,

@@ -24,7 +24,7 @@ class GridSearch:
     def __init__(
         self, objective: Function, constants: Array, space: Space, age: int, by_choice: Flags
     ) -> None:
-        self.fixed = objective.program, constants, space.points(age), space.grid
+        self.fixed = objective.bytecode, constants, space.points(age), space.grid
         self.shape, self.by_choice = space.shape, by_choice
         self.rising = True
 

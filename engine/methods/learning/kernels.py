@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
-from engine.kernels.instructions import Program, registers, run
+from engine.kernels.instructions import Bytecode, registers, run
 from engine.kernels.polynomials import Packed, fill_terms, multiply, take_logs
 
 
@@ -21,8 +21,8 @@ class Estimator(NamedTuple):
 
 @kernel
 def learn(
-    period: Program,
-    integrand: Program,
+    period: Bytecode,
+    integrand: Bytecode,
     constants: Array,
     family: tuple[Packed, Array, Flags, Array],
     estimator: Estimator,

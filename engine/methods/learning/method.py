@@ -92,8 +92,8 @@ class Learning(Method):
 
         for first, last in pairwise(np.linspace(0, self.periods, REPORTS + 1).astype(int)):
             fault = learn(
-                rule.closure.period.program,
-                system.integrand.program,
+                rule.closure.period.bytecode,
+                system.integrand.bytecode,
                 model.constants,
                 packed,
                 estimator,

@@ -123,7 +123,7 @@ def _layout(system: System) -> Layout:
     function, entries = residuals.with_slopes([date[row] for row in rows for date in (today, tomorrow)])
     inherits = [rows.index(system.carried[i]) for i in system.moved]
     return (
-        function.program,
+        function.bytecode,
         np.column_stack([entries[:, 0], *np.divmod(entries[:, 1], 2)]),
         np.array(rows, np.int64),
         np.array(inherits, np.int64),

@@ -11,12 +11,12 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import kernel
 from engine.kernels.elimination import eliminate
-from engine.kernels.instructions import Program, evaluate
+from engine.kernels.instructions import Bytecode, evaluate
 
-# The program that gives the residuals and then the Jacobian's entries; for each entry its row,
+# The bytecode that gives the residuals and then the Jacobian's entries; for each entry its row,
 # its column and whether that is tomorrow's; for each column its row in a path; and for each
 # endogenous state the column that it inherits. The columns are the unknowns, then those states.
-Layout = tuple[Program, Integers, Integers, Integers]
+Layout = tuple[Bytecode, Integers, Integers, Integers]
 
 MOST_STEPS = 60
 SETTLED = 1e-7  # the error after a full step of this size is about its square
@@ -38,7 +38,7 @@ def solve_paths(
     `logs` (rows, 2) flags what moves in logs before the last date and at it. There the unknowns
     follow the endogenous states by the slopes `terminal`. `sizes` scales the residuals.
     """
-    program, rows = layout[0], layout[2]
+    bytecode, rows = layout[0], layout[2]
     solved, dates = np.zeros(len(paths), np.bool_), paths.shape[2]
     for n in range(len(paths)):
         y, base = paths[n], paths[n].copy()
@@ -46,7 +46,7 @@ def solve_paths(
         length, limit = 0.0, np.inf
         for _ in range(MOST_STEPS):
             today, tomorrow = y[:, :-1].copy(), y[:, 1:].copy()
-            values = evaluate(program, constants, (today, tomorrow, np.empty((0, 0))))
+            values = evaluate(bytecode, constants, (today, tomorrow, np.empty((0, 0))))
             merit = 0.0
             for i in range(len(sizes)):
                 for t in range(dates - 1):

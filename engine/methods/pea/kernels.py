@@ -5,12 +5,12 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elementary import log
-from engine.kernels.instructions import Program, registers, run_many
+from engine.kernels.instructions import Bytecode, registers, run_many
 from engine.kernels.polynomials import Packed, basis_slopes, fill_terms, whiten
 from engine.kernels.simulation import apply_rule, first_fault
 
-#: The programs for today's variables and for phi, the model's constants, and what must stay positive.
-Equations = tuple[Program, Program, Array, Flags]
+#: The bytecode for today's variables and for phi, the model's constants, and what must stay positive.
+Equations = tuple[Bytecode, Bytecode, Array, Flags]
 #: `Family`'s scaled, regressors, ends, exponential and units.
 Regression = tuple[Array, Array, Integers, Flags, Array]
 #: The basis, the fitted states, and the basis at those states.
@@ -18,7 +18,7 @@ Fitted = tuple[Packed, Array, Array]
 #: For each node, tomorrow's exogenous states as they are and as the basis takes them; for each state, the
 #: row of today's frame that it is inherited from, or -1; and each node's probability at each fitted state.
 Future = tuple[Array, Integers, Array]
-#: The registers of both programs, the mean of phi, and room for tomorrow's states and terms.
+#: The registers for today and for tomorrow, the mean of phi, and room for tomorrow's states and terms.
 Workspace = tuple[Array, Array, Array, Array, Array, Array]
 
 
@@ -131,7 +131,7 @@ def _arrive_at_node(
 def outcome_slopes(
     equations: Equations, regression: Regression, fitted: Fitted, future: Future, beta: Array, frames: Array
 ) -> tuple[Array, Array]:
-    """How the mean of phi responds to beliefs. The programs in `equations` are the derivatives.
+    """How the mean of phi responds to beliefs. The bytecode in `equations` is the derivatives'.
 
     Beliefs enter at several dates: tomorrow at each node, and lastly today. For each, this returns the
     slope by each polynomial's value (dates, phi times psi, states) and the basis (dates, terms, states).

@@ -15,7 +15,7 @@ from engine.core.shocks import Quadrature
 from engine.core.simulation import check
 from engine.equations.assembler import assemble
 from engine.equations.system import System
-from engine.kernels.instructions import Program
+from engine.kernels.instructions import Bytecode
 from engine.kernels.polynomials import Packed
 from engine.methods.bases import steady_frames
 from engine.methods.pea.beliefs import Family
@@ -97,7 +97,7 @@ class CompiledMap(QuadratureMap):
         sources = np.full(len(system.states), -1, np.int64)
         sources[system.moved] = system.carried[system.moved]
         self._arguments = (
-            (self.closure.today.program, _phi_by_node(system), model.constants, model.guarded),
+            (self.closure.today.bytecode, _phi_by_node(system), model.constants, model.guarded),
             (family.scaled, family.regressors, family.ends, family.exponential, family.units),
             (cast(Packed, family.basis.as_polynomial), family.states, family.terms),
             (plain(both.transpose(2, 0, 1, 3)), sources, weights),
@@ -129,8 +129,8 @@ class CompiledMap(QuadratureMap):
         """The derivative of S(beta) - beta, by the chain rule."""
         (_, _, constants, guarded), regression, fitted, future = self._arguments
         slopes = (
-            self.closure.today.derivative.program,
-            self.closure.ahead.derivative.program,
+            self.closure.today.derivative.bytecode,
+            self.closure.ahead.derivative.bytecode,
             constants,
             guarded,
         )
@@ -139,7 +139,7 @@ class CompiledMap(QuadratureMap):
 
 
 @lru_cache(maxsize=64)
-def _phi_by_node(system: System) -> Program:
+def _phi_by_node(system: System) -> Bytecode:
     """`Closure.ahead`, with all that today's choices settle in its `setup`, so that no node repeats it."""
     ahead = system.closure("expectations").ahead
     settled = {*system.frame, *system.tomorrow([system.states[i] for i in system.moved])}

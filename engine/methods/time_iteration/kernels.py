@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Array, Flags, Integers
 from engine.kernels.compiling import inline, kernel
 from engine.kernels.elimination import eliminate
-from engine.kernels.instructions import Program, evaluate
+from engine.kernels.instructions import Bytecode, evaluate
 from engine.kernels.interpolation import Axes, combine, stencils
 from engine.kernels.krylov import linear_fixed_point
 
@@ -27,11 +27,11 @@ class Equations(NamedTuple):
     """A model's equations with their derivatives. Each row of a list of entries is (row, column)."""
 
     #: (frame, tomorrow's states and forecast choices) -> phi, then its derivatives that are not zero.
-    ahead: Program
+    ahead: Bytecode
     #: The columns are today's choices, tomorrow's moved states, and tomorrow's forecast choices.
     ahead_entries: Integers
     #: (frame, psi) -> the residuals of today's equations, then their derivatives that are not zero.
-    today: Program
+    today: Bytecode
     #: The columns are today's choices, and psi.
     today_entries: Integers
     #: The states that choices move, and the row of today's frame that each inherits.

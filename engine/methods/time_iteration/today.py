@@ -35,9 +35,9 @@ def compiled(system: System) -> Equations:
     ahead, ahead_entries = ahead.with_slopes(system.choices + moved + later)
     today, today_entries = today.with_slopes(system.choices + system.psi)
     return Equations(
-        ahead.program,
+        ahead.bytecode,
         ahead_entries,
-        today.program,
+        today.bytecode,
         today_entries,
         np.array(system.moved, np.int64),
         system.carried[system.moved],

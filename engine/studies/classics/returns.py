@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.analysis.prices.pricing import Outlook
 from engine.arrays import Array
-from engine.core.model import Frame
+from engine.core.model import ByName
 from engine.core.solution import Solution, analysis, one_state
 from engine.models.epstein_zin import EpsteinZin
 from engine.models.mehra_prescott import MehraPrescott
@@ -55,7 +55,7 @@ def puzzle_curve(model: MehraPrescott, gammas: Iterable[float]) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="gamma"), list(Returns._fields))
 
 
-def _averaged(weights: Array, prices: Frame) -> Returns:
+def _averaged(weights: Array, prices: ByName) -> Returns:
     return Returns(float(weights @ prices["rf"] - 1), float(weights @ (prices["re"] - prices["rf"])))
 
 

@@ -52,7 +52,7 @@ def test_a_compiled_path_follows_the_rule_period_by_period(model, method, paths)
 
 def test_the_growth_model_is_left_with_one_log_and_no_power():
     rule = solve(engine.Growth(), PEA()).rule
-    operations = rule.closure.walking(rule.basis.logs, rule.exponential, rule.model.constants).program.code[
+    operations = rule.closure.walking(rule.basis.logs, rule.exponential, rule.model.constants).bytecode.code[
         :, 0
     ]
     assert (operations == instructions.LOG).sum() == 1
