@@ -40,8 +40,9 @@ def formula(function: F) -> F:
 
 
 def _cached(function: F, **options: Any) -> F:
-    # numba looks only at a function's own file, though it compiles in the kernels that it calls from others.
-    function.__qualname__ += f"_{_digest_of_imports(function.__module__)}"
+    # numba misses an edit to a kernel that this one calls from another file. And it reads its old notes on
+    # this file before it sees that they are out of date, which fails if they name a class that is gone.
+    function.__qualname__ += f"_{_digest(function.__module__)}"
     try:
         return cast(F, numba.njit(cache=True, **OPTIONS, **options)(function))
     except RuntimeError:  # numba can write neither beside the code nor in the user's home
@@ -50,15 +51,12 @@ def _cached(function: F, **options: Any) -> F:
 
 
 @cache
-def _digest_of_imports(module: str) -> str:
-    """It changes with this file, and any from which the module takes a kernel, however indirectly."""
-    held = vars(sys.modules[module]).values()
-    sources = {x.__module__ for x in held if numba.extending.is_jitted(x)} - {module}
-    texts = [
-        Path(str(sys.modules[name].__file__)).read_bytes() + _digest_of_imports(name).encode()
-        for name in sorted(sources)
-    ]
-    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *texts])).hexdigest()[:8]
+def _digest(module: str) -> str:
+    """It changes with this file, the module's, and any from which that takes a kernel, however indirectly."""
+    held = vars(sys.modules[module])
+    sources = {x.__module__ for x in held.values() if numba.extending.is_jitted(x)} - {module}
+    texts = [Path(file).read_bytes() for file in (__file__, held["__file__"])]
+    return hashlib.sha256(b"".join(texts) + "".join(map(_digest, sorted(sources))).encode()).hexdigest()[:8]
 
 
 @cache

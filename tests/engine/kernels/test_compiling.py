@@ -37,3 +37,14 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_is_edited(tmp_path):
         return int(subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path))
 
     assert [result(1), result(10)] == [2, 20]
+
+
+def test_a_kernel_is_compiled_again_when_the_class_of_its_argument_is_renamed(tmp_path):
+    shutil.copy(Path(engine.__file__).parent / "kernels/compiling.py", tmp_path)
+    for name in "Old", "Newer":
+        (tmp_path / "own.py").write_text(
+            "from collections import namedtuple\nfrom compiling import kernel\n"
+            f"{name} = namedtuple({name!r}, 'x')\n@kernel\ndef twice(given): return 2 * given.x"
+        )
+        code = f"import own; print(own.twice(own.{name}(4)))"
+        assert int(subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path)) == 8
