@@ -31,6 +31,16 @@ def wandering(model: Model, weights: Array = UNFILTERED, limited: bool = True) -
     return {name: effect for name, effect in zip(model.system.names, effects, strict=False) if effect}
 
 
+@np.errstate(all="ignore")
+def on_unit_roots(model: Model, limited: bool = True) -> list[str]:
+    """The states and variables that would wander if anything pushed them along a unit root."""
+    if (found := _with_unit_roots(model, limited)) is None:
+        return []
+    loadings = np.abs(found[0].loadings)
+    exposed = loadings[:, found[0].stable :].sum(axis=1) > 1e-8 * loadings.sum(axis=1)
+    return [name for name, flag in zip(model.system.names, exposed, strict=False) if flag]
+
+
 def wandering_stock(model: Model) -> str:
     """The variable of the state that wanders most, among those that choices depend on; or else empty."""
     try:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, Flags
 from engine.core.model import Model
 from engine.core.signs import ANY_SIGN, POSITIVE, proved_signs
 from engine.core.solution import Solution
@@ -18,9 +18,10 @@ from engine.methods.linear_process import UNFILTERED, LinearProcess
 from engine.methods.linearisation import all_logs
 from engine.methods.perturbation import TaylorRule
 from engine.methods.second_order import curvature
-from engine.methods.unit_roots import wandering
+from engine.methods.unit_roots import on_unit_roots, wandering
 
 REACH = 4.5  # standard deviations from its mean that a variable may get to in a long simulation
+DRIFTING = 0.2  # the share of a series' variance that may lie between the means of its ten tenths
 MOST_FOR_RISK = 40  # variables, beyond which a second-order solution would take longer than the moments
 
 
@@ -49,6 +50,24 @@ def wandering_variables(solution: Solution, weights: Array = UNFILTERED) -> list
     """
     found = wandering(solution.model, weights, limited=not isinstance(solution.rule, TaylorRule))
     return [name for name in solution.model.system.variables if name in found]
+
+
+@np.errstate(all="ignore")
+def without_long_run(solution: Solution, series: Array, weights: Array = UNFILTERED) -> Flags:
+    """For each variable, whether its simulated `series`, a moving average with these weights, wanders.
+
+    Shocks may push a variable along a unit root only at second order, as they do an index that compounds
+    half of output's growth. The linear solution misses that, but the series drifts more than any other.
+    """
+    names = solution.model.variables
+    wanders = np.isin(names, wandering_variables(solution, weights))
+    exposed = np.isin(names, on_unit_roots(solution.model, not isinstance(solution.rule, TaylorRule)))
+    if not (exposed & ~wanders).any():
+        return wanders
+    parts = np.array_split(series, min(10, series.shape[1]), axis=1)
+    tenths = np.array([part.mean(axis=1) for part in parts])
+    shares = np.nan_to_num(tenths.var(axis=0) / series.var(axis=1), posinf=0)
+    return np.asarray(wanders | (exposed & (shares > max(DRIFTING, 2 * shares[~exposed].max(initial=0)))))
 
 
 @np.errstate(all="ignore")

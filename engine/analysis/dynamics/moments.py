@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
-from engine.analysis.dynamics.long_run import may_reach_zero, require_chains_to_mix, wandering_variables
+from engine.analysis.dynamics.long_run import may_reach_zero, require_chains_to_mix, without_long_run
 from engine.analysis.dynamics.own_responses import Responses
 from engine.analysis.dynamics.series import output_of, variables_of
 from engine.arrays import Array
@@ -64,9 +64,9 @@ def moments(
     series = levels.in_units(units, may_reach_zero(model) if units == "percent" else ())
     cycle = filtered(series.values, filter, smoothing)
     cycle[levels.spreads == 0] = 0
-    cycle[np.isin(model.variables, wandering_variables(solution, filter_weights(filter, smoothing)))] = np.nan
+    cycle[without_long_run(solution, cycle, filter_weights(filter, smoothing))] = np.nan
     means = levels.values.mean(axis=1)
-    means[np.isin(model.variables, wandering_variables(solution))] = np.nan
+    means[without_long_run(solution, series.values)] = np.nan
     return moment_table(model.variables, output, sample_statistics(means, cycle, anchor), series.units)
 
 

@@ -31,3 +31,22 @@ def test_the_lasting_effects_are_those_of_permanent_income(tmp_path):
     effects, annuity = wandering(engine.read_mod(file)), 0.01 * 0.04 / (1.04 - 0.5)
     assert effects["c"] == pytest.approx(annuity / 1.08)
     assert effects["b"] == pytest.approx(annuity / 0.04 / 2)
+
+
+class Indexed(engine.Growth):
+    """P compounds half of output's growth, and drifts by its variance. Q compounds all, and follows y."""
+
+    def equations(p, v):
+        engine.Growth.equations(p, v)
+        v.P = v.P(-1) * (1 + 0.5 * (v.y / v.y(-1) - 1))
+        v.Q = v.Q(-1) * v.y / v.y(-1)
+
+
+@pytest.mark.parametrize("method", [engine.PEA(), engine.Perturbation(order=2)])
+@pytest.mark.parametrize("sigma", [0.02, 0.05])
+def test_an_index_that_drifts_only_at_second_order_has_no_raw_moments(method, sigma):
+    solution = engine.solve(Indexed(sigma=sigma), method)
+    raw, growth = engine.moments(solution), engine.moments(solution, "growth")
+    assert raw.loc["P", ["mean", "sd"]].isna().all() and raw.drop("P")[["mean", "sd"]].notna().all(axis=None)
+    assert raw.loc["Q", "sd"] == pytest.approx(raw.loc["y", "sd"], rel=1e-6)
+    assert growth.loc["P", "sd"] == pytest.approx(growth.loc["y", "sd"] / 2, rel=0.01)
