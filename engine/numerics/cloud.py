@@ -25,7 +25,7 @@ class Cloud:
         """In columns, those along which the points stay still and those along which they vary; and the
         standard deviation along each of the latter."""
         variances, axes = np.linalg.eigh(self.covariance)
-        still = variances.searchsorted(max([1e-22, *FLAT**2 * variances[-1:]]), "right")
+        still = np.count_nonzero(variances <= max(FLAT**2 * variances.max(initial=0), 1e-22))
         return axes[:, :still], axes[:, still:], np.sqrt(variances[still:])
 
     @property

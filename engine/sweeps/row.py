@@ -37,10 +37,11 @@ def summary(solution: Solution) -> dict[str, float]:
         taken = solution.model.adjustable  # a parameter's column may be in the table already
         statistics = solution.model.own_statistics(solution).items()
         return logs | {f"steady_{name}" if name in taken else name: x for name, x in statistics}
-    errors, variables = accuracy(solution), solution.model.variables
+    errors, history = accuracy(solution), solution.simulate(PERIODS)
     row = {"euler_error_mean": errors.mean, "euler_error_max": errors.max}
-    for name, series in zip(variables, solution.simulate(PERIODS)[list(variables)].to_numpy().T, strict=True):
-        row.update({f"mean_{name}": series.mean(), f"sd_{name}": series.std()})
+    series = dict(zip(history, history.to_numpy().T, strict=True))
+    for name in solution.model.variables:
+        row.update({f"mean_{name}": series[name].mean(), f"sd_{name}": series[name].std()})
     return row
 
 
