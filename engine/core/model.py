@@ -264,7 +264,7 @@ class Model(Economy):
     def crossing(self) -> frozenset[str]:
         """The states, controls and expectations that are positive at the steady state but may cross zero."""
         signed = {*self.signed, *self.system.reach_zero}
-        return find_crossing(self.system, self.constants, self._steady[1], self.chains, signed)
+        return find_crossing(self.system, self.constants, self.steady_point, self.chains, signed)
 
     @cached_property
     def positive(self) -> Flags:

@@ -21,7 +21,7 @@ from engine.methods.second_order import curvature
 from engine.methods.unit_roots import on_unit_roots, wandering
 
 REACH = 4.5  # standard deviations from its mean that a variable may get to in a long simulation
-DRIFTING = 0.2  # the share of a series' variance that may lie between the means of its ten tenths
+DRIFTING = 0.2  # the share of a series' variance that may lie between the means of its tenths
 MOST_FOR_RISK = 40  # variables, beyond which a second-order solution would take longer than the moments
 
 

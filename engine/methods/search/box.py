@@ -148,7 +148,7 @@ def _automatic(linear: Rule, width: float) -> tuple[Array, Flags]:
     With them come the states whose spread the rule cannot tell.
     """
     model = linear.model
-    level, limits = model.steady_frame[: len(model.states), None], state_limits(model)
+    level, limits = model.states_at_rest, state_limits(model)
     steady = transform(level, model.logs)
     spreads, unknown = _spreads(linear, steady)
     ends = restore(steady + width * np.outer(spreads, [-1, 1]), model.logs)
